@@ -1,0 +1,38 @@
+defaults:
+  - _self_
+  - data: demo
+  - network: default
+  - demand: default
+  - dispatch: rtv
+  - rebalance: reactive
+  - costs: example
+  - target: default
+  - study: none
+
+fleet:
+  size: 200          # vehicles
+  capacity: 4        # seats in each
+  types: null        # a mixed fleet in place of size and capacity; see docs/fleet.md
+  file: null         # or a table of vehicles with start nodes and shifts
+  placement: demand  # start at origins drawn from the day's `demand`, from its `first_requests`,
+                     # or at `uniform`ly drawn nodes
+
+service:
+  max_wait_s: 300       # pick-up minus request time
+  max_delay_s: null     # drop-off minus request time minus direct time; null is twice the wait
+  max_detour: null      # a ride takes at most (1 + max_detour) times the direct time
+  dwell_per_stop_s: 0   # once for each halt at which riders get in or out
+  dwell_per_rider_s: 0  # for each rider who gets in or out
+  cancel_share: 0       # share of riders who give up at a random moment of their waiting limit
+
+window_s: 30         # time between dispatches
+decision_lag_s: 0    # a request is seen only this long after it is made, as when computing is slow
+carry_over: false    # run the days as one continuous period
+seed: 0
+export_graphs_s: []  # store the RV and RTV graphs of the windows at these seconds after midnight
+
+threads: 1       # for each scenario-day
+workers: null    # scenario-days at once; null is the cores divided by threads
+scheduler: null  # address of a Dask scheduler; null starts a local cluster
+processed_dir: data/processed
+output_dir: outputs/run

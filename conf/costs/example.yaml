@@ -1,0 +1,1 @@
+are_examples: true

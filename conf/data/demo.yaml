@@ -1,0 +1,5 @@
+name: demo
+root: null
+trips: null
+network: null
+zones: null

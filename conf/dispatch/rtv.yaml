@@ -1,0 +1,2 @@
+name: rtv
+target: fleetstudy.dispatch.rtv.dispatcher.RtvDispatcher

@@ -1,0 +1,3 @@
+# Idle vehicles stay where they are.
+name: none
+target: fleetstudy.rebalance.none.NoRebalancer

@@ -1,0 +1,1 @@
+service_rate: 0.98

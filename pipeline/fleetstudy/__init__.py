@@ -1,0 +1,1 @@
+"""Fleet size, capacity and delay trade-offs for pooled rides."""

@@ -1,0 +1,52 @@
+"""Decorators that compile with Numba, release the GIL and cache the result safely."""
+
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from fleetstudy.fingerprint import source_fingerprint
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@cache
+def _cache_folder(module: str) -> str:
+    # Numba checks only the kernel's own file, and would miss an edit to a callee elsewhere.
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache / "fleetstudy")
+    return str(root / source_fingerprint(module, skip=("fleetstudy.settings",)))
+
+
+def _compile(function: F, **options: Any) -> F:
+    config: Any = numba.config
+    previous, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(function.__module__)
+    try:
+        ours = function.__module__.startswith("fleetstudy.")
+        compiler = numba.njit(
+            cache=ours, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
+        return cast(F, compiler(function))
+    finally:
+        config.CACHE_DIR = previous
+
+
+def kernel(function: F) -> F:
+    """Compile a function that may allocate and return arrays."""
+    return _compile(function, _nrt=True)
+
+
+def hot(function: F) -> F:
+    """Compile a function that neither allocates nor returns arrays.
+
+    It runs without reference counting, whose atomic operations would dominate a small kernel.
+    """
+    return _compile(function, _nrt=False)
+
+
+def inlined(function: F) -> F:
+    """Like `hot`, and merged into its callers, so that passing tuples of arrays costs nothing."""
+    return _compile(function, _nrt=False, forceinline=True)

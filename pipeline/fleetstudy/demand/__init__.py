@@ -1,0 +1,1 @@
+"""Trips: read, cleaned, snapped and scaled."""

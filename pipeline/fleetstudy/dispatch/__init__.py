@@ -1,0 +1,1 @@
+"""Methods that match requests to vehicles, behind one interface."""

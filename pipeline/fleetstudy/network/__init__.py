@@ -1,0 +1,1 @@
+"""Road graphs, travel times and paths."""

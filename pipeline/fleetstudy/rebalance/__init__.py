@@ -1,0 +1,1 @@
+"""Policies that move idle vehicles, behind one interface."""

@@ -1,0 +1,1 @@
+"""Table schemas, the store, metrics and the audit."""

@@ -1,0 +1,91 @@
+"""The record tables that a simulation writes.
+
+`_s` times count from midnight of `day` and may pass 86,400. Nodes carry the user's ids.
+Columns that start with `seconds_` or `cpu_` are timings; all others repeat exactly.
+"""
+
+import pyarrow as pa
+
+FORMAT_VERSION = 1
+
+OUTCOMES = (
+    "served",
+    "no_vehicle_in_reach",  # no vehicle could have arrived within the waiting limit
+    "vehicles_busy",  # some could, but not within seats and promises, or they went to others
+    "party_too_large",  # more riders than any vehicle has seats
+    "cancelled",
+)
+PURPOSES = ("pickup", "carry", "rebalance")  # empty to a pick-up; with riders; empty otherwise
+MAX_OCCUPANCY_COLUMN = 10  # occupancy_10 counts ten riders or more
+
+_KEY = [("scenario", pa.string()), ("day", pa.string())]
+
+
+def _floats(*names: str) -> list[tuple[str, pa.DataType]]:
+    return [(name, pa.float64()) for name in names]
+
+
+def _counts(*names: str) -> list[tuple[str, pa.DataType]]:
+    return [(name, pa.int32()) for name in names]
+
+
+# What a dispatcher may report of a window; null where a method has no such thing.
+DISPATCH_COUNTS = ("rv_edges", "trips", "lp_columns", "ilp_columns")
+DISPATCH_BUDGETS = ("trip_budgets_hit", "solver_budgets_hit")
+DISPATCH_VALUES = ("objective", "bound", "gap", "seconds_rv", "seconds_rtv", "seconds_assign")
+
+
+def record_schemas(node: pa.DataType) -> dict[str, pa.Schema]:
+    """The schema of each table, for a network whose node ids have the given type."""
+    requests = [
+        ("request_id", pa.int64()),
+        ("origin", node),
+        ("destination", node),
+        *_counts("passengers"),
+        *_floats("request_s", "direct_s", "direct_km"),
+        *_counts("vehicle_id"),
+        # When the party starts to get in, and to get out: its dwell time follows.
+        *_floats("pickup_s", "dropoff_s"),
+        ("outcome", pa.string()),
+        # When a vehicle was first assigned, and the pick-up time then planned.
+        *_floats("assigned_s", "planned_pickup_s"),
+        # This request's limits, times `relaxation`, which is 1 unless the dispatcher widened them.
+        *_floats("max_wait_s", "max_delay_s", "max_ride_s", "relaxation"),
+        # The largest overrun of those limits, which only a change in traffic may cause.
+        *_floats("late_s"),
+        ("exclusive", pa.bool_()),
+        # These differ from origin and destination only for riders who walk.
+        ("pickup_node", node),
+        ("dropoff_node", node),
+        *_floats("walk_m", "walk_to_s", "walk_from_s"),
+        *_floats("cancel_s"),
+    ]
+    legs = [
+        *_counts("vehicle_id"),
+        ("from_node", node),
+        ("to_node", node),
+        *_floats("start_s", "end_s", "km"),
+        *_counts("onboard"),
+        ("purpose", pa.string()),
+    ]
+    windows = [
+        *_floats("time_s"),
+        *_counts("new_requests", "open_requests", "unassigned_requests"),
+        *_counts("vehicles_idle", "vehicles_rebalancing", "vehicles_to_pickup"),
+        *_counts("vehicles_occupied", "vehicles_off_shift"),
+        *_counts(*(f"occupancy_{riders}" for riders in range(MAX_OCCUPANCY_COLUMN + 1))),
+        *_counts(*DISPATCH_COUNTS, *DISPATCH_BUDGETS),
+        *_floats(*DISPATCH_VALUES),
+        *_floats("seconds_move", "seconds_dispatch", "seconds_rebalance", "seconds_total"),
+        *_floats("cpu_seconds"),
+    ]
+    vehicles = [
+        *_counts("vehicle_id"),
+        ("name", pa.string()),
+        ("type", pa.string()),
+        *_counts("capacity"),
+        ("start_node", node),
+        *_floats("shift_start_s", "shift_end_s"),  # the end is null where there is none
+    ]
+    tables = {"requests": requests, "legs": legs, "windows": windows, "vehicles": vehicles}
+    return {name: pa.schema(_KEY + columns) for name, columns in tables.items()}

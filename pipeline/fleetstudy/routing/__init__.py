@@ -1,0 +1,1 @@
+"""The best order of stops for one vehicle."""

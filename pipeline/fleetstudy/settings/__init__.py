@@ -1,0 +1,1 @@
+"""Validated settings, one module a section. Defaults and meanings are in conf/."""

@@ -1,0 +1,1 @@
+"""Fleet state, the clock, movement and the record of what happened."""

@@ -1,0 +1,1 @@
+"""Scenario grids, their execution on Dask, and fleet sizing."""
