@@ -7,10 +7,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from fleetstudy.fingerprint import source_fingerprint
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# In a kernel `int(x)` keeps the width and sign of x, and unsigned sums can turn into floats.
+int64 = cast(Callable[[Any], int], np.int64)
 
 
 @cache

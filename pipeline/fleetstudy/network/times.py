@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetstudy.compiled import hot, inlined
+from fleetstudy.compiled import hot, inlined, int64
 
 
 class DenseTimes(NamedTuple):
@@ -29,13 +29,13 @@ class Streets(NamedTuple):
 @inlined
 def travel_time(times: TravelTimes, source: int, target: int) -> int:
     """The shortest time. Fastest when successive calls share the source."""
-    return int(times.outbound[np.uint32(source), np.uint32(target)])
+    return int64(times.outbound[np.uint32(source), np.uint32(target)])
 
 
 @inlined
 def travel_time_to(times: TravelTimes, source: int, target: int) -> int:
     """The shortest time. Fastest when successive calls share the target."""
-    return int(times.inbound[np.uint32(target), np.uint32(source)])
+    return int64(times.inbound[np.uint32(target), np.uint32(source)])
 
 
 @inlined
@@ -58,9 +58,9 @@ def next_edge(times: TravelTimes, streets: Streets, source: int, target: int) ->
 @hot
 def path_length_m(times: TravelTimes, streets: Streets, source: int, target: int) -> float:
     """The length of the path that `next_edge` follows."""
-    length, node = 0.0, np.int64(source)
+    length, node = 0.0, int64(source)
     while node != target:
-        edge = next_edge(times, streets, node, target)  # type: ignore[arg-type]
+        edge = next_edge(times, streets, node, target)
         length += streets.length_m[edge]
-        node = np.int64(streets.head[edge])
+        node = int64(streets.head[edge])
     return length
