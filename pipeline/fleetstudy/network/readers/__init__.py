@@ -1,0 +1,1 @@
+"""Readers of road files. Each returns a `RoadGraph`."""

@@ -1,0 +1,69 @@
+"""The files of a prepared network and of its shortest times."""
+
+import hashlib
+import json
+from pathlib import Path
+
+import numpy as np
+
+from fleetstudy.caching import cached_folder, content_key
+from fleetstudy.network.dijkstra import all_pairs
+from fleetstudy.network.graph import RoadGraph
+from fleetstudy.network.times import DenseTimes, Streets, TravelTimes
+from fleetstudy.units import TICKS_PER_S
+
+# Raise these when the same input would give other files; old entries are then passed over.
+NETWORK_FORMAT = 1
+_TIMES_FORMAT = 1
+
+
+def write_network(folder: Path, graph: RoadGraph, checksums: dict[str, str]) -> None:
+    """Store a cleaned graph. With no input files behind it, it is marked as synthetic."""
+    periods = sorted(graph.seconds)
+    duration = np.empty((len(periods), len(graph.source)), np.int32)
+    for row, period in enumerate(periods):
+        duration[row] = np.maximum(np.rint(graph.seconds[period] * TICKS_PER_S), 1)
+    nodes = np.arange(len(graph.node_ids) + 1)
+    arrays = {
+        "node_ids": graph.node_ids,
+        "lat": graph.lat.astype(np.float64),
+        "lon": graph.lon.astype(np.float64),
+        "first_edge": np.searchsorted(graph.source, nodes).astype(np.int32),
+        "head": graph.target.astype(np.int32),
+        "length_m": graph.length_m.astype(np.float64),
+        "duration": duration,
+    }
+    _save_arrays(folder, arrays)
+    digests = [hashlib.sha256(array.tobytes()).hexdigest() for array in arrays.values()]
+    description = {
+        "format_version": NETWORK_FORMAT,
+        "key": content_key(periods, digests),
+        "checksums": checksums,
+        "synthetic": not checksums,
+        "notes": graph.notes,
+        "periods": periods,
+    }
+    (folder / "network.json").write_text(json.dumps(description, indent=1), encoding="utf-8")
+
+
+def load_array(folder: Path, name: str) -> np.ndarray:
+    """A read-only view of a stored array, which all processes on the machine share."""
+    return np.asarray(np.load(folder / f"{name}.npy", mmap_mode="r"))
+
+
+def load_times(folder: Path, streets: Streets, dense: bool) -> TravelTimes:
+    """The shortest times on `streets`, from a matrix or an index that is built if need be."""
+    entry = cached_folder(
+        folder.with_name(f"{folder.name}-matrix-{_TIMES_FORMAT}"),
+        lambda draft: _save_arrays(draft, all_pairs(streets)),
+    )
+    return DenseTimes(*(load_array(entry, name) for name in DenseTimes._fields))
+
+
+def _save_arrays(folder: Path, arrays: dict[str, np.ndarray]) -> None:
+    for name, array in arrays.items():
+        with (folder / f"{name}.npy").open("wb") as file:
+            # np.save reports a full disk without its error number.
+            header = np.lib.format.header_data_from_array_1_0(array)
+            np.lib.format.write_array_header_1_0(file, header)
+            file.write(array.reshape(-1).view(np.uint8).data)
