@@ -1,5 +1,4 @@
+# A seeded synthetic city. Needs no download.
+defaults: [custom, _self_]
+
 name: demo
-root: null
-trips: null
-network: null
-zones: null

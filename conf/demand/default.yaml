@@ -1,5 +1,8 @@
-days: null
+days: null     # such as [2016-03-22]; null is every day of the data
 start_hour: 0
 end_hour: 24
-scale: 1.0
-parties: one
+scale: 1.0     # below 1 thins; above 1 adds trips from other days, at the same time of day
+parties: one   # riders a request: `one`, as `recorded` in the trip file, or `drawn` from the shares
+# Shares of parties of 1, 2, 3… riders. These are the passenger counts of a sample of 10,000
+# New York yellow-taxi trips of January 2016.
+party_shares: [0.7112, 0.1395, 0.0385, 0.0178, 0.058, 0.035]

@@ -1,0 +1,40 @@
+# Your own files. The named data sets start from these settings. See docs/trips.md.
+name: custom
+root: null      # folder of a named data set
+trips: null     # file, folder or glob
+network: null   # file or folder
+zones: null     # polygons, for trips located by zone id
+month: null     # YYYY-MM, for data=tlc
+service: null   # yellow, green, fhv or fhvhv, for data=tlc
+
+columns:  # names in the trip files, for columns that are not recognised
+  time: null
+  date: null  # only when date and time of day are separate columns
+  origin_lat: null
+  origin_lon: null
+  destination_lat: null
+  destination_lon: null
+  origin_node: null
+  destination_node: null
+  origin_zone: null
+  destination_zone: null
+  passengers: null
+  max_wait_s: null
+  max_delay_s: null
+  max_ride_s: null
+  exclusive: null
+
+encoding: null         # of text files, such as cp1252; null detects it
+sheet: null            # of workbooks; null is the first that holds a table
+date_order: null       # dmy, mdy or ymd, for dates such as 03/04/2024; null detects it or stops
+time_format: null      # strftime pattern, for times that are not recognised
+timezone: null         # the city's, such as Europe/Amsterdam; needed for times in UTC
+source_timezone: null  # of times that name no zone, if it is not the city's
+time_step_s: null      # what times were rounded to; null detects it, 0 takes them as exact
+first_day: null        # trips before this day are left out
+last_day: null         # and after this one
+keep_stray_dates: false  # simulate even days that look like clock faults
+snap_m: 100            # a point further than this from every node is outside the network
+zone_id: null          # attribute of the zones that holds their id; null detects it
+zone_layer: null       # layer of a zone file that has several
+zone_crs: null         # such as EPSG:2263, for a zone file that names no coordinate system

@@ -1,0 +1,29 @@
+"""The nearest node to a point on the globe."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+EARTH_RADIUS_M = 6_371_008.8
+
+
+def in_space(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Points in metres, where straight lines equal great circles at the scale of a city."""
+    lat, lon = np.radians(lat), np.radians(lon)
+    ring = np.cos(lat)
+    return EARTH_RADIUS_M * np.column_stack([ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)])
+
+
+class Snapper:
+    def __init__(self, lat: np.ndarray, lon: np.ndarray, within_m: float) -> None:
+        self._tree = KDTree(in_space(lat, lon))
+        self._within_m = within_m
+
+    def snap(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """The index of each point's nearest node, or -1 if none is near enough."""
+        valid = (np.abs(lat) <= 90) & (np.abs(lon) <= 360)
+        distance, nearest = self._tree.query(
+            in_space(lat[valid], lon[valid]), distance_upper_bound=self._within_m
+        )
+        nodes = np.full(len(lat), -1, np.int32)
+        nodes[valid] = np.where(np.isfinite(distance), nearest, -1)
+        return nodes
