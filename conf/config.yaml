@@ -8,6 +8,7 @@ defaults:
   - costs: example
   - target: default
   - study: none
+  - override hydra/launcher: dask
 
 fleet:
   size: 200          # vehicles

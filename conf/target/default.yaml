@@ -1,1 +1,11 @@
-service_rate: 0.98
+# What `fleetstudy size` looks for; see docs/sizing.md.
+service_rate: 0.98     # share of requests served, at least
+p95_wait_s: null       # 95th percentile wait, at most
+worst_hour_rate: null  # share served in the worst hour, at least
+seeds: 1               # runs for each fleet size; with several, the target must hold with confidence
+confidence: 0.95       # one-sided, for the mean over the seeds
+resolution: null       # the step between fleet sizes; null is about 1% of the size
+start_size: null       # the first size tried; null estimates it from the demand
+min_size: 1
+max_size: null         # null is the size at which every request could have its own vehicle
+max_sizes_tried: 10    # for each capacity

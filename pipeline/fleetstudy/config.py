@@ -1,21 +1,205 @@
 """Hydra overrides in, validated settings out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from copy import deepcopy
+from datetime import date
+from math import prod
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, cast
 
-from hydra import compose, initialize_config_dir
-from omegaconf import OmegaConf
+from hydra import version
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
+from hydra._internal.hydra import Hydra
+from hydra._internal.utils import create_config_search_path
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override, Quote, QuotedString
+from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+from pydantic import ValidationError
+from yaml import YAMLError
 
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.settings.messages import dotted_items, invalid_values, unknown_key
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.grid import check_scenario_count, grid_points
 
 
 def conf_folder() -> Path:
-    checkout = Path(__file__).parents[2] / "conf"
-    return checkout if (checkout / "config.yaml").is_file() else Path(__file__).parent / "conf"
+    """The packaged settings: conf/ of a checkout, or its copy inside an installed wheel."""
+    packaged = Path(__file__).parent / "conf"
+    return packaged if packaged.is_dir() else Path(__file__).parents[2] / "conf"
 
 
-def load_settings(overrides: Sequence[str] = ()) -> Settings:
-    """Compose conf/ with the overrides."""
-    with initialize_config_dir(str(conf_folder()), version_base="1.3"):
-        config = compose("config", list(overrides))
-    return Settings.model_validate(OmegaConf.to_container(config, resolve=True))
+def load_settings(overrides: Sequence[str] = (), config_dir: str | Path | None = None) -> Settings:
+    """Compose conf/ with the overrides. Files in `config_dir` add to conf/ and take precedence."""
+    return Composer(config_dir).settings(overrides)
+
+
+def as_override(key: str, value: object) -> str:
+    """The override that sets a dotted key to a Python value."""
+    return f"{key}={_literal(value)}"
+
+
+class Composer:
+    """Composes settings from conf/ and a folder of the user's own, laid out like it."""
+
+    def __init__(self, config_dir: str | Path | None = None) -> None:
+        version.setbase("1.3")
+        search_path = create_config_search_path(str(conf_folder()))
+        if config_dir is not None:
+            folder = Path(config_dir).expanduser().resolve()
+            if not folder.is_dir():
+                raise FleetstudyError(f"The settings folder {config_dir} does not exist.")
+            search_path.prepend("user", f"file://{folder}")
+        # Hydra's own compose() keeps global state, which fails inside a user's Hydra application.
+        self._hydra = Hydra("fleetstudy", ConfigLoaderImpl(search_path))
+        self._groups = set(self._hydra.config_loader.list_groups("")) - {"hydra"}
+        self._composed: dict[tuple[str, ...], DictConfig] = {}
+
+    def settings(self, overrides: Sequence[str]) -> Settings:
+        """The settings that the overrides give, before any grid is applied."""
+        return self._apply([_parse(text) for text in overrides])
+
+    def scenarios(self, overrides: Sequence[str]) -> list[Settings]:
+        """Each scenario of the chosen study. An override of a key in its grid pins that key."""
+        parsed = [_parse(text) for text in overrides]
+        pinned = {override.key_or_group for override in parsed}
+        scenarios = []
+        for point in grid_points(self._apply(parsed).study, pinned):
+            varied = [
+                _parse(f"{key}={value}" if key in self._groups else as_override(key, value))
+                for key, value in point.items()
+            ]
+            scenarios.append(self._apply(varied + parsed))
+        return scenarios
+
+    def swept_scenarios(self, overrides: Sequence[str]) -> list[Settings]:
+        """Like `scenarios`, for each combination of overrides such as `fleet.capacity=1,4`."""
+        [jobs] = BasicSweeper.split_arguments(_parse_sweep(overrides), None)
+        return [settings for job in jobs for settings in self.scenarios(job)]
+
+    def defaults_for(self, settings: Settings) -> dict[str, Any]:
+        """The default of each dotted key, given the scenario's dispatcher and rebalancer."""
+        choices = [
+            f"{group}={name}"
+            for group in ("dispatch", "rebalance")
+            if (name := settings.value_of(group).name)
+            in self._hydra.config_loader.get_group_options(group)
+        ]
+        return dict(dotted_items(_plain(self._compose(choices))))
+
+    def multirun(self, overrides: Sequence[str], task: Callable[[Any], Any]) -> Any:
+        """Run a Hydra multirun, whose launcher hands all its jobs' overrides to `task`."""
+        parsed = _parse_sweep(overrides)
+        [jobs] = BasicSweeper.split_arguments(parsed, None)
+        self.settings(jobs[0])  # our message for a misspelt key, ahead of Hydra's
+        with TemporaryDirectory() as scratch, _clear_errors():
+            lines = [str(override.input_line) for override in parsed]
+            lines.append(as_override("hydra.sweep.dir", scratch))
+            batches = self._hydra.multirun("config", task, lines, with_log_configuration=False)
+        return batches[-1][-1].return_value
+
+    def _compose(self, choices: Sequence[str]) -> DictConfig:
+        # Composing takes a tenth of a second, so a grid does it once for each choice of groups.
+        key = tuple(choices)
+        if key not in self._composed:
+            with _clear_errors():
+                config = self._hydra.compose_config("config", list(choices), RunMode.RUN)
+            self._composed[key] = OmegaConf.masked_copy(
+                config, [str(name) for name in config if name != "hydra"]
+            )
+            OmegaConf.set_struct(self._composed[key], True)
+        return self._composed[key]
+
+    def _apply(self, overrides: list[Override]) -> Settings:
+        choices, values = [], []
+        for override in overrides:
+            if override.is_sweep_override():
+                raise FleetstudyError(
+                    f"{override.input_line} gives several values. Add -m to sweep over them, "
+                    "or write a list in [brackets] and text with commas in 'quotes'."
+                )
+            if override.key_or_group in self._groups and not isinstance(override.value(), dict):
+                choices.append(str(override.input_line))
+            elif not override.is_hydra_override():
+                values.append(override)
+        config = deepcopy(self._compose(choices))
+        with _clear_errors():
+            for override in values:
+                _set(config, override)
+            plain = _plain(config)
+        try:
+            return Settings.model_validate(plain)
+        except ValidationError as error:
+            raise FleetstudyError(invalid_values(error, dict(dotted_items(plain)))) from None
+
+
+def _set(config: DictConfig, override: Override) -> None:
+    key, value = override.key_or_group, override.value()
+    if isinstance(value, dict):  # a table of the user's own keys, such as vehicle types
+        OmegaConf.update(config, key, value, merge=True, force_add=True)
+        return
+    try:
+        ConfigLoaderImpl._apply_overrides_to_config([override], config)
+    except HydraException:
+        known = dict(dotted_items(_plain(config)))
+        if key in known:
+            raise
+        raise FleetstudyError(unknown_key(key, known)) from None
+
+
+def _plain(config: DictConfig) -> dict[str, Any]:
+    return cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
+
+
+def _literal(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ",".join(f"{key}:{_literal(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ",".join(map(_literal, value)) + "]"
+    if isinstance(value, str | Path | date):
+        return QuotedString(str(value), Quote.single).with_quotes()
+    return "null" if value is None else str(value)
+
+
+def _parse(text: str) -> Override:
+    key, equals, value = text.partition("=")
+    # Hydra's grammar refuses many plain paths (accents, brackets), so those are read as text.
+    is_text = equals and not value.startswith(("[", "{", "'", '"'))
+    for spelling in [text, as_override(key, value)] if is_text else [text]:
+        try:
+            return OverridesParser.create().parse_overrides([spelling])[0]
+        except OverrideParseException:
+            continue
+    raise FleetstudyError(
+        f"Cannot read the setting {text!r}. Write key=value, as in fleet.size=50."
+    )
+
+
+def _parse_sweep(overrides: Sequence[str]) -> list[Override]:
+    parsed = [_parse(text) for text in overrides]
+    sweeps = [override for override in parsed if override.is_sweep_override()]
+    for sweep in sweeps:
+        if not sweep.is_discrete_sweep() or next(sweep.sweep_string_iterator(), None) is None:
+            raise FleetstudyError(f"{sweep.input_line}: list the values, or use range(a,b,step).")
+    check_scenario_count(prod(sum(1 for _ in sweep.sweep_iterator()) for sweep in sweeps))
+    return parsed
+
+
+@contextmanager
+def _clear_errors() -> Iterator[None]:
+    try:
+        yield
+    except MissingConfigException as error:
+        group, _, choice = str(error.missing_cfg_file).rpartition("/")
+        choices = f" Choose one of: {', '.join(error.options)}." if error.options else ""
+        raise FleetstudyError(f"There is no {group}={choice}.{choices}") from None
+    except (HydraException, OmegaConfBaseException, YAMLError) as error:
+        raise FleetstudyError(
+            f"Cannot read the settings: {str(error) or error.__cause__}"
+        ) from None

@@ -1,13 +1,33 @@
 """Grids of scenarios and sizing targets."""
 
-from pydantic import Field
+from typing import Any, Self
+
+from pydantic import Field, model_validator
 
 from fleetstudy.settings.base import Section
+from fleetstudy.settings.fleet import MAX_FLEET
 
 
 class StudySettings(Section):
     name: str | None
+    grid: dict[str, Any] = {}
+    also: list[dict[str, Any]] = []
 
 
 class TargetSettings(Section):
     service_rate: float = Field(gt=0, le=1)
+    p95_wait_s: float | None = Field(ge=0)
+    worst_hour_rate: float | None = Field(gt=0, le=1)
+    seeds: int = Field(ge=1, le=100)
+    confidence: float = Field(ge=0.5, lt=1)
+    resolution: int | None = Field(ge=1, le=MAX_FLEET)
+    start_size: int | None = Field(ge=1, le=MAX_FLEET)
+    min_size: int = Field(ge=1, le=MAX_FLEET)
+    max_size: int | None = Field(ge=1, le=MAX_FLEET)
+    max_sizes_tried: int = Field(ge=2, le=100)
+
+    @model_validator(mode="after")
+    def _bracket_runs_forward(self) -> Self:
+        if self.max_size is not None and self.max_size < self.min_size:
+            raise ValueError("max_size must be at least min_size")
+        return self

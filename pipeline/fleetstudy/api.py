@@ -1,0 +1,64 @@
+"""The functions that `import fleetstudy` offers. Each imports its libraries when it is called."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fleetstudy.results.reading import Results
+
+Overrides = str | Sequence[str] | Mapping[str, object]
+
+
+def run(
+    *overrides: Overrides,
+    config_dir: str | Path | None = None,
+    report: bool = True,
+    only: bool = False,
+    quiet: bool = False,
+    **settings: object,
+) -> "Results":
+    """Do what `fleetstudy run` does, and return the results of the output folder.
+
+        fleetstudy.run("fleet.size=100,200", {"fleet.capacity": 2}, output_dir="outputs/mine")
+
+    Args:
+        overrides: Hydra overrides, lists of them, or mappings of dotted keys to values.
+            An override with several values sweeps over them.
+        config_dir: A folder laid out like conf/, with your own studies or methods.
+        report: False writes the summary but neither tables/ nor the report.
+        only: Set aside stored runs that this call does not name.
+        quiet: Print neither progress nor the summary.
+        settings: Settings without a dot in their key, such as `seed=1`.
+
+    Raises:
+        FleetstudyError: For bad settings or inputs, before anything is simulated; or if a run
+            failed, after the others are stored.
+    """
+    from fleetstudy.config import Composer
+    from fleetstudy.study.run import RunOptions, run_study
+
+    composer = Composer(config_dir)
+    scenarios = composer.swept_scenarios(_as_text([*overrides, settings]))
+    outcome = run_study(scenarios, composer.defaults_for, RunOptions(report, only, quiet))
+    outcome.raise_for_failures()
+    return load(outcome.folder)
+
+
+def load(folder: str | Path) -> "Results":
+    """Open stored results. Raises `FleetstudyError` if the folder holds none."""
+    from fleetstudy.results.reading import load as load_results
+
+    return load_results(Path(folder).expanduser())
+
+
+def _as_text(overrides: Sequence[Overrides]) -> list[str]:
+    from fleetstudy.config import as_override
+
+    lines: list[str] = []
+    for item in overrides:
+        if isinstance(item, Mapping):
+            lines += [as_override(key, value) for key, value in item.items()]
+        else:
+            lines += [item] if isinstance(item, str) else item
+    return lines

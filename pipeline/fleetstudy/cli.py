@@ -1,0 +1,122 @@
+"""The `fleetstudy` command. Each subcommand imports only what it needs."""
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from fleetstudy.errors import FleetstudyError
+
+FAILED, REFUSED, INTERRUPTED = 1, 2, 130
+Command = Callable[[Namespace], int]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status: 0 done, 1 a failed run or a breach, 2 bad settings or input, 130 interrupted."""
+    parser = _parser()
+    arguments, rest = parser.parse_known_args(argv)
+    # argparse takes no more positional arguments once it has met an option.
+    if rest and ("overrides" not in arguments or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    arguments.overrides = [*getattr(arguments, "overrides", []), *rest]
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads only spin
+    try:
+        return int(arguments.command(arguments))
+    except FleetstudyError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return REFUSED
+    except KeyboardInterrupt:
+        print("\nInterrupted. Repeat the command to resume.", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _run(arguments: Namespace) -> int:
+    """prepare, simulate, summarise and report one scenario, a study or a sweep"""
+    from fleetstudy.config import Composer
+
+    composer = Composer(arguments.config_dir)
+
+    def run_jobs(jobs: Sequence[Sequence[str]]) -> int:
+        scenarios = [settings for job in jobs for settings in composer.scenarios(job)]
+
+        from fleetstudy.study.run import RunOptions, run_study
+
+        options = RunOptions(not arguments.no_report, arguments.only, arguments.quiet)
+        outcome = run_study(scenarios, composer.defaults_for, options)
+        try:
+            outcome.raise_for_failures()
+        except FleetstudyError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            return FAILED
+        return 0
+
+    if arguments.multirun:
+        return int(composer.multirun(arguments.overrides, run_jobs))
+    return run_jobs([arguments.overrides])
+
+
+def _settings(arguments: Namespace) -> int:
+    """print the settings that the overrides give"""
+    import yaml
+
+    from fleetstudy.config import load_settings
+
+    settings = load_settings(arguments.overrides, arguments.config_dir)
+    print(yaml.safe_dump(settings.model_dump(mode="json"), sort_keys=False), end="")
+    return 0
+
+
+def _audit(arguments: Namespace) -> int:
+    """check stored results against every promise; exit 1 on a breach"""
+    from fleetstudy.results.audit import audit
+
+    report = audit(arguments.folder)
+    print(report.format())
+    return 0 if report.ok else FAILED
+
+
+def _fetch(arguments: Namespace) -> int:
+    """put a public data set in data/raw/, checksums verified"""
+    from fleetstudy.fetch.download import fetch
+
+    print(fetch(arguments.name, arguments.to, arguments.source))
+    return 0
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="fleetstudy", description="Fleet size, capacity and delay trade-offs for pooled rides."
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(command: Command, with_settings: bool = False) -> ArgumentParser:
+        name, about = command.__name__.lstrip("_"), command.__doc__
+        subparser = commands.add_parser(name, help=about, description=about)
+        subparser.set_defaults(command=command)
+        if with_settings:
+            subparser.add_argument(
+                "overrides", nargs="*", metavar="KEY=VALUE", help="see `fleetstudy settings`"
+            )
+            subparser.add_argument(
+                "--config-dir",
+                metavar="DIR",
+                help="your own studies and methods, laid out as conf/",
+            )
+        return subparser
+
+    for runner in [add(_run, with_settings=True)]:
+        for flags, about in [
+            (["-m", "--multirun"], "sweep over overrides such as fleet.capacity=1,2,4"),
+            (["--no-report"], "write the summary, but neither tables/ nor the report"),
+            (["--only"], "set aside stored runs that this command does not name"),
+            (["-q", "--quiet"], "print neither progress nor the summary"),
+        ]:
+            runner.add_argument(*flags, action="store_true", help=about)
+    add(_audit).add_argument("folder", type=Path, metavar="DIR")
+    fetch = add(_fetch)
+    fetch.add_argument("name", metavar="NAME", help="such as manhattan")
+    fetch.add_argument("--from", dest="source", type=Path, metavar="DIR", help="copy from here")
+    fetch.add_argument("--to", type=Path, default=Path("data/raw"), metavar="DIR")
+    add(_settings, with_settings=True)
+    return parser

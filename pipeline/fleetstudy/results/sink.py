@@ -1,0 +1,63 @@
+"""Streams the records of one simulation to Parquet files."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Self
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+BUFFER_BYTES = 8 << 20
+BUFFER_BATCHES = 256  # a tiny batch takes far more memory than its bytes
+
+
+class ParquetSink:
+    """Writes `<table>.parquet` in a folder, adding the `scenario` column.
+
+    Each table of `schemas` gets a file even if it has no rows. Any other takes the schema of its
+    first batch. The files are complete once the `with` block ends without an error.
+    """
+
+    def __init__(self, folder: Path, scenario: str, schemas: Mapping[str, pa.Schema]) -> None:
+        self._folder = folder
+        self._scenario = pa.scalar(scenario)
+        self._schemas = dict(schemas)
+        self._batches: dict[str, list[pa.Table]] = defaultdict(list)
+        self._bytes: dict[str, int] = defaultdict(int)
+        self._writers: dict[str, pq.ParquetWriter] = {}
+        self._open_files = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        with self._open_files:
+            if error_type is None:
+                for table in self._schemas:
+                    self._flush(table)
+
+    @property
+    def files(self) -> dict[str, Path]:
+        return {table: self._folder / f"{table}.parquet" for table in self._schemas}
+
+    def write(self, table: str, rows: pa.Table) -> None:
+        rows = rows.add_column(0, "scenario", pa.repeat(self._scenario, rows.num_rows))
+        schema = self._schemas.setdefault(table, rows.schema)
+        if not rows.schema.equals(schema):
+            rows = rows.select(schema.names).cast(schema)
+        self._batches[table].append(rows)
+        self._bytes[table] += rows.nbytes
+        if self._bytes[table] >= BUFFER_BYTES:
+            self._flush(table)
+        elif len(self._batches[table]) >= BUFFER_BATCHES:
+            self._batches[table] = [pa.concat_tables(self._batches[table]).combine_chunks()]
+
+    def _flush(self, table: str) -> None:
+        if table not in self._writers:
+            writer = pq.ParquetWriter(self.files[table], self._schemas[table], compression="zstd")
+            self._writers[table] = self._open_files.enter_context(writer)
+        self._bytes[table] = 0
+        if batches := self._batches.pop(table, None):
+            self._writers[table].write_table(pa.concat_tables(batches))

@@ -1,0 +1,121 @@
+"""Units as Dask tasks, on a local cluster or on a scheduler that the user names."""
+
+import logging
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from types import ModuleType
+from uuid import uuid4
+
+import dask
+from distributed import Client, Future, KilledWorker, LocalCluster, wait
+
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.study.plan import Unit
+from fleetstudy.study.progress import ProgressBar
+from fleetstudy.study.task import (
+    PROGRESS_INTERVAL_S,
+    Failure,
+    TaskResult,
+    read_status,
+    simulate_on_worker,
+)
+
+CONNECT_TIMEOUT_S = 20
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS")
+
+
+@contextmanager
+def local_client(workers: int) -> Iterator[Client]:
+    """Spawned one-thread workers that listen on loopback only. They start in the background."""
+    options = {
+        "distributed.worker.multiprocessing-method": "spawn",
+        "distributed.worker.profile.enabled": False,
+        "distributed.scheduler.worker-ttl": None,  # a solver may hold the GIL for minutes
+        "distributed.scheduler.http.routes": [],
+        "distributed.worker.http.routes": [],
+        "distributed.admin.system-monitor.gil.enabled": False,
+        **{f"distributed.nanny.pre-spawn-environ.{name}": 1 for name in _THREAD_LIMITS},
+    }
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set(options))
+        stack.enter_context(_without_main_module())
+        cluster = LocalCluster(
+            n_workers=0,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # Dask serves HTTP regardless
+            worker_dashboard_address=None,
+            memory_limit=0,  # Dask would count the shared, mapped network against every worker
+            silence_logs=logging.CRITICAL,
+        )
+        stack.enter_context(cluster)
+        cluster.scale(workers)
+        yield stack.enter_context(Client(cluster, set_as_default=False))
+
+
+def remote_client(address: str) -> Client:
+    try:
+        return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise FleetstudyError(
+            f"Cannot reach the Dask scheduler at {address} ({error}). Start it, or set "
+            "scheduler=null to run on this machine."
+        ) from None
+
+
+def run_tasks(
+    client: Client, jobs: Sequence[tuple[Unit, Path]], at_once: int, bar: ProgressBar
+) -> Iterator[tuple[Unit, TaskResult]]:
+    """Start the jobs in order, `at_once` at a time, and yield each result as it comes.
+
+    Dask runs the task of a lost worker again, and gives up on one that keeps killing workers.
+    """
+    waiting = list(reversed(jobs))
+    running: dict[Future, tuple[Unit, Path]] = {}
+
+    def top_up() -> None:
+        while waiting and len(running) < at_once:
+            unit, staged = waiting.pop()
+            key = f"{unit.name}-{uuid4().hex}"
+            task = client.submit(simulate_on_worker, unit, staged, key=key, priority=len(waiting))
+            running[task] = unit, staged
+
+    try:
+        top_up()
+        while running:
+            with suppress(TimeoutError):
+                wait(list(running), timeout=PROGRESS_INTERVAL_S, return_when="FIRST_COMPLETED")
+            for task in [task for task in running if task.done()]:
+                unit, _ = running.pop(task)
+                top_up()
+                yield unit, _result(task)
+            for unit, staged in reversed(running.values()):
+                if status := read_status(staged):
+                    bar.update(unit, status)
+    finally:
+        with suppress(Exception):  # the scheduler may be gone
+            client.cancel(list(running))
+
+
+def _result(task: Future) -> TaskResult:
+    try:
+        return task.result()
+    except KilledWorker:
+        return Failure("It killed every worker that ran it, perhaps by running out of memory.")
+    except Exception as error:
+        return Failure(f"{type(error).__name__}: {error}")
+
+
+@contextmanager
+def _without_main_module() -> Iterator[None]:
+    """Keep spawned workers from running the user's script again, with or without a main guard."""
+    main = sys.modules["__main__"]
+    sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main

@@ -1,0 +1,77 @@
+"""Runs units in this process or on Dask, longest first."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.keys import is_built_in, method_modules
+from fleetstudy.study.plan import Unit
+from fleetstudy.study.progress import ProgressBar
+from fleetstudy.study.task import TaskResult, simulate_unit, warm_up
+
+
+def worker_count(settings: Settings) -> int:
+    """`workers`, or as many as fit the cores that this process may use."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return settings.workers or max(1, (cores or 1) // settings.threads)
+
+
+class Executor:
+    """Starts a cluster only when there is work for one, and keeps it until `close`."""
+
+    def __init__(self, settings: Settings, quiet: bool) -> None:
+        self._settings = settings
+        self._quiet = quiet
+        self._resources = ExitStack()
+        self._client: Any = None
+        self._local_workers = 0
+        self._compiled: set[tuple[str, ...]] = set()
+
+    def close(self) -> None:
+        self._resources.close()
+        self._client, self._local_workers = None, 0
+
+    def run(self, jobs: Sequence[tuple[Unit, Path]]) -> Iterator[tuple[Unit, TaskResult]]:
+        """Simulate each unit into its staging folder, and yield results as they come."""
+        jobs = sorted(jobs, key=lambda job: -job[0].effort)
+        units = [unit for unit, _ in jobs]
+        with closing(ProgressBar(units, self._quiet)) as bar:
+            if self._needs_cluster(units):
+                results = self._on_cluster(jobs, bar)
+            else:
+                results = ((u, simulate_unit(u, to, partial(bar.update, u))) for u, to in jobs)
+            for unit, result in results:
+                bar.finish(unit)
+                yield unit, result
+
+    def _needs_cluster(self, units: Sequence[Unit]) -> bool:
+        if self._settings.scheduler:
+            return bool(units)
+        if any("__main__" in method_modules(unit.settings) for unit in units):
+            return False  # workers cannot import a class from a script or notebook
+        return min(len(units), worker_count(self._settings)) > 1
+
+    def _on_cluster(
+        self, jobs: Sequence[tuple[Unit, Path]], bar: ProgressBar
+    ) -> Iterator[tuple[Unit, TaskResult]]:
+        from fleetstudy.study.cluster import local_client, remote_client, run_tasks
+
+        if address := self._settings.scheduler:
+            at_once = self._settings.workers or len(jobs)
+            self._client = self._client or self._resources.enter_context(remote_client(address))
+        else:
+            at_once = min(len(jobs), worker_count(self._settings))
+            if at_once > self._local_workers:
+                self.close()
+                self._client = self._resources.enter_context(local_client(at_once))
+                self._local_workers = at_once
+        for unit, _ in reversed(jobs):
+            modules = method_modules(unit.settings)
+            if modules not in self._compiled and all(map(is_built_in, modules)):
+                self._compiled.add(modules)
+                warm_up(unit)
+        return run_tasks(self._client, jobs, at_once, bar)

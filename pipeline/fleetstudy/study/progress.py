@@ -1,0 +1,64 @@
+"""The progress bar of a set of units."""
+
+import shutil
+import sys
+import time
+from collections.abc import Sequence
+
+from tqdm import tqdm
+
+from fleetstudy.study.plan import Unit
+from fleetstudy.study.task import Status
+
+_FORMAT = "{percentage:3.0f}%|{bar:16}| {remaining} left | {desc}"
+_LOG_INTERVAL_S = 30
+
+
+class ProgressBar:
+    """Shows simulated time, service rate and time left; in a log file, a line now and then."""
+
+    def __init__(self, units: Sequence[Unit], quiet: bool) -> None:
+        self._efforts = {unit.name: unit.effort for unit in units}
+        self._fractions: dict[str, float] = {}
+        self._finished = 0
+        self._latest = ""
+        self._quiet = quiet
+        self._started = time.monotonic()
+        self._next_log = self._started
+
+    def update(self, unit: Unit, status: Status) -> None:
+        hours, minutes = divmod(int(status.time_s) // 60, 60)
+        self._latest = f"{status.day} {hours:02}:{minutes:02}"
+        if decided := status.served + status.refused:
+            self._latest += f", {status.served / decided:.1%} served"
+        self._fractions[unit.name] = min(status.fraction, 1)
+        self._show()
+
+    def finish(self, unit: Unit) -> None:
+        self._fractions[unit.name] = 1
+        self._finished += 1
+        self._show()
+
+    def close(self) -> None:
+        if sys.stderr.isatty() and not self._quiet:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+    def _show(self) -> None:
+        if self._quiet:
+            return
+        now = time.monotonic()
+        done = sum(self._efforts[name] * part for name, part in self._fractions.items())
+        line = tqdm.format_meter(
+            n=min(done / sum(self._efforts.values()), 1),
+            total=1,
+            elapsed=now - self._started,
+            prefix=f"{self._finished}/{len(self._efforts)} done | {self._latest}",
+            bar_format=_FORMAT,
+            ascii=not str(sys.stderr.encoding).lower().startswith("utf"),
+        )
+        if sys.stderr.isatty():
+            width = shutil.get_terminal_size().columns - 1
+            print(f"\r{line[:width]}\x1b[K", end="", file=sys.stderr, flush=True)
+        elif now >= self._next_log:
+            self._next_log = now + _LOG_INTERVAL_S
+            print(line, file=sys.stderr, flush=True)

@@ -1,0 +1,58 @@
+"""A whole study: validate, prepare, simulate, summarise and report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.plan import Defaults, Planner
+from fleetstudy.study.session import Outcome, Session, clear_disk_errors, notify, open_session
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """Choices of a command that are no part of any scenario."""
+
+    report: bool = True  # write tables/ and the report, and not just the summary
+    only: bool = False  # set aside stored runs that the command does not name
+    quiet: bool = False  # no progress and no printed summary
+
+
+def run_study(scenarios: Sequence[Settings], defaults: Defaults, options: RunOptions) -> Outcome:
+    """Store every scenario's results. A failed run is listed in the outcome, not raised."""
+    with clear_disk_errors():
+        planner = plan(scenarios, defaults)
+        units = planner.units(scenarios)
+        with open_session(planner, only=options.only, quiet=options.quiet) as session:
+            session.ensure(units)
+            publish(session, options)
+    return session.outcome
+
+
+def plan(scenarios: Sequence[Settings], defaults: Defaults) -> Planner:
+    planner = Planner(scenarios, defaults)
+    for warning in planner.trips.warnings:
+        notify(f"WARNING: {warning}")
+    return planner
+
+
+def publish(session: Session, options: RunOptions) -> None:
+    """Write and print the summary of the whole folder, then its tables and report."""
+    from fleetstudy.results.summary import format_summary, write_summary
+
+    session.stop_workers()
+    folder = session.store.folder
+    if not any(folder.glob("runs/*.json")):
+        return
+    summary = write_summary(folder)
+    if not options.quiet:
+        print(format_summary(summary), flush=True)
+    session.say(f"Report: {_write_report(folder)}" if options.report else f"Results: {folder}")
+
+
+def _write_report(folder: Path) -> Path:
+    from fleetstudy.report.page import write_report
+    from fleetstudy.results.tables import write_tables
+
+    write_tables(folder)
+    return write_report(folder)

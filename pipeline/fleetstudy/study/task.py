@@ -1,0 +1,145 @@
+"""What a worker does: simulate one unit into a staging folder."""
+
+import json
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from errno import EDQUOT, EFBIG, ENOSPC
+from pathlib import Path
+from typing import NamedTuple
+from uuid import uuid4
+
+import pyarrow as pa
+
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.results.schema import record_schemas
+from fleetstudy.results.sink import ParquetSink
+from fleetstudy.results.store import unit_files
+from fleetstudy.simulation.days import Progress, simulate_days
+from fleetstudy.study.keys import code_version
+from fleetstudy.study.plan import Unit
+
+PROGRESS_INTERVAL_S = 0.5
+WARM_UP_WINDOWS = 4
+# Pyomo redirects the process's file descriptors, so units must not overlap on a threaded worker.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class Status(NamedTuple):
+    """How far a running unit has come."""
+
+    day: str
+    time_s: float
+    fraction: float
+    served: int
+    refused: int
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a unit has no result."""
+
+    reason: str
+    details: str = ""
+    disk_full: bool = False
+
+
+class Finished(NamedTuple):
+    """Where a unit's tables are staged, and the part of its manifest that only running gives."""
+
+    folder: Path
+    files: dict[str, str]
+    cpu_seconds: float
+    wall_seconds: float
+
+
+TaskResult = Finished | Failure
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (ENOSPC, EDQUOT, EFBIG)
+
+
+def simulate_unit(unit: Unit, staged: Path, report: Callable[[Status], None]) -> TaskResult:
+    """Write the unit's tables to `staged`. Errors come back as a `Failure`."""
+    last_report = 0.0
+
+    def progress(now: Progress) -> None:
+        nonlocal last_report
+        if time.monotonic() - last_report >= PROGRESS_INTERVAL_S:
+            last_report = time.monotonic()
+            counts = int(now.served), int(now.refused)
+            report(Status(str(now.day), float(now.time_s), float(now.fraction), *counts))
+
+    wall, cpu = time.perf_counter(), time.process_time()
+    try:
+        staged.mkdir(exist_ok=True)
+        node = pa.int64() if unit.network.node_ids.dtype.kind in "iu" else pa.string()
+        with ParquetSink(staged, unit.scenario, record_schemas(node)) as sink:
+            simulate_days(unit.settings, unit.network, unit.trips, list(unit.days), sink, progress)
+        files = unit_files(unit.name, sink.files)
+    except Exception as error:  # one scenario's fault must not stop the others
+        if isinstance(error, FleetstudyError):
+            return Failure(str(error))
+        reason = f"{type(error).__name__}: {error}"
+        return Failure(reason, traceback.format_exc(), is_disk_full(error))
+    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+    return Finished(staged, files, round(cpu, 3), round(wall, 3))
+
+
+def simulate_on_worker(unit: Unit, staged: Path) -> TaskResult:
+    """`simulate_unit` in another process, which leaves its status in `staged`."""
+    if not (staged.is_dir() and unit.network.folder.is_dir()):
+        return Failure(
+            f"The worker cannot see {staged} and {unit.network.folder}. Put output_dir and "
+            "processed_dir on a file system that the workers share, at the same path."
+        )
+    if unit.settings.scheduler and code_version(unit.settings) != unit.code_version:
+        return Failure(
+            "The worker has other code than this command. Install the same fleetstudy and "
+            "plug-ins on both, and restart the workers."
+        )
+
+    def report(status: Status) -> None:
+        with suppress(OSError):
+            (staged / "status.json").write_text(json.dumps(status))
+
+    # A worker that was given up for lost may still be writing its own attempt.
+    attempt = staged / uuid4().hex
+    with _ONE_AT_A_TIME:
+        return simulate_unit(unit, attempt, report)
+
+
+def read_status(staged: Path) -> Status | None:
+    try:
+        return Status(*json.loads((staged / "status.json").read_text()))
+    except (OSError, ValueError):  # not started, or caught in the middle of a write
+        return None
+
+
+class _Discard:
+    def write(self, table: str, rows: pa.Table) -> None:
+        pass
+
+
+class _WarmedUp(Exception):
+    pass
+
+
+def warm_up(unit: Unit) -> None:
+    """Simulate a few windows with demand, so that workers find the kernels compiled."""
+    busy_windows = 0
+
+    def stop_soon(now: Progress) -> None:
+        nonlocal busy_windows
+        busy_windows += now.requests > 0
+        if busy_windows >= WARM_UP_WINDOWS:
+            raise _WarmedUp
+
+    with suppress(Exception):  # a real fault comes again in the unit's task, and is reported there
+        simulate_days(
+            unit.settings, unit.network, unit.trips, list(unit.days), _Discard(), stop_soon
+        )
