@@ -1,4 +1,4 @@
-"""A binary min-heap of (key, node) pairs, each packed in one integer. Ties go to the lowest node."""
+"""A binary min-heap of (key, node) pairs, each packed in one integer. Lower nodes win ties."""
 
 import numpy as np
 

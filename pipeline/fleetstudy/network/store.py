@@ -7,14 +7,18 @@ from pathlib import Path
 import numpy as np
 
 from fleetstudy.caching import cached_folder, content_key
-from fleetstudy.network.dijkstra import all_pairs
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.network.dijkstra import all_pairs, reversed_streets, times_from
 from fleetstudy.network.graph import RoadGraph
+from fleetstudy.network.labelling import build_index
+from fleetstudy.network.labels import CACHE_SLOTS, LabelTimes
 from fleetstudy.network.times import DenseTimes, Streets, TravelTimes
-from fleetstudy.units import TICKS_PER_S
+from fleetstudy.units import DAY, TICKS_PER_S
 
 # Raise these when the same input would give other files; old entries are then passed over.
 NETWORK_FORMAT = 1
 _TIMES_FORMAT = 1
+_MOST_DAYS_ACROSS = 30
 
 
 def write_network(folder: Path, graph: RoadGraph, checksums: dict[str, str]) -> None:
@@ -53,11 +57,31 @@ def load_array(folder: Path, name: str) -> np.ndarray:
 
 def load_times(folder: Path, streets: Streets, dense: bool) -> TravelTimes:
     """The shortest times on `streets`, from a matrix or an index that is built if need be."""
-    entry = cached_folder(
-        folder.with_name(f"{folder.name}-matrix-{_TIMES_FORMAT}"),
-        lambda draft: _save_arrays(draft, all_pairs(streets)),
+
+    def build(draft: Path) -> None:
+        _check_longest_time(streets)
+        _save_arrays(draft, all_pairs(streets) if dense else build_index(streets))
+
+    kind = "matrix" if dense else "index"
+    entry = cached_folder(folder.with_name(f"{folder.name}-{kind}-{_TIMES_FORMAT}"), build)
+    if dense:
+        return DenseTimes(load_array(entry, "outbound"), load_array(entry, "inbound"))
+    return LabelTimes(
+        label_start=load_array(entry, "label_start"),
+        labels=load_array(entry, "labels"),
+        potentials=load_array(entry, "potentials"),
+        recent=np.zeros(CACHE_SLOTS, np.int64),
     )
-    return DenseTimes(*(load_array(entry, name) for name in DenseTimes._fields))
+
+
+def _check_longest_time(streets: Streets) -> None:
+    # No path is longer than the one by way of node 0.
+    longest = times_from(streets, 0).max() + times_from(reversed_streets(streets), 0).max()
+    if longest > _MOST_DAYS_ACROSS * DAY:
+        raise FleetstudyError(
+            f"Crossing the network takes up to {longest // DAY} days, and the limit is "
+            f"{_MOST_DAYS_ACROSS}. Check that its times are in seconds and its lengths in metres."
+        )
 
 
 def _save_arrays(folder: Path, arrays: dict[str, np.ndarray]) -> None:

@@ -1,10 +1,13 @@
 """Shortest travel times and paths, for compiled code. Nodes are indices; times are ticks."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import overload
 
 from fleetstudy.compiled import hot, inlined, int64
+from fleetstudy.network.labels import LabelTimes, exact_time, landmark_bound
 
 
 class DenseTimes(NamedTuple):
@@ -14,7 +17,9 @@ class DenseTimes(NamedTuple):
     inbound: np.ndarray  # [target, source]
 
 
-TravelTimes = DenseTimes
+TravelTimes = DenseTimes | LabelTimes
+_Query = Callable[[Any, int, int], int]
+_INLINED: Any = {"_nrt": False, "forceinline": True}
 
 
 class Streets(NamedTuple):
@@ -26,22 +31,37 @@ class Streets(NamedTuple):
     length_m: np.ndarray  # float64
 
 
+def _choose_by_type(on_matrix: _Query, on_labels: _Query) -> _Query:
+    """One query for both kinds of times. The compiler picks its body, so the choice is free."""
+
+    def query(times: TravelTimes, source: int, target: int) -> int:
+        return (on_matrix if isinstance(times, DenseTimes) else on_labels)(times, source, target)
+
+    @overload(query, strict=False, jit_options=_INLINED)
+    def _compiled_query(times: Any, source: Any, target: Any) -> _Query:
+        chosen: Any = on_matrix if times.instance_class is DenseTimes else on_labels
+        return chosen.py_func
+
+    return query
+
+
 @inlined
-def travel_time(times: TravelTimes, source: int, target: int) -> int:
-    """The shortest time. Fastest when successive calls share the source."""
+def _read_outbound(times: DenseTimes, source: int, target: int) -> int:
     return int64(times.outbound[np.uint32(source), np.uint32(target)])
 
 
 @inlined
-def travel_time_to(times: TravelTimes, source: int, target: int) -> int:
-    """The shortest time. Fastest when successive calls share the target."""
+def _read_inbound(times: DenseTimes, source: int, target: int) -> int:
     return int64(times.inbound[np.uint32(target), np.uint32(source)])
 
 
-@inlined
-def least_time_to(times: TravelTimes, source: int, target: int) -> int:
-    """A cheap lower bound on `travel_time_to`, for passing over far vehicles."""
-    return travel_time_to(times, source, target)
+# Each takes (times, source, target), in compiled code or in plain Python.
+# The shortest time. Fastest when successive calls share the source.
+travel_time = _choose_by_type(_read_outbound, exact_time)
+# The shortest time. Fastest when successive calls share the target.
+travel_time_to = _choose_by_type(_read_inbound, exact_time)
+# A cheap lower bound on `travel_time_to`, for passing over far vehicles.
+least_time_to = _choose_by_type(_read_inbound, landmark_bound)
 
 
 @inlined
