@@ -1,1 +1,12 @@
+# EXAMPLE rates: round numbers that show the calculation, taken from no operator's accounts.
+# Put in your own and set are_examples to false; until then the report marks every sum of money.
 are_examples: true
+currency: USD         # a label only
+per_vehicle_day: 30   # owning a vehicle, for each simulated day
+per_seat_day: 2       # added for each of its seats, so that larger vehicles cost more
+per_vehicle_hour: 20  # driver and supervision, for each hour on shift within the simulated hours
+per_km: 0.2           # energy and wear, loaded or empty
+fare_base: 3          # for each served request
+fare_per_km: 1.5      # for each km of its direct route, so that detours are free
+co2_g_per_km: 150
+types: null           # rates that differ by vehicle type, as {van: {per_km: 0.3, co2_g_per_km: 220}}

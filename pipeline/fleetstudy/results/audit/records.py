@@ -1,0 +1,94 @@
+"""One unit's records as arrays, with nodes as positions and times as ticks on one clock."""
+
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.results.audit.roads import Roads
+from fleetstudy.results.manifests import Run
+from fleetstudy.results.schema import OUTCOMES, PURPOSES, record_schemas
+from fleetstudy.units import DAY, HOUR, TICKS_PER_S
+
+_NODES = {"origin", "destination", "pickup_node", "dropoff_node", "from_node", "to_node"}
+_NODES |= {"start_node"}
+_MOMENTS = {"request_s", "pickup_s", "dropoff_s", "assigned_s", "cancel_s", "start_s", "end_s"}
+_MOMENTS |= {"time_s", "shift_start_s", "shift_end_s"}
+_UNUSED = {"name", "type", "planned_pickup_s"}
+
+
+class Columns(SimpleNamespace):
+    """Arrays of equal length. A column `x_s` is here `x`, in ticks; null is NaN, or else -1."""
+
+    def __getitem__(self, rows: np.ndarray) -> "Columns":
+        return Columns(**{name: values[rows] for name, values in vars(self).items()})
+
+
+@dataclass
+class Records:
+    run: Run
+    requests: Columns
+    legs: Columns  # by vehicle, then in the order driven
+    windows: Columns
+    vehicles: Columns
+    period_names: list[str]
+    period_by_hour: np.ndarray
+
+    def period_at(self, times: np.ndarray) -> np.ndarray:
+        return self.period_by_hour[self._hour(times)]
+
+    def traffic_changed(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        if self.run.settings["network"]["traffic"] != "hourly":
+            return np.zeros(len(starts), bool)
+        changes = np.cumsum(np.diff(self.period_by_hour, prepend=self.period_by_hour[0]) != 0)
+        return changes[self._hour(ends)] > changes[self._hour(starts)]
+
+    def _hour(self, times: np.ndarray) -> np.ndarray:
+        hours = np.nan_to_num(times) // HOUR
+        return np.clip(hours, 0, len(self.period_by_hour) - 1).astype(np.intp)
+
+
+def on_vehicle_clock(vehicle: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """One number that sorts by vehicle, then by time. It is exact in float64."""
+    return vehicle * float(1 << 32) + np.clip(times, -(1 << 30), 1 << 30)
+
+
+def read_records(run: Run, roads: Roads) -> Records:
+    requests, legs, windows, vehicles = (
+        _read(run, table, roads) for table in ("requests", "legs", "windows", "vehicles")
+    )
+    # The sort is stable, so legs of no duration at one moment keep their stored order.
+    order = np.lexsort((legs.end, on_vehicle_clock(legs.vehicle_id, legs.start)))
+    periods = run.manifest["periods"]
+    by_hour = [name for day in run.days[:-1] for name in periods[day][:24]] + periods[run.days[-1]]
+    names, codes = np.unique(by_hour, return_inverse=True)
+    return Records(run, requests, legs[order], windows, vehicles, names.tolist(), codes)
+
+
+def _read(run: Run, table: str, roads: Roads) -> Columns:
+    names = [name for name in record_schemas(pa.int64())[table].names if name not in _UNUSED]
+    rows = run.read(table, names)
+    words = {"scenario": [run.scenario], "day": run.days, "outcome": OUTCOMES, "purpose": PURPOSES}
+    columns: dict[str, np.ndarray] = {}
+    for name in names:
+        column = rows[name]
+        if name in words:
+            codes = pc.index_in(column, value_set=pa.array(words[name], pa.string()))
+            columns[name] = codes.fill_null(-1).to_numpy().astype(np.int16)
+        elif name in _NODES:
+            columns[name] = roads.indices(column)
+        elif name.endswith("_s"):
+            offset = columns["day"] * float(DAY) if name in _MOMENTS else 0
+            columns[name[:-2]] = np.round(column.to_numpy() * TICKS_PER_S, 4) + offset
+        elif pa.types.is_integer(column.type):
+            columns[name] = column.fill_null(-1).to_numpy()
+        elif pa.types.is_boolean(column.type):
+            columns[name] = column.fill_null(False).to_numpy()
+        else:
+            columns[name] = column.to_numpy()
+    if (columns.pop("scenario") < 0).any() or (columns["day"] < 0).any():
+        raise FleetstudyError(f"{table} holds rows of another scenario or day")
+    return Columns(**columns)

@@ -1,0 +1,126 @@
+"""Fastest paths over the stored edges, by SciPy's Dijkstra."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.results.manifests import read_table
+from fleetstudy.units import TICKS_PER_S
+
+# An edge weighs ticks * _TICK + metres, so one search finds the least time and, among the paths
+# that take it, the least length. Whole metres would be too coarse, and float64 has room to spare.
+_TICK = float(1 << 23)
+_MAX_TABLE_NODES = 5000  # 200 MB
+_BATCH_CELLS = 4_000_000
+_MAX_REMEMBERED_PAIRS = 4_000_000
+
+
+class Roads:
+    """The stored network. Answers are kept from one unit to the next, in bounded memory."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder / "network"
+        self._ids = read_table(self._folder / "nodes.parquet", ["node_id"])["node_id"]
+        self._count = len(self._ids)
+        self._lengths = self._edges("edges.parquet", "length_m").groupby("pair")["length_m"].min()
+        self._table_period: str | None = None
+        self._table = np.empty((0, 0))
+        self._table_has_row = np.empty(0, bool)
+        self._remembered: dict[str, pd.Series] = {}
+
+    def indices(self, ids: pa.ChunkedArray) -> np.ndarray:
+        """Positions of node ids; -1 for null or unknown."""
+        return pc.index_in(ids, value_set=self._ids.combine_chunks()).fill_null(-1).to_numpy()
+
+    def fastest(
+        self, period: str, sources: np.ndarray, targets: np.ndarray, claimed: np.ndarray, reuse: str
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Ticks and km of fastest paths. Ticks may be infinite where they exceed `claimed`.
+
+        `reuse` says what is worth keeping: whole "rows", these "pairs", or "nothing".
+        """
+        if reuse == "rows" and self._count <= _MAX_TABLE_NODES:
+            weights = self._from_table(period, sources, targets)
+        elif reuse == "nothing":
+            weights = self._search(period, sources, targets, claimed)
+        else:
+            weights = self._from_pairs(period, sources, targets, claimed)
+        ticks = np.floor(weights / _TICK)
+        with np.errstate(invalid="ignore"):
+            return ticks, (weights - ticks * _TICK) / 1000
+
+    def _edges(self, name: str, value: str, filters: list | None = None) -> pd.DataFrame:
+        edges = read_table(self._folder / name, ["source", "target", value], filters)
+        sources, targets = self.indices(edges["source"]), self.indices(edges["target"])
+        values = edges[value].to_numpy()
+        if (sources < 0).any() or (targets < 0).any() or not (values >= 0).all():
+            raise FleetstudyError(f"{self._folder / name} has an unknown node or a bad {value}.")
+        return pd.DataFrame(
+            {"pair": sources.astype(np.int64) * self._count + targets, value: values}
+        )
+
+    def _graph(self, period: str) -> csr_array:
+        edges = self._edges("edge_times.parquet", "travel_time_s", [("period", "==", period)])
+        if edges.empty and len(self._lengths):
+            raise FleetstudyError(f"network/edge_times.parquet lacks the period {period!r}.")
+        times = edges.groupby("pair")["travel_time_s"].min()
+        metres = self._lengths.reindex(times.index, fill_value=0)
+        weights = (np.rint(times * TICKS_PER_S) * _TICK + metres).to_numpy()
+        ends = [end.astype(np.int32) for end in np.divmod(times.index.to_numpy(), self._count)]
+        # Stored zeros stay edges in a sparse graph.
+        return csr_array((weights, tuple(ends)), shape=(self._count, self._count))
+
+    def _from_table(self, period: str, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        if period != self._table_period:
+            self._table = np.empty((self._count, self._count))
+            self._table_has_row = np.zeros(self._count, bool)
+            self._table_period = period
+        missing = np.unique(sources[~self._table_has_row[sources]])
+        if len(missing):
+            graph, step = self._graph(period), _BATCH_CELLS // self._count
+            for first in range(0, len(missing), step):
+                batch = missing[first : first + step]
+                self._table[batch] = dijkstra(graph, indices=batch)
+            self._table_has_row[missing] = True
+        return self._table[sources, targets]
+
+    def _from_pairs(
+        self, period: str, sources: np.ndarray, targets: np.ndarray, claimed: np.ndarray
+    ) -> np.ndarray:
+        pairs = sources.astype(np.int64) * self._count + targets
+        known = self._remembered.get(period, pd.Series(index=pairs[:0], dtype="float64"))
+        weights = known.reindex(pairs).to_numpy(copy=True)
+        new = np.isnan(weights)
+        weights[new] = self._search(period, sources[new], targets[new], claimed[new])
+        if sum(map(len, self._remembered.values())) < _MAX_REMEMBERED_PAIRS:
+            new &= np.isfinite(weights)
+            found = pd.Series(weights[new], pairs[new]).groupby(level=0).first()
+            self._remembered[period] = pd.concat([known, found])
+        return weights
+
+    def _search(
+        self, period: str, sources: np.ndarray, targets: np.ndarray, claimed: np.ndarray
+    ) -> np.ndarray:
+        """Search from each source only as far as its longest claim, like ones together."""
+        weights = np.empty(len(sources))
+        if not len(sources):
+            return weights
+        graph = self._graph(period)
+        reach = pd.Series(claimed).clip(lower=0).groupby(sources).max().sort_values()
+        ranks = reach.index.get_indexer(sources)
+        order = np.argsort(ranks)
+        step = max(1, min(128, _BATCH_CELLS // self._count))
+        starts = np.searchsorted(ranks[order], np.arange(0, len(reach) + step, step))
+        for number, first in enumerate(range(0, len(reach), step)):
+            batch = reach.iloc[first : first + step]
+            limit = (batch.iloc[-1] + 1) * _TICK
+            found = dijkstra(graph, indices=batch.index.to_numpy(), limit=limit)
+            rows = order[starts[number] : starts[number + 1]]
+            weights[rows] = found[ranks[rows] - first, targets[rows]]
+        return weights

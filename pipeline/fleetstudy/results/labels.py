@@ -1,0 +1,101 @@
+"""How columns are headed and their values written for people."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+
+class Label(NamedTuple):
+    heading: str
+    pattern: str = ",.0f"
+    short: str | None = None
+
+
+LABELS = {
+    "dispatch": Label("Dispatcher", short="Dispatch"),
+    "rebalance": Label("Rebalancing", short="Rebalance"),
+    "fleet_size": Label("Vehicles"),
+    "capacity": Label("Seats"),
+    "max_wait_s": Label("Wait limit (s)", ",g", "Limit s"),
+    "max_delay_s": Label("Delay limit (s)", ",g"),
+    "window_s": Label("Window (s)", ",g"),
+    "demand_scale": Label("Demand scale", "g"),
+    "seed": Label("Seed", ".0f"),
+    "seeds": Label("Seeds"),
+    "day": Label("Day"),
+    "hour": Label("Hour"),
+    "area": Label("Area"),
+    "lat": Label("Latitude", ".4f"),
+    "lon": Label("Longitude", ".4f"),
+    "type": Label("Vehicle type"),
+    "requests": Label("Requests"),
+    "unserved": Label("Unserved"),
+    "service_rate": Label("Served", ".1%"),
+    "worst_hour_service_rate": Label("Served, worst hour", ".1%"),
+    "drop_rate": Label("Refused", ".1%"),
+    "mean_wait_s": Label("Mean wait (s)", short="Wait s"),
+    "median_wait_s": Label("Median wait (s)"),
+    "p95_wait_s": Label("95th pct. wait (s)"),
+    "mean_delay_s": Label("Mean delay (s)"),
+    "median_delay_s": Label("Median delay (s)"),
+    "p95_delay_s": Label("95th pct. delay (s)"),
+    "mean_in_car_delay_s": Label("In-car delay (s)", short="In-car s"),
+    "mean_passengers": Label("Riders per vehicle", ".2f", "On board"),
+    "shared_rate": Label("Rides shared", ".1%", "Shared"),
+    "mean_km_per_vehicle_day": Label("km per vehicle-day", ",.1f", "km/veh-day"),
+    "km": Label("km"),
+    "total_km": Label("Total km"),
+    "empty_km": Label("Empty km"),
+    "rebalance_km": Label("Rebalancing km"),
+    "empty_km_share": Label("km driven empty", ".1%"),
+    "km_saved": Label("km saved against solo rides"),
+    "distance_ratio": Label("Distance ratio", ".2f"),
+    "unserved_no_vehicle_in_reach": Label("No vehicle in reach"),
+    "unserved_vehicles_busy": Label("Vehicles busy"),
+    "unserved_party_too_large": Label("Party too large"),
+    "unserved_cancelled": Label("Cancelled"),
+    "mean_speed_kmh": Label("Riders' speed (km/h)", ".1f"),
+    "cumulative_share": Label("Cumulative share", ".2f"),
+    "mean_walk_m": Label("Mean walk (m)"),
+    "relaxed_rate": Label("Limits widened", ".1%"),
+    "late_requests": Label("Late rides", short="Late"),
+    "late_rate": Label("Rides late", ".2%"),
+    "mean_late_s": Label("Mean overrun (s)"),
+    "max_late_s": Label("Largest overrun (s)", short="Latest s"),
+    "trip_budgets_hit": Label("Trip budgets hit"),
+    "solver_budgets_hit": Label("Solver budgets hit"),
+    "seconds_per_window": Label("Seconds per window", ".3g"),
+    "seconds_per_request": Label("Seconds per request", ".2g"),
+    "cpu_seconds_per_window": Label("CPU s per window", ".3g", "CPU s/window"),
+    "vehicle_days": Label("Vehicle-days"),
+    "vehicle_hours": Label("Vehicle-hours"),
+    "riders_served": Label("Riders served"),
+    "cost": Label("Cost"),
+    "revenue": Label("Fares"),
+    "margin": Label("Margin"),
+    "co2_kg": Label("CO2 (kg)"),
+    "cost_per_day": Label("Cost per day"),
+    "revenue_per_day": Label("Fares per day"),
+    "margin_per_day": Label("Margin per day"),
+    "cost_per_rider": Label("Cost per rider", ",.2f"),
+    "margin_per_rider": Label("Margin per rider", ",.2f"),
+    "co2_kg_per_day": Label("CO2 per day (kg)"),
+    "co2_g_per_rider": Label("CO2 per rider (g)"),
+    "currency": Label("Currency"),
+    "costs_are_examples": Label("Example rates"),
+}
+
+
+def heading(column: str, short: bool = False) -> str:
+    label = LABELS.get(column, Label(column))
+    return (short and label.short) or label.heading
+
+
+def show(column: str, value: Any) -> str:
+    if pd.isna(value):
+        return "-"
+    if pd.api.types.is_bool(value):
+        return "yes" if value else "no"
+    if not pd.api.types.is_number(value):
+        return str(value)
+    return format(value, LABELS[column].pattern if column in LABELS else ",.10g")

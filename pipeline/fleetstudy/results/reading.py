@@ -1,0 +1,73 @@
+"""A result folder as pandas tables."""
+
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+
+from fleetstudy.results.manifests import Run, read_runs, read_table, runs_by_scenario, runs_of
+from fleetstudy.results.summary import build_summary
+
+
+class Results:
+    """The finished runs in one `output_dir`.
+
+    The record tables take a scenario's name (default: all) and a list of columns (default: all).
+    A real day holds over a million legs, so name both in a large study.
+    """
+
+    def __init__(self, folder: str | Path) -> None:
+        self.folder = Path(folder)
+        self.runs: list[Run] = read_runs(self.folder)
+
+    def __repr__(self) -> str:
+        return f"Results({str(self.folder)!r}, {len(self.scenarios)} scenarios)"
+
+    @property
+    def scenarios(self) -> list[str]:
+        return list(runs_by_scenario(self.runs))
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """One row a scenario, from the runs that were finished when the folder was loaded."""
+        return build_summary(self.runs)
+
+    def requests(
+        self, scenario: str | None = None, columns: list[str] | None = None
+    ) -> pd.DataFrame:
+        return self._records("requests", scenario, columns)
+
+    def legs(self, scenario: str | None = None, columns: list[str] | None = None) -> pd.DataFrame:
+        return self._records("legs", scenario, columns)
+
+    def windows(
+        self, scenario: str | None = None, columns: list[str] | None = None
+    ) -> pd.DataFrame:
+        return self._records("windows", scenario, columns)
+
+    def vehicles(
+        self, scenario: str | None = None, columns: list[str] | None = None
+    ) -> pd.DataFrame:
+        return self._records("vehicles", scenario, columns)
+
+    def nodes(self) -> pd.DataFrame:
+        return read_table(self.folder / "network" / "nodes.parquet").to_pandas()
+
+    def edges(self) -> pd.DataFrame:
+        return read_table(self.folder / "network" / "edges.parquet").to_pandas()
+
+    def _records(self, table: str, scenario: str | None, columns: list[str] | None) -> pd.DataFrame:
+        runs = self.runs if scenario is None else runs_of(self.runs, scenario)
+        rows = pa.concat_tables(run.read(table, columns) for run in runs)
+        # Plain text, so that the frame equals what pandas.read_parquet gives.
+        fields = [
+            field.with_type(pa.string()) if pa.types.is_dictionary(field.type) else field
+            for field in rows.schema
+        ]
+        return rows.cast(pa.schema(fields)).to_pandas()
+
+
+def load(folder: str | Path) -> Results:
+    """Open the results in an `output_dir`. Raises FleetstudyError if it holds none."""
+    return Results(folder)
