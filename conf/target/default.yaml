@@ -4,8 +4,8 @@ p95_wait_s: null       # 95th percentile wait, at most
 worst_hour_rate: null  # share served in the worst hour, at least
 seeds: 1               # runs for each fleet size; with several, the target must hold with confidence
 confidence: 0.95       # one-sided, for the mean over the seeds
-resolution: null       # the step between fleet sizes; null is about 1% of the size
+resolution: null       # the step between fleet sizes; null is at most 1% of the size
 start_size: null       # the first size tried; null estimates it from the demand
 min_size: 1
-max_size: null         # null is the size at which every request could have its own vehicle
+max_size: null         # null is five vehicles for each rider of the peak hour, and at least 500
 max_sizes_tried: 10    # for each capacity

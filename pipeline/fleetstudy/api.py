@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fleetstudy.errors import FleetstudyError
+
 if TYPE_CHECKING:
     from fleetstudy.results.reading import Results
 
@@ -41,7 +43,8 @@ def run(
     composer = Composer(config_dir)
     scenarios = composer.swept_scenarios(_as_text([*overrides, settings]))
     outcome = run_study(scenarios, composer.defaults_for, RunOptions(report, only, quiet))
-    outcome.raise_for_failures()
+    if outcome.failures:
+        raise FleetstudyError(outcome.describe_failures())
     return load(outcome.folder)
 
 

@@ -5,8 +5,13 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fleetstudy.errors import FleetstudyError
+
+if TYPE_CHECKING:
+    from fleetstudy.study.run import RunOptions
+    from fleetstudy.study.session import Outcome
 
 FAILED, REFUSED, INTERRUPTED = 1, 2, 130
 Command = Callable[[Namespace], int]
@@ -40,20 +45,63 @@ def _run(arguments: Namespace) -> int:
     def run_jobs(jobs: Sequence[Sequence[str]]) -> int:
         scenarios = [settings for job in jobs for settings in composer.scenarios(job)]
 
-        from fleetstudy.study.run import RunOptions, run_study
+        from fleetstudy.study.run import run_study
 
-        options = RunOptions(not arguments.no_report, arguments.only, arguments.quiet)
-        outcome = run_study(scenarios, composer.defaults_for, options)
-        try:
-            outcome.raise_for_failures()
-        except FleetstudyError as error:
-            print(f"Error: {error}", file=sys.stderr)
-            return FAILED
-        return 0
+        return _exit_status(run_study(scenarios, composer.defaults_for, _options(arguments)))
 
     if arguments.multirun:
         return int(composer.multirun(arguments.overrides, run_jobs))
     return run_jobs([arguments.overrides])
+
+
+def _size(arguments: Namespace) -> int:
+    """find the smallest fleet that reaches the target, for each of fleet.capacity=2,4,…"""
+    from fleetstudy.config import Composer
+
+    composer = Composer(arguments.config_dir)
+    scenarios = composer.swept_scenarios(arguments.overrides)
+
+    from fleetstudy.study.sizing.run import size_fleets
+
+    return _exit_status(size_fleets(scenarios, composer.defaults_for, _options(arguments)))
+
+
+def _options(arguments: Namespace) -> "RunOptions":
+    from fleetstudy.study.run import RunOptions
+
+    return RunOptions(not arguments.no_report, arguments.only, arguments.quiet)
+
+
+def _exit_status(outcome: "Outcome") -> int:
+    if outcome.failures:
+        print(f"Error: {outcome.describe_failures()}", file=sys.stderr)
+    return FAILED if outcome.failures else 0
+
+
+def _prepare(arguments: Namespace) -> int:
+    """prepare the network or the trips of a study, and simulate nothing"""
+    from fleetstudy.config import Composer
+    from fleetstudy.study.stages import prepare_stage
+
+    settings = Composer(arguments.config_dir).swept_scenarios(arguments.overrides)[0]
+    print(prepare_stage(arguments.stage, settings, arguments.stamp, arguments.tracked))
+    return 0
+
+
+def _tables(arguments: Namespace) -> int:
+    """write the summary and tables/ of stored results"""
+    from fleetstudy.study.stages import tables_stage
+
+    print(f"Tables: {tables_stage(arguments.folder)}")
+    return 0
+
+
+def _report(arguments: Namespace) -> int:
+    """write report.html and figures/ of stored results"""
+    from fleetstudy.study.stages import report_stage
+
+    print(f"Report: {report_stage(arguments.folder)}")
+    return 0
 
 
 def _settings(arguments: Namespace) -> int:
@@ -90,22 +138,14 @@ def _parser() -> ArgumentParser:
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def add(command: Command, with_settings: bool = False) -> ArgumentParser:
+    def add(command: Command) -> ArgumentParser:
         name, about = command.__name__.lstrip("_"), command.__doc__
         subparser = commands.add_parser(name, help=about, description=about)
         subparser.set_defaults(command=command)
-        if with_settings:
-            subparser.add_argument(
-                "overrides", nargs="*", metavar="KEY=VALUE", help="see `fleetstudy settings`"
-            )
-            subparser.add_argument(
-                "--config-dir",
-                metavar="DIR",
-                help="your own studies and methods, laid out as conf/",
-            )
         return subparser
 
-    for runner in [add(_run, with_settings=True)]:
+    for runner in (add(_run), add(_size)):
+        _add_settings(runner)
         for flags, about in [
             (["-m", "--multirun"], "sweep over overrides such as fleet.capacity=1,2,4"),
             (["--no-report"], "write the summary, but neither tables/ nor the report"),
@@ -113,10 +153,25 @@ def _parser() -> ArgumentParser:
             (["-q", "--quiet"], "print neither progress nor the summary"),
         ]:
             runner.add_argument(*flags, action="store_true", help=about)
-    add(_audit).add_argument("folder", type=Path, metavar="DIR")
+    for reader in (_audit, _tables, _report):
+        add(reader).add_argument("folder", type=Path, metavar="DIR")
     fetch = add(_fetch)
     fetch.add_argument("name", metavar="NAME", help="such as manhattan")
     fetch.add_argument("--from", dest="source", type=Path, metavar="DIR", help="copy from here")
     fetch.add_argument("--to", type=Path, default=Path("data/raw"), metavar="DIR")
-    add(_settings, with_settings=True)
+    prepare = add(_prepare)
+    prepare.add_argument("stage", choices=["network", "trips"])
+    _add_settings(prepare)
+    prepare.add_argument("--stamp", type=Path, metavar="FILE", help="write its checksums here")
+    prepare.add_argument("--tracked", type=Path, metavar="DIR", help="warn of inputs outside it")
+    _add_settings(add(_settings))
     return parser
+
+
+def _add_settings(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "overrides", nargs="*", metavar="KEY=VALUE", help="see `fleetstudy settings`"
+    )
+    parser.add_argument(
+        "--config-dir", metavar="DIR", help="your own studies and methods, laid out as conf/"
+    )

@@ -29,7 +29,7 @@ DERIVED = ("summary.parquet", "tables", "report.html", "figures")
 SIZING = "sizing.parquet"
 SET_ASIDE = "set_aside"
 _PRIVATE = ".store"
-_MANIFEST_FIELDS = {"key", "scenario", "days", "settings", "files", "cpu_seconds", "wall_seconds"}
+_MANIFEST_FIELDS = {"key", "days", "settings", "fleet", "files", "cpu_seconds", "wall_seconds"}
 
 
 @contextmanager

@@ -8,19 +8,28 @@ from fleetstudy.results.store import Store
 from fleetstudy.study.plan import Planner, Unit
 
 
-def export_inputs(store: Store, planner: Planner, units: Iterable[Unit]) -> None:
-    """Write the roads, the travel times of every period that the units use, and rows left out."""
-    store.write_table("network/nodes.parquet", planner.network.nodes_table())
-    store.write_table("network/edges.parquet", planner.network.edges_table())
-    store.copy_in(planner.trips.left_out_path, "left_out.parquet")
-    networks = {
-        unit.network.period(day, hour): unit.network
-        for unit in units
-        for day in unit.days
-        for hour in range(48)
-    }
-    times = pd.concat(
-        networks[period].edges_table(period).assign(period=period) for period in sorted(networks)
-    )
-    columns = ["period", "source", "target", "travel_time_s"]
-    store.write_table("network/edge_times.parquet", times[columns])
+class InputExporter:
+    """Writes the roads, the travel times that units use, and the rows left out."""
+
+    def __init__(self, store: Store, planner: Planner) -> None:
+        self._store, self._planner = store, planner
+        self._periods: set[str] = set()
+
+    def export(self, units: Iterable[Unit]) -> None:
+        store, network = self._store, self._planner.network
+        periods = {
+            unit.network.period(day, hour)
+            for unit in units
+            for day in unit.days
+            for hour in range(48)
+        }
+        if periods <= self._periods:
+            return
+        if not self._periods:
+            store.write_table("network/nodes.parquet", network.nodes_table())
+            store.write_table("network/edges.parquet", network.edges_table())
+            store.copy_in(self._planner.trips.left_out_path, "left_out.parquet")
+        times = pd.concat(network.edges_table(p).assign(period=p) for p in sorted(periods))
+        columns = ["period", "source", "target", "travel_time_s"]
+        store.write_table("network/edge_times.parquet", times[columns])
+        self._periods = periods

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.messages import clear_disk_errors, notify
 from fleetstudy.study.plan import Defaults, Planner
-from fleetstudy.study.session import Outcome, Session, clear_disk_errors, notify, open_session
+from fleetstudy.study.session import Outcome, Session, open_session
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ def run_study(scenarios: Sequence[Settings], defaults: Defaults, options: RunOpt
         planner = plan(scenarios, defaults)
         units = planner.units(scenarios)
         with open_session(planner, only=options.only, quiet=options.quiet) as session:
-            session.ensure(units)
+            session.ensure(units, announce=True)
             publish(session, options)
     return session.outcome
 

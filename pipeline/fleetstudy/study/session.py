@@ -1,7 +1,6 @@
 """One command's work on a result folder: reuse what is current, and simulate the rest."""
 
 import json
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
@@ -15,9 +14,10 @@ from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.store import SET_ASIDE, Manifest, Store, open_store
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.executor import Executor
-from fleetstudy.study.inputs import export_inputs
+from fleetstudy.study.inputs import InputExporter
+from fleetstudy.study.messages import notify
 from fleetstudy.study.plan import Planner, Unit, network_identity
-from fleetstudy.study.task import Failure, is_disk_full
+from fleetstudy.study.task import Failure
 
 
 @dataclass
@@ -25,44 +25,21 @@ class Outcome:
     """The units that a command simulated, reused and failed on, by name."""
 
     folder: Path
-    simulated: list[str] = field(default_factory=list)
-    reused: list[str] = field(default_factory=list)
+    simulated: set[str] = field(default_factory=set)
+    reused: set[str] = field(default_factory=set)
     failures: dict[str, Failure] = field(default_factory=dict)
 
-    def raise_for_failures(self) -> None:
-        if not self.failures:
-            return
+    def describe_failures(self) -> str:
         lines = [f"  {name}: {failure.reason}" for name, failure in sorted(self.failures.items())]
         if any(failure.details for failure in self.failures.values()):
             lines.append(f"Details are in {self.folder / 'failures.log'}.")
         total = len(self.simulated) + len(self.reused) + len(self.failures)
         heading = f"{len(self.failures)} of {total} runs failed; the others are stored."
-        raise FleetstudyError("\n".join([heading, *lines]))
+        return "\n".join([heading, *lines])
 
 
 def output_folder(settings: Settings) -> Path:
     return Path(settings.output_dir).expanduser().resolve()
-
-
-def notify(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
-
-
-@contextmanager
-def clear_disk_errors() -> Iterator[None]:
-    """Turn a full disk or a forbidden path into a message."""
-    try:
-        yield
-    except OSError as error:
-        place = f" for {error.filename}" if error.filename else ""
-        if is_disk_full(error):
-            raise FleetstudyError(
-                f"The disk is full: no space is left{place}. Free some, or move output_dir or "
-                "processed_dir, and repeat the command. Finished runs are kept."
-            ) from None
-        if error.filename is None:
-            raise
-        raise FleetstudyError(f"Cannot use {error.filename}: {error.strerror}.") from None
 
 
 @contextmanager
@@ -93,20 +70,28 @@ class Session:
             self._refuse_other_network()
         self._units: dict[str, Unit] = {}  # all that are stored and current, or asked for
         self._asked: set[str] = set()
+        self._exporter = InputExporter(store, planner)
         (store.folder / "failures.log").unlink(missing_ok=True)
 
     def say(self, message: str) -> None:
         if not self._quiet:
             notify(message)
 
-    def ensure(self, units: Sequence[Unit]) -> None:
+    def stored_fleet_sizes(self) -> set[int]:
+        return {manifest["fleet"]["size"] for manifest in self._manifests.values()}
+
+    def holds(self, unit: Unit) -> bool:
+        return unit.name in self._manifests and self._manifests[unit.name]["key"] == unit.key
+
+    def ensure(self, units: Sequence[Unit], *, announce: bool = False) -> None:
         """Store these units, simulating those that are not there yet."""
         self._asked |= {unit.name for unit in units}
         self._units |= {unit.name: unit for unit in units}
         self._review_stored(units)
         missing = [unit for unit in units if not self._reuse(unit)]
-        export_inputs(self.store, self._planner, self._units.values())
-        self.say(f"{len(missing)} to simulate, {len(units) - len(missing)} already stored.")
+        self._exporter.export(self._units.values())
+        if announce:
+            self.say(f"{len(missing)} to simulate, {len(units) - len(missing)} already stored.")
         jobs = [(unit, self.store.new_staging_folder()) for unit in missing]
         for unit, result in self._executor.run(jobs):
             if isinstance(result, Failure):
@@ -115,7 +100,7 @@ class Session:
             measured = {key: value for key, value in result._asdict().items() if key != "folder"}
             self._manifests[unit.name] = unit.describe() | measured
             self.store.commit(unit.name, self._manifests[unit.name], result.folder)
-            self.outcome.simulated.append(unit.name)
+            self.outcome.simulated.add(unit.name)
 
     def stop_workers(self) -> None:
         self._executor.close()
@@ -125,7 +110,8 @@ class Session:
         if manifest is None:
             return False
         self._refresh(unit, manifest)
-        self.outcome.reused.append(unit.name)
+        if unit.name not in self.outcome.simulated:
+            self.outcome.reused.add(unit.name)
         return True
 
     def _refresh(self, unit: Unit, manifest: Manifest) -> None:
@@ -138,7 +124,7 @@ class Session:
         """Set aside what is stale, and the other days of the scenarios asked for."""
         groups = {unit.group for unit in asked}
         periods = {(unit.group, unit.days) for unit in asked}
-        one_set_of_rates = all(unit.settings.costs == asked[0].settings.costs for unit in asked)
+        one_set_of_rates = all(unit.settings.costs == self._planner.first.costs for unit in asked)
         stale = unwanted = 0
         for name, manifest in list(self._manifests.items()):
             unit = self._units.get(name) or self._as_of_now(manifest, one_set_of_rates)

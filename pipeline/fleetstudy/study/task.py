@@ -7,7 +7,6 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from errno import EDQUOT, EFBIG, ENOSPC
 from pathlib import Path
 from typing import NamedTuple
 from uuid import uuid4
@@ -20,6 +19,7 @@ from fleetstudy.results.sink import ParquetSink
 from fleetstudy.results.store import unit_files
 from fleetstudy.simulation.days import Progress, simulate_days
 from fleetstudy.study.keys import code_version
+from fleetstudy.study.messages import is_disk_full
 from fleetstudy.study.plan import Unit
 
 PROGRESS_INTERVAL_S = 0.5
@@ -57,10 +57,6 @@ class Finished(NamedTuple):
 
 
 TaskResult = Finished | Failure
-
-
-def is_disk_full(error: BaseException) -> bool:
-    return isinstance(error, OSError) and error.errno in (ENOSPC, EDQUOT, EFBIG)
 
 
 def simulate_unit(unit: Unit, staged: Path, report: Callable[[Status], None]) -> TaskResult:

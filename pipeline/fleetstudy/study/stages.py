@@ -1,0 +1,62 @@
+"""The steps around the simulation, one at a time, as `dvc repro` calls them."""
+
+import json
+from pathlib import Path
+
+from fleetstudy.results.manifests import read_runs
+from fleetstudy.results.store import open_store
+from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.messages import clear_disk_errors, notify
+
+
+def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: Path | None) -> str:
+    """Prepare the network or the trips. The stamp changes only when the prepared content does."""
+    from fleetstudy.demand.prepare import prepare_trips
+    from fleetstudy.demand.sources import network_source, trip_files, zones_source
+    from fleetstudy.network.prepare import prepare_network
+
+    processed = Path(settings.processed_dir).expanduser().resolve()
+    sources = [network_source(settings.data)]
+    network = prepare_network(sources[0], settings.network, processed)
+    content = {"key": network.key, "inputs": network.checksums, "notes": network.notes}
+    message = f"Network: {network.node_count:,} nodes."
+    if stage == "trips":
+        trips = prepare_trips(settings.data, network, processed)
+        content = {"key": trips.key, "inputs": trips.checksums, "left_out": trips.left_out}
+        message = f"Trips: {trips.rows_used:,} of {trips.rows_read:,} rows used. {trips.label}"
+        vehicles = Path(settings.fleet.file) if settings.fleet.file else None
+        sources = [*trip_files(settings.data), zones_source(settings.data), vehicles]
+    if tracked:
+        _warn_of_untracked([path for path in sources if path], tracked)
+    if stamp:
+        with clear_disk_errors():
+            stamp.parent.mkdir(parents=True, exist_ok=True)
+            stamp.write_text(json.dumps(content, indent=1, sort_keys=True), encoding="utf-8")
+    return message
+
+
+def tables_stage(folder: Path) -> Path:
+    from fleetstudy.results.summary import write_summary
+    from fleetstudy.results.tables import write_tables
+
+    read_runs(folder)  # refuses a folder without results before the lock would create it
+    with clear_disk_errors(), open_store(folder, notify):
+        write_summary(folder)
+        write_tables(folder)
+    return folder / "tables"
+
+
+def report_stage(folder: Path) -> Path:
+    from fleetstudy.report.page import write_report
+
+    read_runs(folder)
+    with clear_disk_errors(), open_store(folder, notify):
+        return write_report(folder)
+
+
+def _warn_of_untracked(sources: list[Path], tracked: Path) -> None:
+    if outside := [p for p in sources if not p.resolve().is_relative_to(tracked.resolve())]:
+        notify(
+            f"WARNING: DVC watches {tracked}, and will not notice a change to {outside[0]}. "
+            "Set `inputs` in params.yaml to the folder that holds your data."
+        )
