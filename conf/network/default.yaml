@@ -3,8 +3,9 @@ hour: null     # the weekday clock hour for traffic=fixed_hour
 
 dense_node_limit: 12000  # larger networks answer from an exact index in place of a matrix
 
-# For roads whose file gives no travel time. The speeds are assumptions: set your city's own.
-speed_factor: 1.0      # share of the speed, whatever its source, that vehicles keep up on average
+speed_factor: 1.0        # multiplies every speed; below 1 for lights and queues on speed limits
+
+# For roads whose file gives no time or speed. These are assumptions: set your city's own.
 default_speed_kmh: 30  # where neither a speed nor a listed road class is given
 class_speeds_kmh:      # by OpenStreetMap `highway` class; an extract's other classes are not driven
   motorway: 100

@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.network.graph import MEAN, RoadGraph
+from fleetstudy.network.limits import MAX_EDGE_S, MAX_EDGES, MAX_NODES, check_size
 
 _HILBERT_BITS = 16
 
@@ -16,6 +17,8 @@ def clean_graph(graph: RoadGraph, name: str) -> RoadGraph:
     Nodes follow a Hilbert curve, so that near nodes share cache lines, and edges are sorted by
     source, then target. The result does not depend on the order of the input's rows.
     """
+    check_size(name, "nodes", len(graph.node_ids), MAX_NODES)
+    check_size(name, "directed edges", len(graph.source), MAX_EDGES)
     is_loop = graph.source == graph.target
     nodes = _largest_strong_part(graph)
     if len(nodes) < 2:
@@ -35,7 +38,9 @@ def clean_graph(graph: RoadGraph, name: str) -> RoadGraph:
     is_fastest = np.r_[True, (np.diff(source[edges]) != 0) | (np.diff(target[edges]) != 0)]
     edges = edges[is_fastest]
 
-    counts = {
+    _check_times(graph, edges, name)
+
+    notes: dict[str, int | str] = {
         "nodes_read": len(graph.node_ids),
         "nodes_kept": len(nodes),
         "nodes_outside_largest_part": len(graph.node_ids) - len(nodes),
@@ -44,7 +49,14 @@ def clean_graph(graph: RoadGraph, name: str) -> RoadGraph:
         "edges_outside_largest_part": len(source) - len(inside) - int(is_loop.sum()),
         "self_loops": int(is_loop.sum()),
         "slower_parallel_edges": len(inside) - len(edges),
-    }
+        "some_nodes_cut": ", ".join(map(str, np.sort(graph.node_ids[position < 0])[:5])),
+    } | graph.notes
+    if 2 * len(nodes) < len(graph.node_ids):
+        notes["warning"] = (
+            f"Only {len(nodes):,} of {len(graph.node_ids):,} nodes can all reach each other, and "
+            "the rest were cut. Check for missing edges and wrong directions. "
+            f"{notes.get('warning', '')}"
+        ).strip()
     return RoadGraph(
         node_ids=graph.node_ids[nodes],
         lat=graph.lat[nodes],
@@ -53,8 +65,19 @@ def clean_graph(graph: RoadGraph, name: str) -> RoadGraph:
         target=target[edges],
         length_m=graph.length_m[edges],
         seconds={period: seconds[edges] for period, seconds in graph.seconds.items()},
-        notes={key: value for key, value in (counts | graph.notes).items() if value},
+        notes={key: value for key, value in notes.items() if value},
     )
+
+
+def _check_times(graph: RoadGraph, edges: np.ndarray, name: str) -> None:
+    for seconds in graph.seconds.values():
+        edge = edges[seconds[edges].argmax()]
+        if not seconds[edge] <= MAX_EDGE_S:
+            source, target = graph.node_ids[[graph.source[edge], graph.target[edge]]]
+            raise FleetstudyError(
+                f"{name}: the edge from {source} to {target} takes {seconds[edge]:,.0f} s, which "
+                "is over a day. Check its length and speed, and the coordinates of its nodes."
+            )
 
 
 def _largest_strong_part(graph: RoadGraph) -> np.ndarray:

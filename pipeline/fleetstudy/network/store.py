@@ -12,13 +12,13 @@ from fleetstudy.network.dijkstra import all_pairs, reversed_streets, times_from
 from fleetstudy.network.graph import RoadGraph
 from fleetstudy.network.labelling import build_index
 from fleetstudy.network.labels import CACHE_SLOTS, LabelTimes
+from fleetstudy.network.limits import MAX_DAYS_ACROSS
 from fleetstudy.network.times import DenseTimes, Streets, TravelTimes
 from fleetstudy.units import DAY, TICKS_PER_S
 
 # Raise these when the same input would give other files; old entries are then passed over.
 NETWORK_FORMAT = 1
 _TIMES_FORMAT = 1
-_MOST_DAYS_ACROSS = 30
 
 
 def write_network(folder: Path, graph: RoadGraph, checksums: dict[str, str]) -> None:
@@ -77,10 +77,10 @@ def load_times(folder: Path, streets: Streets, dense: bool) -> TravelTimes:
 def _check_longest_time(streets: Streets) -> None:
     # No path is longer than the one by way of node 0.
     longest = times_from(streets, 0).max() + times_from(reversed_streets(streets), 0).max()
-    if longest > _MOST_DAYS_ACROSS * DAY:
+    if longest > MAX_DAYS_ACROSS * DAY:
         raise FleetstudyError(
             f"Crossing the network takes up to {longest // DAY} days, and the limit is "
-            f"{_MOST_DAYS_ACROSS}. Check that its times are in seconds and its lengths in metres."
+            f"{MAX_DAYS_ACROSS}. Check that its times are in seconds and its lengths in metres."
         )
 
 

@@ -2,28 +2,45 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from fleetstudy.network.graph import MEAN, RoadGraph, great_circle_m, hour_period
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.files.tables import read_table
+from fleetstudy.network.graph import RoadGraph, hour_period
+from fleetstudy.network.readers.hourly import read_seconds
+from fleetstudy.network.readers.sheet import Sheet
+from fleetstudy.network.readers.tables import graph_from_sheets
+from fleetstudy.settings.network import NetworkSettings
 
 _DAY_TYPES = {"week": "weekday", "sat": "saturday", "sun": "sunday"}
-_FIRST_COLUMN_HOUR = 5
+# The first column fits metered trips at 05:00 local time, as if the hours were counted in UTC.
+_FIRST_CLOCK_HOUR = 5
 
 
-def read_manhattan(files: dict[str, Path]) -> RoadGraph:
-    points = pd.read_csv(files["points"], header=None, index_col=0, float_precision="round_trip")
-    edges = pd.read_csv(files["edges"], header=None, index_col=0)
-    lat, lon = points[1].to_numpy(), points[2].to_numpy()
-    source, target = points.index.get_indexer(edges[1]), points.index.get_indexer(edges[2])
-    seconds = {}
+def read_manhattan(files: dict[str, Path], settings: NetworkSettings) -> RoadGraph:
+    points = _headerless(files["points"], ["id", "lat", "lon"], "id, latitude, longitude")
+    edges = _headerless(files["edges"], ["id", "source", "target"], "id, source, target")
+    edge_ids = edges.ids("id")
+    hours = {}
     for role, day_type in _DAY_TYPES.items():
-        if role in files:
-            table = pd.read_csv(files[role], header=None, index_col=0).loc[edges.index].to_numpy()
-            if role == "week":
-                seconds[MEAN] = table.mean(axis=1)
-            for column in range(24):
-                period = hour_period(day_type, (column + _FIRST_COLUMN_HOUR) % 24)
-                seconds[period] = np.where(table[:, column] > 0, table[:, column], seconds[MEAN])
-    length_m = great_circle_m(lat, lon, source, target)
-    return RoadGraph(points.index.to_numpy(), lat, lon, source, target, length_m, seconds)
+        if role not in files:
+            continue
+        periods = [hour_period(day_type, (_FIRST_CLOCK_HOUR + step) % 24) for step in range(24)]
+        times = _headerless(files[role], ["id", *periods], "edge id, then 24 hourly times")
+        time_ids = times.ids("id")
+        times.refuse(time_ids.duplicated().to_numpy(), "id", "unique")
+        rows = pd.Index(time_ids).get_indexer(edge_ids)
+        edges.refuse(rows < 0, "id", f"an edge that {files[role].name} has times for")
+        hours |= {period: read_seconds(times, period)[rows] for period in periods}
+    timed = Sheet(edges.frame.assign(**hours), edges.name)
+    return graph_from_sheets(points, timed, settings)
+
+
+def _headerless(path: Path, columns: list[str], layout: str) -> Sheet:
+    frame = read_table(path, header=None, numbered=True)
+    if frame.shape[1] != len(columns):
+        raise FleetstudyError(
+            f"{path} has {frame.shape[1]} columns. In a folder with points.csv, edges.csv and "
+            f"week.csv it must have {len(columns)}: {layout}."
+        )
+    return Sheet(frame.set_axis(columns, axis=1), str(path))

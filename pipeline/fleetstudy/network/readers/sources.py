@@ -1,29 +1,135 @@
 """Which files make up a network, and which reader takes them."""
 
+import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.network.demo_city import demo_city
 from fleetstudy.network.graph import RoadGraph
-from fleetstudy.network.readers.manhattan import read_manhattan
+from fleetstudy.network.limits import MAX_FILE_BYTES, check_size
 from fleetstudy.settings.network import NetworkSettings
+
+_TABLE = re.compile(r"(.*)\.(csv|tsv|txt|parquet|pq|xlsx|xlsm)(\.(gz|bz2|xz|zst|zip))?")
+_GRAPH = re.compile(r".*\.(graphml|osm|pbf|xml)(\.(gz|bz2))?")
+# The first that fits a table's name gives its role.
+_ROLES = {
+    "edge_times": re.compile(r"edge[_ -]?times"),
+    "edges": re.compile(r"(?<![a-z])(edge|link|arc)s?(?![a-z])"),
+    "nodes": re.compile(r"(?<![a-z])((node|point|junction)s?|vertices)(?![a-z])"),
+}
+_ACCEPTED = (
+    "Give a folder with a table of nodes and one of edges (such as nodes.csv and edges.csv), "
+    "a .graphml file, or an OpenStreetMap extract (.osm, .osm.bz2 or .osm.pbf)."
+)
 
 
 class Source(NamedTuple):
-    kind: str
+    kind: Literal["demo", "manhattan", "tables", "graph"]
     files: dict[str, Path]  # by role
 
 
 def find_source(path: Path | None) -> Source:
+    """The files that a file or folder stands for. None stands for the demo city."""
     if path is None:
         return Source("demo", {})
-    roles = ("points", "edges", "week", "sat", "sun")
-    files = {role: path / f"{role}.csv" for role in roles if (path / f"{role}.csv").is_file()}
-    if not {"points", "edges", "week"} <= files.keys():
-        raise FleetstudyError(f"data.network: {path} lacks points.csv, edges.csv or week.csv.")
-    return Source("manhattan", files)
+    path = Path(path)
+    if not path.exists():
+        raise FleetstudyError(f"data.network: {path} does not exist.")
+    source = _in_folder(path) if path.is_dir() else _with_file(path)
+    for file in source.files.values():
+        check_size(file, "bytes", file.stat().st_size, MAX_FILE_BYTES)
+    return source
 
 
 def read_source(source: Source, settings: NetworkSettings) -> RoadGraph:
-    return demo_city() if source.kind == "demo" else read_manhattan(source.files)
+    # Imported here, so that a run on a prepared network loads none of the readers.
+    from fleetstudy.network.demo_city import demo_city
+    from fleetstudy.network.readers.graphml import is_graphml, read_graphml
+    from fleetstudy.network.readers.manhattan import read_manhattan
+    from fleetstudy.network.readers.osm import read_osm
+    from fleetstudy.network.readers.tables import read_tables
+
+    if source.kind == "demo":
+        return demo_city()
+    if source.kind == "graph":
+        path = source.files["graph"]
+        return (read_graphml if is_graphml(path) else read_osm)(path, settings)
+    return (read_manhattan if source.kind == "manhattan" else read_tables)(source.files, settings)
+
+
+def _in_folder(folder: Path) -> Source:
+    if source := _manhattan_layout(folder):
+        return source
+    tables = _tables_by_role(folder)
+    graphs = [path for path in _files(folder) if _GRAPH.fullmatch(path.name.lower())]
+    if tables["nodes"] and tables["edges"]:
+        return _table_source(folder, tables)
+    if graphs:
+        return Source("graph", {"graph": _only(folder, graphs, "road file")})
+    # The folder of a data set, or of results.
+    if (folder / "network").is_dir() and not (folder / "network").is_symlink():
+        return _in_folder(folder / "network")
+    return _table_source(folder, tables)
+
+
+def _with_file(path: Path) -> Source:
+    """A file that holds a whole network, or one table and the fellows that lie beside it."""
+    if _GRAPH.fullmatch(path.name.lower()):
+        return Source("graph", {"graph": path})
+    role, rest = _role(path)
+    if role is None:
+        raise FleetstudyError(f"data.network: {path} is not named like a network. {_ACCEPTED}")
+    source = _manhattan_layout(path.parent)
+    if source and path in source.files.values():
+        return source
+    tables = _tables_by_role(path.parent)
+    for other, paths in tables.items():
+        named_alike = [fellow for fellow in paths if _role(fellow)[1] == rest]
+        tables[other] = named_alike or ([] if other == "edge_times" else paths)
+    return _table_source(path.parent, tables | {role: [path]})
+
+
+def _manhattan_layout(folder: Path) -> Source | None:
+    named = {role: folder / f"{role}.csv" for role in ("points", "edges", "week", "sat", "sun")}
+    files = {role: path for role, path in named.items() if path.is_file()}
+    return Source("manhattan", files) if {"points", "edges", "week"} <= set(files) else None
+
+
+def _table_source(folder: Path, tables: dict[str, list[Path]]) -> Source:
+    for role in ("nodes", "edges"):
+        if not tables[role]:
+            raise FleetstudyError(f"data.network: {folder} has no table of {role}. {_ACCEPTED}")
+    found = {role: paths for role, paths in tables.items() if paths}
+    return Source(
+        "tables", {role: _only(folder, paths, f"table of {role}") for role, paths in found.items()}
+    )
+
+
+def _tables_by_role(folder: Path) -> dict[str, list[Path]]:
+    files = _files(folder)
+    return {role: [path for path in files if _role(path)[0] == role] for role in _ROLES}
+
+
+def _role(path: Path) -> tuple[str | None, str]:
+    """The role of a table, and its name without the word that tells the role."""
+    name = path.name.lower()
+    if table := _TABLE.fullmatch(name):
+        for role, word in _ROLES.items():
+            if word.search(table[1]):
+                return role, word.sub("", name)
+    return None, name
+
+
+def _files(folder: Path) -> list[Path]:
+    # Hidden files, and the lock files of spreadsheets, are passed over.
+    return sorted(path for path in folder.iterdir() if path.is_file() and path.name[0] not in ".~")
+
+
+def _only(folder: Path, paths: list[Path], what: str) -> Path:
+    if len(paths) > 1:
+        names = ", ".join(path.name for path in paths[:5])
+        raise FleetstudyError(
+            f"data.network: {folder} has more than one {what} ({names}). "
+            "Name the file that you mean, or move the others away."
+        )
+    return paths[0]
