@@ -1,0 +1,22 @@
+"""The rebalancing of Alonso-Mora et al.: idle vehicles go to where requests went unassigned."""
+
+import numpy as np
+
+from fleetstudy.rebalance.base import Moves, Rebalancer
+from fleetstudy.rebalance.matching import match_to_targets
+from fleetstudy.settings.base import Section
+from fleetstudy.simulation.methods import View
+from fleetstudy.simulation.state import NONE
+
+
+class ReactiveOptions(Section):
+    redirect: bool
+
+
+class ReactiveRebalancer(Rebalancer):
+    Options = ReactiveOptions
+
+    def rebalance(self, view: View, free: np.ndarray, unassigned: np.ndarray) -> Moves:
+        if not self.options.redirect:
+            free = free[view.world.fleet.rebalance_target[free] == NONE]
+        return match_to_targets(view.world, free, view.world.requests.origin[unassigned])

@@ -1,0 +1,44 @@
+"""Finding what would stop a scenario, before it starts."""
+
+from fleetstudy.demand.prepared import PreparedTrips
+from fleetstudy.demand.select import select_days
+from fleetstudy.dispatch.base import Dispatcher, exports_graphs
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.network.prepared import Network
+from fleetstudy.rebalance.base import Rebalancer
+from fleetstudy.settings.scenario import Settings
+from fleetstudy.simulation.methods import load_method
+from fleetstudy.simulation.vehicle_file import start_indices
+from fleetstudy.simulation.vehicles import list_vehicles
+
+MAX_CONTINUOUS_DAYS = 300  # the clock must stay below NEVER
+
+
+def check_scenario(
+    settings: Settings, network: Network | None = None, trips: PreparedTrips | None = None
+) -> None:
+    """Raise `FleetstudyError` for bad method options, refused settings or a bad vehicle file."""
+    dispatcher, _ = load_method(settings, "dispatch", Dispatcher)
+    load_method(settings, "rebalance", Rebalancer)
+    if settings.export_graphs_s and not exports_graphs(dispatcher):
+        raise FleetstudyError(
+            f"dispatch={settings.dispatch.name} builds no RV or RTV graph. "
+            "Set export_graphs_s=[], or use dispatch=rtv."
+        )
+    first, last = settings.demand.start_hour * 3600, settings.demand.end_hour * 3600
+    if any(not first <= second <= last for second in settings.export_graphs_s):
+        raise FleetstudyError(
+            f"export_graphs_s={settings.export_graphs_s} must lie within the simulated hours: "
+            f"give seconds after midnight from {first:g} to {last:g}."
+        )
+    if settings.fleet.file:
+        vehicles = list_vehicles(settings.fleet)
+        if network:
+            start_indices(vehicles, network.node_ids, settings.fleet.file)
+    if trips and settings.carry_over:
+        days = len(select_days(trips, settings.demand))
+        if days > MAX_CONTINUOUS_DAYS:
+            raise FleetstudyError(
+                f"carry_over joins at most {MAX_CONTINUOUS_DAYS} days, not {days}. "
+                "Choose fewer with demand.days."
+            )

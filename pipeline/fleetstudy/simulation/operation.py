@@ -1,0 +1,227 @@
+"""The fleet in operation: the one place where the state changes."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from fleetstudy.dispatch.base import Decision
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.network.prepared import Network
+from fleetstudy.rebalance.base import Moves
+from fleetstudy.results.schema import MAX_OCCUPANCY_COLUMN
+from fleetstudy.settings.scenario import Settings
+from fleetstudy.simulation.ledger import Ledger
+from fleetstudy.simulation.methods import View
+from fleetstudy.simulation.movement import LEG, Log, advance, end_all_legs
+from fleetstudy.simulation.promises import ACCEPTED, FAULTS, adopt_plans, excuse_traffic
+from fleetstudy.simulation.records import Recorder
+from fleetstudy.simulation.state import NONE, Fleet, Rules, World
+from fleetstudy.units import DAY, HOUR, NEVER, ticks
+
+_LEGS_AT_ONCE = 1 << 16
+_OCCUPANCY_COLUMNS = [f"occupancy_{riders}" for riders in range(MAX_OCCUPANCY_COLUMN + 1)]
+
+
+class Operation:
+    """Vehicles and riders over a continuous period. The clock counts from its first midnight."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        network: Network,
+        days: list[date],
+        vehicles: pd.DataFrame,
+        fleet: Fleet,
+        ledger: Ledger,
+        recorder: Recorder,
+    ) -> None:
+        self._settings, self._network, self._days = settings, network, days
+        self._recorder = recorder
+        self._shift_start = np.array(vehicles["shift_start"], np.int32)
+        self.fleet, self.day = fleet, 0
+        self.now = ticks(settings.demand.start_hour * 3600)
+        self._traffic = self._traffic_now()
+        self._times, self._streets = network.roads(self._traffic)
+        driving = np.zeros(len(vehicles), LEG)
+        driving["target"] = NONE
+        self._log = Log(
+            driving=driving,
+            onboard=np.zeros(len(vehicles), np.int32),
+            legs=np.empty(_LEGS_AT_ONCE + len(vehicles), LEG),
+            leg_count=np.zeros(1, np.int64),
+            dropoff_time=ledger.dropoff_time,
+        )
+        self.open = np.empty(0, np.int32)
+        self.seen = 0  # requests before this index have been made
+        self._use(ledger)
+
+    def _use(self, ledger: Ledger) -> None:
+        service = self._settings.service
+        limits_rides = bool((ledger.max_ride < NEVER).any())
+        dwell = ticks(service.dwell_per_stop_s), ticks(service.dwell_per_rider_s)
+        self.ledger = ledger
+        self.world = World(self._times, ledger.requests, self.fleet, Rules(*dwell, limits_rides))
+        self._log = self._log._replace(dropoff_time=ledger.dropoff_time)
+        self.seen_at = ledger.requests.request_time + ticks(self._settings.decision_lag_s)
+        cancelling = np.flatnonzero((ledger.gives_up < NEVER) & ~ledger.cancelled)
+        # Latest first, so that the next to give up is popped from the end.
+        self._cancelling = cancelling[np.argsort(-ledger.gives_up[cancelling])].tolist()
+
+    def view(self, new: np.ndarray, open_requests: np.ndarray) -> View:
+        return View(self.now, self.world, self._streets, new, open_requests, self._traffic)
+
+    def _traffic_now(self) -> str:
+        day = min(self.now // DAY, len(self._days) - 1)
+        return self._network.period(self._days[day], (self.now - day * DAY) // HOUR)
+
+    def run_until(self, time: int) -> None:
+        """Let time pass: vehicles drive, traffic changes on the hour, and riders give up."""
+        while self.now < time:
+            next_hour = (self.now // HOUR + 1) * HOUR
+            giving_up = self.ledger.gives_up[self._cancelling[-1]] if self._cancelling else NEVER
+            self.now = max(self.now, min(time, next_hour, int(giving_up)))
+            resume = 0
+            while (resume := advance(self.world, self._streets, self._log, resume, self.now)) < len(
+                self.fleet.node
+            ):
+                self._write_legs()
+            if self.now == next_hour and self._traffic_now() != self._traffic:
+                self._change_traffic()
+            if self.now >= giving_up:
+                self._cancel(self._cancelling.pop())
+
+    def _change_traffic(self) -> None:
+        self._end_legs()
+        self._traffic = self._traffic_now()
+        self._times, self._streets = self._network.roads(self._traffic)
+        self.world = self.world._replace(times=self._times)
+        excuse_traffic(self.world)
+
+    def _cancel(self, request: int) -> None:
+        ledger, fleet = self.ledger, self.fleet
+        refused = request < self.seen and not ledger.promises.is_open[request]
+        if refused or ledger.requests.pickup_time[request] != NONE:
+            return
+        ledger.cancelled[request], ledger.promises.is_open[request] = True, False
+        vehicle = ledger.requests.vehicle[request]
+        if vehicle != NONE:
+            plan = fleet.stops[vehicle, : fleet.stop_count[vehicle]]
+            kept = plan[plan >> 1 != request]
+            fleet.stops[vehicle, : len(kept)], fleet.stop_count[vehicle] = kept, len(kept)
+            ledger.requests.vehicle[request] = NONE
+
+    def admit(self, end: int) -> np.ndarray:
+        """Open the requests before index `end`, and return those that still want a ride."""
+        new = np.arange(self.seen, end, dtype=np.int32)
+        new = new[~self.ledger.cancelled[new]]
+        self.ledger.promises.is_open[new] = True
+        self.open, self.seen = np.concatenate([self.open, new]), end
+        return new
+
+    def close_finished(self) -> int:
+        """Take picked-up, cancelled and expired requests out of the pool; count the expired."""
+        requests = self.ledger.requests
+        self.open = self.open[requests.pickup_time[self.open] == NONE]
+        self.open = self.open[self.ledger.promises.is_open[self.open]]
+        unassigned = self.unassigned()
+        return self.refuse(unassigned[requests.latest_pickup[unassigned] < self.now])
+
+    def refuse(self, requests: np.ndarray) -> int:
+        self.ledger.promises.is_open[requests] = False
+        self.open = self.open[self.ledger.promises.is_open[self.open]]
+        return len(requests)
+
+    def unassigned(self) -> np.ndarray:
+        return self.open[self.ledger.requests.vehicle[self.open] == NONE]
+
+    def adopt(self, decision: Decision, promise_slack: int) -> None:
+        ledger, requests = self.ledger, self.ledger.requests
+        for request, factor in decision.relaxations.items():
+            ledger.relax(request, factor)
+        for request, meeting in decision.meetings.items():
+            requests.origin[request] = meeting.pickup_node
+            requests.destination[request] = meeting.dropoff_node
+            requests.earliest_pickup[request] = self.now + meeting.walk_to
+            requests.latest_dropoff[request] -= meeting.walk_from
+            ledger.walk_to[request], ledger.walk_from[request] = meeting.walk_to, meeting.walk_from
+            ledger.walk_m[request] = meeting.walk_m
+        if not len(decision.plans.vehicles):
+            return
+        fault, vehicle = adopt_plans(
+            self.world, ledger.promises, *decision.plans, self.now, promise_slack
+        )
+        if fault != ACCEPTED:
+            raise FleetstudyError(
+                f"dispatch={self._settings.dispatch.name} gave vehicle {vehicle} a plan at tick "
+                f"{self.now} that {FAULTS[fault]}. Mend the dispatcher."
+            )
+
+    def on_shift(self) -> np.ndarray:
+        within = (self._shift_start <= self.now) & (self.now < self.fleet.shift_end)
+        return within | (self._log.onboard > 0)
+
+    def free_vehicles(self) -> np.ndarray:
+        return np.flatnonzero(self.on_shift() & (self.fleet.stop_count == 0)).astype(np.int32)
+
+    def send(self, moves: Moves) -> None:
+        self.fleet.rebalance_target[moves.vehicles] = moves.targets
+
+    def renew_shifts(self) -> None:
+        """Give each vehicle that has finished its shift the next day's, if the period has one."""
+        fleet = self.fleet
+        done = (fleet.shift_end <= self.now) & (fleet.stop_count == 0)
+        done &= self._shift_start + DAY < len(self._days) * DAY
+        self._shift_start[done] += DAY
+        fleet.shift_end[done] += DAY
+        fleet.rebalance_target[done] = NONE
+        for times in (fleet.ready, fleet.leave):
+            times[done] = np.maximum(times[done], self._shift_start[done])
+
+    def fleet_census(self) -> dict[str, float]:
+        fleet, onboard, working = self.fleet, self._log.onboard, self.on_shift()
+        empty, planned = working & (onboard == 0), fleet.stop_count > 0
+        moving = fleet.rebalance_target != NONE
+        states = {
+            "vehicles_idle": empty & ~planned & ~moving,
+            "vehicles_rebalancing": empty & ~planned & moving,
+            "vehicles_to_pickup": empty & planned,
+            "vehicles_occupied": onboard > 0,
+            "vehicles_off_shift": ~working,
+        }
+        riders = np.minimum(onboard[working], MAX_OCCUPANCY_COLUMN)
+        occupancy = np.bincount(riders, minlength=len(_OCCUPANCY_COLUMNS)).tolist()
+        census = {state: int(np.count_nonzero(members)) for state, members in states.items()}
+        return {**census, **dict(zip(_OCCUPANCY_COLUMNS, occupancy, strict=True))}
+
+    def is_finished(self) -> bool:
+        made_all = self.seen == len(self.ledger)
+        return made_all and not len(self.open) and not self.fleet.stop_count.any()
+
+    def _write_legs(self) -> None:
+        self._recorder.legs(self._log.legs[: self._log.leg_count[0]], self.day)
+        self._log.leg_count[0] = 0
+
+    def _end_legs(self) -> None:
+        self._write_legs()  # makes room for a leg of every vehicle
+        end_all_legs(self._log)
+
+    def end_day(self) -> np.ndarray:
+        """Record the day's legs and finished requests. Returns the unfinished requests."""
+        self._end_legs()
+        self._write_legs()
+        unfinished = self.ledger.promises.is_open & (self.ledger.dropoff_time == NONE)
+        unfinished[self.seen :] = True
+        largest = int(self.fleet.capacity.max(initial=0))
+        self._recorder.requests(self.ledger, np.flatnonzero(~unfinished), largest)
+        return np.flatnonzero(unfinished)
+
+    def start_next_day(self, ledger: Ledger, unfinished: np.ndarray) -> None:
+        """Go on with the next day's requests, behind the unfinished ones, which are renumbered."""
+        stops = self.fleet.stops
+        stops[:] = 2 * np.searchsorted(unfinished, stops >> 1) + (stops & 1)
+        stops[np.arange(stops.shape[1]) >= self.fleet.stop_count[:, None]] = 0
+        self.open = np.searchsorted(unfinished, self.open).astype(np.int32)
+        self.seen = int(np.searchsorted(unfinished, self.seen))
+        self.day += 1
+        self._use(ledger.after(self.ledger, unfinished))

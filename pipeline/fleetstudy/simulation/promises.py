@@ -1,0 +1,147 @@
+"""Taking over a dispatcher's plans, and keeping track of what riders were promised."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetstudy.compiled import hot, inlined, kernel
+from fleetstudy.network.times import least_time_to, travel_time_to
+from fleetstudy.routing.route import STOP, schedule
+from fleetstudy.simulation.state import NONE, World, is_dropoff, request_of
+
+ACCEPTED, MALFORMED, NOT_OPEN, INFEASIBLE, DROPPED = range(5)
+FAULTS = {
+    MALFORMED: "must drop off each rider on board once, and each other rider after one pick-up",
+    NOT_OPEN: "picks up a request that is not open, or that another vehicle's plan holds",
+    INFEASIBLE: "breaks the seats, the shift, or a rider's limits or promised pick-up time",
+    DROPPED: "drops a rider who was promised a pick-up",
+}
+
+
+class Promises(NamedTuple):
+    """Per request."""
+
+    is_open: np.ndarray  # bool: seen, and neither refused nor cancelled
+    assigned_time: np.ndarray  # NONE until first assigned
+    planned_pickup: np.ndarray  # at that time
+
+
+@inlined
+def _count(stops: np.ndarray, end: int, stop: int) -> int:
+    found = 0
+    for position in range(end):
+        found += stops[position] == stop
+    return found
+
+
+@inlined
+def _is_well_formed(world: World, vehicle: int, stops: np.ndarray) -> bool:
+    old, old_count = world.fleet.stops[vehicle], world.fleet.stop_count[vehicle]
+    pickup_time = world.requests.pickup_time
+    if len(stops) > len(old):
+        return False
+    for position in range(old_count):
+        on_board = pickup_time[request_of(old[position])] != NONE
+        if on_board and not _count(stops, len(stops), old[position]):
+            return False
+    for position, stop in enumerate(stops):
+        if not 0 <= request_of(stop) < len(pickup_time) or _count(stops, position, stop):
+            return False
+        if pickup_time[request_of(stop)] != NONE:
+            paired = _count(old, old_count, stop)
+        elif is_dropoff(stop):
+            paired = _count(stops, position, stop - 1)
+        else:
+            paired = _count(stops, len(stops), stop + 1)
+        if not paired:
+            return False
+    return True
+
+
+@kernel
+def adopt_plans(
+    world: World,
+    promises: Promises,
+    vehicles: np.ndarray,
+    first_stop: np.ndarray,
+    all_stops: np.ndarray,
+    now: int,
+    promise_slack: int,
+) -> tuple[int, int]:
+    """Check and install plans. Returns ACCEPTED, or a fault, with the vehicle that has it."""
+    requests, fleet = world.requests, world.fleet
+    width = fleet.stops.shape[1]
+    routes = np.empty(len(all_stops) + len(vehicles), STOP)
+    for index, vehicle in enumerate(vehicles):
+        stops = all_stops[first_stop[index] : first_stop[index + 1]]
+        if not 0 <= vehicle < len(fleet.node) or not _is_well_formed(world, vehicle, stops):
+            return MALFORMED, vehicle
+        if not schedule(world, vehicle, stops, len(stops), routes, first_stop[index] + index):
+            return INFEASIBLE, vehicle
+    released = np.empty((len(vehicles) * width, 2), np.int32)
+    release_count = 0
+    for vehicle in vehicles:
+        for stop in fleet.stops[vehicle, : fleet.stop_count[vehicle]]:
+            if not is_dropoff(stop):
+                requests.vehicle[request_of(stop)] = NONE
+                released[release_count, 0], released[release_count, 1] = request_of(stop), vehicle
+                release_count += 1
+    for index, vehicle in enumerate(vehicles):
+        route = first_stop[index] + index
+        fleet.stop_count[vehicle], fleet.rebalance_target[vehicle] = routes[route].remaining, NONE
+        for position in range(routes[route].remaining):
+            here = routes[route + position + 1]
+            fleet.stops[vehicle, position] = here.stop
+            request = request_of(here.stop)
+            if is_dropoff(here.stop):
+                requests.latest_dropoff[request] = here.latest
+                continue
+            if requests.vehicle[request] != NONE or not promises.is_open[request]:
+                return NOT_OPEN, vehicle
+            requests.vehicle[request] = vehicle
+            requests.latest_pickup[request] = min(here.latest, here.time + promise_slack)
+            if promises.assigned_time[request] == NONE:
+                promises.assigned_time[request], promises.planned_pickup[request] = now, here.time
+    for index in range(release_count):
+        if requests.vehicle[released[index, 0]] == NONE:
+            return DROPPED, released[index, 1]
+    return ACCEPTED, np.int32(NONE)  # type: ignore[return-value]
+
+
+@kernel
+def excuse_traffic(world: World) -> None:
+    """After the travel times change, move each deadline that its plan now misses to the plan's time.
+
+    Nobody is dropped, and no later decision may make such a rider later still.
+    """
+    requests, fleet = world.requests, world.fleet
+    route = np.empty(fleet.stops.shape[1] + 1, STOP)
+    boarding = requests.pickup_time.copy()
+    for vehicle in range(len(fleet.node)):
+        schedule(world, vehicle, fleet.stops[vehicle], fleet.stop_count[vehicle], route, 0)
+        for position in range(1, fleet.stop_count[vehicle] + 1):
+            request, time = request_of(route[position].stop), route[position].time
+            if is_dropoff(route[position].stop):
+                ride = time - boarding[request]
+                requests.latest_dropoff[request] = max(requests.latest_dropoff[request], time)
+                requests.max_ride[request] = max(requests.max_ride[request], ride)
+            else:
+                boarding[request] = time
+                requests.latest_pickup[request] = max(requests.latest_pickup[request], time)
+
+
+@hot
+def mark_in_reach(world: World, candidates: np.ndarray, in_reach: np.ndarray) -> None:
+    """Mark the requests at which some vehicle on shift could arrive in time, were it empty."""
+    requests, fleet = world.requests, world.fleet
+    for request in candidates:
+        origin = requests.origin[request]
+        for vehicle in range(len(fleet.node)):
+            latest = min(requests.latest_pickup[request], fleet.shift_end[vehicle])
+            spare = latest - fleet.ready[vehicle]
+            if (
+                least_time_to(world.times, fleet.node[vehicle], origin) <= spare
+                and travel_time_to(world.times, fleet.node[vehicle], origin) <= spare
+            ):
+                in_reach[request] = True
+                break

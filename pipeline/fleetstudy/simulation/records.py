@@ -1,0 +1,140 @@
+"""Turning the simulation's arrays into the stored tables."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fleetstudy.results.schema import OUTCOMES, PURPOSES, record_schemas
+from fleetstudy.simulation.ledger import Ledger
+from fleetstudy.simulation.state import NONE
+from fleetstudy.units import DAY, NEVER, TICKS_PER_S
+
+_ROWS_AT_ONCE = 1 << 17
+
+
+class Sink(Protocol):
+    def write(self, table: str, rows: pa.Table) -> None: ...
+
+
+def _seconds(time: np.ndarray, since: Any = 0, missing: np.ndarray | None = None) -> pa.Array:
+    return pa.array((time - since) / TICKS_PER_S, mask=missing)
+
+
+def _overrun(ledger: Ledger, rows: np.ndarray) -> np.ndarray:
+    requests, factor = ledger.requests, ledger.relaxation[rows]
+    asked, pickup = requests.request_time[rows], requests.pickup_time[rows]
+    dropoff = ledger.dropoff_time[rows]
+    delay = dropoff + ledger.walk_from[rows] - asked - requests.direct[rows]
+    overruns = [
+        pickup - asked - ledger.max_wait[rows] * factor,
+        delay - ledger.max_delay[rows] * factor,
+        dropoff - pickup - ledger.max_ride[rows] * factor,
+    ]
+    return np.maximum(np.max(overruns, axis=0), 0)
+
+
+def _outcomes(ledger: Ledger, rows: np.ndarray, largest_capacity: int) -> pa.Array:
+    causes = {
+        "served": ledger.dropoff_time[rows] != NONE,
+        "cancelled": ledger.cancelled[rows],
+        "party_too_large": ledger.requests.passengers[rows] > (largest_capacity or NEVER),
+        "vehicles_busy": ledger.in_reach[rows],
+    }
+    codes = [OUTCOMES.index(outcome) for outcome in causes]
+    otherwise = OUTCOMES.index("no_vehicle_in_reach")
+    return pa.array(OUTCOMES).take(np.select(list(causes.values()), codes, otherwise))
+
+
+class Recorder:
+    """Writes rows to a sink, with the user's node ids and in seconds of their day."""
+
+    def __init__(self, sink: Sink, node_ids: np.ndarray, days: list[date]) -> None:
+        self._sink = sink
+        ids = pa.array(node_ids)
+        self._node_ids = ids if pa.types.is_integer(ids.type) else ids.cast(pa.string())
+        self._days = pa.array([day.isoformat() for day in days])
+        self._schemas = record_schemas(self._node_ids.type)
+
+    def _write(self, table: str, day: np.ndarray, columns: Mapping[str, Any]) -> None:
+        schema = self._schemas[table].remove(0)
+        self._sink.write(table, pa.table({"day": self._days.take(day), **columns}, schema=schema))
+
+    def requests(self, ledger: Ledger, rows: np.ndarray, largest_capacity: int) -> None:
+        for start in range(0, max(len(rows), 1), _ROWS_AT_ONCE):
+            self._request_rows(ledger, rows[start : start + _ROWS_AT_ONCE], largest_capacity)
+
+    def _request_rows(self, ledger: Ledger, rows: np.ndarray, largest_capacity: int) -> None:
+        requests, promises, nodes = ledger.requests, ledger.promises, self._node_ids
+        midnight = ledger.day[rows] * DAY
+        unserved = ledger.dropoff_time[rows] == NONE
+        unassigned = promises.assigned_time[rows] == NONE
+        columns = {
+            "request_id": ledger.request_id[rows],
+            "origin": nodes.take(ledger.origin[rows]),
+            "destination": nodes.take(ledger.destination[rows]),
+            "passengers": requests.passengers[rows],
+            "request_s": _seconds(requests.request_time[rows], midnight),
+            "direct_s": _seconds(requests.direct[rows]),
+            "direct_km": ledger.direct_m[rows] / 1000,
+            "vehicle_id": pa.array(requests.vehicle[rows], mask=unserved),
+            "pickup_s": _seconds(requests.pickup_time[rows], midnight, unserved),
+            "dropoff_s": _seconds(ledger.dropoff_time[rows], midnight, unserved),
+            "outcome": _outcomes(ledger, rows, largest_capacity),
+            "assigned_s": _seconds(promises.assigned_time[rows], midnight, unassigned),
+            "planned_pickup_s": _seconds(promises.planned_pickup[rows], midnight, unassigned),
+            "max_wait_s": _seconds(ledger.max_wait[rows]),
+            "max_delay_s": _seconds(ledger.max_delay[rows]),
+            "max_ride_s": _seconds(ledger.max_ride[rows], 0, ledger.max_ride[rows] == NEVER),
+            "relaxation": ledger.relaxation[rows],
+            "late_s": _seconds(np.where(unserved, 0, _overrun(ledger, rows))),
+            "exclusive": requests.exclusive[rows],
+            "pickup_node": nodes.take(requests.origin[rows]),
+            "dropoff_node": nodes.take(requests.destination[rows]),
+            "walk_m": ledger.walk_m[rows],
+            "walk_to_s": _seconds(ledger.walk_to[rows]),
+            "walk_from_s": _seconds(ledger.walk_from[rows]),
+            "cancel_s": _seconds(ledger.gives_up[rows], midnight, ~ledger.cancelled[rows]),
+        }
+        self._write("requests", ledger.day[rows], columns)
+
+    def legs(self, legs: np.ndarray, day: int) -> None:
+        columns = {
+            "vehicle_id": legs["vehicle"].copy(),
+            "from_node": self._node_ids.take(legs["from_node"].copy()),
+            "to_node": self._node_ids.take(legs["to_node"].copy()),
+            "start_s": _seconds(legs["start"], day * DAY),
+            "end_s": _seconds(legs["end"], day * DAY),
+            "km": legs["length_m"] / 1000,
+            "onboard": legs["onboard"].copy(),
+            "purpose": pa.array(PURPOSES).take(legs["purpose"].copy()),
+        }
+        self._write("legs", np.full(len(legs), day), columns)
+
+    def windows(self, rows: list[dict[str, float]], day: int) -> None:
+        columns = {name: [row.get(name) for row in rows] for name in self._schemas["windows"].names}
+        del columns["scenario"], columns["day"]
+        self._write("windows", np.full(len(rows), day), columns)
+
+    def vehicles(self, vehicles: pd.DataFrame, nodes: np.ndarray, day: int) -> None:
+        start, end = vehicles["shift_start"].to_numpy(), vehicles["shift_end"].to_numpy()
+        if day:
+            start = np.where(end == NEVER, 0, start)  # a shift without an end just goes on
+        columns = {
+            "vehicle_id": np.arange(len(vehicles), dtype=np.int32),
+            "name": list(vehicles["name"]),
+            "type": list(vehicles["type"]),
+            "capacity": vehicles["capacity"].to_numpy(np.int32),
+            "start_node": self._node_ids.take(nodes),
+            "shift_start_s": _seconds(start),
+            "shift_end_s": _seconds(end, 0, end == NEVER),
+        }
+        self._write("vehicles", np.full(len(vehicles), day), columns)
+
+    def graph(self, table: str, rows: pa.Table, day: int, time: int) -> None:
+        count = len(rows)
+        rows = rows.add_column(0, "time_s", _seconds(np.full(count, time), day * DAY))
+        self._sink.write(table, rows.add_column(0, "day", self._days.take(np.full(count, day))))

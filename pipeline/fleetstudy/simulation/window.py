@@ -1,0 +1,90 @@
+"""One window: time passes, the dispatcher decides, and idle vehicles are rebalanced."""
+
+from collections import Counter
+from collections.abc import Callable
+from time import perf_counter, process_time
+from typing import Any
+
+import numpy as np
+
+from fleetstudy.dispatch.base import Decision, Dispatcher
+from fleetstudy.rebalance.base import Rebalancer
+from fleetstudy.simulation.methods import View
+from fleetstudy.simulation.operation import Operation
+from fleetstudy.simulation.promises import mark_in_reach
+from fleetstudy.simulation.state import NONE
+
+
+class Window:
+    """Runs one window, and collects its row of the `windows` table."""
+
+    def __init__(
+        self,
+        operation: Operation,
+        dispatcher: Dispatcher,
+        rebalancer: Rebalancer,
+        on_decision: Callable[[View], None] | None = None,
+    ) -> None:
+        self._operation, self._dispatcher, self._rebalancer = operation, dispatcher, rebalancer
+        self._on_decision = on_decision
+        self.row: Any = Counter(seconds_move=0, seconds_dispatch=0, seconds_rebalance=0)
+        self.refused = 0
+        self.answers_at_once = dispatcher.immediate
+
+    def run(self, end: int) -> None:
+        operation, row = self._operation, self.row
+        started, cpu_started = perf_counter(), process_time()
+        first, last = (
+            operation.seen,
+            int(np.searchsorted(operation.seen_at, np.int32(end), "right")),
+        )
+        if self._dispatcher.immediate:
+            self._answer_one_by_one(first, last)
+        self._run_until(end)
+        operation.admit(last)
+        self.refused += operation.close_finished()
+        new = np.arange(first, last, dtype=np.int32)
+        view = operation.view(new, operation.open)
+        row["new_requests"], row["open_requests"] = last - first, len(operation.open)
+        if self._dispatcher.immediate:
+            self._decide(self._dispatcher.review, view, new[:0])
+        else:
+            self._decide(self._dispatcher.dispatch, view, new)
+        unassigned = operation.unassigned()
+        row["unassigned_requests"] = len(unassigned)
+        self._rebalance(view, unassigned)
+        if self._dispatcher.immediate:
+            self.refused += operation.refuse(unassigned)
+        row["seconds_total"] = perf_counter() - started
+        row["cpu_seconds"] = process_time() - cpu_started
+
+    def _answer_one_by_one(self, first: int, last: int) -> None:
+        operation = self._operation
+        for request in range(first, last):
+            self._run_until(int(operation.seen_at[request]))
+            new = operation.admit(request + 1)
+            if len(new):
+                self._decide(self._dispatcher.dispatch, operation.view(new, new), new)
+
+    def _run_until(self, time: int) -> None:
+        started = perf_counter()
+        self._operation.run_until(time)
+        self.row["seconds_move"] += perf_counter() - started
+
+    def _decide(self, method: Callable[[View], Decision], view: View, new: np.ndarray) -> None:
+        operation, started = self._operation, perf_counter()
+        decision = method(view)
+        self.row["seconds_dispatch"] += perf_counter() - started
+        self.row.update(decision.statistics)
+        if self._on_decision:
+            self._on_decision(view)
+        operation.adopt(decision, self._dispatcher.promise_slack)
+        passed_over = new[view.world.requests.vehicle[new] == NONE]
+        if len(passed_over):
+            mark_in_reach(view.world, passed_over, operation.ledger.in_reach)
+
+    def _rebalance(self, view: View, unassigned: np.ndarray) -> None:
+        operation, started = self._operation, perf_counter()
+        operation.send(self._rebalancer.rebalance(view, operation.free_vehicles(), unassigned))
+        self.row["seconds_rebalance"] += perf_counter() - started
+        self.row.update(operation.fleet_census())
