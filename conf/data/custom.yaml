@@ -25,7 +25,7 @@ columns:  # names in the trip files, for columns that are not recognised
   exclusive: null
 
 encoding: null         # of text files, such as cp1252; null detects it
-sheet: null            # of workbooks; null is the first that holds a table
+sheet: null            # of workbooks; null reads every sheet that holds trips
 date_order: null       # dmy, mdy or ymd, for dates such as 03/04/2024; null detects it or stops
 time_format: null      # strftime pattern, for times that are not recognised
 timezone: null         # the city's, such as Europe/Amsterdam; needed for times in UTC
@@ -35,6 +35,7 @@ first_day: null        # trips before this day are left out
 last_day: null         # and after this one
 keep_stray_dates: false  # simulate even days that look like clock faults
 snap_m: 100            # a point further than this from every node is outside the network
+crs: null              # of trip coordinates that are not degrees: x as _lon, y as _lat
 zone_id: null          # attribute of the zones that holds their id; null detects it
 zone_layer: null       # layer of a zone file that has several
 zone_crs: null         # such as EPSG:2263, for a zone file that names no coordinate system

@@ -6,6 +6,7 @@ import numpy as np
 
 from fleetstudy.units import TICKS_PER_S
 
+HANDFUL = 10
 ROUNDINGS_S = (3600, 1800, 900, 600, 300, 60)
 # Fewer round times than this may have been typed, and meant exactly.
 MIN_ROWS_FOR_ROUNDING = 20
@@ -29,7 +30,7 @@ def stray_days(trips_by_day: Mapping[int, int]) -> set[int]:
     near_full = np.searchsorted(full, days + 7, "right") > np.searchsorted(full, days - 7)
     season = np.cumsum(np.diff(days, prepend=days[0]) > 180)
     in_season = np.bincount(season, counts)[season]
-    remote = (in_season < 10) & (in_season < in_season.max() / 10)
+    remote = (in_season < HANDFUL) & (in_season < in_season.max() / 10)
     stray = (counts < typical / 100) | ~near_full | remote
     return set() if stray.all() else set(days[stray].tolist())
 

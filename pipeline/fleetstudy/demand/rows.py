@@ -33,16 +33,17 @@ class Reason(IntEnum):
     missing_time = 2
     unreadable_time = 3
     outside_dates = 4
-    missing_location = 5
-    zero_coordinates = 6
-    unreadable_location = 7
-    unknown_node = 8
-    unknown_zone = 9
-    outside_network = 10
-    same_node = 11
-    bad_passengers = 12
-    bad_limit = 13
-    stray_date = 14
+    stray_date = 5
+    missing_location = 6
+    zero_coordinates = 7
+    unreadable_location = 8
+    unknown_node = 9
+    unknown_zone = 10
+    outside_network = 11
+    same_node = 12
+    bad_passengers = 13
+    bad_limit = 14
+    bad_exclusive_flag = 15
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,7 @@ def _spill(piece: Piece, path: Path) -> Spill:
     faulty = int((~good).sum())
     kept = rows[faulty:]
     days, firsts, counts = np.unique(kept["day"], return_index=True, return_counts=True)
-    times = rows["tick"][(rows["reason"] == 0) | (rows["reason"] > Reason.unreadable_time)]
+    times = rows["tick"][(rows["reason"] == 0) | (rows["reason"] > Reason.stray_date)]
     return Spill(
         file=piece.file,
         path=path,
@@ -119,7 +119,7 @@ def _write_day(spills: list[Spill], day: int, steps: dict[str, int], folder: Pat
     rows = np.concatenate(parts)
     step = np.repeat([steps[spill.file] for spill in holding], [len(part) for part in parts])
     # A full ordering, so that neither the order of rows nor their split into files matters.
-    order = np.lexsort([rows[name] for name in reversed(_STORED)])
+    order = np.lexsort([step, *(rows[name] for name in reversed(_STORED))])
     columns = {name: rows[name][order] for name in _STORED}
     path = day_path(folder, day_of(day))
     path.parent.mkdir(exist_ok=True)

@@ -57,6 +57,7 @@ class DataSettings(Section):
     last_day: date | None
     keep_stray_dates: bool
     snap_m: float = Field(gt=0, le=10_000)
+    crs: str | None
     zone_id: str | None
     zone_layer: str | None
     zone_crs: str | None
