@@ -6,6 +6,7 @@ defaults:
   - dispatch: rtv
   - rebalance: reactive
   - costs: example
+  - fares: example
   - target: default
   - study: none
   - override hydra/launcher: dask

@@ -7,6 +7,7 @@ from pydantic import Field
 from fleetstudy.settings.base import MethodChoice, Section
 from fleetstudy.settings.costs import CostSettings
 from fleetstudy.settings.data import DataSettings, DemandSettings
+from fleetstudy.settings.fares import FareSettings
 from fleetstudy.settings.fleet import FleetSettings
 from fleetstudy.settings.network import NetworkSettings
 from fleetstudy.settings.service import ServiceSettings
@@ -22,6 +23,7 @@ class Settings(Section):
     dispatch: MethodChoice
     rebalance: MethodChoice
     costs: CostSettings
+    fares: FareSettings
     study: StudySettings
     target: TargetSettings
     window_s: float = Field(ge=1, le=3600)
