@@ -80,9 +80,9 @@ def _one_type(values: list[Any]) -> list[Any]:
 
 
 def factor_columns(summary: pd.DataFrame) -> list[str]:
-    """The columns of a summary that are settings, the seed aside."""
-    columns = list(summary.columns)
-    return [*STANDARD_FACTORS, *columns[columns.index("seed") + 1 : columns.index("days")]]
+    """The columns of a summary, or of its means over seeds, that are settings, the seed aside."""
+    names = summary.loc[:, STANDARD_FACTORS[0] : "days"].columns
+    return [name for name in names if name not in ("seed", "seeds", "days")]
 
 
 def varying_factors(summary: pd.DataFrame) -> list[str]:
@@ -91,3 +91,8 @@ def varying_factors(summary: pd.DataFrame) -> list[str]:
     if (summary["max_delay_s"] == 2 * summary["max_wait_s"]).all():
         return [column for column in varying if column != "max_delay_s"]
     return varying
+
+
+def naming_factors(summary: pd.DataFrame) -> list[str]:
+    """The columns that head each row of a table."""
+    return varying_factors(summary) or ["fleet_size", "capacity", "max_wait_s"]

@@ -81,6 +81,7 @@ LABELS = {
     "margin_per_rider": Label("Margin per rider", ",.2f"),
     "co2_kg_per_day": Label("CO2 per day (kg)"),
     "co2_g_per_rider": Label("CO2 per rider (g)"),
+    "note": Label("Note"),
     "currency": Label("Currency"),
     "costs_are_examples": Label("Example rates"),
 }
@@ -99,3 +100,39 @@ def show(column: str, value: Any) -> str:
     if not pd.api.types.is_number(value):
         return str(value)
     return format(value, LABELS[column].pattern if column in LABELS else ",.10g")
+
+
+# The metrics that are shown together, in the Markdown tables and the report.
+TOPICS = {
+    "Service": [
+        *("service_rate", "mean_wait_s", "mean_in_car_delay_s", "mean_passengers", "shared_rate"),
+        "mean_km_per_vehicle_day",
+    ],
+    "Wait and delay": [
+        *("mean_wait_s", "median_wait_s", "p95_wait_s"),
+        *("mean_delay_s", "median_delay_s", "p95_delay_s"),
+    ],
+    "Distance": ["total_km", "empty_km", "rebalance_km", "km_saved", "distance_ratio"],
+    "Unserved requests": [
+        *("requests", "worst_hour_service_rate", "unserved_no_vehicle_in_reach"),
+        *("unserved_vehicles_busy", "unserved_party_too_large", "unserved_cancelled"),
+    ],
+    "Lateness": ["late_requests", "late_rate", "mean_late_s", "max_late_s", "relaxed_rate"],
+    "Money and CO2": [
+        *("cost_per_day", "revenue_per_day", "margin_per_day", "cost_per_rider"),
+        *("co2_kg_per_day", "co2_g_per_rider"),
+    ],
+    "Computing": [
+        *("seconds_per_window", "cpu_seconds_per_window", "seconds_per_request"),
+        *("trip_budgets_hit", "solver_budgets_hit"),
+    ],
+}
+METHOD_METRICS = [
+    *("service_rate", "drop_rate", "mean_wait_s", "mean_delay_s", "mean_km_per_vehicle_day"),
+    *("distance_ratio", "mean_speed_kmh", "cumulative_share", "mean_walk_m"),
+    *("cpu_seconds_per_window", "seconds_per_request"),
+]
+TYPE_METRICS = [
+    *("type", "vehicle_days", "vehicle_hours", "km", "riders_served", "cost", "revenue"),
+    *("margin", "co2_kg"),
+]

@@ -16,7 +16,7 @@ from fleetstudy.results.files import replace_parquet
 from fleetstudy.results.labels import heading, show
 from fleetstudy.results.manifests import Run, read_runs, runs_by_scenario, runs_of
 from fleetstudy.results.metrics import metrics_of
-from fleetstudy.results.tallies import demand_hours, tally_runs
+from fleetstudy.results.tallies import hours_a_day, tally_runs
 
 _PRINTED = [
     *("requests", "service_rate", "mean_wait_s", "mean_in_car_delay_s", "mean_passengers"),
@@ -55,10 +55,9 @@ def _identity(run: Run) -> dict[str, Any]:
 
 def _measured(runs: list[Run]) -> dict[str, Any]:
     tally = tally_runs(runs)
-    start, end = demand_hours(runs[0])
     return {
         "days": len(tally.days),
-        **metrics_of(tally, end - start),
+        **metrics_of(tally, hours_a_day(runs[0])),
         **cost_metrics(tally, runs[0].settings["costs"]),
     }
 
@@ -67,7 +66,7 @@ def format_summary(summary: pd.DataFrame) -> str:
     """The main columns of a summary as plain text for a terminal."""
     if summary.empty:
         return "No scenario has finished."
-    varying = varying_factors(summary) if "days" in summary else []
+    varying = varying_factors(summary)
     factors = dict.fromkeys(["fleet_size", "capacity", "max_wait_s", *varying])
     seed = ["seed"] if summary["seed"].nunique() > 1 else []
     lateness = ["late_requests", "max_late_s"] if summary["late_requests"].any() else []

@@ -131,6 +131,11 @@ def demand_hours(run: Run) -> tuple[float, float]:
     return run.settings["demand"]["start_hour"], run.settings["demand"]["end_hour"]
 
 
+def hours_a_day(run: Run) -> float:
+    start, end = demand_hours(run)
+    return end - start
+
+
 def _demand_seconds(run: Run, times: pd.Series) -> pd.Series:
     """How much of the unit's simulated hours lies before each time."""
     start, end = (3600 * hour for hour in demand_hours(run))

@@ -19,7 +19,8 @@ def check_limits(records: Records, found: Findings) -> None:
     found.flag("relaxation", fault, ~allowed, "request", asked.request_id)
     missing = np.isnan(asked.max_wait) | np.isnan(asked.max_delay)
     found.flag("limits", "no limit is recorded", missing, "request", asked.request_id)
-    if records.run.manifest["data"].get("has_own_limits"):
+    # Only a user's own trip file can set limits.
+    if records.run.manifest["data"].get("has_own_limits", settings["data"]["name"] == "custom"):
         return
     wait_s, delay_s, detour = (
         settings["service"][key] for key in ("max_wait_s", "max_delay_s", "max_detour")

@@ -1,0 +1,109 @@
+"""What a result rests on, in words and lists."""
+
+from fleetstudy.report.style import clock
+from fleetstudy.report.wording import Row, counted, duration, listed
+from fleetstudy.results.factors import flat_settings
+from fleetstudy.results.formats import Shown
+from fleetstudy.results.labels import show
+from fleetstudy.results.manifests import Run
+from fleetstudy.results.tallies import demand_hours
+
+_PATHS = ("data.root", "data.trips", "data.network", "data.zones", "fleet.file")
+_TRAFFIC = {
+    "mean": "Each street takes its daily mean travel time.",
+    "hourly": "Travel times change with the hour and the type of day.",
+    "fixed_hour": "Each street takes its travel time of {hour}:00 all day.",
+}
+_PARTIES = {
+    "one": "Each request is one rider.",
+    "recorded": "Party sizes are those of the trip file.",
+    "drawn": "Party sizes are drawn at random, not observed.",
+}
+
+
+def period_in_words(runs: list[Run]) -> str:
+    days = [day for run in runs for day in run.days]
+    dates = listed(days) if len(days) <= 2 else f"{len(days)} days from {days[0]} to {days[-1]}"
+    start, end = demand_hours(runs[0])
+    return dates if end - start == 24 else f"{dates}, {clock(start)} to {clock(end)}"
+
+
+def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
+    """Topics and statements for one scenario."""
+    settings = runs[0].settings
+    service, network, scale = settings["service"], settings["network"], row["demand_scale"]
+    demand = [f"Requests of {period_in_words(runs)}.", _PARTIES.get(settings["demand"]["parties"])]
+    if scale != 1:
+        demand.append(f"Demand is scaled to {scale:g} times that in the data.")
+    demand.append("Demand does not respond to the service or the fare.")
+    promise = (
+        f"A rider is picked up within {duration(row['max_wait_s'])} and arrives at most "
+        f"{duration(row['max_delay_s'])} later than by a direct ride that starts at once, or is "
+        "refused. Limits in a trip file replace these."
+    )
+    if service["max_detour"] is not None:
+        promise += f" A ride takes at most {1 + service['max_detour']:g} times the direct time."
+    stops = "Getting in and out takes no time, which flatters the fleet."
+    if service["dwell_per_stop_s"] or service["dwell_per_rider_s"]:
+        stops = "A stop takes {dwell_per_stop_s:g} s, and {dwell_per_rider_s:g} s for each rider."
+    traffic = _TRAFFIC.get(network["traffic"], "").format_map(network)
+    days = "Days run on into one another." if settings["carry_over"] else "Each day starts afresh."
+    operation = (
+        f"The dispatcher is {row['dispatch']}, with a window of {row['window_s']:g} s; "
+        f"rebalancing is {row['rebalance']}. {days} Vehicles need no breaks, fuel or charging."
+    )
+    return [
+        ("Demand", " ".join(filter(None, demand))),
+        ("Promise", promise),
+        ("Roads", f"{traffic} The fleet does not change the traffic."),
+        ("Stops", stops.format_map(service)),
+        ("Operation", operation),
+        ("Rates", _rates(settings["costs"])),
+        (
+            "Chance",
+            f"{counted(row['seeds'], 'seed')}. Seeds vary the start positions and whatever is "
+            "drawn in the demand; intervals cover that variation, not errors of the model.",
+        ),
+    ]
+
+
+def _rates(costs: dict) -> str:
+    text = (
+        "In {currency}: {per_vehicle_day:g} a vehicle-day and {per_seat_day:g} a seat-day, "
+        "{per_vehicle_hour:g} a vehicle-hour and {per_km:g} a km. The fare is {fare_base:g} and "
+        "{fare_per_km:g} a direct km. CO2 is {co2_g_per_km:g} g a km. Daily rates count in full "
+        "even if only part of the day is simulated."
+    ).format_map(costs)
+    own = f" Own rates apply to {listed(list(costs['types']))}." if costs["types"] else ""
+    return text + own + (" These rates are examples." if costs["are_examples"] else "")
+
+
+def rows_left_out(run: Run) -> Shown:
+    data = run.manifest["data"]
+    reasons = sorted(data["left_out"].items(), key=lambda item: -item[1])
+    counts = [("Read", data["rows_read"]), ("Used", data["rows_used"])]
+    counts += [(f"Left out: {reason.replace('_', ' ')}", count) for reason, count in reasons]
+    rows = [[name, f"{n:,}", f"{n / max(data['rows_read'], 1):.2%}"] for name, n in counts]
+    return Shown(["Rows of the trip data", "Count", "Share"], rows, [True, False, False])
+
+
+def network_notes(run: Run) -> Shown:
+    notes = run.manifest["data"]["network_notes"].items()
+    rows = [[name.replace("_", " ").capitalize(), _text(value)] for name, value in notes]
+    return Shown(["Road network", "Value"], rows, [True, False])
+
+
+def provenance(run: Run) -> Shown:
+    """All that is needed to repeat a run, but for the place of the user's files."""
+    manifest = run.manifest
+    rows = [[key, _text(value)] for key, value in flat_settings(run.settings).items()]
+    rows = [row for row in rows if row[0] not in _PATHS]
+    rows += [[f"sha256 of {name}", checksum] for name, checksum in manifest["inputs"].items()]
+    rows += [[key, _text(manifest[key])] for key in ("code_version", "format_version")]
+    return Shown(["Setting or input", "Value"], rows, [True, True])
+
+
+def _text(value: object) -> str:
+    return (
+        show("", value) if isinstance(value, int | float) else "-" if value is None else str(value)
+    )

@@ -1,0 +1,181 @@
+"""`report.html`: one page that needs no other file and no network."""
+
+from base64 import b64encode
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from fleetstudy.report.answer import Answer, find_answer
+from fleetstudy.report.assumptions import (
+    assumptions,
+    network_notes,
+    period_in_words,
+    provenance,
+    rows_left_out,
+)
+from fleetstudy.report.comparisons import frontier, methods, trade_offs
+from fleetstudy.report.maps import StreetMap, unserved_map, vehicle_route
+from fleetstudy.report.occupancy import occupancy
+from fleetstudy.report.riders import distributions, through_the_day
+from fleetstudy.report.style import Picture, house_style
+from fleetstudy.report.wording import Row, counted, describe, duration
+from fleetstudy.results.breakdowns import by_day
+from fleetstudy.results.costs import costs_by_type
+from fleetstudy.results.factors import naming_factors, varying_factors
+from fleetstudy.results.files import replace_file
+from fleetstudy.results.formats import Shown, shown
+from fleetstudy.results.labels import METHOD_METRICS, TOPICS, TYPE_METRICS, show
+from fleetstudy.results.manifests import Run, runs_of
+from fleetstudy.results.reading import Results, load
+from fleetstudy.results.seeds import mean_over_seeds
+from fleetstudy.results.tallies import Tally, hours_a_day, tally_runs
+
+_OWN_FIGURES = (
+    *("frontier", "fleet_size", "effect_of_*", "scenarios", "methods", "occupancy"),
+    *("occupancy_all", "by_hour", "waits", "unserved_map", "vehicle_route"),
+)
+
+
+def write_report(folder: str | Path) -> Path:
+    """Write `report.html` and `figures/` for a result folder, and return the page's path."""
+    results = load(folder)
+    groups = mean_over_seeds(results.summary)
+    answer = find_answer(results, groups)
+    runs = runs_of(results.runs, answer.focus["scenario"])
+    tally = tally_runs(runs)
+    with house_style():
+        pictures = _draw(results, groups, answer, runs[0], tally)
+    _write_figures(results.folder / "figures", [p for part in pictures.values() for p in part])
+    focus_name = describe(
+        answer.focus, list(dict.fromkeys(["fleet_size", "capacity", *naming_factors(groups)]))
+    )
+    page = _render(
+        answer=answer,
+        focus=answer.focus,
+        focus_name=focus_name,
+        scenario_count=len(groups),
+        has_intervals=groups["seeds"].max() > 1,
+        data=runs[0].manifest["data"],
+        period=period_in_words(runs),
+        key_figures=_key_figures(answer.focus),
+        cautions=_cautions(results, groups),
+        pictures=pictures,
+        tables=_tables(groups, answer, runs, tally),
+        topics={
+            name: shown(groups, naming_factors(groups) + cols) for name, cols in TOPICS.items()
+        },
+        assumptions=assumptions(runs, answer.focus),
+    )
+    replace_file(results.folder / "report.html", page)
+    return results.folder / "report.html"
+
+
+def _draw(
+    results: Results, groups: pd.DataFrame, answer: Answer, run: Run, tally: Tally
+) -> dict[str, list[Picture]]:
+    """The figures of each part of the page. One with nothing to show is left out."""
+    streets = StreetMap(results)
+    focus = groups[groups["group"] == answer.focus["group"]]
+    parts: dict[str, list[Any]] = {
+        "frontier": [frontier(groups, answer)],
+        "methods": [methods(groups)],
+        "trade_offs": trade_offs(groups),
+        "riders": [through_the_day(tally), distributions(tally)],
+        "unserved": [streets.is_drawable and unserved_map(streets, tally)],
+        "vehicles": [
+            occupancy(results, focus, "occupancy"),
+            streets.is_drawable and vehicle_route(streets, run),
+        ],
+        "all": [len(groups) > 1 and occupancy(results, groups, "occupancy_all")],
+    }
+    return {part: list(filter(None, pictures)) for part, pictures in parts.items()}
+
+
+def _write_figures(folder: Path, pictures: list[Picture]) -> None:
+    for picture in pictures:
+        replace_file(folder / f"{picture.name}.png", picture.png)
+    current = {picture.name for picture in pictures}
+    for pattern in _OWN_FIGURES:
+        for path in folder.glob(f"{pattern}.png"):
+            if path.stem not in current:
+                path.unlink(missing_ok=True)
+
+
+def _key_figures(focus: Row) -> list[tuple[str, str]]:
+    def value(column: str) -> str:
+        return show(column, focus[column])
+
+    examples = ", example rates" if focus["costs_are_examples"] else ""
+    return [
+        (value("service_rate"), f"of {value('requests')} requests served"),
+        (duration(focus["mean_wait_s"]), f"mean wait; 95% within {duration(focus['p95_wait_s'])}"),
+        (duration(focus["mean_in_car_delay_s"]), "mean delay in the vehicle"),
+        (value("shared_rate"), "of rides shared"),
+        (value("distance_ratio"), "km driven for each km of the same rides alone"),
+        (value("cost_per_rider"), f"cost per rider ({focus['currency']}{examples})"),
+    ]
+
+
+def _cautions(results: Results, groups: pd.DataFrame) -> list[str]:
+    summary, data = results.summary, results.runs[0].manifest["data"]
+    cautions = list(data["warnings"])
+    if data["synthetic"]:
+        cautions.append("The data is synthetic: these figures describe no real city.")
+    if len(late := summary[summary["late_requests"] > 0]):
+        cautions.append(
+            f"Traffic slowed after some rides were promised. In {counted(len(late), 'run')} of "
+            f"{len(summary)}, up to {late['late_rate'].max():.2%} of rides overran a limit, by "
+            f"at most {duration(late['max_late_s'].max())}. They count as served; see Lateness."
+        )
+    if summary["relaxed_rate"].max() > 0:
+        share = summary["relaxed_rate"].max()
+        cautions.append(f"The dispatcher widened the limits of up to {share:.1%} of rides.")
+    days: dict[str, set[str]] = {}
+    for run in results.runs:
+        days.setdefault(run.scenario, set()).update(run.days)
+    if len(set(map(frozenset, days.values()))) > 1:
+        cautions.append("The scenarios do not all cover the same days; compare them with care.")
+    if groups["costs_are_examples"].any():
+        cautions.append("Money and CO2 rest on example rates, not on any operator's accounts.")
+    return cautions
+
+
+def _tables(
+    groups: pd.DataFrame, answer: Answer, runs: list[Run], tally: Tally
+) -> dict[str, Shown | None]:
+    first, several_methods = runs[0], "dispatch" in varying_factors(groups)
+    days = shown(by_day(tally, hours_a_day(first)), ["day", "requests", *TOPICS["Service"]])
+    return {
+        "sizing": None if answer.sizing is None else _sizing_table(answer.sizing, groups),
+        "methods": shown(groups, naming_factors(groups) + METHOD_METRICS)
+        if several_methods
+        else None,
+        "days": days if len(days.rows) > 1 else None,
+        "types": shown(costs_by_type(tally, first.settings["costs"]), TYPE_METRICS),
+        "left_out": rows_left_out(first),
+        "network": network_notes(first),
+        "provenance": provenance(first),
+    }
+
+
+def _sizing_table(sizing: pd.DataFrame, groups: pd.DataFrame) -> Shown:
+    costs = groups.set_index("scenario")[["p95_wait_s", "cost_per_day", "cost_per_rider"]]
+    sizing = sizing.drop(columns=costs.columns, errors="ignore").astype({"scenario": "str"})
+    methods = [name for name in ("dispatch", "rebalance") if sizing[name].nunique() > 1]
+    note = ["note"] if sizing["note"].fillna("").any() else []
+    columns = [*methods, "capacity", "fleet_size", "service_rate", *costs.columns, *note]
+    return shown(sizing.join(costs, on="scenario"), columns)
+
+
+def _render(**content: Any) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = lambda data: b64encode(data).decode()
+    return environment.get_template("report.html").render(content)

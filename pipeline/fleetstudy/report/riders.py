@@ -1,0 +1,72 @@
+"""Figures of what one scenario's riders experience."""
+
+import numpy as np
+
+from fleetstudy.report.style import (
+    COLOURS,
+    INK,
+    Picture,
+    clock_axis,
+    finish,
+    new_figure,
+    scale_for,
+    shared_legend,
+)
+from fleetstudy.report.wording import duration
+from fleetstudy.results.breakdowns import by_hour
+from fleetstudy.results.labels import heading
+from fleetstudy.results.metrics import percentile
+from fleetstudy.results.tallies import REFUSALS, Tally
+
+
+def through_the_day(tally: Tally) -> Picture | None:
+    hours = by_hour(tally)
+    if len(hours) < 2:
+        return None
+    figure = new_figure(3.1)
+    counts, waits = figure.subplots(1, 2, width_ratios=[3, 2])
+    middle, days = hours["hour"] + 0.5, len(tally.days)
+    below = (hours["requests"] - hours["unserved"]) / days
+    counts.bar(middle, below, 0.85, color=COLOURS[0], label="Served")
+    for reason, colour in zip(
+        REFUSALS, (COLOURS[4], COLOURS[1], COLOURS[3], COLOURS[6]), strict=True
+    ):
+        if (unserved := hours[f"unserved_{reason}"] / days).any():
+            counts.bar(middle, unserved, 0.85, below, color=colour, label=heading(unserved.name))
+            below = below + unserved
+    waits.plot(middle, hours["mean_wait_s"], "o-", color=COLOURS[2], label="Mean wait")
+    waits.plot(middle, hours["mean_delay_s"], "s-", color=INK, label="Mean delay")
+    waits.set_ylim(bottom=min(0, waits.get_ylim()[0]))
+    for axes, title in ((counts, "Requests an hour"), (waits, "Seconds")):
+        axes.set_title(title)
+        scale_for(axes.yaxis, "requests")
+        clock_axis(axes, hours["hour"].min(), hours["hour"].max() + 1, most=6)
+    shared_legend(figure)
+    return finish(figure, "by_hour", "By the hour of the request; the mean over the days.")
+
+
+def distributions(tally: Tally) -> Picture | None:
+    if tally.waits.empty:
+        return None
+    figure = new_figure(2.9)
+    panels = {"Wait": tally.waits, "Delay (wait and detour)": tally.delays}
+    for axes, (title, counted) in zip(figure.subplots(1, 2), panels.items(), strict=True):
+        shares = counted["count"] / counted["count"].sum()
+        edges = _round_bins(counted["seconds"].min(), counted["seconds"].max())
+        axes.hist(
+            counted["seconds"] / 60, edges / 60, weights=shares, color=COLOURS[5], rwidth=0.92
+        )
+        median, tail = percentile(counted, 0.5), percentile(counted, 0.95)
+        axes.axvline(median / 60, color=INK, lw=1, label="Median")
+        axes.axvline(tail / 60, color=INK, lw=1, ls="--", label="95th percentile")
+        axes.set_title(f"{title}: median {duration(median)}, 95% within {duration(tail)}")
+        axes.set(xlabel="Minutes", ylabel="Share of rides")
+        scale_for(axes.yaxis, "service_rate")
+    shared_legend(figure)
+    return finish(figure, "waits", "How long served riders wait, and how much later they arrive.")
+
+
+def _round_bins(least: float, most: float) -> np.ndarray:
+    least = min(least, 0)
+    step = next((s for s in (5, 10, 15, 30, 60, 120, 300) if 30 * s >= most - least), 1800)
+    return step * np.arange(least // step, max(np.ceil(most / step), 1) + 1)
