@@ -1,0 +1,138 @@
+"""Solving the assignment: greedy, then the LP and a dive, then the ILP on what remains."""
+
+from time import perf_counter
+
+import numpy as np
+from pydantic import Field
+
+from fleetstudy.dispatch.assignment.greedy import assign_greedily, take_in_order
+from fleetstudy.dispatch.assignment.model import build_model, chosen_columns
+from fleetstudy.dispatch.assignment.problem import Problem, Solution, evaluate, served_by
+from fleetstudy.dispatch.assignment.relaxation import TOLERANCE, Relaxation
+from fleetstudy.dispatch.assignment.remainder import remainders
+from fleetstudy.dispatch.pyomo_solvers import solve_model
+from fleetstudy.settings.base import Section
+
+# Costs are tenths of a second, so a smaller difference is rounding.
+_NEGLIGIBLE_S = 0.01
+# Set-up costs more than it saves on a remainder that starts from a good solution.
+_SMALL_ILP = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+}
+
+
+class SolverOptions(Section):
+    reduce: bool
+    solver: str
+    gap: float = Field(ge=0, le=1)
+    dive_budget: int = Field(ge=0)
+    column_budget: int | None = Field(ge=0)
+    node_budget: int | None = Field(ge=1)
+    time_limit_s: float | None = Field(gt=0)
+
+
+class Assignment:
+    """The best solution found for a problem, never worse than the greedy one, and its bound.
+
+    `priced_out` marks the requests whose price reached the penalty. Handed on to the next window,
+    it gives the LP a better start.
+    """
+
+    def __init__(self, problem: Problem, options: SolverOptions, priced_out: np.ndarray) -> None:
+        self._problem, self._options, self._started = problem, options, perf_counter()
+        self.best = assign_greedily(problem)
+        self.bound = self.best.objective
+        self.priced_out = priced_out
+        self._lp_columns = self._ilp_columns = 0
+        if len(problem.cost) and options.reduce:
+            self._solve_reduced()
+        elif len(problem.cost):
+            self.bound = self._solve_ilp(np.arange(len(problem.cost)))
+
+    @property
+    def _allowance(self) -> float:
+        # Relative to the cost alone: the penalties of unserved requests would hide real delay.
+        return max(self._options.gap * abs(self.best.cost), _NEGLIGIBLE_S)
+
+    @property
+    def gap_is_met(self) -> bool:
+        return self.best.objective - self.bound <= self._allowance + TOLERANCE
+
+    def statistics(self) -> dict[str, float]:
+        excess = self.best.objective - self.bound
+        return {
+            "lp_columns": self._lp_columns,
+            "ilp_columns": self._ilp_columns,
+            "solver_budgets_hit": int(not self.gap_is_met),
+            "objective": self.best.objective,
+            "bound": min(self.bound, self.best.objective),
+            "gap": excess / max(abs(self.best.cost), 1) if excess > _NEGLIGIBLE_S else 0.0,
+        }
+
+    def _offer(self, columns: np.ndarray) -> None:
+        problem = self._problem
+        solution: Solution = evaluate(problem, columns)
+        keeps_promises = served_by(problem, columns)[problem.assigned >= 0].all()
+        if keeps_promises and solution.objective < self.best.objective:
+            self.best = solution
+
+    def _solve_reduced(self) -> None:
+        lp = Relaxation(self._problem, self.best.columns, self.priced_out)
+        self.bound, self._lp_columns = lp.bound, len(lp.columns)
+        self.priced_out = lp.prices > self._problem.penalty - _NEGLIGIBLE_S
+        if self.gap_is_met:
+            return
+        values = lp.dive(self._options.dive_budget)
+        positive = np.flatnonzero(values > TOLERANCE)
+        rounded = lp.columns[positive[np.argsort(-values[positive], kind="stable")]]
+        self._offer(take_in_order(self._problem, rounded))
+        if not self.gap_is_met:
+            self._widen_until_met(lp)
+
+    def _widen_until_met(self, lp: Relaxation) -> None:
+        budget, best = self._options.column_budget, self.best
+        support, whole = lp.columns[lp.values > TOLERANCE], lp.columns[lp.values > 1 - TOLERANCE]
+        used = np.union1d(support, best.columns)
+        undecided = np.setdiff1d(used, np.intersect1d(whole, best.columns))
+        # No solution that uses a dearer column can beat the one in hand.
+        candidates = np.union1d(np.flatnonzero(lp.reduced <= best.objective - lp.bound), used)
+        for columns, closed in remainders(self._problem, candidates, best.columns, undecided):
+            too_large = budget is not None and self._ilp_columns + len(columns) > budget
+            if too_large or self._seconds_left() == 0 or not len(columns):
+                return
+            bound = self._solve_ilp(columns)
+            if closed:  # all else is as in the LP, and so optimal
+                self.bound = max(self.bound, bound)
+            if self.gap_is_met:
+                return
+
+    def _seconds_left(self) -> float | None:
+        limit = self._options.time_limit_s
+        return None if limit is None else max(limit - (perf_counter() - self._started), 0)
+
+    def _solve_ilp(self, columns: np.ndarray) -> float:
+        """Choose anew among these columns. Returns a bound, given the solution's other columns."""
+        problem, options = self._problem, self._options
+        self._ilp_columns += len(columns)
+        kept = np.setdiff1d(self.best.columns, columns)
+        model = build_model(problem, columns, self.best.columns)
+        outcome = solve_model(
+            model,
+            options.solver,
+            node_limit=options.node_budget,
+            absolute_gap=self._allowance / 2,  # the cost that it is measured by may yet fall
+            time_limit_s=self._seconds_left(),
+            warm_start=True,
+            highs_options=_SMALL_ILP if options.reduce else None,
+        )
+        if not outcome.has_solution:
+            return -np.inf
+        found = np.concatenate([kept, chosen_columns(model)])
+        self._offer(found)
+        return evaluate(problem, found).objective - (outcome.objective - outcome.bound)

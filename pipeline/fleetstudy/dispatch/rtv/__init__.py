@@ -1,0 +1,1 @@
+"""The method of Alonso-Mora et al. (2017): RV graph, RTV graph, then an assignment."""

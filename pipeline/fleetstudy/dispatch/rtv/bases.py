@@ -1,0 +1,121 @@
+"""Each vehicle's base: its routes with only the riders that it must keep."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetstudy.compiled import hot, inlined, kernel
+from fleetstudy.routing.orders import SCRATCH_SHAPE, feasible_orders
+from fleetstudy.routing.route import STOP, Weights, route_cost, route_end, schedule
+from fleetstudy.simulation.state import NONE, World, is_dropoff, request_of
+
+BASE = np.dtype(
+    [
+        ("first", np.int32),  # its routes are routes[first:end]
+        ("end", np.int32),
+        ("best", np.int32),
+        ("riders", np.int32),
+        ("room", np.int32),  # how many requests a trip may add
+        ("cost", np.float64),  # of the best route
+    ],
+    align=True,
+)
+
+
+class Search(NamedTuple):
+    """How routes are searched and costed."""
+
+    weights: Weights
+    exhaustive_riders: int  # with more riders than this, stops keep their order
+    max_trip_size: int  # 0 stands for the vehicle's seats
+    vehicles_per_request: int
+    trip_budget: int  # route searches a vehicle
+
+
+class Bases(NamedTuple):
+    of_vehicle: np.ndarray  # BASE
+    routes: np.ndarray  # STOP
+
+
+@inlined
+def is_fixed(world: World, pool_row: np.ndarray, request: int) -> bool:
+    """Whether a request in some plan is on board, or otherwise not open to re-matching."""
+    return world.requests.pickup_time[request] != NONE or pool_row[request] == NONE
+
+
+@hot
+def hold_excess_promises(world: World, limit: int, held: np.ndarray) -> None:
+    """Of each vehicle's promised requests not yet `held`, mark all but the last `limit`."""
+    fleet = world.fleet
+    for vehicle in range(len(fleet.node)):
+        open_count = 0
+        for position in range(fleet.stop_count[vehicle] - 1, -1, -1):
+            stop = fleet.stops[vehicle, position]
+            if not is_dropoff(stop) and not held[request_of(stop)]:
+                open_count += 1
+                held[request_of(stop)] = open_count > limit
+
+
+@inlined
+def _write_base(
+    world: World,
+    pool_row: np.ndarray,
+    search: Search,
+    vehicle: int,
+    bases: Bases,
+    stops: np.ndarray,
+    scratch: np.ndarray,
+) -> bool:
+    fleet, base, routes = world.fleet, bases.of_vehicle[vehicle], bases.routes
+    count = waiting = 0
+    for position in range(fleet.stop_count[vehicle]):
+        stop = fleet.stops[vehicle, position]
+        if is_fixed(world, pool_row, request_of(stop)):
+            stops[count] = stop
+            count += 1
+            waiting += not is_dropoff(stop)
+    base.riders = count - waiting
+    size = search.max_trip_size if search.max_trip_size else fleet.capacity[vehicle]
+    base.room = min(size - waiting, (len(stops) - count) // 2)
+    if base.first + count >= len(routes):
+        return False
+    if 1 < base.riders <= search.exhaustive_riders:
+        end = feasible_orders(
+            world, vehicle, stops, count, scratch, routes, base.first, len(routes)
+        )
+    else:
+        schedule(world, vehicle, stops, count, routes, base.first)
+        end = base.first + count + 1
+    base.end, base.cost, route = end, np.inf, base.first + 0
+    while route < end:
+        if route_cost(routes, route, search.weights) < base.cost:
+            base.best, base.cost = route, route_cost(routes, route, search.weights)
+        route = route_end(routes, route)
+    if base.riders >= search.exhaustive_riders and end > base.first + count + 1:
+        # Further riders are inserted without reordering: into the plan's order or the best one.
+        best = base.first + (count + 1) * (base.best != base.first)
+        for offset in range(count + 1):
+            routes[best + offset] = routes[base.best + offset]
+        base.best, base.end = best, best + count + 1
+    return end + count < len(routes)
+
+
+@kernel
+def find_bases(world: World, pool_row: np.ndarray, search: Search) -> Bases:
+    """`pool_row` gives each request's row in the pool, or NONE if it is not to be matched."""
+    size = len(world.fleet.node)
+    stops = np.empty(world.fleet.stops.shape[1], np.int32)
+    scratch = np.empty(SCRATCH_SHAPE, np.int32)
+    bases = Bases(np.empty(size, BASE), np.empty(12 * size + 64, STOP))
+    vehicle = free = 0
+    while vehicle < size:
+        bases.of_vehicle[vehicle].first = free
+        if _write_base(world, pool_row, search, vehicle, bases, stops, scratch):
+            free = bases.of_vehicle[vehicle].end
+            vehicle += 1
+        else:
+            longer = np.empty(2 * len(bases.routes), STOP)
+            for index in range(free):
+                longer[index] = bases.routes[index]
+            bases = Bases(bases.of_vehicle, longer)
+    return bases

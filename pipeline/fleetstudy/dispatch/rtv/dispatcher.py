@@ -1,0 +1,118 @@
+"""The RTV dispatcher."""
+
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from pydantic import Field
+
+from fleetstudy.dispatch.assignment.problem import Problem
+from fleetstudy.dispatch.assignment.solver import Assignment, SolverOptions
+from fleetstudy.dispatch.base import Decision, Dispatcher, Plans
+from fleetstudy.dispatch.pyomo_solvers import require_solver
+from fleetstudy.dispatch.rtv.bases import Search
+from fleetstudy.dispatch.rtv.builder import GraphBuilder
+from fleetstudy.dispatch.rtv.export import graph_tables
+from fleetstudy.dispatch.rtv.rtv_graph import Columns, changed_plans
+from fleetstudy.dispatch.rtv.trips import Graph
+from fleetstudy.routing.orders import MAX_ORDERED_STOPS
+from fleetstudy.routing.route import Weights
+from fleetstudy.settings.base import Section
+from fleetstudy.settings.scenario import Settings
+from fleetstudy.simulation.methods import Context, View
+from fleetstudy.units import TICKS_PER_S
+
+_UNLIMITED = 1 << 60
+
+
+class GraphOptions(Section):
+    vehicles_per_request: int | None = Field(ge=1)
+    trip_budget: int | None = Field(ge=1)
+    max_trip_size: int | None = Field(ge=1)
+    exhaustive_riders: int = Field(ge=0, le=MAX_ORDERED_STOPS // 2)
+    carry: bool
+
+
+class RtvOptions(GraphOptions, SolverOptions):
+    unserved_penalty_s: float = Field(gt=0, le=1e7)
+
+
+class GraphDispatcher(Dispatcher):
+    """Builds the RV and RTV graphs, and leaves the choice of trips to a subclass."""
+
+    promise_slack = 0
+    weights = Weights()
+    penalty = 0.0
+
+    def __init__(self, options: Any, context: Context) -> None:
+        super().__init__(options, context)
+        search = Search(
+            weights=self.weights,
+            exhaustive_riders=options.exhaustive_riders,
+            max_trip_size=options.max_trip_size or 0,
+            vehicles_per_request=options.vehicles_per_request or _UNLIMITED,
+            trip_budget=options.trip_budget or _UNLIMITED,
+        )
+        self._builder = GraphBuilder(search, options.carry, context.settings.threads)
+
+    def close(self) -> None:
+        self._builder.close()
+
+    def costs_s(self, view: View, graph: Graph, columns: Columns) -> np.ndarray:
+        return columns.cost / TICKS_PER_S
+
+    def choose(self, problem: Problem, pool: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
+        """The chosen columns, and statistics. `pool` holds the request of each row."""
+        raise NotImplementedError
+
+    def dispatch(self, view: View) -> Decision:
+        started = perf_counter()
+        graph = self._builder.rv_graph(view)
+        linked = perf_counter()
+        columns, over_budget = self._builder.rtv_graph(view, graph)
+        listed = perf_counter()
+        problem = Problem(
+            vehicle=columns.vehicle,
+            cost=self.costs_s(view, graph, columns),
+            first_member=columns.first_member,
+            members=columns.members,
+            assigned=view.world.requests.vehicle[graph.pool],
+            penalty=self.penalty,
+            fleet_size=len(view.world.fleet.node),
+        )
+        chosen, statistics = self.choose(problem, graph.pool)
+        self._last = graph, problem, chosen
+        plans = Plans(*changed_plans(view.world.fleet, graph.bases, columns, chosen))
+        statistics |= {
+            "rv_edges": len(graph.edges.rows),
+            "trips": len(columns.vehicle),
+            "trip_budgets_hit": over_budget,
+            "seconds_rv": linked - started,
+            "seconds_rtv": listed - linked,
+            "seconds_assign": perf_counter() - listed,
+        }
+        return Decision(plans, statistics=statistics)
+
+    def graphs(self, view: View, request_ids: np.ndarray) -> dict[str, pa.Table]:
+        return graph_tables(view, *self._last, request_ids)
+
+
+class RtvDispatcher(GraphDispatcher):
+    """Serves as many requests as it can, at the least total delay."""
+
+    Options = RtvOptions
+
+    def __init__(self, options: RtvOptions, context: Context) -> None:
+        super().__init__(options, context)
+        self.penalty = options.unserved_penalty_s
+        self._priced_out = np.empty(0, np.int32)
+
+    @classmethod
+    def check(cls, options: RtvOptions, settings: Settings) -> None:
+        require_solver(options.solver)
+
+    def choose(self, problem: Problem, pool: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
+        assignment = Assignment(problem, self.options, np.isin(pool, self._priced_out))
+        self._priced_out = pool[assignment.priced_out]
+        return assignment.best.columns, assignment.statistics()
