@@ -50,7 +50,8 @@ def clean_graph(graph: RoadGraph, name: str) -> RoadGraph:
         "self_loops": int(is_loop.sum()),
         "slower_parallel_edges": len(inside) - len(edges),
         "some_nodes_cut": ", ".join(map(str, np.sort(graph.node_ids[position < 0])[:5])),
-    } | graph.notes
+        **graph.notes,
+    }
     if 2 * len(nodes) < len(graph.node_ids):
         notes["warning"] = (
             f"Only {len(nodes):,} of {len(graph.node_ids):,} nodes can all reach each other, and "

@@ -6,28 +6,26 @@ import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.network.heap import pop, push
+from fleetstudy.network.arcs import (
+    HOPS,
+    NODE,
+    TIME,
+    Arcs,
+    compacted,
+    places_of,
+    set_arc,
+    street_arcs,
+)
+from fleetstudy.network.heap import least_key, pop, push
 from fleetstudy.network.labels import INBOUND, OUTBOUND
 from fleetstudy.network.times import Streets
 
-NODE, TIME, HOPS = 0, 1, 2
 _UNREACHED = 1 << 40
 # A search for a path that makes a shortcut needless gives up here. That costs only a shortcut.
 _WITNESS_NODES = 400
 _WITNESS_HEAP = 1 << 16
 _WORK_A_CALL = 1 << 26  # then Python runs, and can be interrupted
-_MOST_WORK_A_NODE = 500_000
-
-
-class Arcs(NamedTuple):
-    """A list of arcs for each node and direction, in one pool.
-
-    Once a node is contracted its lists stay as they are, and lead to more important nodes only.
-    """
-
-    start: np.ndarray  # [node, OUTBOUND or INBOUND]
-    size: np.ndarray
-    pool: np.ndarray  # [place, NODE or TIME or HOPS]
+_MOST_PAIRS = 25_000_000  # of arcs into and out of one node
 
 
 class _Workspace(NamedTuple):
@@ -44,42 +42,32 @@ class _Workspace(NamedTuple):
 def contract(streets: Streets, backward: Streets) -> tuple[np.ndarray, Arcs]:
     """The nodes from the least important to the most, and the arcs that lead up from each."""
     count, edges = len(streets.first_edge) - 1, len(streets.head)
-    start = np.column_stack([streets.first_edge, backward.first_edge + edges]).astype(np.int64)
-    heads = np.r_[streets.head, backward.head]
-    pool = np.column_stack([heads, np.r_[streets.duration, backward.duration], np.ones_like(heads)])
-    arcs = Arcs(start[:-1], np.diff(start, axis=0), pool)
+    arcs = street_arcs(streets, backward)
     space = _Workspace(
         order=np.empty(count, np.int64),
         queue=np.arange(count + 1),  # every key starts at 0 and is corrected when it comes up
         level=np.zeros(count, np.int64),
         best=np.full(count, _UNREACHED),
-        reached=np.empty(count, np.int64),
+        reached=np.empty(count + 1, np.int64),
         heap=np.empty(_WITNESS_HEAP, np.int64),
         shortcuts=np.empty((0, 4), np.int64),
         work=np.zeros(1, np.int64),
     )
-    done, used = 0, len(pool)
+    # Several times what a grid without main roads takes, which is the hardest kind of street map.
+    most_work = 1e9 + 1000 * count**1.5
+    done, used = 0, len(arcs.pool)
     while done < count:
         done, used, shortcuts, places = _contract_some(arcs, space, done, used)
-        if shortcuts > len(space.shortcuts):
-            space = space._replace(shortcuts=np.empty((2 * shortcuts, 4), np.int64))
-        if places > len(arcs.pool):
-            arcs, used = _compacted(arcs, spare=max(places - used, 4 * edges))
-        if max(space.work[0], shortcuts * 1000) > _MOST_WORK_A_NODE * (count + 10_000):
+        if space.work[0] > most_work or shortcuts > _MOST_PAIRS:
             raise FleetstudyError(
                 "The network is too densely linked to index: it does not look like roads. List "
                 "only edges between neighbouring junctions, or raise network.dense_node_limit."
             )
+        if shortcuts > len(space.shortcuts):
+            space = space._replace(shortcuts=np.empty((2 * shortcuts, 4), np.int64))
+        if places > len(arcs.pool):
+            arcs, used = compacted(arcs, spare=max(places - used, 4 * edges))
     return space.order, arcs
-
-
-def _compacted(arcs: Arcs, spare: int) -> tuple[Arcs, int]:
-    """The lists without the gaps that moves have left, and the number of places that they use."""
-    size = arcs.size.ravel()
-    start, used = np.cumsum(size) - size, int(size.sum())
-    pool = np.empty((2 * used + spare, 3), np.int32)
-    pool[:used] = arcs.pool[np.repeat(arcs.start.ravel() - start, size) + np.arange(used)]
-    return Arcs(start.reshape(-1, 2), arcs.size, pool), used
 
 
 @hot
@@ -94,20 +82,15 @@ def _contract_some(arcs: Arcs, space: _Workspace, done: int, used: int) -> tuple
             push(space.queue, waiting, key, node)
             return done, used, pairs, places
         shortcuts = _find_shortcuts(arcs, space, node)
-        # Keys are refreshed lazily: a node whose key has risen goes back to wait.
-        fresh_key = _importance(arcs, space, node, shortcuts)
-        if fresh_key > key:
-            waiting = push(space.queue, waiting, fresh_key, node)
+        # Keys are refreshed lazily: a node whose key has risen past the next goes back to wait.
+        key = _importance(arcs, space, node, shortcuts)
+        if waiting and key > least_key(space.queue):
+            waiting = push(space.queue, waiting, key, node)
         else:
             used = _remove(arcs, space, node, shortcuts, used)
             space.order[done] = node
             done += 1
     return done, used, 0, 0
-
-
-@inlined
-def places_of(arcs: Arcs, node: int, side: int) -> range:
-    return range(arcs.start[node, side], arcs.start[node, side] + arcs.size[node, side])
 
 
 @hot
@@ -122,12 +105,10 @@ def _places_to_remove(arcs: Arcs, node: int) -> int:
 @hot
 def _find_shortcuts(arcs: Arcs, space: _Workspace, node: int) -> int:
     """Note each path through `node` that no path round it is known to match."""
-    found, longest, pool = 0, 0, arcs.pool
-    for leaving in places_of(arcs, node, OUTBOUND):
-        longest = max(longest, pool[leaving, TIME])
+    found, pool = 0, arcs.pool
     for arriving in places_of(arcs, node, INBOUND):
         tail = int64(pool[arriving, NODE])
-        reached = _search_round(arcs, space, tail, node, pool[arriving, TIME] + longest)
+        reached = _search_round(arcs, space, node, arriving)
         for leaving in places_of(arcs, node, OUTBOUND):
             head, time = pool[leaving, NODE], pool[arriving, TIME] + pool[leaving, TIME]
             if time < space.best[head]:
@@ -141,26 +122,43 @@ def _find_shortcuts(arcs: Arcs, space: _Workspace, node: int) -> int:
 
 
 @hot
-def _search_round(arcs: Arcs, space: _Workspace, source: int, avoided: int, limit: int) -> int:
-    """A bounded Dijkstra search into `space.best`. Returns how many nodes it reached."""
-    space.best[source], space.reached[0] = 0, source
+def _search_round(arcs: Arcs, space: _Workspace, node: int, arriving: int) -> int:
+    """Search for ways round `node` from the tail of an arc, and count the nodes reached."""
+    best, source = space.best, int64(arcs.pool[arriving, NODE])
+    best[source], space.reached[0] = 0, source
     reached, settled, size = 1, 0, push(space.heap, int64(0), int64(0), source)
+    goal, limit = _farthest_unmatched(arcs, best, node, arriving)
     while size and settled < _WITNESS_NODES:
-        time, node, size = pop(space.heap, size)
-        if time > space.best[node]:
+        time, tail, size = pop(space.heap, size)
+        if best[goal] <= limit:
+            goal, limit = _farthest_unmatched(arcs, best, node, arriving)
+        if time >= limit:
+            break
+        if time > best[tail]:
             continue
         settled += 1
-        space.work[0] += arcs.size[node, OUTBOUND]
-        for place in places_of(arcs, node, OUTBOUND):
-            head, arrival = int64(arcs.pool[place, NODE]), time + arcs.pool[place, TIME]
-            if arrival <= limit and arrival < space.best[head] and head != avoided:
-                if space.best[head] == _UNREACHED:
-                    space.reached[reached] = head
-                    reached += 1
-                space.best[head] = arrival
+        space.work[0] += arcs.size[tail, OUTBOUND]
+        for place in places_of(arcs, tail, OUTBOUND):
+            head = np.uint32(arcs.pool[np.uint64(place), NODE])
+            arrival = time + arcs.pool[np.uint64(place), TIME]
+            if arrival < min(best[head], limit + 1) and head != node:
+                space.reached[reached] = head
+                reached += best[head] == _UNREACHED
+                best[head] = arrival
                 if size < _WITNESS_HEAP:
-                    size = push(space.heap, size, arrival, head)
+                    size = push(space.heap, size, arrival, int64(head))
     return reached
+
+
+@inlined
+def _farthest_unmatched(arcs: Arcs, best: np.ndarray, node: int, arriving: int) -> tuple[int, int]:
+    """The end and time of the longest path through `node` that still needs a shortcut."""
+    goal, limit = node, 0
+    for leaving in places_of(arcs, node, OUTBOUND):
+        time = arcs.pool[arriving, TIME] + arcs.pool[leaving, TIME]
+        if limit < time < best[arcs.pool[leaving, NODE]]:
+            goal, limit = arcs.pool[leaving, NODE], time
+    return goal, limit
 
 
 @hot
@@ -197,18 +195,5 @@ def _remove(arcs: Arcs, space: _Workspace, node: int, shortcuts: int, used: int)
         for side in range(2):
             owner, other = space.shortcuts[shortcut, side], space.shortcuts[shortcut, 1 - side]
             time, hops = space.shortcuts[shortcut, 2], space.shortcuts[shortcut, 3]
-            _set_arc(arcs, owner, side, other, time, hops)
+            set_arc(arcs, owner, side, other, time, hops)
     return used
-
-
-@hot
-def _set_arc(arcs: Arcs, owner: int, side: int, other: int, time: int, hops: int) -> None:
-    place = arcs.start[owner, side]
-    end = place + arcs.size[owner, side]
-    while place < end and arcs.pool[place, NODE] != other:
-        place += 1
-    if place == end:
-        arcs.size[owner, side] += 1
-    elif arcs.pool[place, TIME] <= time:
-        return
-    arcs.pool[place, NODE], arcs.pool[place, TIME], arcs.pool[place, HOPS] = other, time, hops

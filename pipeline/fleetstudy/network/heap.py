@@ -35,3 +35,8 @@ def pop(heap: np.ndarray, size: int) -> tuple[int, int, int]:
         place, child = child, 2 * child + 1
     heap[place] = entry
     return least >> _NODE_BITS, least & ((1 << _NODE_BITS) - 1), size
+
+
+@inlined
+def least_key(heap: np.ndarray) -> int:
+    return heap[0] >> _NODE_BITS

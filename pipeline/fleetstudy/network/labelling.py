@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
-from fleetstudy.network.contraction import NODE, TIME, Arcs, contract, places_of
+from fleetstudy.network.arcs import NODE, TIME, Arcs, places_of
+from fleetstudy.network.contraction import contract
 from fleetstudy.network.dijkstra import reversed_streets, times_from
 from fleetstudy.network.heap import pop, push
 from fleetstudy.network.labels import END_OF_LABEL, POTENTIALS, TIME_BITS, TIME_MASK

@@ -36,8 +36,10 @@ class Network:
     def open(cls, folder: Path, settings: NetworkSettings | None = None) -> Self:
         """Open what `prepare_network` wrote, under the daily mean unless `settings` differ."""
         folder = Path(folder).resolve()
-        if not (folder / "network.json").is_file():
-            raise FleetstudyError(f"{folder} holds no prepared network. Run the study again.")
+        # The files may have been rebuilt since this process last mapped them.
+        for cached in (_description, _array, _roads):
+            cached.cache_clear()
+        _description(folder)
         if settings is None:
             return cls(folder)
         network = cls(folder, settings.traffic, settings.hour, settings.dense_node_limit)
@@ -140,10 +142,19 @@ class Network:
 
 @lru_cache(maxsize=8)
 def _description(folder: Path) -> dict[str, Any]:
-    return json.loads((folder / "network.json").read_text(encoding="utf-8"))
+    try:
+        return json.loads((folder / "network.json").read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        raise FleetstudyError(
+            f"{folder} holds no prepared network. Run the command again, with a processed_dir "
+            "that every worker can read."
+        ) from error
 
 
-_array = lru_cache(maxsize=32)(load_array)
+@lru_cache(maxsize=32)
+def _array(folder: Path, name: str) -> np.ndarray:
+    _description(folder)
+    return load_array(folder, name)
 
 
 # Two, for the hour that ends and the one that begins; older maps would only hold memory.

@@ -21,4 +21,6 @@ class NetworkSettings(Section):
     def _hour_goes_with_fixed_hour(self) -> Self:
         if self.traffic == "fixed_hour" and self.hour is None:
             raise ValueError("network.traffic=fixed_hour needs network.hour, from 0 to 23")
+        if self.traffic != "fixed_hour" and self.hour is not None:
+            raise ValueError("network.hour has no effect without network.traffic=fixed_hour")
         return self

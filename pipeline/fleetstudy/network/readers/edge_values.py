@@ -6,7 +6,12 @@ from fleetstudy.network.graph import MEAN
 from fleetstudy.network.limits import MAX_EDGE_S
 from fleetstudy.network.readers.hourly import complete_periods, weekday_mean
 from fleetstudy.network.readers.sheet import Sheet
-from fleetstudy.network.readers.speeds import KMH_PER_MPH, fill_speeds, tagged_speed_kmh
+from fleetstudy.network.readers.speeds import (
+    FASTEST_KMH,
+    KMH_PER_MPH,
+    fill_speeds,
+    tagged_speed_kmh,
+)
 from fleetstudy.settings.network import NetworkSettings
 
 
@@ -31,7 +36,6 @@ _SECONDS = _with_units(
 )
 _KMH = _with_units(("speed",), {"kmh": 1.0, "kph": 1.0, "kmph": 1.0, "mph": KMH_PER_MPH})
 _TAGGED_KMH = _with_units(("maxspeed", "speed_limit"), {"kmh": 1.0, "mph": KMH_PER_MPH})
-_FASTEST_KMH = 300
 
 
 def edge_lengths_m(edges: Sheet, straight_m: np.ndarray) -> np.ndarray:
@@ -92,8 +96,8 @@ def _given_kmh(edges: Sheet) -> np.ndarray:
     if column := edges.find(*_TAGGED_KMH):
         speed_kmh = edges.text(column).map(tagged_speed_kmh).to_numpy(float) * _TAGGED_KMH[column]
     if column := edges.find(*_KMH):
-        expected = f"a speed of up to {_FASTEST_KMH}"
-        driven_kmh = edges.numbers(column, 0, _FASTEST_KMH, expected) * _KMH[column]
+        expected = f"a speed of up to {FASTEST_KMH}"
+        driven_kmh = edges.numbers(column, 0, FASTEST_KMH, expected) * _KMH[column]
         edges.refuse(driven_kmh == 0, column, "above 0; leave out the rows of closed roads")
         speed_kmh = np.where(np.isnan(driven_kmh), speed_kmh, driven_kmh)
     return speed_kmh

@@ -24,7 +24,7 @@ def read_graphml(path: Path, settings: NetworkSettings) -> RoadGraph:
     """Read the graph's attributes as the columns of a node table and an edge table."""
     graph = _parse(path)
     nodes = pd.DataFrame([data | {"node_id": node} for node, data in graph.nodes(data=True)])
-    edges = pd.DataFrame([_edge_row(*edge, graph.is_directed()) for edge in graph.edges(data=True)])
+    edges = pd.DataFrame([_edge_row(graph.is_directed(), *edge) for edge in graph.edges(data=True)])
     nodes.index = pd.Index([f"of node {node}" for node in graph])
     edges.index = pd.Index([f"of edge {source} to {target}" for source, target in graph.edges()])
     if graph.graph.get("crs") and {"x", "y"} <= set(nodes):
@@ -67,7 +67,7 @@ def _parse(path: Path) -> nx.MultiGraph:
         ) from error
 
 
-def _edge_row(source: str, target: str, data: dict[str, Any], directed: bool) -> dict[str, Any]:
+def _edge_row(directed: bool, source: str, target: str, data: dict[str, Any]) -> dict[str, Any]:
     if directed:
         # Both directions of a two-way street are listed already.
         return data | {"source": source, "target": target, "oneway": True}

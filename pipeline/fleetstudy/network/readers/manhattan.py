@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
@@ -21,7 +22,7 @@ def read_manhattan(files: dict[str, Path], settings: NetworkSettings) -> RoadGra
     points = _headerless(files["points"], ["id", "lat", "lon"], "id, latitude, longitude")
     edges = _headerless(files["edges"], ["id", "source", "target"], "id, source, target")
     edge_ids = edges.ids("id")
-    hours = {}
+    hours: dict[str, np.ndarray] = {}
     for role, day_type in _DAY_TYPES.items():
         if role not in files:
             continue

@@ -38,12 +38,14 @@ class _Points(NamedTuple):
 def read_osm(path: Path, settings: NetworkSettings) -> RoadGraph:
     """The roads that cars may use, cut into edges at junctions."""
     try:
-        ways, points, skipped = _read_ways(path, settings)
+        from osmium import InvalidLocationError
     except ImportError as error:
         raise FleetstudyError(
             f"Reading {path} needs osmium. Install it with: pip install 'fleetstudy[geo]'"
         ) from error
-    except (RuntimeError, ValueError) as error:
+    try:
+        ways, points, skipped = _read_ways(path, settings)
+    except (RuntimeError, ValueError, InvalidLocationError) as error:
         raise FleetstudyError(
             f"{path} is not a readable OpenStreetMap extract ({error}). Download it again."
         ) from error
@@ -52,7 +54,7 @@ def read_osm(path: Path, settings: NetworkSettings) -> RoadGraph:
             f"{path} holds no road for cars: no way has a `highway` tag that "
             "network.class_speeds_kmh gives a speed."
         )
-    way = _Way(*map(np.array, zip(*ways, strict=True)))._asdict()
+    way = dict(zip(_Way._fields, map(np.array, zip(*ways, strict=True)), strict=True))
     way_of_point = np.repeat(np.arange(len(ways)), way["point_count"])
     start, end, length_m = _stretches(points, way_of_point)
     of_way = way_of_point[start]
@@ -71,19 +73,20 @@ def read_osm(path: Path, settings: NetworkSettings) -> RoadGraph:
         directed(way["road_class"][of_way], way["road_class"][of_way]),
         settings,
     )
-    notes = {
+    notes: dict[str, int | str] = {
         "ways_used": len(ways),
-        "ways_not_for_cars": skipped,
+        **skipped,
         "points_outside_the_extract": int(np.isnan(points.lat).sum()),
         "credit": "Map data © OpenStreetMap contributors, under the ODbL.",
+        **counts,
     }
     lat, lon = points.lat[ends[first]], points.lon[ends[first]]
     source, target = np.split(positions, 2)
     seconds = {MEAN: 3.6 * length_m / speed_kmh}
-    return RoadGraph(node_ids, lat, lon, source, target, length_m, seconds, notes | counts)
+    return RoadGraph(node_ids, lat, lon, source, target, length_m, seconds, notes)
 
 
-def _read_ways(path: Path, settings: NetworkSettings) -> tuple[list[_Way], _Points, int]:
+def _read_ways(path: Path, settings: NetworkSettings) -> tuple[list[_Way], _Points, dict[str, int]]:
     import osmium
 
     # An absolute path, since osmium would download a name that looks like an address.
@@ -94,12 +97,14 @@ def _read_ways(path: Path, settings: NetworkSettings) -> tuple[list[_Way], _Poin
     with osmium.io.Reader(file, osmium.osm.NODE) as reader:
         osmium.apply(reader, locations)
 
-    ways, skipped, node_ids, coordinates = [], 0, array("q"), array("d")
+    ways, node_ids, coordinates = [], array("q"), array("d")
+    skipped = {"ways_not_for_cars": 0, "ways_clipped_to_one_point": 0}
     highways = osmium.FileProcessor(file, osmium.osm.WAY)
     way: Any
     for way in highways.with_filter(osmium.filter.KeyFilter("highway")).with_filter(locations):
-        if len(way.nodes) < 2 or not _is_for_cars(way.tags, settings):
-            skipped += 1
+        for_cars = _is_for_cars(way.tags, settings)
+        if not for_cars or len(way.nodes) < 2:
+            skipped["ways_clipped_to_one_point" if for_cars else "ways_not_for_cars"] += 1
             continue
         ways.append(_describe(way.tags, len(way.nodes)))
         for node in way.nodes:

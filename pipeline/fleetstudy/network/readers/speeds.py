@@ -10,6 +10,7 @@ import numpy as np
 from fleetstudy.settings.network import NetworkSettings
 
 _SPEED = re.compile(r"(\d+(?:[.,]\d+)?) *(km/h|kmh|kph|mph|knots)?")
+FASTEST_KMH = 300
 KMH_PER_MPH = 1.609344
 _KMH_PER_UNIT = {"mph": KMH_PER_MPH, "knots": 1.852}
 
@@ -48,5 +49,5 @@ def _values(tag: str) -> list[str]:
 
 def _combined(speeds: list[float]) -> float:
     # The speed over equal stretches of each.
-    known = [speed for speed in speeds if speed > 0]
+    known = [speed for speed in speeds if 0 < speed <= FASTEST_KMH]
     return harmonic_mean(known) if known else nan
