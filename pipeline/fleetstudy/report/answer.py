@@ -73,7 +73,8 @@ def _from_grid(results: Results, groups: pd.DataFrame) -> Answer:
     if len(enough):
         focus = _first(enough.sort_values("cost_per_day", kind="stable"))
         sentence = (
-            f"Of the fleets simulated, the cheapest that serves {percent(target)} of requests is "
+            f"Of the fleets simulated, the cheapest that serves at least {percent(target)} "
+            "of requests is "
             f"{_fleet(results, focus)}{_conditions(groups, focus)}."
         )
     else:
@@ -109,7 +110,7 @@ def _from_sizing(results: Results, groups: pd.DataFrame, sizing: pd.DataFrame) -
         focus = _first(reached.sort_values("cost_per_day", kind="stable"))
         best = "cheapest" if len(reached) > 1 else "smallest"
         sentence = (
-            f"The {best} fleet that serves {goal} is "
+            f"The {best} fleet that serves at least {goal} is "
             f"{_fleet(results, focus)}{_conditions(groups, focus)}."
         )
     else:

@@ -47,6 +47,13 @@ def _line(axes: Axes, rows: pd.DataFrame, x: str, y: str, **style: Any) -> None:
     scale_for(axes.yaxis, y)
 
 
+def _tick_values(axes: Axes, values: pd.Series) -> None:
+    """Tick the values that were simulated, if they lie far enough apart to be read."""
+    ticks = values.drop_duplicates().sort_values()
+    if ticks.diff().min() >= (ticks.max() - ticks.min()) / 5:
+        axes.set_xticks(ticks)
+
+
 def _label(name: str, among: int) -> str | None:
     return name if name and among <= _MOST_NAMED_LINES else None
 
@@ -64,6 +71,7 @@ def frontier(groups: pd.DataFrame, answer: Answer) -> Picture | None:
     for number, (name, rows) in enumerate(kinds.items()):
         style = series_style(number) | {"ls": "none", "ms": 6, "label": _label(name, len(kinds))}
         _line(axes, rows, "cost_per_day", "service_rate", **style)
+    _name_sizes(axes, best)
     if answer.target:
         label = f"Target, {percent(answer.target)}"
         axes.axhline(answer.target, color=INK, ls="--", lw=0.8, label=label)
@@ -73,8 +81,22 @@ def frontier(groups: pd.DataFrame, answer: Answer) -> Picture | None:
     examples = ", at example rates" if focus["costs_are_examples"] else ""
     axes.set(xlabel=f"Cost per day ({focus['currency']}{examples})", ylabel="Requests served")
     shared_legend(figure)
-    caption = "Each point is a scenario. The grey line is the best service that a budget buys."
+    caption = (
+        "Each point is a scenario. The grey line is the best simulated service that a budget "
+        "buys, and the numbers on it are fleet sizes."
+    )
     return finish(figure, "frontier", caption)
+
+
+def _name_sizes(axes: Axes, best: pd.DataFrame) -> None:
+    """Write the fleet size at points of the frontier, from the top, where there is room."""
+    room, last = (best["cost_per_day"].max() - best["cost_per_day"].min()) / 16, float("inf")
+    for row in best[::-1].itertuples():
+        if last - row.cost_per_day > room:
+            place, last = (row.cost_per_day, row.service_rate), row.cost_per_day
+            text = f"{row.fleet_size:,}"
+            axes.annotate(text, place, (-7, 5), textcoords="offset points", ha="right", size=8.5)
+    axes.margins(0.07)
 
 
 def trade_offs(groups: pd.DataFrame) -> list[Picture]:
@@ -100,7 +122,9 @@ def _curves(groups: pd.DataFrame, factors: list[str]) -> Iterator[Picture]:
 
 def _lines_along(groups: pd.DataFrame, name: str, factors: list[str]) -> dict[str, pd.DataFrame]:
     """The sets of scenarios that differ in one numeric setting alone."""
-    if groups[name].dtype.kind not in "iuf":
+    values = groups[name]
+    # A setting that only some scenarios have needs three values to be worth a figure.
+    if values.dtype.kind not in "iuf" or (values.hasnans and values.nunique() < 3):
         return {}
     sets = _split(groups.dropna(subset=name), [other for other in factors if other != name])
     return {label: rows for label, rows in sets.items() if len(rows) > 1}
@@ -124,6 +148,7 @@ def _by_fleet_size(groups: pd.DataFrame, factors: list[str]) -> Picture:
                 _line(axes, rows, "fleet_size", metric, **style)
     for axes, metric in zip(columns[0], _METRICS, strict=True):
         axes.set_ylabel(heading(metric))
+    _tick_values(columns[0][0], groups["fleet_size"])
     figure.supxlabel("Vehicles", fontsize=9.5)
     shared_legend(figure)
     return finish(figure, "fleet_size", "Service, wait, delay and distance against fleet size.")
@@ -136,6 +161,7 @@ def _by_setting(lines: dict[str, pd.DataFrame], setting: str) -> Picture:
             label = _label(name, len(lines))
             _line(axes, rows, setting, metric, label=label, **series_style(number))
         axes.set_title(heading(metric))
+        _tick_values(axes, pd.concat(lines.values())[setting])
     figure.supxlabel(heading(setting), fontsize=9.5)
     shared_legend(figure)
     caption = f"The effect of one setting, with the others held: {heading(setting)}."

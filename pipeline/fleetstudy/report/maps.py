@@ -85,7 +85,8 @@ def unserved_map(streets: StreetMap, tally: Tally) -> Picture | None:
         "Unserved requests a day": (asked - served) / len(tally.days),
         "Share of requests unserved": (1 - served / asked)[asked >= _FEWEST_FOR_A_SHARE],
     }
-    figure = new_figure(5.4)
+    width, height = streets.places.max()
+    figure = new_figure(np.clip(0.4 + 4 * height / max(width, 0.1), 3, 7))
     for axes, (title, values) in zip(figure.subplots(1, 2), panels.items(), strict=True):
         streets.draw(axes)
         values = values[values > 0]
@@ -126,7 +127,7 @@ def vehicle_route(streets: StreetMap, run: Run) -> Picture | None:
         return None
     span = legs["start_s"].min(), legs["end_s"].max()
 
-    figure = new_figure(4.6)
+    figure = new_figure(4.2)
     plan, timeline = figure.subplots(1, 2)
     paths = [streets.path(leg.from_node, leg.to_node) for leg in legs.itertuples()]
     streets.draw(plan, np.concatenate(paths))

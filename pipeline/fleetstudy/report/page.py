@@ -163,7 +163,8 @@ def _tables(
 def _sizing_table(sizing: pd.DataFrame, groups: pd.DataFrame) -> Shown:
     costs = groups.set_index("scenario")[["p95_wait_s", "cost_per_day", "cost_per_rider"]]
     sizing = sizing.drop(columns=costs.columns, errors="ignore").astype({"scenario": "str"})
-    methods = [name for name in ("dispatch", "rebalance") if sizing[name].nunique() > 1]
+    choices = ("dispatch", "rebalance", "max_wait_s")
+    methods = [name for name in choices if name in sizing and sizing[name].nunique() > 1]
     note = ["note"] if sizing["note"].fillna("").any() else []
     columns = [*methods, "capacity", "fleet_size", "service_rate", *costs.columns, *note]
     return shown(sizing.join(costs, on="scenario"), columns)

@@ -32,7 +32,8 @@ def through_the_day(tally: Tally) -> Picture | None:
         REFUSALS, (COLOURS[4], COLOURS[1], COLOURS[3], COLOURS[6]), strict=True
     ):
         if (unserved := hours[f"unserved_{reason}"] / days).any():
-            counts.bar(middle, unserved, 0.85, below, color=colour, label=heading(unserved.name))
+            label = f"Unserved: {heading(unserved.name).lower()}"
+            counts.bar(middle, unserved, 0.85, below, color=colour, label=label)
             below = below + unserved
     waits.plot(middle, hours["mean_wait_s"], "o-", color=COLOURS[2], label="Mean wait")
     waits.plot(middle, hours["mean_delay_s"], "s-", color=INK, label="Mean delay")
@@ -40,7 +41,7 @@ def through_the_day(tally: Tally) -> Picture | None:
     for axes, title in ((counts, "Requests an hour"), (waits, "Seconds")):
         axes.set_title(title)
         scale_for(axes.yaxis, "requests")
-        clock_axis(axes, hours["hour"].min(), hours["hour"].max() + 1, most=6)
+        clock_axis(axes, hours["hour"].min(), hours["hour"].max() + 1, most=5)
     shared_legend(figure)
     return finish(figure, "by_hour", "By the hour of the request; the mean over the days.")
 
@@ -49,7 +50,7 @@ def distributions(tally: Tally) -> Picture | None:
     if tally.waits.empty:
         return None
     figure = new_figure(2.9)
-    panels = {"Wait": tally.waits, "Delay (wait and detour)": tally.delays}
+    panels = {"Wait": tally.waits, "Delay": tally.delays}
     for axes, (title, counted) in zip(figure.subplots(1, 2), panels.items(), strict=True):
         shares = counted["count"] / counted["count"].sum()
         edges = _round_bins(counted["seconds"].min(), counted["seconds"].max())
@@ -63,7 +64,9 @@ def distributions(tally: Tally) -> Picture | None:
         axes.set(xlabel="Minutes", ylabel="Share of rides")
         scale_for(axes.yaxis, "service_rate")
     shared_legend(figure)
-    return finish(figure, "waits", "How long served riders wait, and how much later they arrive.")
+    return finish(
+        figure, "waits", "How long served riders wait, and their delay: the wait plus any detour."
+    )
 
 
 def _round_bins(least: float, most: float) -> np.ndarray:

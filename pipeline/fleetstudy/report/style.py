@@ -77,7 +77,7 @@ def scale_for(axis: Axis, column: str) -> None:
         axis.set_major_formatter(PercentFormatter(1))
     else:
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
 
 
 def clock(hours: float) -> str:
@@ -101,7 +101,7 @@ def shared_legend(figure: Figure, place: str = "upper") -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
-        columns = max(1, min(len(entries), 125 // (max(map(len, entries)) + 8)))
+        columns = max(1, min(len(entries), 135 // (max(map(len, entries)) + 7)))
         where: Any = f"outside {place} center"
         figure.legend(list(entries.values()), list(entries), loc=where, ncols=columns)
         figure.set_figheight(figure.get_figheight() + 0.22 * ceil(len(entries) / columns))

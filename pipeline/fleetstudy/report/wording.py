@@ -30,8 +30,9 @@ def listed(items: Sequence[str]) -> str:
 
 
 def describe(row: Row, factors: Sequence[str]) -> str:
-    """Such as "2,000 vehicles, 4 seats, 300 s wait limit". Settings that are null are left out."""
-    return ", ".join(_phrase(name, row[name]) for name in factors if not pd.isna(row[name]))
+    """Such as "2,000 vehicles, 4 seats, 300 s wait limit". Null settings yield to the others."""
+    phrases = [_phrase(name, row[name]) for name in factors if not pd.isna(row[name])]
+    return ", ".join(phrases or [_phrase(name, "not set") for name in factors])
 
 
 def _phrase(name: str, value: Any) -> str:

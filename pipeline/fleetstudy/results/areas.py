@@ -24,7 +24,7 @@ def square_side_km(places: pd.DataFrame, most_across: int) -> float:
 def areas_of(nodes: pd.DataFrame) -> pd.DataFrame:
     """By node id: its `area`, such as E03N12, the area's side, and the mean place of its nodes."""
     places = to_km(nodes)
-    side = square_side_km(places, most_across=25)
+    side = square_side_km(places, most_across=20)
     east, north = ((places[axis] // side).map("{:02.0f}".format) for axis in ("x", "y"))
     area = ("E" + east + "N" + north).where(places.notna().all(axis=1), "unknown")
     centres = nodes.set_index("node_id")[["lat", "lon"]].groupby(area).transform("mean")
