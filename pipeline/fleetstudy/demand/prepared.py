@@ -76,5 +76,5 @@ class PreparedTrips:
 
 def _damaged(folder: Path, error: Exception) -> FleetstudyError:
     return FleetstudyError(
-        f"The prepared trips in {folder} cannot be read ({error}). Delete that folder and run again."
+        f"The prepared trips in {folder} cannot be read ({error}). Delete the folder and run again."
     )

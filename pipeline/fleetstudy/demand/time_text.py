@@ -25,7 +25,7 @@ _ZONE = (
 _MOMENT = rf"^{_WEEKDAY}{_DATE}(?:(?:t|[ ,_:-]+|,? at ){_CLOCK})?{_ZONE}$"
 TIME_OF_DAY = r"(?i)^\d{1,2}[:h]\d{2}([:.]\d{2}([.,]\d+)?)? *([ap]\.? ?m\.?)?$"
 _REWRITES = (
-    (r"[\s\x{a0}\x{202f}]+", " "),
+    (r"\s+", " "),
     (r"^(\d{4})(\d{2})(\d{2})[t _]?(\d{2})(\d{2})(\d{2})", r"\1-\2-\3 \4:\5:\6"),
     (r"^(\d{4})(\d{2})(\d{2})[t _]?(\d{2}):?(\d{2})", r"\1-\2-\3 \4:\5"),
     (r"^(\d{4})(\d{2})(\d{2})($| )", r"\1-\2-\3\4"),
@@ -55,7 +55,7 @@ class Spelling:
 
 
 def spell_out(cells: pa.Array) -> Spelling:
-    cells = pc.utf8_lower(cells)
+    cells = pc.utf8_lower(pc.utf8_normalize(cells, "NFKC"))
     for pattern, replacement in _REWRITES:
         cells = pc.replace_substring_regex(cells, pattern, replacement)
     found = pc.extract_regex(cells, _MOMENT)
@@ -77,7 +77,7 @@ def spell_out(cells: pa.Array) -> Spelling:
     return Spelling(
         fields=fields,
         orders=np.select(
-            [has("a", r"\d{4}"), has("a", "[a-z]"), has("b", "[a-z]") | has("gap", r"\.")],
+            [has("a", r"\d{4}"), has("a", "[a-z]"), has("b", "[a-z]")],
             ["ymd", "mdy", "dmy"],
             "",
         ),

@@ -1,16 +1,14 @@
 """From a column of times in any form to seconds on the city's own clock."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from fleetstudy.demand.time_text import Spelling, spell_out
+from fleetstudy.demand.time_text import spell_out
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.files.values import is_text, matches, parse_numbers
+from fleetstudy.files.values import is_text, parse_numbers
 from fleetstudy.settings.data import DataSettings
 
 DAY_S = 86_400
@@ -21,7 +19,6 @@ _SPREADSHEET_DAYS = (32_874, 73_051)  # 1990 to 2099
 _UNIX_S = (631_152_000, PLAUSIBLE_S[1])
 # Few time zones are further than this from the sun.
 _MAX_SOLAR_GAP_H = 3.5
-_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 @dataclass(frozen=True)
@@ -104,64 +101,6 @@ class TimeReader:
                 f"{self.where} holds times in {zone}, which may not be the city's clock. Set "
                 "data.timezone to the city's time zone, such as America/New_York, or to UTC to "
                 "keep times in UTC."
-            )
-
-
-def find_date_order(where: str, blocks: Iterable[pa.Array], usual: str | None) -> str:
-    """How to read dates such as 03/04/2024, from the first block with a date that settles it.
-
-    `usual` is the publisher's order, if that is known. Raises FleetstudyError if in doubt.
-    """
-    example = None
-    for cells in blocks:
-        if not is_text(cells):
-            break
-        cells = pc.unique(cells.filter(matches(cells, r"^([A-Za-z]+,? )?\d{1,2}[-/ ]\d{1,2}[-/ ]")))
-        if not len(cells):
-            if example is None:
-                break
-            continue
-        spelling = spell_out(cells)
-        days = {order: spelling.days(order) for order in _candidates(spelling)}
-        readable = {order: np.isfinite(found) for order, found in days.items()}
-        best = max(readable, key=lambda order: readable[order].sum())
-        _check_not_mixed(where, cells, readable, best)
-        rivals = [order for order in days if (readable[order] >= readable[best]).all()]
-        if len(rivals) == 1:
-            return best
-        differing = readable[best] & np.any([days[order] != days[best] for order in rivals], axis=0)
-        if differing.any():
-            example = (cells.filter(differing)[0], rivals)
-        elif example is None:
-            example = (None, rivals)
-    if example is None or example[0] is None or usual:
-        return usual or "dmy"
-    choices = " or ".join(f"data.date_order={o} ({_ORDER_NAMES[o]})" for o in example[1])
-    raise FleetstudyError(
-        f"{where}: the date in '{example[0]}' is ambiguous, and no other row settles it. "
-        f"Set {choices}."
-    )
-
-
-def _candidates(spelling: Spelling) -> list[str]:
-    """A short year may come first, if dashes or a last field that changes more suggest it."""
-    first, _, last = (np.unique(field[np.isfinite(field)]) for field in spelling.fields)
-    short_year = len(last) > 0 and last.max() < 100
-    if short_year and (spelling.dashed.any() or len(last) > max(2, len(first))):
-        return ["dmy", "mdy", "ymd"]
-    return ["dmy", "mdy"]
-
-
-def _check_not_mixed(
-    where: str, cells: pa.Array, readable: dict[str, np.ndarray], best: str
-) -> None:
-    for order, found in readable.items():
-        only_other, only_best = found & ~readable[best], readable[best] & ~found
-        if "ymd" not in (order, best) and only_other.sum() > only_best.sum() / 20:
-            raise FleetstudyError(
-                f"{where} mixes dates with the {_ORDER_NAMES[best]} ('{cells.filter(only_best)[0]}'"
-                f") and the {_ORDER_NAMES[order]} ('{cells.filter(only_other)[0]}'). Mend the "
-                "file, or set data.date_order to leave out the rows that do not fit."
             )
 
 

@@ -1,6 +1,6 @@
 """One table of trips: what its columns mean, and how its cells become rows."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -8,11 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fleetstudy.demand.columns import ENDS, find_columns, seconds_in_unit, squash
+from fleetstudy.demand.date_order import OPEN_TO_DOUBT, find_date_order
 from fleetstudy.demand.places import Cells, Places
 from fleetstudy.demand.rows import Piece, Reason, blank_rows, day_number, leave_out
 from fleetstudy.demand.sources import day_range
 from fleetstudy.demand.time_text import TIME_OF_DAY
-from fleetstudy.demand.times import PLAUSIBLE_S, TimeReader, find_date_order
+from fleetstudy.demand.times import PLAUSIBLE_S, TimeReader
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.blocks import Block, Table
 from fleetstudy.files.values import is_missing, is_text, matches, parse_flags, parse_numbers
@@ -41,14 +42,14 @@ class TripTable:
         for end in ENDS:
             places.check(table, self.roles, sample, end)
         where = f"{table.name}, column {self.roles['time']}"
-        order = data.date_order or ("dmy" if data.time_format else self._date_order(where, sample))
+        order = data.date_order or ("" if data.time_format else self._date_order(where, sample))
         self._times = TimeReader(where, data, order, table.decimal, longitude)
         self._check_times(where, sample["time"], data)
 
     def pieces(self, file: str) -> Iterator[Piece]:
         optional = [self.roles[role] for role in _OPTIONAL if role in self.roles]
         for read in self._table.blocks(list(dict.fromkeys(self.roles.values())), optional):
-            yield Piece(file, partial(lambda read: self._rows(read()), read))
+            yield Piece(file, partial(self._rows, read))
 
     def _first_rows(self, columns: list[str]) -> dict[str, pa.Array]:
         for read in self._table.blocks(columns):
@@ -84,7 +85,7 @@ class TripTable:
 
     def _date_order(self, where: str, sample: Cells) -> str:
         column = self.roles.get("date", self.roles["time"])
-        if not is_text(sample["time"]) or _mostly(sample["time"], r"^\d{4}", share=1):
+        if not is_text(sample["time"]) or not matches(sample["time"], OPEN_TO_DOUBT).any():
             return ""
         blocks = (read().cells[column] for read in self._table.blocks([column]))
         chicago = column == "trip_start_timestamp" and _mostly(sample["time"], "[AP]M$")
@@ -104,7 +105,8 @@ class TripTable:
                 "data.columns.time, and this one in data.columns.date."
             )
 
-    def _rows(self, block: Block) -> np.ndarray:
+    def _rows(self, read: Callable[[], Block]) -> np.ndarray:
+        block = read()
         cells = self._by_role(block.cells)
         rows = blank_rows(block.rows)
         leave_out(rows, block.malformed, Reason.malformed_row)

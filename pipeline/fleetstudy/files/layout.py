@@ -12,7 +12,7 @@ SAMPLE_LINES = 300
 MAX_COLUMNS = 5000
 # In order of preference: commas also occur inside the numbers of files split by the others.
 DELIMITERS = "\t;|,"
-_VALUE = re.compile(r"[-+−]?[.,]?\d[\d\s.,:/+\-TZeE]*([ap]m)?", re.IGNORECASE)
+_VALUE = re.compile(r"[-+−]?[.,]?\d[\d\s.,;|:/+\-TZeE]*([ap]m)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

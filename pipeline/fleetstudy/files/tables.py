@@ -78,7 +78,7 @@ def _tables(
         problem = "is an old xls workbook, or one with a password. Save it as plain xlsx or CSV"
     elif start[257:262] == b"ustar":
         problem = "is a tar archive. Unpack it first"
-    elif start.startswith(b"%PDF") or (not marked and b"\0" in start[:512].rstrip(b"\0")):
+    elif start.startswith(b"%PDF") or (not marked and _looks_binary(start)):
         problem = "is not a table. Save it as CSV, xlsx or Parquet"
     else:
         chunks = partial(content.chunks, limit)
@@ -86,6 +86,11 @@ def _tables(
     if content.member and content.member[-4:].lower() not in (".xls", ".csv", "xlsx"):
         return []
     raise FleetstudyError(f"{content.name} {problem}.")
+
+
+def _looks_binary(start: bytes) -> bool:
+    sample = start[:4096].rstrip(b"\0")
+    return sum(byte < ord("\t") for byte in sample) > 2 + len(sample) / 100
 
 
 def _as_frame(table: Table, blocks: list[Block]) -> pd.DataFrame:

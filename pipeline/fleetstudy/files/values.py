@@ -19,6 +19,12 @@ _GROUPED = {
     ".": r"^[-+]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?$",
     ",": r"^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$",
 }
+# Typeset minus signs, spaces between thousands, and accountants' negatives.
+_REWRITES = (
+    ("[−–]", "-"),
+    (r"[ '’](\d{3})", r"\1"),
+    (r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2"),
+)
 _FRACTION = re.compile(r"[-+−]?(?:\d*|[\d.]+(?=,)|[\d,]+(?=\.))([.,])\d+")
 
 
@@ -88,8 +94,10 @@ def _text_as_numbers(cells: pa.Array, decimal: str | None, where: str) -> pa.Arr
             return cells.cast(pa.float64())
         except pa.ArrowInvalid:
             pass
-    cells = pc.replace_substring(cells, "−", "-")
-    cells = pc.replace_substring_regex(cells, "[ '’\xa0\u202f\u2009](\\d{3})", r"\1")
+    if matches(cells, r"[^0-9.,-]|-$").any():
+        cells = pc.utf8_normalize(cells, "NFKC")
+        for pattern, replacement in _REWRITES:
+            cells = pc.replace_substring_regex(cells, pattern, replacement)
     unclear = matches(cells, _ONE_GROUP)
     if unclear.any():
         clear = cells.filter(~unclear & matches(cells, "[.,]"))

@@ -1,0 +1,149 @@
+"""Put a public data set in place: each file verified, and either whole or absent."""
+
+import http.client
+import shutil
+import time
+import urllib.error
+import urllib.request
+import zipfile
+import zlib
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from filelock import FileLock
+from tqdm import tqdm
+
+from fleetstudy.caching import file_checksum
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.fetch.catalogue import PublishedFile, data_set
+from fleetstudy.files.unpacking import MAX_IN_MEMORY_BYTES, zip_members
+
+MAX_DOWNLOAD_BYTES = 4 << 30
+TIMEOUT_S = 60
+PAUSES_S = (1.0, 4.0)  # before the second and the third attempt
+_BY_HAND = "If you have the files, copy them in with `fleetstudy fetch NAME --from DIR`."
+
+
+class _Interrupted(Exception):
+    """A failure that another attempt may not meet."""
+
+
+def fetch(name: str, raw_dir: Path = Path("data/raw"), source_dir: Path | None = None) -> Path:
+    """Download a data set, or copy it from `source_dir`, and return its folder below `raw_dir`.
+
+    `name` is `manhattan`, `paper_week` or `tlc-SERVICE-YYYY-MM`. Files that are already there and
+    sound are kept. Raises FleetstudyError if a file cannot be had or fails its check.
+    """
+    folder_name, files = data_set(name)
+    folder = Path(raw_dir) / folder_name
+    if source_dir is not None and not Path(source_dir).is_dir():
+        raise FleetstudyError(f"--from {source_dir} is not a folder.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(folder / ".fetch.lock"):
+            wanted = [file for file in files if _fault(folder / file.path, file)]
+            sources = [_find(Path(source_dir), file) if source_dir else None for file in wanted]
+            for file, source in zip(wanted, sources, strict=True):
+                _install(file, source, folder / file.path)
+    except OSError as error:
+        raise FleetstudyError(
+            f"Cannot put {name} in {folder}: {error}. Check the path and the free space."
+        ) from error
+    return folder
+
+
+def _find(folder: Path, file: PublishedFile) -> Path:
+    name = Path(file.path).name
+    for pattern in (file.path, f"*/{file.path}", name, f"*/{name}"):
+        for path in sorted(folder.glob(pattern)):
+            return path
+    raise FleetstudyError(f"{folder} has no {file.path}. Download it from {file.url}.")
+
+
+def _install(file: PublishedFile, source: Path | None, target: Path) -> None:
+    target.parent.mkdir(exist_ok=True)
+    # One name serves under the lock, so a killed fetch leaves nothing that the next does not clear.
+    draft = target.with_name(f".{target.name}.part")
+    try:
+        if source:
+            shutil.copyfile(source, draft)
+        else:
+            _download(file, draft)
+        if fault := _fault(draft, file):
+            raise FleetstudyError(
+                f"{source or file.url} {fault}, so it was not kept. Get the file again; a proxy "
+                "or an editor may have changed it."
+            )
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _download(file: PublishedFile, draft: Path) -> None:
+    for pause in (*PAUSES_S, None):
+        try:
+            return _receive(file, draft)
+        except urllib.error.HTTPError as error:
+            error.close()
+            if error.code in (403, 404):
+                late = "" if file.sha256 else " TLC publishes a month about two months later."
+                raise FleetstudyError(
+                    f"{file.url} is not available (HTTP {error.code}).{late} {_BY_HAND}"
+                ) from error
+            cause = f"HTTP {error.code}"
+        except (urllib.error.URLError, _Interrupted) as error:
+            cause = str(getattr(error, "reason", error))
+        except (http.client.HTTPException, ConnectionError, TimeoutError) as error:
+            cause = str(error) or type(error).__name__
+        if pause is not None:
+            time.sleep(pause)
+    raise FleetstudyError(
+        f"Cannot download {file.url}: {cause}. Check the connection and run the command again. "
+        + _BY_HAND
+    )
+
+
+def _receive(file: PublishedFile, draft: Path) -> None:
+    request = urllib.request.Request(file.url, headers={"User-Agent": "fleetstudy"})
+    with urllib.request.urlopen(request, timeout=TIMEOUT_S) as response, draft.open("wb") as out:
+        promised = response.length
+        with tqdm(desc=file.path, total=promised, unit="B", unit_scale=True, disable=None) as bar:
+            while chunk := response.read(1 << 18):
+                out.write(chunk)
+                bar.update(len(chunk))
+                if max(out.tell(), promised or 0) > MAX_DOWNLOAD_BYTES:
+                    raise FleetstudyError(
+                        f"{file.url} is larger than the limit of {MAX_DOWNLOAD_BYTES >> 30} GB."
+                    )
+        if promised is not None and out.tell() < promised:
+            raise _Interrupted(f"the transfer stopped after {out.tell():,} of {promised:,} bytes")
+
+
+def _fault(path: Path, file: PublishedFile) -> str | None:
+    """What is wrong with a copy. Without a checksum to go by, all of it must at least decode."""
+    if not path.is_file():
+        return "is missing"
+    if file.sha256:
+        found = file_checksum(path)
+        return None if found == file.sha256 else f"has checksum {found}, not {file.sha256}"
+    if file.path.endswith(".zip"):
+        return None if _is_zipped_shapefile(path) else "is not a whole zipped shapefile"
+    return None if _is_parquet(path) else "is not a whole Parquet file"
+
+
+def _is_zipped_shapefile(path: Path) -> bool:
+    try:
+        members = zip_members(path, MAX_IN_MEMORY_BYTES)
+        with zipfile.ZipFile(path) as archive:
+            return archive.testzip() is None and any(name.endswith(".shp") for name in members)
+    except (FleetstudyError, zipfile.BadZipFile, zlib.error, EOFError):
+        return False
+
+
+def _is_parquet(path: Path) -> bool:
+    try:
+        with pq.ParquetFile(path, buffer_size=1 << 20, pre_buffer=False) as table:
+            return sum(map(len, table.iter_batches())) == table.metadata.num_rows
+    except (OSError, pa.ArrowException):
+        return False

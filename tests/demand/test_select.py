@@ -1,0 +1,89 @@
+from collections import Counter
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fleetstudy.demand.select import select_days, select_requests
+from fleetstudy.errors import FleetstudyError
+from tests.demand.city import BY_NODE, demand_settings, with_ids
+
+FRIDAY = date(2024, 3, 8)
+
+
+def days_text(offsets):
+    """300 trips a day, from 07:00 to 10:00 by the minute. The origin gives the day away."""
+    rng = np.random.default_rng(0)
+    start = datetime(2024, 3, 8, 7)
+    return BY_NODE + "".join(
+        f"{start + timedelta(days=d, minutes=int(m))},{105 + d},{rng.integers(110, 136)}\n"
+        for d in offsets
+        for m in np.linspace(0, 179, 300)
+    )
+
+
+@pytest.fixture
+def trips(prepare):
+    return prepare(days_text([-2, 0, 1]))
+
+
+def select(trips, seed=0, **demand):
+    return with_ids(trips, select_requests(trips, FRIDAY, demand_settings(**demand), seed))
+
+
+def bag(requests):
+    return Counter(requests[["request_s", "origin", "destination"]].itertuples(False, None))
+
+
+@pytest.mark.parametrize("scale", [0.3, 1, 1.47, 12])
+def test_a_range_of_hours_is_that_part_of_the_day(trips, scale):
+    day = select(trips, scale=scale, parties="drawn")
+    assert len(day) == round(300 * scale)
+    assert day["request_id"].tolist() == list(range(len(day)))
+    assert day["request_s"].is_monotonic_increasing
+    part = select(trips, scale=scale, parties="drawn", start_hour=7.5, end_hour=8.25)
+    expected = day[day["request_s"].between(27_000, 29_700, "left")].reset_index(drop=True)
+    pd.testing.assert_frame_equal(part, expected)
+
+
+def test_a_larger_scale_keeps_the_trips_of_a_smaller_one(trips):
+    bags = [bag(select(trips, scale=scale)) for scale in (0.4, 1, 1.5, 7)]
+    assert bags[0] < bags[1] < bags[2] < bags[3]
+
+
+def test_weekdays_lend_before_weekends_and_trips_keep_their_hour(trips):
+    assert Counter(select(trips, scale=1.5)["origin"]) == {105: 300, 103: 150}
+    requests = select(trips, scale=3)
+    assert Counter(requests["origin"]) == {105: 300, 103: 300, 106: 300}
+    by_hour = Counter(select(trips)["request_s"] // 3600)
+    assert Counter(requests["request_s"] // 3600) == {h: 3 * n for h, n in by_hour.items()}
+
+
+def test_a_single_day_is_reused_at_fresh_times(prepare):
+    trips = prepare(days_text([0]))
+    once, tenfold = select(trips), select(trips, scale=10)
+    quarters = [
+        Counter(zip(r.request_s // 900, r.destination, strict=True)) for r in (once, tenfold)
+    ]
+    assert quarters[1] == {trip: 10 * count for trip, count in quarters[0].items()}
+    assert len(bag(tenfold)) > 2980
+
+
+def test_the_seed_decides_and_parties_change_nothing_else(trips):
+    assert bag(select(trips)) == bag(select(trips, parties="drawn")) != bag(select(trips, seed=1))
+    drawn = select(trips, scale=20, parties="drawn", party_shares=[0.7, 0, 0.3])["passengers"]
+    assert drawn.value_counts(normalize=True).to_dict() == pytest.approx({1: 0.7, 3: 0.3}, abs=0.03)
+
+
+def test_an_empty_range_has_the_usual_columns(trips):
+    empty = select(trips, end_hour=3, scale=2)
+    assert len(empty) == 0 and empty.dtypes.equals(select(trips).dtypes)
+
+
+def test_what_the_data_cannot_give_is_refused(trips):
+    assert select_days(trips, demand_settings(days=[FRIDAY, FRIDAY])) == [FRIDAY]
+    with pytest.raises(FleetstudyError, match="2024-03-07.*holds 2024-03-06"):
+        select_days(trips, demand_settings(days=["2024-03-07"]))
+    with pytest.raises(FleetstudyError, match="demand.parties=drawn"):
+        select_days(trips, demand_settings(parties="recorded"))
