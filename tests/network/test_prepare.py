@@ -103,6 +103,18 @@ def test_faults_in_the_manhattan_layout_are_named(tmp_path, week, message):
         prepare(write_files(tmp_path, week=week), tmp_path)
 
 
+def test_the_manhattan_layout_may_have_a_header(tmp_path):
+    expected = prepare(manhattan_layout(tmp_path), tmp_path).key
+    assert prepare(write_files(tmp_path, edges="ID,u,v\n7,1,2\n8,2,1\n"), tmp_path).key == expected
+
+
+def test_times_of_edges_that_were_removed_are_counted(tmp_path):
+    folder = manhattan_layout(tmp_path)
+    with (folder / "week.csv").open("a") as week:
+        week.write("9" + ",1" * 24)
+    assert prepare(folder, tmp_path).notes["hourly_rows_without_an_edge"] == 1
+
+
 def test_periods_follow_the_traffic_setting_and_the_key_does_not(tmp_path):
     folder = manhattan_layout(tmp_path)
     mean, hourly = prepare(folder, tmp_path), prepare(folder, tmp_path, traffic="hourly")

@@ -23,6 +23,7 @@ def read_manhattan(files: dict[str, Path], settings: NetworkSettings) -> RoadGra
     edges = _headerless(files["edges"], ["id", "source", "target"], "id, source, target")
     edge_ids = edges.ids("id")
     hours: dict[str, np.ndarray] = {}
+    unused = 0
     for role, day_type in _DAY_TYPES.items():
         if role not in files:
             continue
@@ -32,13 +33,19 @@ def read_manhattan(files: dict[str, Path], settings: NetworkSettings) -> RoadGra
         times.refuse(time_ids.duplicated().to_numpy(), "id", "unique")
         rows = pd.Index(time_ids).get_indexer(edge_ids)
         edges.refuse(rows < 0, "id", f"an edge that {files[role].name} has times for")
+        unused += len(times) - len(np.unique(rows))
         hours |= {period: read_seconds(times, period)[rows] for period in periods}
     timed = Sheet(edges.frame.assign(**hours), edges.name)
-    return graph_from_sheets(points, timed, settings)
+    graph = graph_from_sheets(points, timed, settings)
+    graph.notes["hourly_rows_without_an_edge"] = unused
+    return graph
 
 
 def _headerless(path: Path, columns: list[str], layout: str) -> Sheet:
-    frame = read_table(path, header=None, numbered=True)
+    frame = read_table(path, header=False, numbered=True)
+    # The layout has no header, but a user may have added one.
+    if len(frame) and str(frame.iloc[0, 0]).lower().endswith(("id", "node", "edge")):
+        frame = frame.iloc[1:]
     if frame.shape[1] != len(columns):
         raise FleetstudyError(
             f"{path} has {frame.shape[1]} columns. In a folder with points.csv, edges.csv and "

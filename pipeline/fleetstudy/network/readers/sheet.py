@@ -13,6 +13,13 @@ from fleetstudy.files.tables import read_table
 from fleetstudy.files.values import is_missing, parse_flags, to_numbers
 
 _WHOLE_NUMBER = r"0|-?[1-9]\d{0,17}"
+_THOUSANDS = "[,' \xa0\u202f]"
+# (what every id looks like, what to take out of it): 12.0, and 1,234.
+_NUMBER_FORMATS = (
+    (r"-?\d+([.,]0+)?", r"[.,]0+$"),
+    (rf"-?\d{{1,3}}({_THOUSANDS}\d{{3}})*", _THOUSANDS),
+)
+_WITH_EXPONENT = r"-?\d+([.,]\d+)?([eE]\+\d+)?"
 
 
 class Sheet:
@@ -55,9 +62,15 @@ class Sheet:
         return parse_flags(self._arrow_text(column))
 
     def ids(self, column: str) -> pd.Series:
-        """Ids as text, without the .0 that a whole number gains in a column of floats."""
-        ids = self.text(column).str.replace(r"^(-?\d+)[.,]0+$", r"\1", regex=True)
+        """Ids as text. A column of whole numbers loses the number format of a spreadsheet."""
+        ids = self.text(column)
         self.refuse((ids == "").to_numpy(bool), column, "an id")
+        for pattern, ornament in _NUMBER_FORMATS:
+            if ids.str.fullmatch(pattern).all():
+                return ids.str.replace(ornament, "", regex=True)
+        if ids.str.fullmatch(_WITH_EXPONENT).all() and ids.str.contains("+", regex=False).any():
+            numbers = self.numbers(column, -1e15, 1e15, "an id written in full")
+            return pd.Series(numbers.round().astype(np.int64), ids.index).astype("string")
         return ids
 
     def numbers(self, column: str, low: float, high: float, expected: str) -> np.ndarray:
