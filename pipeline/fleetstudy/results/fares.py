@@ -14,6 +14,11 @@ import pandas as pd
 from fleetstudy.dispatch.qa_share.tariff import DECAYS, discounted, offered_tips, tip_share
 from fleetstudy.units import DAY, TICKS_PER_S
 
+REQUEST_COLUMNS = [
+    *("day", "request_s", "direct_s", "direct_km", "outcome", "exclusive", "vehicle_id"),
+    *("pickup_s", "dropoff_s", "walk_from_s"),
+]
+LEG_COLUMNS = ["day", "vehicle_id", "end_s", "km"]
 # The clocks of all vehicles are sorted as one array, each this far from the next.
 _VEHICLE_STRIDE = 1 << 36
 
@@ -47,18 +52,24 @@ def fare_metrics(
     requests: pd.DataFrame, legs: pd.DataFrame, settings: dict[str, Any]
 ) -> dict[str, float]:
     """The summary's columns on fares, for one unit."""
-    totals = {
-        **request_fares(requests, legs, settings).sum().to_dict(),
-        "served": (requests["outcome"] == "served").sum(),
-        "km": legs["km"].sum(),
-    }
+    totals = fare_totals(requests, legs, settings)
     return metrics_of_totals(totals, len(_days(requests, legs)), settings)
+
+
+def fare_totals(
+    requests: pd.DataFrame, legs: pd.DataFrame, settings: dict[str, Any]
+) -> dict[str, float]:
+    """Sums that add up over units."""
+    return {
+        **request_fares(requests, legs, settings).sum().to_dict(),
+        "served": int((requests["outcome"] == "served").sum()),
+        "km": float(legs["km"].sum()),
+    }
 
 
 def metrics_of_totals(
     totals: Mapping[str, float], days: int, settings: dict[str, Any]
 ) -> dict[str, float]:
-    """The same from the sums of `request_fares`, `served` and `km` over any number of units."""
     income = totals["fare"] + totals["tip"]
     ratios = {
         "mean_fare": (totals["fare"], totals["served"]),

@@ -12,6 +12,7 @@ from fleetstudy.results.factors import (
     standard_factors,
     varying_factors,
 )
+from fleetstudy.results.fare_summary import summarise_fares
 from fleetstudy.results.files import replace_parquet
 from fleetstudy.results.labels import heading, show
 from fleetstudy.results.manifests import Run, read_runs, runs_by_scenario, runs_of
@@ -59,6 +60,7 @@ def _measured(runs: list[Run]) -> dict[str, Any]:
         "days": len(tally.days),
         **metrics_of(tally, hours_a_day(runs[0])),
         **cost_metrics(tally, runs[0].settings["costs"]),
+        **summarise_fares(runs),
     }
 
 

@@ -11,7 +11,6 @@ from fleetstudy.dispatch.meeting_points.options import MeetingOptions
 from fleetstudy.dispatch.meeting_points.places import Places
 from fleetstudy.dispatch.meeting_points.pool import Pool, Ride
 from fleetstudy.dispatch.pyomo_solvers import require_solver
-from fleetstudy.errors import FleetstudyError
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.methods import Context, View
 from fleetstudy.simulation.state import NONE
@@ -25,13 +24,7 @@ class MeetingPointsDispatcher(Dispatcher):
 
     def __init__(self, options: MeetingOptions, context: Context) -> None:
         super().__init__(options, context)
-        lat, lon = context.network.lat, context.network.lon
-        if not np.isfinite(lat + lon).all():
-            raise FleetstudyError(
-                "dispatch=meeting_points measures walks between nodes, and data.network has nodes "
-                "without coordinates. Give each node a lat and lon, or choose another method."
-            )
-        self._places = Places(lat, lon)
+        self._places = Places(context.network.lat, context.network.lon)
 
     @classmethod
     def check(cls, options: MeetingOptions, settings: Settings) -> None:
