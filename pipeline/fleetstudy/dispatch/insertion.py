@@ -1,0 +1,60 @@
+"""Successive best insertion: each request goes at once where it delays riders least."""
+
+import numpy as np
+
+from fleetstudy.compiled import int64, kernel
+from fleetstudy.dispatch.base import Decision, Dispatcher, Plans
+from fleetstudy.routing.insertion import best_insertion, no_insertion, rider_for
+from fleetstudy.routing.route import STOP, Weights, schedule
+from fleetstudy.routing.visits import Ask, ask_for, may_take
+from fleetstudy.simulation.methods import View
+from fleetstudy.simulation.state import NONE, World, dropoff_of, pickup_of
+from fleetstudy.units import NEVER, TICKS_PER_S
+
+
+@kernel
+def _cheapest_insertion(
+    world: World, vehicles: np.ndarray, ask: Ask, weights: Weights
+) -> tuple[int, float, int, int]:
+    fleet = world.fleet
+    route = np.empty(fleet.stops.shape[1] + 1, STOP)
+    chosen, best = int64(NONE), no_insertion()
+    for vehicle in vehicles:
+        if may_take(world, vehicle, ask, NEVER):
+            schedule(
+                world, vehicle, fleet.stops[vehicle], fleet.stop_count[vehicle], route, int64(0)
+            )
+            rider = rider_for(world, ask.request, vehicle)
+            insertion = best_insertion(world, route, int64(0), rider, weights)
+            if insertion.cost < best.cost:
+                chosen, best = int64(vehicle), insertion
+    return chosen, best.cost, best.after_pickup, best.after_dropoff
+
+
+def insert_cheapest(
+    world: World, vehicles: np.ndarray, request: int, weights: Weights
+) -> tuple[int, float, list[int]] | None:
+    """The vehicle, added cost and new plan of the best insertion. Ties go to the first vehicle."""
+    ask = ask_for(world.requests, request)
+    vehicle, cost, pickup_at, dropoff_at = _cheapest_insertion(world, vehicles, ask, weights)
+    if vehicle == NONE:
+        return None
+    plan = world.fleet.stops[vehicle, : world.fleet.stop_count[vehicle]].tolist()
+    plan.insert(dropoff_at, dropoff_of(request))
+    plan.insert(pickup_at, pickup_of(request))
+    return vehicle, cost, plan
+
+
+class InsertionDispatcher(Dispatcher):
+    """Planned stops keep their order, and an assigned rider keeps the vehicle."""
+
+    immediate = True
+
+    def dispatch(self, view: View) -> Decision:
+        vehicles = np.arange(len(view.world.fleet.node), dtype=np.int32)
+        # The new rider's time to arrival is the delay plus a direct time that no choice changes.
+        found = insert_cheapest(view.world, vehicles, int(view.new[0]), Weights(1.0, 0.0))
+        if found is None:
+            return Decision()
+        vehicle, cost, plan = found
+        return Decision(Plans.of({vehicle: plan}), statistics={"objective": cost / TICKS_PER_S})

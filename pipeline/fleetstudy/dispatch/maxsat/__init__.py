@@ -1,0 +1,1 @@
+"""Real-time taxi sharing as weighted MaxSAT, solved by an incremental SAT solver."""
