@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 from datetime import date
+from itertools import islice
 from math import prod
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,13 +21,13 @@ from hydra.errors import HydraException, MissingConfigException, OverrideParseEx
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
-from pydantic import ValidationError
 from yaml import YAMLError
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.settings.messages import dotted_items, invalid_values, unknown_key
+from fleetstudy.settings.messages import dotted_items, unknown_key, validated
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.study.grid import check_scenario_count, grid_points
+from fleetstudy.settings.study import StudySettings
+from fleetstudy.study.grid import MAX_SCENARIOS, check_scenario_count, grid_points
 
 
 def conf_folder() -> Path:
@@ -63,19 +64,22 @@ class Composer:
 
     def settings(self, overrides: Sequence[str]) -> Settings:
         """The settings that the overrides give, before any grid is applied."""
-        return self._apply([_parse(text) for text in overrides])
+        return validated(Settings, self._apply([_parse(text) for text in overrides]))
 
     def scenarios(self, overrides: Sequence[str]) -> list[Settings]:
         """Each scenario of the chosen study. An override of a key in its grid pins that key."""
         parsed = [_parse(text) for text in overrides]
         pinned = {override.key_or_group for override in parsed}
+        # Other overrides may make sense only once the grid has chosen, say, a dispatcher.
+        of_study = [o for o in parsed if o.key_or_group.partition(".")[0] == "study"]
+        study = validated(StudySettings, self._apply(of_study)["study"], "study")
         scenarios = []
-        for point in grid_points(self._apply(parsed).study, pinned):
+        for point in grid_points(study, pinned):
             varied = [
                 _parse(f"{key}={value}" if key in self._groups else as_override(key, value))
                 for key, value in point.items()
             ]
-            scenarios.append(self._apply(varied + parsed))
+            scenarios.append(validated(Settings, self._apply(varied + parsed)))
         return scenarios
 
     def swept_scenarios(self, overrides: Sequence[str]) -> list[Settings]:
@@ -97,7 +101,7 @@ class Composer:
         """Run a Hydra multirun, whose launcher hands all its jobs' overrides to `task`."""
         parsed = _parse_sweep(overrides)
         [jobs] = BasicSweeper.split_arguments(parsed, None)
-        self.settings(jobs[0])  # our message for a misspelt key, ahead of Hydra's
+        self.scenarios(jobs[0])  # our message for a misspelt key, ahead of Hydra's
         with TemporaryDirectory() as scratch, _clear_errors():
             lines = [str(override.input_line) for override in parsed]
             lines.append(as_override("hydra.sweep.dir", scratch))
@@ -116,7 +120,7 @@ class Composer:
             OmegaConf.set_struct(self._composed[key], True)
         return self._composed[key]
 
-    def _apply(self, overrides: list[Override]) -> Settings:
+    def _apply(self, overrides: list[Override]) -> dict[str, Any]:
         choices, values = [], []
         for override in overrides:
             if override.is_sweep_override():
@@ -132,11 +136,7 @@ class Composer:
         with _clear_errors():
             for override in values:
                 _set(config, override)
-            plain = _plain(config)
-        try:
-            return Settings.model_validate(plain)
-        except ValidationError as error:
-            raise FleetstudyError(invalid_values(error, dict(dotted_items(plain)))) from None
+            return _plain(config)
 
 
 def _set(config: DictConfig, override: Override) -> None:
@@ -187,7 +187,8 @@ def _parse_sweep(overrides: Sequence[str]) -> list[Override]:
     for sweep in sweeps:
         if not sweep.is_discrete_sweep() or next(sweep.sweep_string_iterator(), None) is None:
             raise FleetstudyError(f"{sweep.input_line}: list the values, or use range(a,b,step).")
-    check_scenario_count(prod(sum(1 for _ in sweep.sweep_iterator()) for sweep in sweeps))
+    values = (islice(sweep.sweep_iterator(), MAX_SCENARIOS + 1) for sweep in sweeps)
+    check_scenario_count(prod(len(list(some)) for some in values))
     return parsed
 
 

@@ -2,9 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
+
+from fleetstudy.errors import FleetstudyError
+
+M = TypeVar("M", bound=BaseModel)
 
 
 def dotted_items(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -25,12 +29,19 @@ def unknown_key(key: str, known: Iterable[str]) -> str:
     return f"There is no setting {key}. {mend}"
 
 
-def invalid_values(error: ValidationError, known: Iterable[str]) -> str:
-    """One line for each fault, led by its dotted key."""
-    known = list(known)
+def validated(model: type[M], values: Mapping[str, Any], *section: str) -> M:
+    """The values as a model, or a `FleetstudyError` with a line for each fault."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        known = [".".join((*section, key)) for key, _ in dotted_items(values)]
+        raise FleetstudyError(_describe(error, section, known)) from None
+
+
+def _describe(error: ValidationError, section: tuple[str, ...], known: list[str]) -> str:
     lines = []
     for fault in error.errors():
-        key = ".".join(map(str, fault["loc"]))
+        key = ".".join(map(str, (*section, *fault["loc"])))
         reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
         if fault["type"] == "extra_forbidden":
             lines.append(unknown_key(key, (name for name in known if name != key)))

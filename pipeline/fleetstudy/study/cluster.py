@@ -5,11 +5,12 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from threading import Event
 from types import ModuleType
 from uuid import uuid4
 
 import dask
-from distributed import Client, Future, KilledWorker, LocalCluster, wait
+from distributed import Client, Future, KilledWorker, LocalCluster
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.study.plan import Unit
@@ -29,7 +30,7 @@ _THREAD_LIMITS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 @contextmanager
 def local_client(workers: int) -> Iterator[Client]:
     """Spawned one-thread workers that listen on loopback only. They start in the background."""
-    options = {
+    options: dict[str, object] = {
         "distributed.worker.multiprocessing-method": "spawn",
         "distributed.worker.profile.enabled": False,
         "distributed.scheduler.worker-ttl": None,  # a solver may hold the GIL for minutes
@@ -76,19 +77,26 @@ def run_tasks(
     """
     waiting = list(reversed(jobs))
     running: dict[Future, tuple[Unit, Path]] = {}
+    some_ended = Event()
 
     def top_up() -> None:
-        while waiting and len(running) < at_once:
+        while waiting and len(running) < at_once and client.status == "running":
             unit, staged = waiting.pop()
             key = f"{unit.name}-{uuid4().hex}"
             task = client.submit(simulate_on_worker, unit, staged, key=key, priority=len(waiting))
+            task.add_done_callback(lambda _: some_ended.set())
             running[task] = unit, staged
 
     try:
         top_up()
-        while running:
-            with suppress(TimeoutError):
-                wait(list(running), timeout=PROGRESS_INTERVAL_S, return_when="FIRST_COMPLETED")
+        while running or waiting:
+            some_ended.wait(PROGRESS_INTERVAL_S)
+            some_ended.clear()
+            if client.status != "running":
+                raise FleetstudyError(
+                    "The Dask scheduler has gone. Start it again and repeat the command; "
+                    "finished runs are kept."
+                )
             for task in [task for task in running if task.done()]:
                 unit, _ = running.pop(task)
                 top_up()

@@ -14,7 +14,7 @@ MAX_SCENARIOS = 10_000
 def check_scenario_count(count: int) -> None:
     if count > MAX_SCENARIOS:
         raise FleetstudyError(
-            f"This grid has {count:,} scenarios and the limit is {MAX_SCENARIOS:,}. "
+            f"This grid has too many scenarios: the limit is {MAX_SCENARIOS:,}. "
             "Take fewer values, or split the study."
         )
 

@@ -65,4 +65,6 @@ def _part(label: str, value: object) -> str:
 def _safe(text: str) -> str:
     """Text fit for a file name anywhere, with a checksum in place of what it loses."""
     plain = re.sub(r"[^a-z0-9._-]+|_{2,}", "-", text.lower()).strip("._-")
-    return plain if plain == text else f"{plain[-40:]}-{content_key(text)[:4]}".lstrip("._-")
+    return (
+        plain if plain == text else f"{plain[:40].rstrip('_')}-{content_key(text)[:4]}".lstrip("-")
+    )

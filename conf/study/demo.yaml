@@ -1,0 +1,11 @@
+# @package _global_
+# A small trade-off study on one day of the synthetic demo city.
+demand:
+  days: [2024-03-06]
+
+study:
+  name: demo
+  grid:
+    fleet:
+      size: [80, 120, 160, 200]
+      capacity: [1, 2, 4]
