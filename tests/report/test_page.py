@@ -81,6 +81,11 @@ def test_a_sizing_that_found_no_fleet_says_so(tmp_path):
     assert sentence(tmp_path).startswith("No fleet that was tried serves 70% of requests;")
 
 
+def test_a_sizing_whose_runs_are_gone_is_ignored(tmp_path):
+    write_sizing(scenario(tmp_path, "a", 3), 9, "gone")
+    assert sentence(tmp_path).startswith("A fleet of 2 vehicles")
+
+
 def test_a_grid_names_the_cheapest_fleet_among_those_with_the_same_demand(tmp_path):
     scenario(tmp_path, "a", 3)
     scenario(tmp_path, "b", 1, size=3)

@@ -4,9 +4,17 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from fleetstudy.report.wording import Row, describe, duration, fleet_in_words, listed, percent
+from fleetstudy.report.wording import (
+    Row,
+    describe,
+    duration,
+    fleet_in_words,
+    listed,
+    percent,
+    setting_name,
+)
 from fleetstudy.results.factors import naming_factors, varying_factors
-from fleetstudy.results.labels import heading, show
+from fleetstudy.results.labels import show
 from fleetstudy.results.manifests import read_table, runs_of
 from fleetstudy.results.reading import Results
 
@@ -41,7 +49,9 @@ def like_for_like(groups: pd.DataFrame, row: Row | None = None) -> pd.DataFrame:
 
 def find_answer(results: Results, groups: pd.DataFrame) -> Answer:
     path = results.folder / "sizing.parquet"
-    if path.exists() and len(sizing := read_table(path).to_pandas()):
+    sizing = read_table(path).to_pandas() if path.exists() else pd.DataFrame()
+    # A sizing whose runs have since been set aside no longer describes this folder.
+    if len(sizing) and sizing["scenario"].dropna().isin(results.scenarios).all():
         return _from_sizing(results, groups, sizing)
     if not groups["requests"].any():
         return Answer("There are no requests in the simulated hours.", _first(groups))
@@ -57,7 +67,7 @@ def find_answer(results: Results, groups: pd.DataFrame) -> Answer:
     if _rate(worst) == _rate(focus):
         rates = f"{_rate(focus)} of requests in all {len(groups)} scenarios"
         return Answer(f"A fleet of {fleet} serves {rates}.", focus)
-    varied = listed([heading(name).removesuffix(" (s)").lower() for name in names])
+    varied = listed([setting_name(name) for name in names])
     return Answer(
         f"A fleet of {fleet} serves between {_rate(worst)} and {_rate(focus)} of requests, "
         f"depending on {varied}.",

@@ -19,7 +19,7 @@ from fleetstudy.report.style import (
     series_style,
     shared_legend,
 )
-from fleetstudy.report.wording import describe, percent
+from fleetstudy.report.wording import Row, describe, percent, setting_name
 from fleetstudy.results.factors import naming_factors, varying_factors
 from fleetstudy.results.labels import heading, show
 from fleetstudy.results.seeds import INTERVAL
@@ -71,12 +71,12 @@ def frontier(groups: pd.DataFrame, answer: Answer) -> Picture | None:
     for number, (name, rows) in enumerate(kinds.items()):
         style = series_style(number) | {"ls": "none", "ms": 6, "label": _label(name, len(kinds))}
         _line(axes, rows, "cost_per_day", "service_rate", **style)
-    _name_sizes(axes, best)
+    _name_sizes(axes, [answer.focus, *best[::-1].to_dict("records")])
     if answer.target:
         label = f"Target, {percent(answer.target)}"
         axes.axhline(answer.target, color=INK, ls="--", lw=0.8, label=label)
     focus = answer.focus
-    ring: Any = {"ms": 13, "mfc": "none", "label": describe(focus, naming_factors(peers))[:70]}
+    ring: Any = {"ms": 13, "mfc": "none", "label": "The answer"}
     axes.plot(focus["cost_per_day"], focus["service_rate"], "o", color=INK, **ring)
     examples = ", at example rates" if focus["costs_are_examples"] else ""
     axes.set(xlabel=f"Cost per day ({focus['currency']}{examples})", ylabel="Requests served")
@@ -88,15 +88,16 @@ def frontier(groups: pd.DataFrame, answer: Answer) -> Picture | None:
     return finish(figure, "frontier", caption)
 
 
-def _name_sizes(axes: Axes, best: pd.DataFrame) -> None:
-    """Write the fleet size at points of the frontier, from the top, where there is room."""
-    room, last = (best["cost_per_day"].max() - best["cost_per_day"].min()) / 16, float("inf")
-    for row in best[::-1].itertuples():
-        if last - row.cost_per_day > room:
-            place, last = (row.cost_per_day, row.service_rate), row.cost_per_day
-            text = f"{row.fleet_size:,}"
-            axes.annotate(text, place, (-7, 5), textcoords="offset points", ha="right", size=8.5)
+def _name_sizes(axes: Axes, points: list[Row]) -> None:
+    """Write the fleet size at each point in turn, if there is still room."""
     axes.margins(0.07)
+    left, right = axes.get_xlim()
+    taken: list[float] = []
+    for row in points:
+        place, text = (row["cost_per_day"], row["service_rate"]), f"{row['fleet_size']:,}"
+        if all(abs(place[0] - other) > (right - left) / 18 for other in taken):
+            axes.annotate(text, place, (-7, 6), textcoords="offset points", ha="right", size=8.5)
+            taken.append(place[0])
 
 
 def trade_offs(groups: pd.DataFrame) -> list[Picture]:
@@ -133,7 +134,9 @@ def _lines_along(groups: pd.DataFrame, name: str, factors: list[str]) -> dict[st
 def _by_fleet_size(groups: pd.DataFrame, factors: list[str]) -> Picture:
     by_wait = ["max_wait_s"] if 1 < groups["max_wait_s"].nunique() <= _MOST_PANELS else []
     others = [name for name in factors if name not in ("fleet_size", *by_wait)]
-    names, panels = list(_split(groups, others)), _split(groups, by_wait)
+    series, panels = _split(groups, others), _split(groups, by_wait)
+    # The full series come first, so that side cases do not shift their colours.
+    names = sorted(series, key=lambda name: -len(series[name]))
     if by_wait:
         figure = new_figure(8.5)
         columns = figure.subplots(len(_METRICS), len(panels), sharex=True, sharey="row").T
@@ -164,7 +167,7 @@ def _by_setting(lines: dict[str, pd.DataFrame], setting: str) -> Picture:
         _tick_values(axes, pd.concat(lines.values())[setting])
     figure.supxlabel(heading(setting), fontsize=9.5)
     shared_legend(figure)
-    caption = f"The effect of one setting, with the others held: {heading(setting)}."
+    caption = f"The effect of {setting_name(setting)}, with all other settings held."
     return finish(figure, "effect_of_" + re.sub(r"\W", "_", setting), caption)
 
 

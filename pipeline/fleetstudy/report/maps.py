@@ -10,7 +10,6 @@ from scipy.sparse.csgraph import dijkstra
 
 from fleetstudy.report.style import (
     COLOURS,
-    FAINT,
     INK,
     Picture,
     clock,
@@ -51,7 +50,7 @@ class StreetMap:
         """The streets, with north up and a scale bar, framing some points or else all."""
         gaps = np.full((len(self._ends[0]), 2), np.nan)
         strokes = np.stack([self._xy[self._ends[0]], self._xy[self._ends[1]], gaps], axis=1)
-        axes.plot(*strokes.reshape(-1, 2).T, color=FAINT, lw=0.45, zorder=1)
+        axes.plot(*strokes.reshape(-1, 2).T, color="#6b7884", alpha=0.35, lw=0.4, zorder=1)
         points = self._xy if around is None else around
         low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
         span = max((high - low).max(), 0.5)
@@ -96,8 +95,8 @@ def unserved_map(streets: StreetMap, tally: Tally) -> Picture | None:
             (1, 1),
             (0, 1),
         ]
-        cells = PolyCollection(list(side * corners), cmap=colormaps["YlOrRd"], alpha=0.8, lw=0)
-        cells.set(array=values.to_numpy(), clim=(0, values.max() if len(values) else 1), zorder=2)
+        cells = PolyCollection(list(side * corners), cmap=colormaps["YlOrRd"], lw=0)
+        cells.set(array=values.to_numpy(), clim=(0, values.max() if len(values) else 1), zorder=0)
         axes.add_collection(cells, autolim=False)
         axes.set_title(title)
         scale = figure.colorbar(cells, ax=axes, shrink=0.6).ax.yaxis

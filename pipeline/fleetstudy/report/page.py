@@ -23,7 +23,7 @@ from fleetstudy.report.style import Picture, house_style
 from fleetstudy.report.wording import Row, counted, describe, duration
 from fleetstudy.results.breakdowns import by_day
 from fleetstudy.results.costs import costs_by_type
-from fleetstudy.results.factors import naming_factors, varying_factors
+from fleetstudy.results.factors import naming_factors
 from fleetstudy.results.files import replace_file
 from fleetstudy.results.formats import Shown, shown
 from fleetstudy.results.labels import METHOD_METRICS, TOPICS, TYPE_METRICS, show
@@ -145,13 +145,12 @@ def _cautions(results: Results, groups: pd.DataFrame) -> list[str]:
 def _tables(
     groups: pd.DataFrame, answer: Answer, runs: list[Run], tally: Tally
 ) -> dict[str, Shown | None]:
-    first, several_methods = runs[0], "dispatch" in varying_factors(groups)
+    first, names, half = runs[0], naming_factors(groups), len(METHOD_METRICS) // 2
     days = shown(by_day(tally, hours_a_day(first)), ["day", "requests", *TOPICS["Service"]])
     return {
         "sizing": None if answer.sizing is None else _sizing_table(answer.sizing, groups),
-        "methods": shown(groups, naming_factors(groups) + METHOD_METRICS)
-        if several_methods
-        else None,
+        "methods": shown(groups, names + METHOD_METRICS[:half]) if "dispatch" in names else None,
+        "more_on_methods": shown(groups, names + METHOD_METRICS[half:]),
         "days": days if len(days.rows) > 1 else None,
         "types": shown(costs_by_type(tally, first.settings["costs"]), TYPE_METRICS),
         "left_out": rows_left_out(first),

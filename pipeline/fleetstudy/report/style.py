@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fleetstudy.results.labels import LABELS
 
@@ -74,7 +74,7 @@ def series_style(number: int) -> dict[str, Any]:
 def scale_for(axis: Axis, column: str) -> None:
     """Ticks written as the column's values are."""
     if column in LABELS and LABELS[column].pattern.endswith("%"):
-        axis.set_major_formatter(PercentFormatter(1))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:.6g}%"))
     else:
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))

@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from fleetstudy.results.labels import show
+from fleetstudy.results.labels import heading, show
 
 Row = Mapping[str, Any]
 
 _PHRASES = {
     "dispatch": "{}",
-    "rebalance": "rebalancing: {}",
+    "rebalance": "{} rebalancing",
     "max_wait_s": "{} s wait limit",
     "max_delay_s": "{} s delay limit",
     "window_s": "{} s window",
@@ -32,16 +32,23 @@ def listed(items: Sequence[str]) -> str:
 def describe(row: Row, factors: Sequence[str]) -> str:
     """Such as "2,000 vehicles, 4 seats, 300 s wait limit". Null settings yield to the others."""
     phrases = [_phrase(name, row[name]) for name in factors if not pd.isna(row[name])]
-    return ", ".join(phrases or [_phrase(name, "not set") for name in factors])
+    return ", ".join(phrases or [f"{setting_name(name)} not set" for name in factors])
+
+
+def setting_name(name: str) -> str:
+    return heading(name).lower().partition(" (")[0]
 
 
 def _phrase(name: str, value: Any) -> str:
     if name in _COUNTED:
         return counted(value, _COUNTED[name])
-    text = show(name, value)
+    text = "no" if (name, value) == ("rebalance", "none") else show(name, value)
     if len(text) > _LONGEST_VALUE:
         text = f"{text[: _LONGEST_VALUE // 2]}…{text[-_LONGEST_VALUE // 2 :]}"
-    return _PHRASES[name].format(text) if name in _PHRASES else f"{name.split('.')[-1]} {text}"
+    if name in _PHRASES:
+        return _PHRASES[name].format(text)
+    unit = f" {name[-1]}" if name.endswith(("_s", "_m")) else ""
+    return f"{setting_name(name)} {text}{unit}"
 
 
 def fleet_in_words(row: Row, mixed: bool = False) -> str:

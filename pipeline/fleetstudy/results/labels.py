@@ -1,5 +1,6 @@
 """How columns are headed and their values written for people."""
 
+import re
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -88,8 +89,14 @@ LABELS = {
 
 
 def heading(column: str, short: bool = False) -> str:
-    label = LABELS.get(column, Label(column))
+    label = LABELS.get(column, Label(_setting_in_words(column), short=column))
     return (short and label.short) or label.heading
+
+
+def _setting_in_words(key: str) -> str:
+    """`service.dwell_per_stop_s` as "Dwell per stop (s)"."""
+    with_unit = re.sub(r"_([sm])$", r" (\1)", key.removeprefix("service."))
+    return re.sub(r"[._]", " ", with_unit).capitalize()
 
 
 def show(column: str, value: Any) -> str:

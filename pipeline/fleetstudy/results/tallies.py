@@ -46,7 +46,7 @@ def _stack(parts: list[dict[str, list]]) -> pd.DataFrame:
 
 
 def _cached_frames(run: Run) -> dict[str, dict[str, list]]:
-    inputs = [run.manifest["files"], run.days, run.settings, source_fingerprint(__name__)]
+    inputs = [run.manifest["files"], run.days, demand_hours(run), source_fingerprint(__name__)]
     key = hashlib.sha256(json.dumps(inputs, sort_keys=True).encode())
     path = run.folder / "cache" / f"{run.name}.tally"
     with suppress(OSError, ValueError):
