@@ -57,6 +57,17 @@ def test_swapped_coordinates_are_refused_until_mapped(prepare):
     assert journeys(prepare(text, columns=mapping)) == EXPECTED
 
 
+def test_empty_coordinates_give_way_to_ids(prepare):
+    text = f"time,o_lat,o_lon,d_lat,d_lon,o_node,d_node\n{WHEN},,,,,100,107\n"
+    assert journeys(prepare(text)) == EXPECTED
+
+
+def test_a_column_of_lists_is_refused(prepare, tmp_path):
+    pd.DataFrame({"time": [WHEN], "from": [[1, 2]], "to": [3]}).to_parquet(tmp_path / "a.parquet")
+    with pytest.raises(FleetstudyError, match="column from holds list"):
+        prepare(tmp_path / "a.parquet")
+
+
 def test_a_repeated_column_is_refused(prepare):
     with pytest.raises(FleetstudyError, match="two columns named time"):
         prepare(f"time,Time,origin,destination\n{WHEN},{WHEN},100,107\n")

@@ -71,6 +71,8 @@ def test_chicago_dates_have_the_month_first(prepare):
         (["16-03-22 08:00"], "data.date_order=ymd"),
         (["2024-03-04"], "without times of day"),
         (["08:00"], "data.columns.date"),
+        (["36000", "40000"], "no date and time"),
+        (["36000.5", "40000.5"], "no date and time"),
         (["noon"], "data.time_format"),
         (["2024-03-04T08:00:00Z"], "data.timezone"),
         (["2024-03-04T08:00:00+05:30"], "data.timezone"),

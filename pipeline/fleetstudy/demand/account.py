@@ -19,7 +19,7 @@ _MENDS = {
     "outside_network": "Check that data.network covers the trips, or raise data.snap_m.",
     "same_node": "Check that origin and destination are different columns in data.columns.",
     "bad_passengers": "Passenger counts must be whole numbers: check data.columns.passengers.",
-    "bad_limit": "Limits must be seconds, from zero to a few hours.",
+    "bad_limit": "Limits must be plain numbers of seconds, with no unit, up to a few hours.",
     "bad_exclusive_flag": "The exclusive column must hold yes or no, true or false, 1 or 0.",
 }
 

@@ -175,7 +175,7 @@ def _guesses(free: list[str], missing: list[str], id_kind: str) -> dict[str, str
     if "time" in missing:
         guesses["time"] = take("time|date|stamp|when|zeit|tijd|datum|heure|hora|fecha") or "COLUMN"
     for end in (end for end in ENDS if end in missing):
-        lat, lon = take("lat|breit|breed|north|(^|_)y"), take("lon|lng|l[aä]e?ng|east|(^|_)x")
+        lat, lon = take("lat|breit|breed|north|(^|_)y"), take("lon|lng|l[aäe]+ng|east|(^|_)x")
         if not (lat or lon) and (place := take("zon|area|tract|district|node|stop|station")):
             kind = "zone" if re.search("zon|area|tract|district", place) else id_kind
             guesses[f"{end}_{kind}"] = place

@@ -1,5 +1,7 @@
 """One table of trips: what its columns mean, and how its cells become rows."""
 
+import contextlib
+import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -7,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fleetstudy.demand.columns import ENDS, find_columns, seconds_in_unit, squash
+from fleetstudy.demand.columns import ENDS, Unrecognised, find_columns, seconds_in_unit, squash
 from fleetstudy.demand.date_order import OPEN_TO_DOUBT, find_date_order
 from fleetstudy.demand.places import Cells, Places
 from fleetstudy.demand.rows import Piece, Reason, blank_rows, day_number, leave_out
@@ -24,6 +26,7 @@ from fleetstudy.units import DAY, TICKS_PER_S
 _LONGEST_S = {"max_wait_s": MAX_LIMIT_S, "max_delay_s": 2 * MAX_LIMIT_S, "max_ride_s": 86_400}
 _OPTIONAL = ("passengers", "exclusive", *_LONGEST_S)
 _SAMPLE_ROWS = 5000
+_LONGEST_FILE_DAYS = 1500
 _DATE_ONLY = r"^(\d{8}|\w{1,9}[-/., ]+\w{1,9}[-/., ]+\d{1,4})$"
 
 
@@ -32,8 +35,7 @@ class TripTable:
 
     def __init__(self, table: Table, data: DataSettings, places: Places, longitude: float) -> None:
         self._table, self._places, self._days = table, places, day_range(data)
-        found = find_columns(table.name, table.columns, data)
-        first = self._first_rows(list(dict.fromkeys(sum(found.values(), []))))
+        found, first = self._find_filled_columns(data)
         self.roles = {role: columns[0] for role, columns in found.items()}
         for role in (f"{end}_zone" for end in ENDS if f"{end}_zone" in found):
             self.roles[role] = places.best_zone_column(table, {c: first[c] for c in found[role]})
@@ -51,9 +53,28 @@ class TripTable:
         for read in self._table.blocks(list(dict.fromkeys(self.roles.values())), optional):
             yield Piece(file, partial(self._rows, read))
 
-    def _first_rows(self, columns: list[str]) -> dict[str, pa.Array]:
+    def _find_filled_columns(self, data: DataSettings) -> tuple[dict[str, list[str]], Cells]:
+        """Some exports keep empty columns of coordinates beside the ids that replaced them."""
+        table = self._table
+        found = find_columns(table.name, table.columns, data)
+        first = self._first_rows(found)
+        places = [c for role, columns in found.items() if role.startswith(ENDS) for c in columns]
+        if empty := {column for column in places if is_missing(first[column]).all()}:
+            with contextlib.suppress(Unrecognised):
+                found = find_columns(table.name, [c for c in table.columns if c not in empty], data)
+                first = self._first_rows(found)
+        return found, first
+
+    def _first_rows(self, found: dict[str, list[str]]) -> dict[str, pa.Array]:
+        columns = list(dict.fromkeys(itertools.chain(*found.values())))
         for read in self._table.blocks(columns):
             if len((block := read()).rows):
+                for name, cells in block.cells.items():
+                    if pa.types.is_nested(cells.type) or "binary" in str(cells.type):
+                        raise FleetstudyError(
+                            f"{self._table.name}: column {name} holds {cells.type}. Store one "
+                            "number, time or text in each cell."
+                        )
                 return {name: cells[:_SAMPLE_ROWS] for name, cells in block.cells.items()}
         return dict.fromkeys(columns, pa.array([], pa.string()))
 
@@ -93,6 +114,11 @@ class TripTable:
 
     def _check_times(self, where: str, cells: pa.Array, data: DataSettings) -> None:
         given = cells.filter(~is_missing(cells))
+        if not data.time_format and _counts_seconds(given):
+            raise FleetstudyError(
+                f"{where} holds numbers such as {given[0]}, which give no date and time of day. "
+                "Write times as 2024-03-05 08:00:00."
+            )
         if len(given) and np.isnan(self._times.read(given)).all():
             raise FleetstudyError(
                 f"{where}: '{str(given[0])[:60]}' is not a date and time that can be read. Name "
@@ -164,6 +190,15 @@ class TripTable:
         if not valid.all():
             leave_out(rows, ~valid & ~is_missing(cells[role]), reason)
         return np.where(valid, numbers, np.nan)
+
+
+def _counts_seconds(cells: pa.Array) -> bool:
+    """Seconds since midnight pass for a spreadsheet's day numbers, but for their wide range."""
+    if not _mostly(cells, r"^\d{1,6}([.,]\d+)?$", share=1):
+        return False
+    numbers = parse_numbers(cells, ".", "times")
+    low, high = np.quantile(numbers, [0.1, 0.9])
+    return bool((numbers % 1 == 0).all() or high - low > _LONGEST_FILE_DAYS)
 
 
 def _mostly(cells: pa.Array, pattern: str, share: float = 0.5) -> bool:

@@ -11,9 +11,11 @@ from pyarrow import csv
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.blocks import Block, tidy
-from fleetstudy.files.layout import DELIMITERS, MAX_COLUMNS, SAMPLE_LINES, find_layout, read_record
+from fleetstudy.files.layout import DELIMITERS, MAX_COLUMNS, find_layout, read_record
 from fleetstudy.files.text import line_blocks, line_ends
 
+_SAMPLE_LINES = 300
+_MAX_BLANK_LINES = 100_000
 _BLANK = DELIMITERS + ' "\n\xa0\x00'
 Record = tuple[int, list[str]]  # index of its first line in the block, cells
 
@@ -35,7 +37,7 @@ class DelimitedTable:
             for _, block in self._line_blocks(block_bytes=1 << 16)
             for line in block.decode().split("\n")[:-1]
         )
-        self._layout = find_layout(list(itertools.islice(lines, SAMPLE_LINES)), header, delimiters)
+        self._layout = find_layout(_sample(lines), header, delimiters)
         self.columns = self._layout.columns if self._layout else []
         self.has_header = bool(self._layout and self._layout.has_header)
         self.decimal = self._layout.decimal if self._layout else None
@@ -99,6 +101,16 @@ class DelimitedTable:
             keep[index] = bool(_line(text, ends, lines[index]).strip(_BLANK))
         cells = {name: array.filter(keep) for name, array in zip(columns, arrays, strict=True)}
         return Block(first_line + lines[keep], cells, malformed[keep])
+
+
+def _sample(lines: Iterator[str]) -> list[str]:
+    """The lines up to the first that is not blank, and a few hundred more."""
+    sample = []
+    for line in itertools.islice(lines, _MAX_BLANK_LINES):
+        sample.append(line)
+        if line.strip(_BLANK):
+            break
+    return sample + list(itertools.islice(lines, _SAMPLE_LINES))
 
 
 def _split_quickly(

@@ -6,9 +6,9 @@ import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 
+from fleetstudy.files.text import MAX_LINES_A_RECORD
 from fleetstudy.files.values import decimal_mark
 
-SAMPLE_LINES = 300
 MAX_COLUMNS = 5000
 # In order of preference: commas also occur inside the numbers of files split by the others.
 DELIMITERS = "\t;|,"
@@ -81,7 +81,7 @@ def read_record(lines: list[str], first: int, delimiter: str) -> tuple[list[str]
     if '"' not in line:
         return line.split(delimiter), 1
     try:
-        following = (f"{text}\n" for text in lines[first : first + 50])
+        following = (f"{text}\n" for text in lines[first : first + MAX_LINES_A_RECORD])
         reader = csv.reader(following, delimiter=delimiter, skipinitialspace=True, strict=True)
         cells = next(reader)
         swallowed = sum(cell.count(delimiter) for cell in cells if "\n" in cell)
@@ -110,6 +110,7 @@ def _usual_filling(rows: dict[int, list[str]]) -> int:
 def _header_line(rows: dict[int, list[str]]) -> int | None:
     """The fullest row of words above the first full row of values; titles have fewer cells."""
     usual = _usual_filling(rows)
+    width = Counter(map(len, rows.values())).most_common(1)[0][0]
     scores = {}
     for number, row in rows.items():
         if _has_values(row):
@@ -117,7 +118,7 @@ def _header_line(rows: dict[int, list[str]]) -> int | None:
                 break
         elif _filled(row) > usual / 2:
             terse = sum(" " not in cell for cell in set(row) if cell) > len(row) / 2
-            scores[number] = (_filled(row), terse, -number)
+            scores[number] = (min(_filled(row), max(width, 2)), terse, -number)
     return max(scores, key=lambda number: scores[number], default=None)
 
 
