@@ -32,7 +32,9 @@ class TaxiQueue(Dispatcher):
         new_stops = np.array([pickup_of(request), dropoff_of(request)], np.int32)
         route = np.empty(fleet.stops.shape[1] + 1, STOP)
         best = {}
-        for vehicle in np.flatnonzero(fleet.stop_count <= 2 * (self.options.max_queue - 1)):
+        for vehicle in np.flatnonzero(
+            fleet.stop_count <= 2 * (self.options.max_queue - 1)
+        ).tolist():
             if view.now + travel_time(world.times, fleet.node[vehicle], origin) > latest:
                 continue
             stops = np.append(fleet.stops[vehicle, : fleet.stop_count[vehicle]], new_stops)

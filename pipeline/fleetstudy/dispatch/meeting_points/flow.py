@@ -56,9 +56,9 @@ def reassign(approach: np.ndarray, loads: list[list[int]], sent: np.ndarray) -> 
     while moved:
         moved = False
         for taxi in np.flatnonzero(sent != NONE):
-            scores, old = on_offer * np.isfinite(approach[taxi]), sent[taxi]
+            scores, old = on_offer * np.isfinite(approach[taxi]), int(sent[taxi])
             if scores.max() > loads[old][served[old] - 1]:
-                new = np.where(scores == scores.max(), approach[taxi], np.inf).argmin()
+                new = int(np.where(scores == scores.max(), approach[taxi], np.inf).argmin())
                 sent[taxi], moved = new, True
                 for group, change in ((old, -1), (new, 1)):
                     served[group] += change

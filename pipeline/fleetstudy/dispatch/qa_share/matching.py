@@ -28,7 +28,7 @@ def assign_by_matching(draft: Draft, requests: np.ndarray, top_taxis: int) -> fl
         favourite = offers.taxis[:, 0]
         waiting = favourite != NONE
         taken = np.zeros(len(draft.market.world.fleet.node), bool)
-        for taxi in np.flatnonzero(np.bincount(favourite[waiting]) > 1):
+        for taxi in np.flatnonzero(np.bincount(favourite[waiting]) > 1).tolist():
             rivals = np.flatnonzero(favourite == taxi)
             gain, pooled = _pool_if_better(draft, requests, offers, taxi, rivals, taken)
             total += gain
