@@ -13,10 +13,9 @@ def test_a_multirun_makes_one_result_set(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     folder = tmp_path / "out"
     sweep = overrides_for(folder, "fleet.size=10,20", "fleet.capacity=1,4")
-    assert main(["run", *sweep[:3], "-m", *sweep[3:]]) == 0
+    assert main(["run", *sweep[:3], "-m", "--no-report", *sweep[3:]]) == 0
     assert len(pd.read_parquet(folder / "summary.parquet")) == 4
     assert "Served" in capsys.readouterr().out
-    assert (folder / "report.html").is_file()
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
 
     assert main(["audit", str(folder)]) == 0
@@ -49,9 +48,10 @@ def test_bad_input_gives_a_message_and_writes_nothing(
 
 def test_run_and_load_from_python(tmp_path):
     overrides = overrides_for(tmp_path / "out", "fleet.size=10,20")
-    results = fleetstudy.run(overrides, {"fleet.capacity": 2}, seed=1, report=False, quiet=True)
+    results = fleetstudy.run(overrides, {"fleet.capacity": 2}, seed=1, quiet=True)
     found = results.summary[["fleet_size", "capacity", "seed"]].to_numpy().tolist()
     assert found == [[10, 2, 1], [20, 2, 1]]
+    assert (tmp_path / "out" / "report.html").is_file()
     assert fleetstudy.load(tmp_path / "out").scenarios == results.scenarios
 
 

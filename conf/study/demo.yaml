@@ -7,5 +7,5 @@ study:
   name: demo
   grid:
     fleet:
-      size: [80, 120, 160, 200]
+      size: [150, 250, 350]
       capacity: [1, 2, 4]

@@ -13,6 +13,7 @@ import dask
 from distributed import Client, Future, KilledWorker, LocalCluster
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.study.messages import notify
 from fleetstudy.study.plan import Unit
 from fleetstudy.study.progress import ProgressBar
 from fleetstudy.study.task import (
@@ -60,12 +61,15 @@ def local_client(workers: int) -> Iterator[Client]:
 
 def remote_client(address: str) -> Client:
     try:
-        return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+        client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise FleetstudyError(
             f"Cannot reach the Dask scheduler at {address} ({error}). Start it, or set "
             "scheduler=null to run on this machine."
         ) from None
+    if not client.nthreads():
+        notify(f"Waiting for workers to join {address}")
+    return client
 
 
 def run_tasks(

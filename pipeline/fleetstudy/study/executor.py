@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.study.keys import is_built_in, method_modules
+from fleetstudy.study.keys import method_modules
 from fleetstudy.study.plan import Unit
 from fleetstudy.study.progress import ProgressBar
-from fleetstudy.study.task import TaskResult, simulate_unit, warm_up
+from fleetstudy.study.task import TaskResult, simulate_unit
+from fleetstudy.study.warm_up import warm_up
 
 
 def worker_count(settings: Settings) -> int:
@@ -29,7 +30,6 @@ class Executor:
         self._resources = ExitStack()
         self._client: Any = None
         self._local_workers = 0
-        self._compiled: set[tuple[str, ...]] = set()
 
     def close(self) -> None:
         self._resources.close()
@@ -69,9 +69,6 @@ class Executor:
                 self.close()
                 self._client = self._resources.enter_context(local_client(at_once))
                 self._local_workers = at_once
-        for unit, _ in reversed(jobs):
-            modules = method_modules(unit.settings)
-            if modules not in self._compiled and all(map(is_built_in, modules)):
-                self._compiled.add(modules)
-                warm_up(unit)
+        for unit, _ in jobs:  # or every worker would compile the same kernels
+            warm_up(unit)
         return run_tasks(self._client, jobs, at_once, bar)

@@ -21,10 +21,12 @@ class ProgressBar:
         self._efforts = {unit.name: unit.effort for unit in units}
         self._fractions: dict[str, float] = {}
         self._finished = 0
-        self._latest = ""
+        self._latest = "starting; a first run compiles"
         self._quiet = quiet
-        self._started = time.monotonic()
-        self._next_log = self._started
+        self._origin: tuple[float, float] | None = None  # the time and share of the first news
+        self._next_log = 0.0
+        if units and sys.stderr.isatty():
+            self._show()
 
     def update(self, unit: Unit, status: Status) -> None:
         hours, minutes = divmod(int(status.time_s) // 60, 60)
@@ -48,10 +50,16 @@ class ProgressBar:
             return
         now = time.monotonic()
         done = sum(self._efforts[name] * part for name, part in self._fractions.items())
+        share = min(done / sum(self._efforts.values()), 1)
+        # Compiling and starting workers say nothing of the pace, so the clock starts after them.
+        started, initial = self._origin or (now, share)
+        if self._fractions:
+            self._origin = started, initial
         line = tqdm.format_meter(
-            n=min(done / sum(self._efforts.values()), 1),
+            n=share,
             total=1,
-            elapsed=now - self._started,
+            elapsed=now - started,
+            initial=initial,
             prefix=f"{self._finished}/{len(self._efforts)} done | {self._latest}",
             bar_format=_FORMAT,
             ascii=not str(sys.stderr.encoding).lower().startswith("utf"),

@@ -11,7 +11,9 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.results.manifests import Run
 from fleetstudy.results.store import SET_ASIDE, Manifest, Store, open_store
+from fleetstudy.results.tallies import tally_runs
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.executor import Executor
 from fleetstudy.study.inputs import InputExporter
@@ -40,6 +42,10 @@ class Outcome:
 
 def output_folder(settings: Settings) -> Path:
     return Path(settings.output_dir).expanduser().resolve()
+
+
+def _as_stored(manifest: Manifest) -> Manifest:
+    return json.loads(json.dumps(manifest))
 
 
 @contextmanager
@@ -98,9 +104,11 @@ class Session:
                 self._record_failure(unit, result)
                 continue
             measured = {key: value for key, value in result._asdict().items() if key != "folder"}
-            self._manifests[unit.name] = unit.describe() | measured
+            self._manifests[unit.name] = _as_stored(unit.describe() | measured)
             self.store.commit(unit.name, self._manifests[unit.name], result.folder)
             self.outcome.simulated.add(unit.name)
+            # Caches the unit's sums for the summary now, while the workers are still busy.
+            tally_runs([Run(self.store.folder, unit.name, self._manifests[unit.name])])
 
     def stop_workers(self) -> None:
         self._executor.close()
@@ -116,7 +124,7 @@ class Session:
 
     def _refresh(self, unit: Unit, manifest: Manifest) -> None:
         """Bring up to date what does not change records, such as cost rates."""
-        self._manifests[unit.name] = json.loads(json.dumps(manifest | unit.describe()))
+        self._manifests[unit.name] = _as_stored(manifest | unit.describe())
         if self._manifests[unit.name] != manifest:
             self.store.write_manifest(unit.name, self._manifests[unit.name])
 
@@ -141,9 +149,9 @@ class Session:
                 continue
             self.store.set_aside(name, self._manifests.pop(name))
         if stale:
-            notify(f"Moved {stale} runs of other settings, inputs or code to {SET_ASIDE}/.")
+            notify(f"Runs of other settings, inputs or code moved to {SET_ASIDE}/: {stale}.")
         if unwanted:
-            notify(f"Moved {unwanted} runs that this command does not name to {SET_ASIDE}/.")
+            notify(f"Runs that this command does not name moved to {SET_ASIDE}/: {unwanted}.")
 
     def _as_of_now(self, manifest: Manifest, take_rates: bool) -> Unit | None:
         """The unit that a stored one's settings give with today's inputs and code."""

@@ -21,9 +21,9 @@ from fleetstudy.simulation.days import Progress, simulate_days
 from fleetstudy.study.keys import code_version
 from fleetstudy.study.messages import is_disk_full
 from fleetstudy.study.plan import Unit
+from fleetstudy.study.warm_up import warm_up
 
 PROGRESS_INTERVAL_S = 0.5
-WARM_UP_WINDOWS = 4
 # Pyomo redirects the process's file descriptors, so units must not overlap on a threaded worker.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -70,6 +70,7 @@ def simulate_unit(unit: Unit, staged: Path, report: Callable[[Status], None]) ->
             counts = int(now.served), int(now.refused)
             report(Status(str(now.day), float(now.time_s), float(now.fraction), *counts))
 
+    warm_up(unit)
     wall, cpu = time.perf_counter(), time.process_time()
     try:
         staged.mkdir(exist_ok=True)
@@ -114,28 +115,3 @@ def read_status(staged: Path) -> Status | None:
         return Status(*json.loads((staged / "status.json").read_text()))
     except (OSError, ValueError):  # not started, or caught in the middle of a write
         return None
-
-
-class _Discard:
-    def write(self, table: str, rows: pa.Table) -> None:
-        pass
-
-
-class _WarmedUp(Exception):
-    pass
-
-
-def warm_up(unit: Unit) -> None:
-    """Simulate a few windows with demand, so that workers find the kernels compiled."""
-    busy_windows = 0
-
-    def stop_soon(now: Progress) -> None:
-        nonlocal busy_windows
-        busy_windows += now.requests > 0
-        if busy_windows >= WARM_UP_WINDOWS:
-            raise _WarmedUp
-
-    with suppress(Exception):  # a real fault comes again in the unit's task, and is reported there
-        simulate_days(
-            unit.settings, unit.network, unit.trips, list(unit.days), _Discard(), stop_soon
-        )
