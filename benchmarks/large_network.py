@@ -101,7 +101,7 @@ def check_against_dijkstra(network: Network, sources: int, random: np.random.Gen
     answers, wrong = np.empty(count, np.int64), 0
     for source in random.choice(count, sources, replace=False):
         fill_exact(times, np.c_[np.full(count, source), np.arange(count)], answers)
-        wrong += np.count_nonzero(answers != dijkstra(graph, indices=source))
+        wrong += int(np.count_nonzero(answers != dijkstra(graph, indices=source)))
     print(f"{wrong} of {sources * count:,} answers differ from SciPy's Dijkstra")
     return wrong == 0
 
