@@ -80,6 +80,8 @@ def _board_if_feasible(world, vehicle, request):
         requests.pickup_time[request] = NONE
     else:
         requests.vehicle[request] = vehicle
+        due = min(requests.latest_dropoff[request], fleet.shift_end[vehicle])
+        requests.latest_dropoff[request] = due
         fleet.stops[vehicle, : len(stops)], fleet.stop_count[vehicle] = stops, len(stops)
 
 

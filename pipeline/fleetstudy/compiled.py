@@ -25,22 +25,35 @@ def _cache_folder(module: str) -> str:
     return str(root / source_fingerprint(module, skip=("fleetstudy.settings",)))
 
 
+def _with_wide_integers(compiled: Any) -> Any:
+    """Have kernels pass signed integers to `compiled` as int64, so that it is compiled once and
+    not for every mix of widths and literals."""
+    if not hasattr(compiled, "get_call_template"):  # NUMBA_DISABLE_JIT is set
+        return compiled
+    resolve = compiled.get_call_template
+
+    def widen(kind: Any) -> Any:
+        return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
+
+    compiled.get_call_template = lambda args, keywords: resolve(tuple(map(widen, args)), keywords)
+    return compiled
+
+
 def _compile(function: F, **options: Any) -> F:
+    # Each decorator states all its options, since Numba takes those left out from the caller.
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(function.__module__)
     try:
         ours = function.__module__.startswith("fleetstudy.")
-        compiler = numba.njit(
-            cache=ours, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-        )
-        return cast(F, compiler(function))
+        options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        return cast(F, _with_wide_integers(numba.njit(cache=ours, **options)(function)))
     finally:
         config.CACHE_DIR = previous
 
 
 def kernel(function: F) -> F:
     """Compile a function that may allocate and return arrays."""
-    return _compile(function, _nrt=True)
+    return _compile(function, _nrt=True, forceinline=False)
 
 
 def hot(function: F) -> F:
@@ -48,7 +61,7 @@ def hot(function: F) -> F:
 
     It runs without reference counting, whose atomic operations would dominate a small kernel.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function, _nrt=False, forceinline=False)
 
 
 def inlined(function: F) -> F:

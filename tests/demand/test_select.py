@@ -5,8 +5,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetstudy.demand.select import select_days, select_requests
+from fleetstudy.config import load_settings
+from fleetstudy.demand.prepare import prepare_trips
+from fleetstudy.demand.select import select_days, select_requests, unrelated_days
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.network.prepare import prepare_network
 from tests.demand.city import BY_NODE, demand_settings, with_ids
 
 FRIDAY = date(2024, 3, 8)
@@ -87,3 +90,11 @@ def test_what_the_data_cannot_give_is_refused(trips):
         select_days(trips, demand_settings(days=["2024-03-07"]))
     with pytest.raises(FleetstudyError, match="demand.parties=drawn"):
         select_days(trips, demand_settings(parties="recorded"))
+
+
+@pytest.mark.parametrize(("scale", "left"), [(0.5, 2), (1, 2), (1.4, 1), (2.5, 0)])
+def test_days_that_lend_trips_are_not_learnt_from(processed, scale, left):
+    settings = load_settings([f"demand.scale={scale}"])
+    network = prepare_network(None, settings.network, processed)
+    demo = prepare_trips(settings.data, network, processed)
+    assert unrelated_days(demo, demo.days[0], settings.demand) == demo.days[3 - left :]

@@ -51,7 +51,7 @@ def select_requests(
     _check_day(trips, day)
     trips_of = cache(trips.trips_of)
     before_hour = np.searchsorted(trips_of(day)["tick"], np.arange(25) * HOUR)
-    first_id = np.floor(before_hour * demand.scale + 0.5).astype(np.int64)
+    first_id = _first_ids(before_hour, demand)
     if first_id[-1] > MAX_REQUESTS_A_DAY:
         raise FleetstudyError(
             f"demand.scale={demand.scale:g} gives {first_id[-1]:,} requests on {day}; "
@@ -69,6 +69,23 @@ def select_requests(
     requests = _joined(hours)
     start, end = ticks(demand.start_hour * 3600), ticks(demand.end_hour * 3600)
     return _as_frame(_take(requests, (requests["tick"] >= start) & (requests["tick"] < end)))
+
+
+def unrelated_days(trips: PreparedTrips, day: date, demand: DemandSettings) -> list[date]:
+    """The other days, the most alike first, less those that lend trips to `day` at this scale."""
+
+    def before_hour(lender: date) -> np.ndarray:
+        return np.searchsorted(trips.trips_of(lender)["tick"], np.arange(25) * HOUR)
+
+    lacking = np.diff(_first_ids(before_hour(day), demand))
+    lenders = _lenders(trips.days, day)
+    while lenders and (day in lenders or (lacking > 0).any()):
+        lacking -= np.diff(before_hour(lenders.pop(0)))
+    return lenders
+
+
+def _first_ids(before_hour: np.ndarray, demand: DemandSettings) -> np.ndarray:
+    return np.floor(before_hour * demand.scale + 0.5).astype(np.int64)
 
 
 def _check_day(trips: PreparedTrips, day: date) -> None:

@@ -23,6 +23,10 @@ class SolveOutcome(NamedTuple):
 
 @cache
 def _solver(name: str) -> Any:
+    if name == "highs":  # the other branch imports all of Pyomo, which takes a second
+        from pyomo.contrib.solver.solvers.highs import Highs
+
+        return Highs()
     import pyomo.environ  # noqa: F401  (registers the solvers)
     from pyomo.contrib.solver.common.factory import SolverFactory
 

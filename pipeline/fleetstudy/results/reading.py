@@ -2,12 +2,16 @@
 
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import pyarrow as pa
 
 from fleetstudy.results.manifests import Run, read_runs, read_table, runs_by_scenario, runs_of
 from fleetstudy.results.summary import build_summary
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class Results:
@@ -56,6 +60,28 @@ class Results:
 
     def edges(self) -> pd.DataFrame:
         return read_table(self.folder / "network" / "edges.parquet").to_pandas()
+
+    def rv_graph(
+        self, time_s: float | None = None, scenario: str | None = None, day: str | None = None
+    ) -> "nx.Graph":
+        """A window stored by `export_graphs_s`; the arguments need only tell those apart.
+
+        Nodes are ("request", id) and ("vehicle", id); edges have `kind` and `cost_s`.
+        """
+        from fleetstudy.results import graphs
+
+        return graphs.rv_graph(graphs.window(self.folder / "rv_graph", time_s, scenario, day))
+
+    def rtv_graph(
+        self, time_s: float | None = None, scenario: str | None = None, day: str | None = None
+    ) -> "nx.Graph":
+        """As `rv_graph`, with nodes ("trip", request ids) between requests and vehicles.
+
+        Trip-vehicle edges have `cost_s` and `chosen`.
+        """
+        from fleetstudy.results import graphs
+
+        return graphs.rtv_graph(graphs.window(self.folder / "rtv_graph", time_s, scenario, day))
 
     def _records(self, table: str, scenario: str | None, columns: list[str] | None) -> pd.DataFrame:
         runs = self.runs if scenario is None else runs_of(self.runs, scenario)

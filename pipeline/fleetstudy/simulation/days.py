@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fleetstudy.demand.prepared import PreparedTrips
-from fleetstudy.demand.select import select_requests
+from fleetstudy.demand.select import select_requests, unrelated_days
 from fleetstudy.dispatch.base import Dispatcher
 from fleetstudy.network.prepared import Network
 from fleetstudy.rebalance.base import Rebalancer
@@ -23,6 +23,7 @@ from fleetstudy.simulation.vehicles import list_vehicles, place_fleet
 from fleetstudy.simulation.window import Window
 from fleetstudy.units import DAY, TICKS_PER_S, ticks
 
+_DAYS_TO_LEARN_FROM = 5
 _PLACEMENT, _CANCELLATION = 1001, 1002  # purposes of random draws
 
 
@@ -91,11 +92,11 @@ class _Period:
         return Context(self._settings, self._network, day, index * DAY, other_days)
 
     def _other_days(self, today: date) -> Iterator[pd.DataFrame]:
-        # Scaling above 1 would borrow trips from today.
-        unscaled = self._settings.demand.model_copy(update={"scale": 1.0, "end_hour": 24})
-        for day in self._trips.days:
-            if day != today:
-                yield select_requests(self._trips, day, unscaled, self._settings.seed)
+        demand = self._settings.demand
+        # Unscaled, since scaling up would borrow trips from today.
+        whole = demand.model_copy(update={"scale": 1.0, "end_hour": 24})
+        for day in unrelated_days(self._trips, today, demand)[:_DAYS_TO_LEARN_FROM]:
+            yield select_requests(self._trips, day, whole, self._settings.seed)
 
     def _ledger(self, index: int) -> Ledger:
         settings, day = self._settings, self._days[index]
@@ -106,7 +107,8 @@ class _Period:
         direct, direct_m = np.empty(len(demand), np.int32), np.empty(len(demand))
         hours = (demand["request_s"].to_numpy() // 3600).astype(int)
         for hour in np.unique(hours):
-            rows = hours == hour
+            rows = np.flatnonzero(hours == hour)
+            rows = rows[np.argsort(destinations[rows])]  # one destination reads one row of times
             roads = self._network.roads(self._network.period(day, int(hour)))
             direct[rows], direct_m[rows] = direct_rides(*roads, origins[rows], destinations[rows])
         random = self._context(index).random(_CANCELLATION)
@@ -114,8 +116,8 @@ class _Period:
 
     def _run_day(self, operation: Operation, index: int) -> None:
         settings, context = self._settings, self._context(index)
-        dispatcher_class, dispatch_options = load_method(settings, "dispatch", Dispatcher)  # type: ignore[type-abstract]
-        rebalancer_class, rebalance_options = load_method(settings, "rebalance", Rebalancer)  # type: ignore[type-abstract]
+        dispatcher_class, dispatch_options = load_method(settings, "dispatch", Dispatcher)
+        rebalancer_class, rebalance_options = load_method(settings, "rebalance", Rebalancer)
         exports = sorted(context.midnight + ticks(second) for second in settings.export_graphs_s)
         rows = []
         with (

@@ -20,7 +20,7 @@ def direct_rides(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The time and length of each fastest path."""
     duration, length_m = np.empty(len(origins), np.int32), np.empty(len(origins))
-    for index in np.argsort(destinations):  # one destination reads one row of times
+    for index in range(len(origins)):
         duration[index] = travel_time(times, origins[index], destinations[index])
         length_m[index] = path_length_m(times, streets, origins[index], destinations[index])
     return duration, length_m

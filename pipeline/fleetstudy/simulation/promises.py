@@ -105,12 +105,12 @@ def adopt_plans(
     for index in range(release_count):
         if requests.vehicle[released[index, 0]] == NONE:
             return DROPPED, released[index, 1]
-    return ACCEPTED, np.int32(NONE)  # type: ignore[return-value]
+    return ACCEPTED, NONE
 
 
 @kernel
 def excuse_traffic(world: World) -> None:
-    """After the travel times change, move each deadline that its plan now misses to the plan's time.
+    """After travel times change, move each deadline that its plan misses to the plan's time.
 
     Nobody is dropped, and no later decision may make such a rider later still.
     """

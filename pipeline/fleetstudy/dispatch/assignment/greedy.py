@@ -7,15 +7,15 @@ from fleetstudy.dispatch.assignment.problem import Problem, Solution, evaluate
 
 
 @kernel
-def _new_requests(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+def extensions(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     """For each column that holds just its vehicle's promises and new requests: how many of the
-    latter, and what they add to the cost of those promises. Other columns get -1."""
+    latter; other columns get -1. And each vehicle's column with just its promises, or -1."""
     owed = np.zeros(problem.fleet_size, np.int32)
     for vehicle in problem.assigned:
         if vehicle >= 0:
             owed[vehicle] += 1
     counts = np.full(len(problem.cost), -1, np.int32)
-    present_cost = np.zeros(problem.fleet_size)
+    present = np.full(problem.fleet_size, -1)
     for column, vehicle in enumerate(problem.vehicle):
         kept = new = 0
         first, end = problem.first_member[column], problem.first_member[column + 1]
@@ -25,12 +25,12 @@ def _new_requests(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
         if kept == owed[vehicle] and kept + new == end - first:
             counts[column] = new
             if new == 0:
-                present_cost[vehicle] = problem.cost[column]
-    return counts, present_cost
+                present[vehicle] = column
+    return counts, present
 
 
 @inlined
-def is_free(problem: Problem, column: int, busy: np.ndarray, served: np.ndarray) -> bool:
+def _is_free(problem: Problem, column: int, busy: np.ndarray, served: np.ndarray) -> bool:
     free = not busy[problem.vehicle[column]]
     for index in range(problem.first_member[column], problem.first_member[column + 1]):
         free &= not served[problem.members[index]]
@@ -38,7 +38,7 @@ def is_free(problem: Problem, column: int, busy: np.ndarray, served: np.ndarray)
 
 
 @inlined
-def occupy(problem: Problem, column: int, busy: np.ndarray, served: np.ndarray) -> None:
+def _occupy(problem: Problem, column: int, busy: np.ndarray, served: np.ndarray) -> None:
     busy[problem.vehicle[column]] = True
     for index in range(problem.first_member[column], problem.first_member[column + 1]):
         served[problem.members[index]] = True
@@ -50,8 +50,8 @@ def take_in_order(problem: Problem, order: np.ndarray) -> np.ndarray:
     busy, served = np.zeros(problem.fleet_size, np.bool_), np.zeros(len(problem.assigned), np.bool_)
     taken, count = np.empty(problem.fleet_size, np.int64), 0
     for column in order:
-        if is_free(problem, column, busy, served):
-            occupy(problem, column, busy, served)
+        if _is_free(problem, column, busy, served):
+            _occupy(problem, column, busy, served)
             taken[count] = column
             count += 1
     return taken[:count]
@@ -59,7 +59,8 @@ def take_in_order(problem: Problem, order: np.ndarray) -> np.ndarray:
 
 def assign_greedily(problem: Problem) -> Solution:
     """Promised requests stay with their vehicles, since a greedy re-match could strand them."""
-    counts, present_cost = _new_requests(problem)
+    counts, present = extensions(problem)
+    present_cost = np.append(problem.cost, 0)[present]
     columns = np.flatnonzero(counts >= 0)
     added = problem.cost[columns] - present_cost[problem.vehicle[columns]]
     order = columns[np.lexsort((added, -counts[columns]))]

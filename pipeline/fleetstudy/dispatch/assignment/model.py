@@ -14,7 +14,7 @@ def build_model(problem: Problem, columns: np.ndarray, start: np.ndarray) -> Any
     `take[c]` says whether column c is chosen. Serving a new request earns its penalty back, so the
     objective leaves out the constant of one penalty for each of them.
     """
-    import pyomo.environ as pyo
+    import pyomo.core as pyo
     from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
     model = pyo.ConcreteModel()

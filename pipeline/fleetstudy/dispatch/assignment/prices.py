@@ -89,7 +89,7 @@ def opening_prices(problem: Problem, priced_out: np.ndarray, ceilings: np.ndarra
 def mark_cheapest(
     problem: Problem, costs: np.ndarray, below: float, count: int, marked: np.ndarray
 ) -> None:
-    """Mark, for each request, the `count` columns that hold it with the least costs under `below`."""
+    """For each request, mark its `count` columns with the least costs under `below`."""
     shape = (len(problem.assigned), count)
     best_costs, best = np.full(shape, below), np.full(shape, -1, np.int32)
     for column, cost in enumerate(costs):
@@ -103,6 +103,6 @@ def mark_cheapest(
                     best[request, rank] = best[request, rank - 1]
                     rank -= 1
                 best_costs[request, rank], best[request, rank] = cost, column
-    for column in best.ravel():
-        if column >= 0:
-            marked[column] = True
+    for found in best.ravel():
+        if found >= 0:
+            marked[found] = True

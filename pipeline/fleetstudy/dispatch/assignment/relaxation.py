@@ -1,5 +1,6 @@
 """The LP relaxation, passed to HiGHS as arrays. Columns enter only when their price is right."""
 
+import math
 from functools import cache
 from typing import Any
 
@@ -7,6 +8,7 @@ import highspy
 import numpy as np
 
 from fleetstudy.compiled import kernel
+from fleetstudy.dispatch.assignment.greedy import take_in_order
 from fleetstudy.dispatch.assignment.prices import (
     haggle,
     mark_cheapest,
@@ -25,7 +27,7 @@ _ROUNDS_ON_ALL, _ROUNDS_ON_SHORTLIST = 10, 30
 _COLUMNS_A_REQUEST, _SOLO_COLUMNS_A_REQUEST = 5, 3
 _NEAR_MISS_S = 30.0
 _PRIMAL, _DUAL = 4, 1
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "threads": 1,  # as in every other solve: HiGHS fixes the count once per process
     "presolve": "off",
@@ -143,7 +145,7 @@ class Relaxation:
         return np.array(self._solution.col_value[self._first_rows :])
 
     def _enter_underpriced(self) -> bool:
-        """Set the prices and the bound, and add columns that beat their vehicle's best in the LP."""
+        """Set prices and bound, and add columns that beat their vehicle's best in the LP."""
         problem = self._problem
         duals = np.array(self._solution.row_dual[: len(self._guess)])
         self.prices = np.minimum(self._guess + duals, self._ceilings)
@@ -179,21 +181,24 @@ class Relaxation:
         self.columns = np.concatenate([self.columns, columns])
 
     def dive(self, steps: int) -> np.ndarray:
-        """The values after fixing the largest fraction and solving again, so many times.
-
-        After half of the steps, each one fixes every fraction above a half.
-        """
+        """Columns that do not clash, found by fixing the largest fractions and solving again."""
         values = self.values
-        for step in range(steps):
+        for steps_left in range(steps, 0, -1):
             fractions = np.where(values < 1 - TOLERANCE, values, 0)
             if fractions.max(initial=0) < TOLERANCE:
                 break
-            fixed = np.array([fractions.argmax()])
-            if 2 * step >= steps:
-                fixed = np.union1d(fixed, np.flatnonzero(fractions > 0.5 + TOLERANCE))
+            # Fixing one settles others too, so half of an even share a step is enough.
+            fixed = self._largest(fractions)[: math.ceil(fractions.sum() / steps_left / 2)]
             ones, indices = np.ones(len(fixed)), (fixed + self._first_rows).astype(np.int32)
             _check(self._highs.changeColsBounds(len(fixed), indices, ones, ones))
             if not self._run(_DUAL):
                 break
             values = self._values()
-        return values
+        return self.columns[self._largest(values)]
+
+    def _largest(self, values: np.ndarray) -> np.ndarray:
+        """Places in the LP by falling value, less those that clash with one before."""
+        places = np.flatnonzero(values > TOLERANCE)
+        places = places[np.argsort(-values[places], kind="stable")]
+        part = restrict(self._problem, self.columns[places])
+        return places[take_in_order(part, np.arange(len(places)))]

@@ -5,18 +5,19 @@ from time import perf_counter
 import numpy as np
 from pydantic import Field
 
-from fleetstudy.dispatch.assignment.greedy import assign_greedily, take_in_order
+from fleetstudy.dispatch.assignment.greedy import assign_greedily, extensions
 from fleetstudy.dispatch.assignment.model import build_model, chosen_columns
 from fleetstudy.dispatch.assignment.problem import Problem, Solution, evaluate, served_by
 from fleetstudy.dispatch.assignment.relaxation import TOLERANCE, Relaxation
 from fleetstudy.dispatch.assignment.remainder import remainders
+from fleetstudy.dispatch.assignment.rounding import complete
 from fleetstudy.dispatch.pyomo_solvers import solve_model
 from fleetstudy.settings.base import Section
 
 # Costs are tenths of a second, so a smaller difference is rounding.
 _NEGLIGIBLE_S = 0.01
 # Set-up costs more than it saves on a remainder that starts from a good solution.
-_SMALL_ILP = {
+_SMALL_ILP: dict[str, object] = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
@@ -83,15 +84,15 @@ class Assignment:
             self.best = solution
 
     def _solve_reduced(self) -> None:
-        lp = Relaxation(self._problem, self.best.columns, self.priced_out)
+        _, present = extensions(self._problem)
+        start = np.concatenate([self.best.columns, present[present >= 0]])
+        lp = Relaxation(self._problem, start, self.priced_out)
         self.bound, self._lp_columns = lp.bound, len(lp.columns)
         self.priced_out = lp.prices > self._problem.penalty - _NEGLIGIBLE_S
         if self.gap_is_met:
             return
-        values = lp.dive(self._options.dive_budget)
-        positive = np.flatnonzero(values > TOLERANCE)
-        rounded = lp.columns[positive[np.argsort(-values[positive], kind="stable")]]
-        self._offer(take_in_order(self._problem, rounded))
+        chosen = complete(self._problem, lp.dive(self._options.dive_budget), present)
+        self._offer(chosen[chosen >= 0])
         if not self.gap_is_met:
             self._widen_until_met(lp)
 

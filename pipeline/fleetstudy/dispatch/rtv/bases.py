@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetstudy.compiled import hot, inlined, kernel
+from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.routing.orders import SCRATCH_SHAPE, feasible_orders
 from fleetstudy.routing.route import STOP, Weights, route_cost, route_end, schedule
 from fleetstudy.simulation.state import NONE, World, is_dropoff, request_of
@@ -86,7 +86,7 @@ def _write_base(
     else:
         schedule(world, vehicle, stops, count, routes, base.first)
         end = base.first + count + 1
-    base.end, base.cost, route = end, np.inf, base.first + 0
+    base.end, base.cost, route = end, np.inf, int64(base.first)
     while route < end:
         if route_cost(routes, route, search.weights) < base.cost:
             base.best, base.cost = route, route_cost(routes, route, search.weights)
@@ -100,22 +100,31 @@ def _write_base(
     return end + count < len(routes)
 
 
+def no_bases(fleet_size: int) -> Bases:
+    return Bases(np.zeros(fleet_size, BASE), np.empty(16 * fleet_size + 64, STOP))
+
+
 @kernel
-def find_bases(world: World, pool_row: np.ndarray, search: Search) -> Bases:
-    """`pool_row` gives each request's row in the pool, or NONE if it is not to be matched."""
-    size = len(world.fleet.node)
+def update_bases(
+    world: World,
+    pool_row: np.ndarray,
+    search: Search,
+    vehicles: np.ndarray,
+    bases: Bases,
+    free: int,
+) -> Bases:
+    """Write these vehicles' routes from index `free` on, into a larger copy if need be.
+
+    `pool_row` gives each request's row in the pool, or NONE if it is not to be matched.
+    """
     stops = np.empty(world.fleet.stops.shape[1], np.int32)
     scratch = np.empty(SCRATCH_SHAPE, np.int32)
-    bases = Bases(np.empty(size, BASE), np.empty(12 * size + 64, STOP))
-    vehicle = free = 0
-    while vehicle < size:
+    for vehicle in vehicles:
         bases.of_vehicle[vehicle].first = free
-        if _write_base(world, pool_row, search, vehicle, bases, stops, scratch):
-            free = bases.of_vehicle[vehicle].end
-            vehicle += 1
-        else:
+        while not _write_base(world, pool_row, search, vehicle, bases, stops, scratch):
             longer = np.empty(2 * len(bases.routes), STOP)
             for index in range(free):
                 longer[index] = bases.routes[index]
             bases = Bases(bases.of_vehicle, longer)
+        free = int64(bases.of_vehicle[vehicle].end)
     return bases

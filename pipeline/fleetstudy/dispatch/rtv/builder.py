@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from fleetstudy.dispatch.rtv.bases import Search, find_bases, hold_excess_promises
+from fleetstudy.dispatch.rtv.bases import Search, hold_excess_promises, no_bases, update_bases
 from fleetstudy.dispatch.rtv.rtv_graph import Columns, join, list_trips, no_columns
 from fleetstudy.dispatch.rtv.rv_graph import empty_edges, group_by_vehicle, link_requests
 from fleetstudy.dispatch.rtv.trips import Graph
@@ -38,7 +38,7 @@ class GraphBuilder:
 
     def _forget(self, view: View) -> None:
         request_count, fleet_size = len(view.world.requests.origin), len(view.world.fleet.node)
-        self._traffic = view.traffic
+        self._traffic, self._bases = view.traffic, no_bases(fleet_size)
         self._committed = np.zeros(request_count, bool)
         self._pool_row = np.full(request_count, NONE, np.int32)
         self._pool = np.empty(0, np.int32)
@@ -70,7 +70,9 @@ class GraphBuilder:
             self._set_pool(view.open[:0])
         self._set_pool(self._open_to_matching(view))
         pool, fleet_size = self._pool, len(world.fleet.node)
-        bases = find_bases(world, self._pool_row, search)
+        # Neighbours ask for the same travel times, so this order keeps them in the cache.
+        by_place = np.argsort(world.fleet.node, kind="stable")
+        bases = update_bases(world, self._pool_row, search, by_place, self._bases, 0)
         edges = empty_edges(len(pool), max(min(search.vehicles_per_request, fleet_size), 1))
         arguments = (world, bases, search, pool, self._possible, edges)
         self._in_parallel(lambda part: link_requests(*arguments, part, self._threads))
@@ -80,16 +82,17 @@ class GraphBuilder:
             self._committed[pool[committed]] = True
             kept = kept[~committed]
             self._set_pool(pool[kept])
-            bases = find_bases(world, self._pool_row, search)
+            changed = np.unique(world.requests.vehicle[pool[committed]]).astype(np.int64)
+            free = int(bases.of_vehicle["end"].max(initial=0))
+            bases = update_bases(world, self._pool_row, search, changed, bases, free)
+        self._bases, self._by_place = bases, by_place
         by_vehicle = group_by_vehicle(edges, kept, world.requests.vehicle[self._pool], fleet_size)
         return Graph(view.now, self._pool, self._pool_row, bases, by_vehicle)
 
     def rtv_graph(self, view: View, graph: Graph) -> tuple[Columns, int]:
         """The columns, valid until the next call, and how many vehicles ran out of budget."""
         degree = np.diff(graph.edges.first)
-        vehicles = np.flatnonzero(degree)
-        # Neighbours ask for the same travel times, so this order keeps them in the cache.
-        vehicles = vehicles[np.argsort(view.world.fleet.node[vehicles], kind="stable")]
+        vehicles = self._by_place[degree[self._by_place] > 0]
         work = np.cumsum(degree[vehicles])
         shares = np.arange(1, self._threads) * degree.sum() / self._threads
         parts = np.split(vehicles, np.searchsorted(work, shares))

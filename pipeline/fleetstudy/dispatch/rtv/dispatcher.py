@@ -1,7 +1,7 @@
 """The RTV dispatcher."""
 
 from time import perf_counter
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pyarrow as pa
@@ -101,7 +101,7 @@ class GraphDispatcher(Dispatcher):
 class RtvDispatcher(GraphDispatcher):
     """Serves as many requests as it can, at the least total delay."""
 
-    Options = RtvOptions
+    Options: ClassVar[type[Section]] = RtvOptions
 
     def __init__(self, options: RtvOptions, context: Context) -> None:
         super().__init__(options, context)

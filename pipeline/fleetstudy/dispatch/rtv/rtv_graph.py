@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetstudy.compiled import hot, inlined, kernel
+from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.dispatch.rtv.bases import Bases, Search
 from fleetstudy.dispatch.rtv.trips import (
     COUNT,
@@ -152,7 +152,7 @@ def changed_plans(
     vehicles, first_stop = np.empty(size, np.int32), np.zeros(size + 1, np.int32)
     stops, count = np.empty(fleet.stops.size, np.int32), 0
     for vehicle, column in enumerate(column_of):
-        end = first_stop[count] + 0
+        end = int64(first_stop[count])
         if column == NONE:
             route = bases.of_vehicle[vehicle].best
             for index in range(route + 1, route_end(bases.routes, route)):

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe import numbers
 
 from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.dispatch.rtv.bases import Bases, Search
@@ -11,6 +11,8 @@ from fleetstudy.network.times import least_time_to, travel_time, travel_time_to
 from fleetstudy.routing.insertion import best_insertion, rider_for
 from fleetstudy.routing.route import route_cost, route_end
 from fleetstudy.simulation.state import NONE, World
+
+trailing_zeros: Any = numbers.trailing_zeros
 
 
 class RequestEdges(NamedTuple):

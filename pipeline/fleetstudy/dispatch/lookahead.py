@@ -1,0 +1,73 @@
+"""The RTV method with a cost that allows for riders to come."""
+
+import numpy as np
+from pydantic import Field
+
+from fleetstudy.dispatch.rtv.dispatcher import RtvDispatcher, RtvOptions
+from fleetstudy.dispatch.rtv.rtv_graph import Columns
+from fleetstudy.dispatch.rtv.trips import Graph
+from fleetstudy.rebalance.matching import times_between
+from fleetstudy.routing.route import Weights
+from fleetstudy.simulation.methods import Context, View
+from fleetstudy.simulation.outlook import Outlook, OutlookOptions
+from fleetstudy.units import TICKS_PER_S, ticks
+
+_STEP = ticks(900)  # remoteness is reckoned for so many steps ahead
+_STEPS = 4
+_NEARBY_SHARE = 0.1
+
+
+class LookaheadOptions(RtvOptions, OutlookOptions):
+    delay_weight: float = Field(ge=0)
+    end_weight: float = Field(ge=0)
+    promise_slack_s: float = Field(ge=0, le=6 * 3600)
+
+
+def remoteness(drives: np.ndarray, demand: np.ndarray) -> np.ndarray:
+    """For each zone, the mean drive to the nearest tenth of the demand; `drives` is [from, to]."""
+    nearby = _NEARBY_SHARE * demand.sum()
+    if not nearby:
+        return np.zeros(len(demand))
+    order = np.argsort(drives, axis=1, kind="stable")
+    counted = np.diff(np.minimum(np.cumsum(demand[order], axis=1), nearby), axis=1, prepend=0)
+    return (counted * np.take_along_axis(drives, order, axis=1)).sum(axis=1) / nearby
+
+
+class LookaheadDispatcher(RtvDispatcher):
+    """A trip costs the vehicle time that it adds, a share of its delay, and a share of how much
+    farther from expected demand it leaves the vehicle."""
+
+    Options = LookaheadOptions
+
+    def __init__(self, options: LookaheadOptions, context: Context) -> None:
+        self.weights = Weights(delay=options.delay_weight, vehicle_time=1.0)
+        self.promise_slack = ticks(options.promise_slack_s)
+        super().__init__(options, context)
+        self._outlook = Outlook(options, context) if options.end_weight else None
+        self._reckoned = -_STEP
+
+    def _reckon_remoteness(self, view: View, outlook: Outlook) -> None:
+        drives = times_between(view.world.times, outlook.centres, outlook.centres).T
+        starts = view.now + _STEP * np.arange(_STEPS)
+        demands = [outlook.expected(view, int(start), int(start) + _STEP) for start in starts]
+        self._remoteness = np.array([remoteness(drives, demand) for demand in demands])
+        self._reckoned = view.now
+
+    def costs_s(self, view: View, graph: Graph, columns: Columns) -> np.ndarray:
+        outlook = self._outlook
+        if not outlook:
+            return super().costs_s(view, graph, columns)
+        outlook.observe(view)
+        if view.now >= self._reckoned + _STEP // 3:
+            self._reckon_remoteness(view, outlook)
+
+        def remoteness_at(nodes: np.ndarray, times: np.ndarray) -> np.ndarray:
+            steps = np.minimum((times - self._reckoned) // _STEP, _STEPS - 1)
+            return self._remoteness[steps, outlook.zone_of[nodes]]
+
+        routes, best = graph.bases.routes, graph.bases.of_vehicle["best"]
+        base_ends = routes[best + routes["remaining"][best]]
+        before = remoteness_at(base_ends["node"], base_ends["time"])[columns.vehicle]
+        last_riders = columns.stops[columns.first_stop[1:] - 1] >> 1
+        after = remoteness_at(view.world.requests.destination[last_riders], columns.end_time)
+        return np.round(columns.cost + self.options.end_weight * (after - before)) / TICKS_PER_S

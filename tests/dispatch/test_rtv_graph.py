@@ -1,0 +1,132 @@
+"""The RV and RTV graphs against full enumeration."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from fleetstudy.dispatch.rtv.bases import Search
+from fleetstudy.dispatch.rtv.builder import GraphBuilder
+from fleetstudy.dispatch.rtv.rv_graph import shareable_pairs
+from fleetstudy.routing.route import Weights
+from tests.worlds import (
+    NOW,
+    brute_force_routes,
+    least_delay,
+    plain_route,
+    plan_of,
+    random_world,
+    view_of,
+)
+
+NO_BUDGETS = Search(Weights(), 8, 0, 1 << 60, 1 << 60)
+
+
+def build(world, waiting, search=NO_BUDGETS):
+    """{(vehicle, trip): (cost, stops)}, and how many vehicles ran out of budget."""
+    builder, view = GraphBuilder(search, carry=False, threads=1), view_of(world, waiting)
+    graph = builder.rv_graph(view)
+    columns, over_budget = builder.rtv_graph(view, graph)
+    members = np.split(graph.pool[columns.members], columns.first_member[1:-1])
+    stops = np.split(columns.stops, columns.first_stop[1:-1])
+    trips = {
+        (int(vehicle), tuple(sorted(members[column].tolist()))): (cost, stops[column].tolist())
+        for column, (vehicle, cost) in enumerate(zip(columns.vehicle, columns.cost, strict=True))
+    }
+    assert len(trips) == len(columns.cost)
+    return trips, over_budget
+
+
+def enumerate_trips(world, waiting, cost_of=least_delay):
+    found = {}
+    for vehicle, capacity in enumerate(world.fleet.capacity):
+        for size in range(1, capacity + 1):
+            for trip in combinations(range(waiting), size):
+                if (cost := cost_of(world, vehicle, trip)) is not None:
+                    found[vehicle, trip] = cost - cost_of(world, vehicle, ())
+    return found
+
+
+@pytest.mark.parametrize("extras", [False, True])
+@pytest.mark.parametrize(("capacity", "onboard"), [(1, 1), (2, 2), (3, 1)])
+def test_without_budgets_the_graph_is_the_full_enumeration(capacity, onboard, extras):
+    sizes = set()
+    for seed in range(12):
+        world = random_world(seed, 2, 4, capacity, onboard, extras=extras)
+        trips, over_budget = build(world, 4)
+        assert {key: cost for key, (cost, _) in trips.items()} == enumerate_trips(world, 4)
+        assert not over_budget
+        for (vehicle, trip), (cost, stops) in trips.items():
+            assert plain_route(world, vehicle, stops)[0] == cost + least_delay(world, vehicle, ())
+            sizes.add(len(trip))
+    assert max(sizes) >= capacity - extras
+
+
+def test_costs_with_vehicle_time_equal_brute_force():
+    def least_cost(world, vehicle, trip):
+        routes = brute_force_routes(world, vehicle, trip).values()
+        return min((0.25 * delay + end for delay, end in routes), default=None)
+
+    for seed in range(15):
+        world = random_world(seed, 2, 4, 2, extras=seed % 2 == 1)
+        trips, _ = build(world, 4, NO_BUDGETS._replace(weights=Weights(0.25, 1.0)))
+        costs = {key: cost for key, (cost, _) in trips.items()}
+        assert costs == enumerate_trips(world, 4, least_cost)
+
+
+def test_beyond_the_exhaustive_limit_riders_on_board_keep_their_order():
+    checked = 0
+    for seed in range(30):
+        world = random_world(seed, 1, 3, capacity=10, onboard=4)
+        aboard, trips = (
+            plan_of(world, 0),
+            build(world, 3, NO_BUDGETS._replace(exhaustive_riders=0))[0],
+        )
+        for request in range(3):
+            delays = [
+                delay
+                for order, (delay, _) in brute_force_routes(world, 0, [request]).items()
+                if [stop for stop in order if stop in aboard] == aboard
+            ]
+            assert ((0, (request,)) in trips) == bool(delays)
+            if delays:
+                assert plain_route(world, 0, trips[0, (request,)][1])[0] == min(delays)
+                checked += 1
+    assert checked > 20
+
+
+def test_a_request_keeps_its_cheapest_vehicles():
+    for seed in range(10):
+        world = random_world(seed, vehicles=70, waiting=3, capacity=1, onboard=1)
+        everything = enumerate_trips(world, 3)
+        trips, _ = build(world, 3, NO_BUDGETS._replace(vehicles_per_request=5))
+        for request in range(3):
+            kept = sorted(cost for (_, trip), (cost, _) in trips.items() if trip == (request,))
+            assert (
+                kept == sorted(c for (_, trip), c in everything.items() if trip == (request,))[:5]
+            )
+
+
+def test_a_spent_budget_keeps_every_single_request_and_only_feasible_trips():
+    world = random_world(3, vehicles=2, waiting=25, capacity=4, nodes=5)
+    whole, _ = build(world, 25)
+    cut, over_budget = build(world, 25, NO_BUDGETS._replace(trip_budget=10))
+    assert over_budget and len(cut) < len(whole) / 3
+    assert {key for key in whole if len(key[1]) == 1} <= set(cut)
+    assert all(whole[key][0] == cost for key, (cost, _) in cut.items())
+
+
+def test_two_requests_are_linked_if_a_vehicle_at_either_origin_can_serve_both():
+    verdicts = set()
+    for seed in range(100):
+        world = random_world(seed, vehicles=2, waiting=2, onboard=0)
+        world.requests.latest_pickup[:] = np.maximum(world.requests.latest_pickup - 600, NOW)
+        world.fleet.node[:], world.fleet.ready[:], world.fleet.leave[:] = (
+            world.requests.origin,
+            NOW,
+            NOW,
+        )
+        expected = any(least_delay(world, vehicle, [0, 1]) is not None for vehicle in (0, 1))
+        assert shareable_pairs(world, np.arange(2, dtype=np.int32), NOW)[0, 1] == expected
+        verdicts.add(expected)
+    assert verdicts == {True, False}
