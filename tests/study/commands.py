@@ -22,7 +22,7 @@ FAULTY = "dispatch.target=tests.study.faulty.FaultyDispatcher"
 
 
 def overrides_for(folder, *overrides):
-    processed = next(p for p in folder.parents if p.name.startswith("pytest-")) / "processed"
+    processed = folder.parents[1] / "study-inputs"  # beside every test's tmp_path
     return [*TINY, f"output_dir={folder}", f"processed_dir={processed}", *overrides]
 
 

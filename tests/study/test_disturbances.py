@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 from contextlib import suppress
 from pathlib import Path
 
@@ -91,6 +92,16 @@ def test_a_scheduler_and_workers_of_their_own(cues, undisturbed):
     assert len(outcome.simulated) == 3
     assert runners(cues) <= {first.pid, second.pid}
     assert_same_tables(cues / "out", undisturbed)
+
+
+def test_a_scheduler_that_is_not_there_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr("fleetstudy.study.cluster.CONNECT_TIMEOUT_S", 0.2)
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        for scheme in ("tcp", "typo"):
+            address = f"{scheme}://127.0.0.1:{not_listening.getsockname()[1]}"
+            with pytest.raises(FleetstudyError, match=f"scheduler at {address}"):
+                study(tmp_path / "out", f"scheduler={address}")
 
 
 def test_two_commands_on_one_folder_take_turns(cues, undisturbed):

@@ -11,6 +11,7 @@ from uuid import uuid4
 
 import dask
 from distributed import Client, Future, KilledWorker, LocalCluster
+from distributed.comm import get_address_host_port
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.study.messages import notify
@@ -61,11 +62,12 @@ def local_client(workers: int) -> Iterator[Client]:
 
 def remote_client(address: str) -> Client:
     try:
+        get_address_host_port(address)  # a Client would hang on a malformed address
         client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise FleetstudyError(
-            f"Cannot reach the Dask scheduler at {address} ({error}). Start it, or set "
-            "scheduler=null to run on this machine."
+            f"Cannot reach the Dask scheduler at {address} ({error}). Give a running one as "
+            "tcp://HOST:PORT, or set scheduler=null to run on this machine."
         ) from None
     if not client.nthreads():
         notify(f"Waiting for workers to join {address}")

@@ -39,6 +39,7 @@ class ProgressBar:
     def finish(self, unit: Unit) -> None:
         self._fractions[unit.name] = 1
         self._finished += 1
+        self._latest = str(unit.days[-1])
         self._show()
 
     def close(self) -> None:

@@ -15,8 +15,8 @@ def size(folder, *overrides):
 
 def test_it_agrees_with_a_full_sweep_and_reuses_it(tmp_path):
     both = "fleet.capacity=1,4"
-    search = (both, "target.service_rate=0.9", "target.resolution=15", "target.max_size=150")
-    study(tmp_path / "sweep", both, "fleet.size=range(15,151,15)")
+    search = (both, "target.service_rate=0.9", "target.resolution=20", "target.max_size=140")
+    study(tmp_path / "sweep", both, "fleet.size=range(20,141,20)")
     sweep = pd.read_parquet(tmp_path / "sweep" / "summary.parquet")
     expected = sweep[sweep["service_rate"] >= 0.9].groupby("capacity")["fleet_size"].min()
 

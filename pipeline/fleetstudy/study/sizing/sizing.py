@@ -77,7 +77,7 @@ class Sizing:
         if size is None:
             return f"{self._title()}: {' '.join(self._notes())}"
         scenario = self.summaries[size][0]["group"]
-        found = f"{size:,} vehicles meet the target, with {self._values(size)} ({scenario})."
+        found = f"a fleet of {size:,} meets the target, with {self._values(size)} ({scenario})."
         return " ".join([f"{self._title()}: {found}", *self._notes()])
 
     def _notes(self) -> list[str]:
@@ -95,7 +95,7 @@ class Sizing:
         if size is None:
             return notes
         if low:
-            notes.append(f"{low:,} vehicles miss it, with {self._values(low)}.")
+            notes.append(f"A fleet of {low:,} misses it, with {self._values(low)}.")
         elif self.search.is_settled:
             notes.append("It is the smallest size that was allowed.")
         if lucky := [
