@@ -41,7 +41,7 @@ class View(NamedTuple):
     now: int
     world: World
     streets: Streets
-    new: np.ndarray  # requests seen for the first time
+    new: np.ndarray  # requests seen for the first time; any that have already lapsed are not open
     open: np.ndarray  # requests not yet picked up, assigned or not, in rising order
     traffic: str  # changes when the travel times do, and with them what is feasible
 

@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: install demo test lint pins
+
+install: .venv/installed
+
+demo: .venv/installed
+	$(BIN)/dvc repro
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+.venv/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit( \
+		"fleetstudy needs Python 3.11 to 3.13. Name one, as in: make PYTHON=python3.12 demo")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(INSTALL) -r requirements.txt
+	$(INSTALL) --no-build-isolation -e .
+	touch $@
+
+.venv/installed-dev: requirements-dev.txt .venv/installed
+	$(INSTALL) -r requirements-dev.txt
+	touch $@
+
+# Needs uv. Keeps the present versions where pyproject.toml allows; delete the files to upgrade.
+PIN := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins:
+	$(PIN) pyproject.toml --extra dvc --extra geo --group install -o requirements.txt
+	$(PIN) pyproject.toml --extra notebooks --group dev -c requirements.txt -o requirements-dev.txt
