@@ -59,3 +59,21 @@ def test_importing_the_package_loads_no_heavy_library():
     script = "import sys, fleetstudy.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numpy", "hydra", "dask"}.intersection(loaded)
+
+
+def test_a_node_that_cannot_be_reached_is_cut_with_a_warning_on_every_run(tmp_path, capsys):
+    roads = tmp_path / "roads"
+    roads.mkdir()
+    nodes = "".join(f"{node},50.00{node},8\n" for node in range(1, 7))
+    (roads / "nodes.csv").write_text(f"id,lat,lon\n{nodes}")
+    (roads / "edges.csv").write_text("source,target\n1,2\n2,1\n3,2\n")
+    trips = tmp_path / "trips.csv"
+    rows = "".join(f"2024-03-05 00:01:0{k},1,{to}\n" for k, to in enumerate([2, 2, 3]))
+    trips.write_text(f"request_time,origin_node,destination_node\n{rows}")
+    settings = ["data=custom", f"data.trips={trips}", f"data.network={roads}", "fleet.size=1"]
+    settings += [f"{key}_dir={tmp_path / key}" for key in ("output", "processed")]
+    for _ in range(2):
+        assert main(["run", "--no-report", "demand.end_hour=0.1", *settings]) == 0
+        assert "Only 2 of 6 nodes" in capsys.readouterr().err
+    assert pd.read_parquet(tmp_path / "output/requests").outcome.tolist() == ["served"] * 2
+    assert len(pd.read_parquet(tmp_path / "output/left_out.parquet")) == 1

@@ -9,10 +9,12 @@ from fleetstudy.caching import cached_folder, content_key, file_checksum
 from fleetstudy.demand.prepared import FORMAT, PreparedTrips
 from fleetstudy.demand.sources import trip_files, zones_source
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.fingerprint import source_fingerprint
 from fleetstudy.network.prepared import Network
 from fleetstudy.settings.data import DataSettings
 
 _BIG_FILE_BYTES = 32 << 20
+_NOT_READERS = ("fleetstudy.network", "fleetstudy.settings")  # both enter the key by content
 _SETTLED_S = 2
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
@@ -32,7 +34,8 @@ def prepare_trips(data: DataSettings, network: Network, processed_dir: Path) -> 
     reading = data.model_dump(mode="json", exclude={"root", "trips", "network", "zones"})
     reading["columns"] = data.columns.model_dump(exclude_none=True)
     given = {name: value for name, value in reading.items() if value is not None}
-    key = content_key(FORMAT, checksums, given, network.key)
+    readers = source_fingerprint("fleetstudy.demand.building", skip=_NOT_READERS)
+    key = content_key(FORMAT, readers, checksums, given, network.key)
 
     def build(folder: Path) -> None:
         # Imported late: a run on stored trips should not wait for Dask to load.

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from fleetstudy.errors import FleetstudyError
 
-# Raise this whenever the same files and settings would give other prepared trips.
+# Of the prepared folder. Entries of another format are passed over and built again.
 FORMAT = 1
 MANIFEST = "trips.json"
 LEFT_OUT = "left_out.parquet"

@@ -1,18 +1,17 @@
 """From the user's road files to a prepared network."""
 
-import logging
 from dataclasses import replace
 from pathlib import Path
 
 from fleetstudy.caching import cached_folder, content_key, file_checksum
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.fingerprint import source_fingerprint
 from fleetstudy.network.prepared import Network
 from fleetstudy.network.readers.sources import Source, find_source, read_source
 from fleetstudy.network.store import NETWORK_FORMAT, write_network
 from fleetstudy.settings.network import NetworkSettings
 
 _READING_SETTINGS = {"speed_factor", "default_speed_kmh", "class_speeds_kmh"}
-_log = logging.getLogger(__name__)
 
 
 def prepare_network(source: Path | None, settings: NetworkSettings, processed_dir: Path) -> Network:
@@ -28,7 +27,8 @@ def prepare_network(source: Path | None, settings: NetworkSettings, processed_di
         problem = f"cannot read {error.filename} ({error.strerror})"
         raise FleetstudyError(f"data.network: {problem}.") from error
     reading = settings.model_dump(include=_READING_SETTINGS)
-    key = content_key(NETWORK_FORMAT, list(found.files), checksums, reading)
+    readers = source_fingerprint(__name__, skip=("fleetstudy.settings",))
+    key = content_key(NETWORK_FORMAT, readers, list(found.files), checksums, reading)
     folder = cached_folder(
         Path(processed_dir) / "networks" / key,
         lambda draft: _build(draft, found, checksums, settings),
@@ -46,5 +46,3 @@ def _build(
     seconds = {period: times / settings.speed_factor for period, times in graph.seconds.items()}
     graph = clean_graph(replace(graph, seconds=seconds), name)
     write_network(folder, graph, checksums)
-    if "warning" in graph.notes:
-        _log.warning("Warning: %s: %s", name, graph.notes["warning"])

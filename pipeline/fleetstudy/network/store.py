@@ -16,7 +16,7 @@ from fleetstudy.network.limits import MAX_DAYS_ACROSS
 from fleetstudy.network.times import DenseTimes, Streets, TravelTimes
 from fleetstudy.units import DAY, TICKS_PER_S
 
-# Raise these when the same input would give other files; old entries are then passed over.
+# Of the stored files. Entries of another format are passed over and built again.
 NETWORK_FORMAT = 1
 _TIMES_FORMAT = 1
 

@@ -13,7 +13,7 @@ from fleetstudy.settings.scenario import Settings
 # The network settings in which the scenarios of one result set may differ.
 TRAFFIC_KEYS = ("traffic", "hour")
 _NOT_IN_RECORDS = {
-    *("costs", "study", "target", "threads", "workers", "scheduler"),
+    *("costs", "fares", "study", "target", "threads", "workers", "scheduler"),
     *("processed_dir", "output_dir"),
     "data",  # the keys of the prepared network and trips stand for it
 }

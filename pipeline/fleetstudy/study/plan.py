@@ -90,6 +90,7 @@ class Unit:
                 "rows_read": trips.rows_read,
                 "rows_used": trips.rows_used,
                 "left_out": trips.left_out,
+                "has_own_limits": trips.has_own_limits,
                 "warnings": trips.warnings,
                 "network_notes": network.notes,
             },
@@ -135,7 +136,8 @@ class Planner:
             for period in [days] if settings.carry_over else [[day] for day in days]:
                 unit = self.unit(settings, period)
                 twin = units.setdefault(unit.name, unit)
-                if twin.key != unit.key or twin.settings.costs != settings.costs:
+                rates = [(one.costs, one.fares) for one in (twin.settings, settings)]
+                if twin.key != unit.key or rates[0] != rates[1]:
                     raise FleetstudyError(
                         f"Two scenarios would both be stored as {unit.name}: they differ only in "
                         f"{', '.join(_differences(twin.settings, settings))}. "

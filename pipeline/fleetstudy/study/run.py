@@ -32,7 +32,8 @@ def run_study(scenarios: Sequence[Settings], defaults: Defaults, options: RunOpt
 
 def plan(scenarios: Sequence[Settings], defaults: Defaults) -> Planner:
     planner = Planner(scenarios, defaults)
-    for warning in planner.trips.warnings:
+    about_roads = planner.network.notes.get("warning")
+    for warning in filter(None, [about_roads, *planner.trips.warnings]):
         notify(f"WARNING: {warning}")
     return planner
 
