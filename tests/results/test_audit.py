@@ -8,11 +8,16 @@ import pytest
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.audit import audit
 from fleetstudy.results.summary import write_summary
+from tests.results.splitting import blocks_of_size
 from tests.results.worked import Worked, leg, request, window
 
 
 def checks_fired(folder):
-    return {re.search(r"\[(\w+)\]", breach)[1] for breach in audit(folder).breaches}
+    """Every fault must be reported in the same words when the unit is split into blocks."""
+    report = audit(folder)
+    with blocks_of_size(4):
+        assert audit(folder) == report
+    return {re.search(r"\[(\w+)\]", breach)[1] for breach in report.breaches}
 
 
 def set_limit(case, name, seconds):
@@ -194,7 +199,11 @@ def test_slowing_traffic_excuses_nothing_else(tmp_path, plant, fired):
 
 
 @pytest.mark.parametrize(
-    "column", ["service_rate", "p95_wait_s", "shared_rate", "mean_passengers", "total_km"]
+    "column",
+    [
+        *("service_rate", "p95_wait_s", "shared_rate", "mean_passengers", "total_km"),
+        *("mean_direct_s", "mean_unserved_direct_s"),
+    ],
 )
 def test_a_doctored_summary_is_caught(tmp_path, column):
     summary = write_summary(Worked().write(tmp_path))

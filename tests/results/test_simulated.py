@@ -1,10 +1,15 @@
 """The summary, the audit and the simulation agree on a run that uses every rule at once."""
 
+import shutil
+
 import pandas as pd
 import pytest
 
 import fleetstudy
 from fleetstudy.results.audit import audit
+from fleetstudy.results.blocks import blocks_of
+from fleetstudy.results.tables import write_tables
+from tests.results.splitting import blocks_of_size
 
 FLEET = "{car:{count:6,capacity:3,shift_start_hour:6,shift_end_hour:16.1},van:{count:3,capacity:8}}"
 OVERRIDES = [
@@ -12,6 +17,7 @@ OVERRIDES = [
     *("network.traffic=hourly", "service.dwell_per_stop_s=10", "service.dwell_per_rider_s=3"),
     *("service.cancel_share=0.1", "window_s=120", f"fleet.types={FLEET}"),
     "demand.days=[2024-03-05,2024-03-06]",
+    "fares.scheme=benefit_sharing",
 ]
 
 
@@ -25,6 +31,22 @@ def results(tmp_path_factory):
 def test_it_passes_the_audit(results):
     assert results.summary["served"][0] > 200
     assert audit(results.folder).breaches == []
+
+
+def test_small_blocks_give_the_same_summary_tables_and_audit(results, tmp_path):
+    shutil.copytree(results.folder, tmp_path / "split", ignore=shutil.ignore_patterns("cache"))
+    whole, report = write_tables(results.folder), audit(results.folder)
+    with blocks_of_size(1000):
+        assert len(blocks_of(results.runs[0])) > 1
+        summary, split = (
+            fleetstudy.load(tmp_path / "split").summary,
+            write_tables(tmp_path / "split"),
+        )
+        assert audit(tmp_path / "split") == report
+    pd.testing.assert_frame_equal(summary, results.summary, rtol=1e-10)
+    for name in ("tradeoffs", "by_day", "by_hour", "by_area", "costs_by_type"):
+        tables = (pd.read_parquet(folder / f"{name}.parquet") for folder in (split, whole))
+        pd.testing.assert_frame_equal(*tables, rtol=1e-10)
 
 
 def test_sharing_and_speed_equal_a_ride_by_ride_count(results):

@@ -6,11 +6,12 @@ import pytest
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results import tallies
+from fleetstudy.results.audit import audit
 from fleetstudy.results.factors import varying_factors
 from fleetstudy.results.metrics import percentile
 from fleetstudy.results.reading import load
 from fleetstudy.results.summary import format_summary, summarise_scenario, write_summary
-from tests.results.worked import Worked
+from tests.results.worked import Worked, request
 
 
 def test_metrics_equal_those_worked_out_on_paper(tmp_path):
@@ -40,6 +41,15 @@ def test_metrics_equal_those_worked_out_on_paper(tmp_path):
         "seconds_per_request": 0.6 / 4,
     }
     assert {name: row[name] for name in expected} == pytest.approx(expected)
+
+
+def test_direct_times_show_that_long_trips_are_refused(tmp_path):
+    case = Worked()
+    case.requests.append(request(4, "a", "e", 25) | {"outcome": "cancelled", "cancel_s": 40})
+    row = summarise_scenario(case.write(tmp_path), "worked")
+    assert (row["mean_direct_s"], row["mean_unserved_direct_s"]) == (120, (300 + 240) / 2)
+    del case.requests[3:]
+    assert np.isnan(summarise_scenario(case.write(tmp_path), "worked")["mean_unserved_direct_s"])
 
 
 def test_costs_follow_each_vehicle_types_rates_and_shift(tmp_path):
@@ -122,3 +132,11 @@ def test_a_newer_or_damaged_manifest_is_refused_by_name(tmp_path):
     path.write_text("{")
     with pytest.raises(FleetstudyError, match=f"{path.name} is damaged"):
         load(tmp_path)
+
+
+def test_the_audit_lets_a_stored_summary_lack_only_the_direct_times(tmp_path):
+    summary = write_summary(Worked().write(tmp_path))
+    absent = ["mean_direct_s", "mean_unserved_direct_s", "total_km"]
+    summary.drop(columns=absent).to_parquet(tmp_path / "summary.parquet")
+    (breach,) = audit(tmp_path).breaches
+    assert "total_km" in breach

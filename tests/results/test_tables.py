@@ -47,6 +47,9 @@ def test_the_methods_table_exists_only_with_several_dispatchers(tmp_path):
     other.settings["dispatch"]["name"] = "greedy"
     tables = write_tables(other.write(Worked().write(tmp_path)))
     assert pd.read_csv(tables / "methods.csv")["dispatch"].tolist() == ["greedy", "rtv"]
+    assert "| Drivers' profit per day |" in (tables / "methods.md").read_text()
+    unserved = (tables / "tradeoffs.md").read_text().partition("## Unserved requests")[2]
+    assert unserved.splitlines()[4].endswith("| 120 | 300 |")
     next(tmp_path.glob("runs/other*")).unlink()
     assert not list(write_tables(tmp_path).glob("methods.*"))
 

@@ -15,7 +15,8 @@ from fleetstudy.report.wording import (
 )
 from fleetstudy.results.factors import naming_factors, varying_factors
 from fleetstudy.results.labels import show
-from fleetstudy.results.manifests import read_table, runs_of
+from fleetstudy.results.manifests import runs_of
+from fleetstudy.results.parquet import read_table
 from fleetstudy.results.reading import Results
 
 _FLEET = ("fleet_size", "capacity", "fleet.types", "fleet.file")

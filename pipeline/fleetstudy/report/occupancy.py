@@ -12,6 +12,7 @@ from fleetstudy.report.style import Picture, clock_axis, finish, new_figure, sha
 from fleetstudy.report.wording import counted, describe
 from fleetstudy.results.factors import naming_factors
 from fleetstudy.results.manifests import runs_of
+from fleetstudy.results.parquet import read_batches
 from fleetstudy.results.reading import Results
 from fleetstudy.results.schema import MAX_OCCUPANCY_COLUMN
 from fleetstudy.results.tallies import demand_hours
@@ -60,11 +61,17 @@ def _hours(results: Results, scenario: str) -> tuple[float, float]:
 def _profile(results: Results, scenario: str) -> pd.DataFrame:
     """Mean counts of vehicles, indexed by the clock time in hours."""
     start, end = _hours(results, scenario)
-    windows = results.windows(scenario, ["time_s", *_EMPTY, *_LOADED]).astype("float64").fillna(0)
-    windows["hour"] = windows.pop("time_s") / 3600
-    windows = windows[windows["hour"].between(start, end)]
-    step = np.ceil((windows["hour"] - start) / (end - start) * _STEPS - 1e-9)
-    return windows.groupby(step).mean().set_index("hour")
+    sums = []
+    for run in runs_of(results.runs, scenario):
+        for batch in read_batches(run.path("windows"), ["time_s", *_EMPTY, *_LOADED]):
+            windows = batch.to_pandas().astype("float64").fillna(0).assign(windows=1)
+            windows["hour"] = windows.pop("time_s") / 3600
+            windows = windows[windows["hour"].between(start, end)]
+            step = np.ceil((windows["hour"] - start) / (end - start) * _STEPS - 1e-9)
+            sums.append(windows.groupby(step).sum())
+    total = pd.concat(sums).groupby(level=0).sum()
+    counts = total.pop("windows")
+    return total.div(counts, axis=0).set_index("hour")
 
 
 def _stack(axes: Axes, profile: pd.DataFrame, fullest: int) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from fleetstudy.caching import content_key
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.fingerprint import source_fingerprint
+from fleetstudy.results.blocks import blocks_of
 from fleetstudy.results.fares import LEG_COLUMNS, REQUEST_COLUMNS, fare_totals, metrics_of_totals
 from fleetstudy.results.files import replace_file
 from fleetstudy.results.manifests import Run
@@ -31,8 +32,16 @@ def _unit_totals(run: Run) -> dict[str, float]:
         seal, totals = json.loads(path.read_bytes())
         if seal == content_key(inputs, totals):
             return totals
-    requests = read_with_offsets(run, "requests", REQUEST_COLUMNS)
-    totals = fare_totals(requests, read_with_offsets(run, "legs", LEG_COLUMNS), run.settings)
+    totals = _sum_blocks(run)
     with suppress(FleetstudyError):  # a read-only folder can still be summarised
         replace_file(path, json.dumps([content_key(inputs, totals), totals]).encode())
     return totals
+
+
+def _sum_blocks(run: Run) -> dict[str, float]:
+    totals: dict[str, Any] = Counter()
+    for block in blocks_of(run):
+        requests = read_with_offsets(block, "requests", REQUEST_COLUMNS)
+        legs = read_with_offsets(block, "legs", LEG_COLUMNS)
+        totals.update(fare_totals(requests, legs, run.settings))
+    return dict(totals)

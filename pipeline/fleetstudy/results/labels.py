@@ -55,6 +55,8 @@ LABELS = {
     "unserved_vehicles_busy": Label("Vehicles busy"),
     "unserved_party_too_large": Label("Party too large"),
     "unserved_cancelled": Label("Cancelled"),
+    "mean_direct_s": Label("Mean direct trip, served (s)"),
+    "mean_unserved_direct_s": Label("Mean direct trip, unserved (s)"),
     "mean_speed_kmh": Label("Riders' speed (km/h)", ".1f"),
     "cumulative_share": Label("Cumulative share", ".2f"),
     "mean_walk_m": Label("Mean walk (m)"),
@@ -82,6 +84,11 @@ LABELS = {
     "margin_per_rider": Label("Margin per rider", ",.2f"),
     "co2_kg_per_day": Label("CO2 per day (kg)"),
     "co2_g_per_rider": Label("CO2 per rider (g)"),
+    "mean_fare": Label("Mean shared fare", ",.2f"),
+    "mean_tip": Label("Mean tip", ",.2f"),
+    "rider_saving_rate": Label("Riders' saving", ".1%"),
+    "driver_income_per_day": Label("Drivers' income per day"),
+    "driver_profit_per_day": Label("Drivers' profit per day"),
     "note": Label("Note"),
     "currency": Label("Currency"),
     "costs_are_examples": Label("Example rates"),
@@ -123,6 +130,7 @@ TOPICS = {
     "Unserved requests": [
         *("requests", "worst_hour_service_rate", "unserved_no_vehicle_in_reach"),
         *("unserved_vehicles_busy", "unserved_party_too_large", "unserved_cancelled"),
+        *("mean_direct_s", "mean_unserved_direct_s"),
     ],
     "Lateness": ["late_requests", "late_rate", "mean_late_s", "max_late_s", "relaxed_rate"],
     "Money and CO2": [
@@ -137,7 +145,7 @@ TOPICS = {
 METHOD_METRICS = [
     *("service_rate", "drop_rate", "mean_wait_s", "mean_delay_s", "mean_km_per_vehicle_day"),
     *("distance_ratio", "mean_speed_kmh", "cumulative_share", "mean_walk_m"),
-    *("cpu_seconds_per_window", "seconds_per_request"),
+    *("driver_profit_per_day", "cpu_seconds_per_window", "seconds_per_request"),
 ]
 TYPE_METRICS = [
     *("type", "vehicle_days", "vehicle_hours", "km", "riders_served", "cost", "revenue"),

@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.results.parquet import read_table
 from fleetstudy.results.schema import FORMAT_VERSION
 
 _REQUIRED = ("format_version", "scenario", "group", "days", "settings", "fleet", "files")
-_REPEATED_TEXT = ("scenario", "day", "outcome", "purpose")
 
 
 @dataclass(frozen=True)
@@ -39,24 +38,8 @@ class Run:
         return self.folder / table / f"{self.name}.parquet"
 
     def read(self, table: str, columns: list[str] | None = None, filters: Any = None) -> pa.Table:
-        """This unit's part of a table. Columns of often repeated text are dictionary-encoded."""
+        """This unit's part of a table. Unless filtered, repeated text is dictionary-encoded."""
         return read_table(self.path(table), columns, filters)
-
-
-def read_table(path: Path, columns: list[str] | None = None, filters: Any = None) -> pa.Table:
-    try:
-        return pq.read_table(
-            path,
-            columns=columns,
-            filters=filters,
-            read_dictionary=_REPEATED_TEXT,
-            partitioning=None,
-            use_threads=False,
-        )
-    except (OSError, pa.ArrowException) as error:
-        raise FleetstudyError(
-            f"{path} is missing or damaged. Run the study again to replace it."
-        ) from error
 
 
 def read_runs(folder: str | Path) -> list[Run]:

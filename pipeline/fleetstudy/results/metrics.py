@@ -73,10 +73,12 @@ def _distance(total: Mapping[str, float]) -> dict[str, float]:
 
 
 def _refusals(total: Mapping[str, float]) -> dict[str, float]:
-    refused = total["requests"] - total["served"] - total["cancelled"]
+    unserved = total["requests"] - total["served"]
     return {
-        "drop_rate": ratio(refused, total["requests"]),
+        "drop_rate": ratio(unserved - total["cancelled"], total["requests"]),
         **{f"unserved_{reason}": int(total[reason]) for reason in REFUSALS},
+        "mean_direct_s": ratio(total["direct_s"], total["served"]),
+        "mean_unserved_direct_s": ratio(total["unserved_direct_s"], unserved),
     }
 
 

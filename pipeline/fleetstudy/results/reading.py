@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import pyarrow as pa
 
-from fleetstudy.results.manifests import Run, read_runs, read_table, runs_by_scenario, runs_of
+from fleetstudy.results.manifests import Run, read_runs, runs_by_scenario, runs_of
+from fleetstudy.results.parquet import read_table
 from fleetstudy.results.summary import build_summary
 
 if TYPE_CHECKING:

@@ -1,9 +1,9 @@
-"""What each request experienced, derived from one unit's records."""
+"""What each request experienced, derived from one block of a unit's records."""
 
 import numpy as np
 import pandas as pd
 
-from fleetstudy.results.manifests import Run
+from fleetstudy.results.blocks import Block
 from fleetstudy.units import DAY, TICKS_PER_S
 
 DAY_S = DAY // TICKS_PER_S
@@ -17,21 +17,21 @@ _REQUEST_COLUMNS = [
 _LEG_COLUMNS = ["day", "vehicle_id", "end_s", "km", "purpose"]
 
 
-def read_with_offsets(run: Run, table: str, columns: list[str] | None = None) -> pd.DataFrame:
+def read_with_offsets(block: Block, table: str, columns: list[str] | None = None) -> pd.DataFrame:
     """Records with `offset_s`, the time from the unit's first midnight to that of their day."""
-    frame = run.read(table, columns).to_pandas()
-    frame["day"] = frame["day"].cat.set_categories(run.days)
+    frame = block.read(table, columns).to_pandas()
+    frame["day"] = frame["day"].cat.set_categories(block.run.days)
     frame["offset_s"] = frame["day"].cat.codes.astype("float64") * DAY_S
     return frame
 
 
-def read_legs(run: Run) -> pd.DataFrame:
-    return read_with_offsets(run, "legs", _LEG_COLUMNS)
+def read_legs(block: Block) -> pd.DataFrame:
+    return read_with_offsets(block, "legs", _LEG_COLUMNS)
 
 
-def read_rides(run: Run, legs: pd.DataFrame) -> pd.DataFrame:
+def read_rides(block: Block, legs: pd.DataFrame) -> pd.DataFrame:
     """Requests with `served`, `wait_s`, `delay_s`, `door_to_door_s`, `companions`, `ridden_km`."""
-    rides = read_with_offsets(run, "requests", _REQUEST_COLUMNS)
+    rides = read_with_offsets(block, "requests", _REQUEST_COLUMNS)
     rides["served"] = rides["outcome"] == "served"
     rides["wait_s"] = (rides["pickup_s"] - rides["request_s"]).round(1)
     arrival_s = rides["dropoff_s"] + rides["walk_from_s"].fillna(0)

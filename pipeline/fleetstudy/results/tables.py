@@ -56,7 +56,10 @@ def _write_methods(stem: Path, groups: pd.DataFrame, names: list[str]) -> None:
         return
     intervals = [name + INTERVAL for name in METHOD_METRICS if name + INTERVAL in groups]
     table = groups[["group", *factor_columns(groups), "seeds", *METHOD_METRICS, *intervals]]
-    _write(stem, table, to_markdown(shown(table, names + METHOD_METRICS)))
+    markdown = to_markdown(shown(table, names + METHOD_METRICS))
+    if groups["fares_are_examples"].any():
+        markdown += "\nDrivers' profit rests on example rates.\n"
+    _write(stem, table, markdown)
 
 
 def _tradeoffs_page(groups: pd.DataFrame, names: list[str]) -> str:

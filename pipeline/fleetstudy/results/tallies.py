@@ -1,18 +1,20 @@
 """Sums over one unit's records, from which every table and figure is derived.
 
-Sums add up over days, so a study's records are read once, one unit at a time.
+Sums add up over days and vehicles, so only one block of one unit is in memory at a time.
 """
 
 import hashlib
 import json
 from contextlib import suppress
 from dataclasses import dataclass, fields
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.fingerprint import source_fingerprint
+from fleetstudy.results.blocks import Block, blocks_of
 from fleetstudy.results.files import replace_file
 from fleetstudy.results.manifests import Run
 from fleetstudy.results.rides import DAY_S, read_legs, read_rides, read_with_offsets
@@ -46,7 +48,7 @@ def _stack(parts: list[dict[str, list]]) -> pd.DataFrame:
 
 
 def _cached_frames(run: Run) -> dict[str, dict[str, list]]:
-    inputs = [run.manifest["files"], run.days, demand_hours(run), source_fingerprint(__name__)]
+    inputs = [source_fingerprint(__name__), run.manifest["files"], run.days, demand_hours(run)]
     key = hashlib.sha256(json.dumps(inputs, sort_keys=True).encode())
     path = run.folder / "cache" / f"{run.name}.tally"
     with suppress(OSError, ValueError):
@@ -67,17 +69,37 @@ def _seal(key: bytes, body: bytes) -> bytes:
 
 
 def _tally_run(run: Run) -> Tally:
-    legs = read_legs(run)
-    rides = read_rides(run, legs)
-    vehicles = _vehicle_days(run)
-    sums = _request_sums(run, rides)
+    return reduce(_add, map(_tally_block, blocks_of(run)))
+
+
+def _add(first: Tally, second: Tally) -> Tally:
+    def added(name: str, *keys: str) -> pd.DataFrame:
+        both = pd.concat([getattr(first, name), getattr(second, name)])
+        return both.groupby(list(keys), observed=True).sum().reset_index()
+
+    latest = np.maximum(first.days["max_late_s"], second.days["max_late_s"])
+    return Tally(
+        days=added("days", "day").assign(max_late_s=latest),
+        hours=added("hours", "day", "hour"),
+        origins=added("origins", "origin"),
+        types=added("types", "type"),
+        waits=added("waits", "day", "seconds"),
+        delays=added("delays", "day", "seconds"),
+    )
+
+
+def _tally_block(block: Block) -> Tally:
+    legs = read_legs(block)
+    rides = read_rides(block, legs)
+    vehicles = _vehicle_days(block)
+    sums = _request_sums(block.run, rides)
     days = pd.concat(
         [
             sums.groupby(rides["day"], observed=False).sum(),
             rides.groupby("day", observed=False)["late_s"].max().fillna(0).rename("max_late_s"),
             _km_by_day(legs),
             vehicles.groupby("day", observed=False)[["vehicle_days", "vehicle_hours"]].sum(),
-            _window_sums(run),
+            _window_sums(block),
         ],
         axis=1,
     )
@@ -106,6 +128,7 @@ def _request_sums(run: Run, rides: pd.DataFrame) -> pd.DataFrame:
         "shared": rides["companions"] > 0,
         "companions": rides["companions"],
         "rider_seconds": rides["passengers"] * (in_hours[1] - in_hours[0]),
+        "direct_s": rides["direct_s"],
         "direct_km": rides["direct_km"],
         "speed_kmh": (3600 * rides["ridden_km"] / rides["door_to_door_s"]).where(takes_time),
         "with_speed": takes_time,
@@ -120,6 +143,7 @@ def _request_sums(run: Run, rides: pd.DataFrame) -> pd.DataFrame:
             "requests": 1,
             "riders": rides["passengers"].astype("int64"),
             "served": served,
+            "unserved_direct_s": rides["direct_s"] * ~served,
             **{reason: rides["outcome"] == reason for reason in REFUSALS},
             **{name: values.fillna(0) * served for name, values in if_served.items()},
         },
@@ -148,10 +172,10 @@ def _km_by_day(legs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"km": legs["km"], **km}).groupby(legs["day"], observed=False).sum()
 
 
-def _vehicle_days(run: Run) -> pd.DataFrame:
-    vehicles = read_with_offsets(run, "vehicles")
+def _vehicle_days(block: Block) -> pd.DataFrame:
+    vehicles = read_with_offsets(block, "vehicles")
     start, end = (
-        _demand_seconds(run, vehicles["offset_s"] + seconds)
+        _demand_seconds(block.run, vehicles["offset_s"] + seconds)
         for seconds in (vehicles["shift_start_s"], vehicles["shift_end_s"].fillna(DAY_S))
     )
     return vehicles.assign(
@@ -159,10 +183,10 @@ def _vehicle_days(run: Run) -> pd.DataFrame:
     )
 
 
-def _window_sums(run: Run) -> pd.DataFrame:
+def _window_sums(block: Block) -> pd.DataFrame:
     timings = ["seconds_total", "seconds_dispatch", "cpu_seconds"]
     columns = ["day", "new_requests", "open_requests", *timings, *DISPATCH_BUDGETS]
-    windows = read_with_offsets(run, "windows", columns)
+    windows = read_with_offsets(block, "windows", columns)
     busy = (windows["new_requests"] > 0) | (windows["open_requests"] > 0)
     sums = windows[[*timings, *DISPATCH_BUDGETS]].fillna(0)
     sums["busy_windows"] = busy

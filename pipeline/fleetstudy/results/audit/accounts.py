@@ -5,6 +5,8 @@ import pandas as pd
 
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Records
+from fleetstudy.results.manifests import Run
+from fleetstudy.results.parquet import read_batches
 from fleetstudy.results.schema import OUTCOMES
 
 SERVED = OUTCOMES.index("served")
@@ -44,16 +46,26 @@ def check_form(records: Records, found: Findings) -> None:
     found.flag("form", fault, ~sound, "vehicle", fleet.vehicle_id)
 
 
-def check_accounts(records: Records, found: Findings) -> None:
-    asked = records.requests
-    repeated = pd.DataFrame({"day": asked.day, "id": asked.request_id}).duplicated().to_numpy()
-    found.flag("once", "request is recorded twice", repeated, "request", asked.request_id)
-    arrived = int(records.windows.new_requests.sum())
-    if arrived != len(asked.request_id):
-        found.add("once", f"windows saw {arrived:,} requests, but {len(asked.day):,} are recorded")
+def check_once(run: Run, arrived: int, recorded: int, found: Findings) -> None:
+    """The copies of a request may lie in different blocks, so ids are compared day by day."""
+    for day in run.days:
+        rows = run.read("requests", ["request_id"], [("day", "==", day)])
+        ids = rows["request_id"].fill_null(-1).to_numpy()
+        repeated = pd.Index(ids).duplicated()
+        found.flag("once", "request is recorded twice", repeated, "request", ids)
+    if arrived != recorded:
+        found.add("once", f"windows saw {arrived:,} requests, but {recorded:,} are recorded")
 
+
+def most_seats(run: Run) -> int:
+    batches = read_batches(run.path("vehicles"), ["capacity"])
+    return max(batch["capacity"].fill_null(0).to_numpy().max(initial=0) for batch in batches)
+
+
+def check_outcomes(records: Records, seats: int, found: Findings) -> None:
+    asked = records.requests
     too_large = asked.outcome == OUTCOMES.index("party_too_large")
-    would_fit = asked.passengers <= records.vehicles.capacity.max(initial=0)
+    would_fit = asked.passengers <= seats
     cancelled = asked.outcome == OUTCOMES.index("cancelled")
     for fault, wrong in [
         ("refused as too large, though a vehicle has the seats", too_large & would_fit),
@@ -63,14 +75,19 @@ def check_accounts(records: Records, found: Findings) -> None:
         found.flag("outcome", fault, wrong, "request", asked.request_id)
 
 
-def check_fleet(records: Records, found: Findings) -> None:
-    fleet, stated = records.vehicles, records.run.manifest["fleet"]
-    settings = records.run.settings["fleet"]
-    size = len(np.unique(fleet.vehicle_id))
-    uniform = not (settings["types"] or settings["file"])
-    if size != stated["size"] or (uniform and size != settings["size"]):
+def check_fleet_size(run: Run, size: int, found: Findings) -> None:
+    settings = run.settings["fleet"]
+    if size != run.manifest["fleet"]["size"] or (_is_uniform(run) and size != settings["size"]):
         found.add("fleet", f"{size:,} vehicles are recorded, which is not the stated fleet size")
-    wrong = fleet.capacity > stated["capacity"]
-    if uniform:
-        wrong |= fleet.capacity != settings["capacity"]
+
+
+def check_capacities(records: Records, found: Findings) -> None:
+    fleet, run = records.vehicles, records.run
+    wrong = fleet.capacity > run.manifest["fleet"]["capacity"]
+    if _is_uniform(run):
+        wrong |= fleet.capacity != run.settings["fleet"]["capacity"]
     found.flag("fleet", "seats differ from the settings", wrong, "vehicle", fleet.vehicle_id)
+
+
+def _is_uniform(run: Run) -> bool:
+    return not (run.settings["fleet"]["types"] or run.settings["fleet"]["file"])

@@ -48,7 +48,8 @@ def check_direct(records: Records, roads: Roads, found: Findings) -> None:
     found.flag("km", "direct_km does not fit the roads", wrong, "request", asked.request_id)
 
 
-def check_legs(records: Records, roads: Roads, found: Findings) -> None:
+def check_legs(records: Records, roads: Roads, found: Findings) -> tuple[float, float]:
+    """Returns the km of the fastest legs, as recorded and by the roads."""
     legs = records.legs
     durations, ends = legs.end - legs.start, (legs.from_node, legs.to_node)
     ticks, km = _fastest(records, roads, legs.start, ends, durations, recurring=False)
@@ -59,7 +60,10 @@ def check_legs(records: Records, roads: Roads, found: Findings) -> None:
         ("route", "leg is not a fastest path", durations > ticks),
     ]:
         found.flag(check, fault, wrong, "vehicle", legs.vehicle_id)
-    driven, needed = legs.km[fastest].sum(), km[fastest].sum()
+    return legs.km[fastest].sum(), km[fastest].sum()
+
+
+def check_fleet_km(driven: float, needed: float, found: Findings) -> None:
     if driven > _FLEET_KM_FACTOR * needed + _FLEET_KM_MARGIN:
         found.add("km", f"legs add up to {driven:,.1f} km, but the roads to {needed:,.1f}")
 
@@ -67,8 +71,6 @@ def check_legs(records: Records, roads: Roads, found: Findings) -> None:
 def check_shifts(records: Records, rides: Columns, found: Findings) -> None:
     """Work lies within a shift, save for finishing a ride that a change in traffic held up."""
     fleet, legs = records.vehicles, records.legs
-    if not len(fleet.vehicle_id):
-        return
     opens = on_vehicle_clock(fleet.vehicle_id, fleet.shift_start)
     closes = on_vehicle_clock(fleet.vehicle_id, np.nan_to_num(fleet.shift_end, nan=np.inf))
     on_duty = _Spans(opens, closes)

@@ -32,17 +32,40 @@ class AuditReport:
 
 
 @dataclass
-class Findings:
-    """Collects the breaches of one unit or file."""
+class _Rows:
+    """The rows that break one rule: how many, and their lowest ids."""
 
-    subject: str
-    breaches: list[str] = field(default_factory=list)
+    kind: str
+    count: int = 0
+    examples: list[int] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return f" ({self.count:,} in all; {self.kind} {', '.join(map(str, self.examples))})"
+
+
+class Findings:
+    """Collects the breaches of one unit or file. A fault found in several blocks is one breach."""
+
+    def __init__(self, subject: str) -> None:
+        self._subject = subject
+        self._faults: dict[tuple[str, str], _Rows | None] = {}
+
+    @property
+    def breaches(self) -> list[str]:
+        return [
+            f"{self._subject}: [{check}] {fault}{rows or ''}"
+            for (check, fault), rows in self._faults.items()
+            if rows is None or rows.count
+        ]
 
     def add(self, check: str, fault: str) -> None:
-        self.breaches.append(f"{self.subject}: [{check}] {fault}")
+        self._faults[check, fault] = None
 
     def flag(self, check: str, fault: str, wrong: np.ndarray, kind: str, ids: np.ndarray) -> None:
         """Record a breach if any row is `wrong`, naming the first few by their `ids`."""
-        if count := int(np.count_nonzero(wrong)):
-            examples = ", ".join(str(name) for name in np.unique(ids[wrong])[:_EXAMPLES])
-            self.add(check, f"{fault} ({count:,} in all; {kind} {examples})")
+        # A rule takes its place even while it holds, so the order is the same for any blocks.
+        rows = self._faults.get((check, fault)) or _Rows(kind)
+        rows.count += int(np.count_nonzero(wrong))
+        lowest = np.unique(ids[wrong])[:_EXAMPLES].tolist()
+        rows.examples = sorted({*rows.examples, *lowest})[:_EXAMPLES]
+        self._faults[check, fault] = rows

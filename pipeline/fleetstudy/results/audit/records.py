@@ -1,4 +1,4 @@
-"""One unit's records as arrays, with nodes as positions and times as ticks on one clock."""
+"""One block's records as arrays, with nodes as positions and times as ticks on one clock."""
 
 from dataclasses import dataclass
 from types import SimpleNamespace
@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.audit.roads import Roads
+from fleetstudy.results.blocks import Block
 from fleetstudy.results.manifests import Run
 from fleetstudy.results.schema import OUTCOMES, PURPOSES, record_schemas
 from fleetstudy.units import DAY, HOUR, TICKS_PER_S
@@ -56,9 +57,10 @@ def on_vehicle_clock(vehicle: np.ndarray, times: np.ndarray) -> np.ndarray:
     return vehicle * float(1 << 32) + np.clip(times, -(1 << 30), 1 << 30)
 
 
-def read_records(run: Run, roads: Roads) -> Records:
+def read_records(block: Block, roads: Roads) -> Records:
+    run = block.run
     requests, legs, windows, vehicles = (
-        _read(run, table, roads) for table in ("requests", "legs", "windows", "vehicles")
+        _read(block, table, roads) for table in ("requests", "legs", "windows", "vehicles")
     )
     # The sort is stable, so legs of no duration at one moment keep their stored order.
     order = np.lexsort((legs.end, on_vehicle_clock(legs.vehicle_id, legs.start)))
@@ -68,9 +70,9 @@ def read_records(run: Run, roads: Roads) -> Records:
     return Records(run, requests, legs[order], windows, vehicles, names.tolist(), codes)
 
 
-def _read(run: Run, table: str, roads: Roads) -> Columns:
+def _read(block: Block, table: str, roads: Roads) -> Columns:
     names = [name for name in record_schemas(pa.int64())[table].names if name not in _UNUSED]
-    rows = run.read(table, names)
+    run, rows = block.run, block.read(table, names)
     words = {"scenario": [run.scenario], "day": run.days, "outcome": OUTCOMES, "purpose": PURPOSES}
     columns: dict[str, np.ndarray] = {}
     for name in names:

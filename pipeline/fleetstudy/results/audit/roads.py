@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.results.manifests import read_table
+from fleetstudy.results.parquet import read_table
 from fleetstudy.units import TICKS_PER_S
 
 # An edge weighs ticks * _TICK + metres, so one search finds the least time and, among the paths

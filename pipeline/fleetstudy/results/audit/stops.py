@@ -68,7 +68,8 @@ def check_stops(records: Records, halts: Columns, events: Columns, found: Findin
 
 def _halt_of(events: Columns, halts: Columns) -> np.ndarray:
     """The halt during which each event happens, at its node; -1 if there is none."""
-    arrivals = on_vehicle_clock(halts.vehicle_id, halts.arrive)
+    # The search needs them sorted even where legs overlap, which check_paths reports.
+    arrivals = np.maximum.accumulate(on_vehicle_clock(halts.vehicle_id, halts.arrive))
     departures = on_vehicle_clock(halts.vehicle_id, halts.leave)
     matched = np.full(len(events.clock), -1)
     rows = np.arange(len(events.clock))

@@ -12,14 +12,17 @@ from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
 from fleetstudy.results.schema import OUTCOMES, PURPOSES
 from fleetstudy.units import DAY, HOUR, TICKS_PER_S
 
+# A summary that an earlier release wrote may lack these.
+_OPTIONAL = ("mean_direct_s", "mean_unserved_direct_s")
+
 
 class Totals:
-    """One scenario's metrics, gathered unit by unit."""
+    """One scenario's metrics, gathered block by block."""
 
     def __init__(self) -> None:
         self._sums: dict[str, Any] = Counter()
-        self._waits: list[np.ndarray] = []
-        self._delays: list[np.ndarray] = []
+        self._waits: Counter[float] = Counter()  # how often each number of seconds occurs
+        self._delays: Counter[float] = Counter()
         self._stated: dict[str, float] = {}
 
     def add(self, records: Records, rides: Columns, events: Columns) -> None:
@@ -30,8 +33,8 @@ class Totals:
             "max_wait_s": run.settings["service"]["max_wait_s"],
         }
         arrival = rides.dropoff + np.nan_to_num(rides.walk_from)
-        self._waits.append((rides.pickup - rides.request) / TICKS_PER_S)
-        self._delays.append((arrival - rides.request - rides.direct) / TICKS_PER_S)
+        self._waits.update(_count_seconds(rides.pickup - rides.request))
+        self._delays.update(_count_seconds(arrival - rides.request - rides.direct))
         busy = (windows.new_requests > 0) | (windows.open_requests > 0)
         vehicles = len(np.unique(records.vehicles.vehicle_id))
         first, last = (run.settings["demand"][key] * HOUR for key in ("start_hour", "end_hour"))
@@ -41,6 +44,8 @@ class Totals:
             "asked_by_hour": _count_by_hour(asked.request),
             "served_by_hour": _count_by_hour(rides.request),
             "km_by_purpose": np.bincount(legs.purpose, legs.km, minlength=len(PURPOSES)),
+            "asked_direct_s": asked.direct.sum() / TICKS_PER_S,
+            "served_direct_s": rides.direct.sum() / TICKS_PER_S,
             "solo_km": rides.direct_km.sum(),
             "shared": _count_shared(rides, events),
             "late": np.count_nonzero(rides.late > 0),
@@ -56,24 +61,29 @@ class Totals:
 
     def check(self, row: Mapping[str, Any], found: Findings) -> None:
         for column, value in (self._stated | self._metrics()).items():
+            if column in _OPTIONAL and column not in row:
+                continue
             stored = nan if row.get(column) is None else row[column]
             if not (isclose(stored, value, rel_tol=1e-6, abs_tol=1e-6) or _both_nan(stored, value)):
                 found.add("summary", f"{column} is {stored:.8g}, but the records give {value:.8g}")
 
     def _metrics(self) -> dict[str, float]:
         sums = self._sums
-        waits, delays = np.concatenate(self._waits), np.concatenate(self._delays)
+        waits, delays = self._waits, self._delays
         outcomes = dict(zip(OUTCOMES, sums["outcomes"], strict=True))
         km = dict(zip(PURPOSES, sums["km_by_purpose"], strict=True))
-        requests, served, total_km = sum(outcomes.values()), len(waits), sum(km.values())
+        requests, served, total_km = sum(outcomes.values()), waits.total(), sum(km.values())
         hours = zip(sums["served_by_hour"], sums["asked_by_hour"], strict=True)
+        unserved_direct_s = sums["asked_direct_s"] - sums["served_direct_s"]
         metrics = {
             "requests": requests,
             "served": served,
             "service_rate": _per(served, requests),
             "worst_hour_service_rate": min((s / a for s, a in hours if a), default=nan),
             **{f"unserved_{name}": count for name, count in outcomes.items() if name != "served"},
-            "mean_in_car_delay_s": _per((delays - waits).sum(), served),
+            "mean_direct_s": _per(sums["served_direct_s"], served),
+            "mean_unserved_direct_s": _per(unserved_direct_s, requests - served),
+            "mean_in_car_delay_s": _per(_sum(delays) - _sum(waits), served),
             "mean_passengers": _per(sums["rider_ticks"], sums["vehicle_ticks"]),
             "shared_rate": _per(sums["shared"], served),
             "late_requests": sums["late"],
@@ -86,14 +96,31 @@ class Totals:
             "cpu_seconds_per_window": _per(sums["cpu_seconds"], sums["windows"]),
         }
         for name, values in {"wait": waits, "delay": delays}.items():
-            median, p95 = np.quantile(values, [0.5, 0.95]) if served else (nan, nan)
-            metrics[f"mean_{name}_s"] = _per(values.sum(), served)
+            median, p95 = _quantiles(values, [0.5, 0.95]) if served else (nan, nan)
+            metrics[f"mean_{name}_s"] = _per(_sum(values), served)
             metrics |= {f"median_{name}_s": median, f"p95_{name}_s": p95}
         return metrics
 
 
 def _per(amount: float, count: float) -> float:
     return amount / count if count else nan
+
+
+def _count_seconds(ticks: np.ndarray) -> dict[float, int]:
+    values, counts = np.unique(ticks / TICKS_PER_S, return_counts=True)
+    return dict(zip(values.tolist(), counts.tolist(), strict=True))
+
+
+def _sum(counted: Counter[float]) -> float:
+    return sum(value * count for value, count in counted.items())
+
+
+def _quantiles(counted: Counter[float], shares: list[float]) -> np.ndarray:
+    """On the line through the sorted values, which is flat from each one's first rank to last."""
+    values, counts = np.array(sorted(counted.items())).T
+    last = np.cumsum(counts) - 1
+    ranks, corners = np.unique(np.column_stack([last - counts + 1, last]), return_index=True)
+    return np.interp(np.multiply(shares, last[-1]), ranks, values[corners // 2])
 
 
 def _both_nan(first: float, second: float) -> bool:
