@@ -4,6 +4,7 @@ Times the whole `fleetstudy run` command, from start-up to the report, into new 
 Run it on an otherwise idle machine.
 """
 
+import shutil
 import subprocess
 import sys
 import time
@@ -27,6 +28,7 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("overrides", nargs="*", default=DEFAULT_GRID)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--keep", type=Path, help="a new folder to move the results to")
     arguments = parser.parse_args()
     grid, many = arguments.overrides, arguments.workers
 
@@ -40,6 +42,8 @@ def main() -> None:
             *(pd.read_parquet(f / "requests") for f in (serial, parallel))
         )
         units = len(list(serial.glob("runs/*.json")))
+        if arguments.keep:
+            shutil.move(parallel, arguments.keep)
 
     print(f"{' '.join(grid)}: {units} scenario-days, with identical requests tables")
     print(f"1 worker   {one_s:7.1f} s")

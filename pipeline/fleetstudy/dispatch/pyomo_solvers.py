@@ -46,9 +46,8 @@ def _solver(name: str) -> Any:
 
 
 def require_solver(name: str) -> None:
-    """Raise `FleetstudyError` unless the solver can be used. HiGHS always can."""
-    if name != "highs":
-        _solver(name)
+    """Raise `FleetstudyError` unless the solver can be used."""
+    _solver(name)
 
 
 def solve_model(

@@ -7,7 +7,7 @@ from fleetstudy.dispatch.assignment.problem import Problem, Solution, evaluate
 
 
 @kernel
-def extensions(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+def _extensions(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     """For each column that holds just its vehicle's promises and new requests: how many of the
     latter; other columns get -1. And each vehicle's column with just its promises, or -1."""
     owed = np.zeros(problem.fleet_size, np.int32)
@@ -57,11 +57,18 @@ def take_in_order(problem: Problem, order: np.ndarray) -> np.ndarray:
     return taken[:count]
 
 
-def assign_greedily(problem: Problem) -> Solution:
-    """Promised requests stay with their vehicles, since a greedy re-match could strand them."""
-    counts, present = extensions(problem)
-    present_cost = np.append(problem.cost, 0)[present]
+def greedy_start(problem: Problem) -> tuple[Solution, np.ndarray]:
+    """The greedy solution, and each vehicle's column with just its promises, or -1.
+
+    Promised requests stay with their vehicles, since a greedy re-match could strand them.
+    """
+    counts, present = _extensions(problem)
     columns = np.flatnonzero(counts >= 0)
-    added = problem.cost[columns] - present_cost[problem.vehicle[columns]]
+    of_vehicle = present[problem.vehicle[columns]]
+    added = problem.cost[columns] - np.where(of_vehicle < 0, 0, problem.cost[of_vehicle])
     order = columns[np.lexsort((added, -counts[columns]))]
-    return evaluate(problem, take_in_order(problem, order))
+    return evaluate(problem, take_in_order(problem, order)), present
+
+
+def assign_greedily(problem: Problem) -> Solution:
+    return greedy_start(problem)[0]

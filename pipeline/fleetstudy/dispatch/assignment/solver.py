@@ -5,7 +5,7 @@ from time import perf_counter
 import numpy as np
 from pydantic import Field
 
-from fleetstudy.dispatch.assignment.greedy import assign_greedily, extensions
+from fleetstudy.dispatch.assignment.greedy import greedy_start
 from fleetstudy.dispatch.assignment.model import build_model, chosen_columns
 from fleetstudy.dispatch.assignment.problem import Problem, Solution, evaluate, served_by
 from fleetstudy.dispatch.assignment.relaxation import TOLERANCE, Relaxation
@@ -47,12 +47,12 @@ class Assignment:
 
     def __init__(self, problem: Problem, options: SolverOptions, priced_out: np.ndarray) -> None:
         self._problem, self._options, self._started = problem, options, perf_counter()
-        self.best = assign_greedily(problem)
+        self.best, present = greedy_start(problem)
         self.bound = self.best.objective
         self.priced_out = priced_out
         self._lp_columns = self._ilp_columns = 0
         if len(problem.cost) and options.reduce:
-            self._solve_reduced()
+            self._solve_reduced(present)
         elif len(problem.cost):
             self.bound = self._solve_ilp(np.arange(len(problem.cost)))
 
@@ -83,8 +83,7 @@ class Assignment:
         if keeps_promises and solution.objective < self.best.objective:
             self.best = solution
 
-    def _solve_reduced(self) -> None:
-        _, present = extensions(self._problem)
+    def _solve_reduced(self, present: np.ndarray) -> None:
         start = np.concatenate([self.best.columns, present[present >= 0]])
         lp = Relaxation(self._problem, start, self.priced_out)
         self.bound, self._lp_columns = lp.bound, len(lp.columns)

@@ -100,20 +100,16 @@ def _write_base(
     return end + count < len(routes)
 
 
-def no_bases(fleet_size: int) -> Bases:
-    return Bases(np.zeros(fleet_size, BASE), np.empty(16 * fleet_size + 64, STOP))
-
-
 @kernel
-def update_bases(
+def write_bases(
     world: World,
     pool_row: np.ndarray,
     search: Search,
     vehicles: np.ndarray,
     bases: Bases,
     free: int,
-) -> Bases:
-    """Write these vehicles' routes from index `free` on, into a larger copy if need be.
+) -> int:
+    """Write these vehicles' routes from index `free` on. Returns their end, or NONE if too long.
 
     `pool_row` gives each request's row in the pool, or NONE if it is not to be matched.
     """
@@ -121,10 +117,7 @@ def update_bases(
     scratch = np.empty(SCRATCH_SHAPE, np.int32)
     for vehicle in vehicles:
         bases.of_vehicle[vehicle].first = free
-        while not _write_base(world, pool_row, search, vehicle, bases, stops, scratch):
-            longer = np.empty(2 * len(bases.routes), STOP)
-            for index in range(free):
-                longer[index] = bases.routes[index]
-            bases = Bases(bases.of_vehicle, longer)
+        if not _write_base(world, pool_row, search, vehicle, bases, stops, scratch):
+            return NONE
         free = int64(bases.of_vehicle[vehicle].end)
-    return bases
+    return free

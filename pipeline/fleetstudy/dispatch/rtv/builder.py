@@ -6,12 +6,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from fleetstudy.dispatch.rtv.bases import Search, hold_excess_promises, no_bases, update_bases
+from fleetstudy.dispatch.rtv.bases import BASE, Bases, Search, hold_excess_promises, write_bases
 from fleetstudy.dispatch.rtv.rtv_graph import Columns, join, list_trips, no_columns
 from fleetstudy.dispatch.rtv.rv_graph import empty_edges, group_by_vehicle, link_requests
 from fleetstudy.dispatch.rtv.trips import Graph
+from fleetstudy.routing.route import STOP
 from fleetstudy.simulation.methods import View
-from fleetstudy.simulation.state import NONE
+from fleetstudy.simulation.state import NONE, World
 
 T = TypeVar("T")
 
@@ -38,7 +39,8 @@ class GraphBuilder:
 
     def _forget(self, view: View) -> None:
         request_count, fleet_size = len(view.world.requests.origin), len(view.world.fleet.node)
-        self._traffic, self._bases = view.traffic, no_bases(fleet_size)
+        self._traffic = view.traffic
+        self._bases = Bases(np.zeros(fleet_size, BASE), np.empty(fleet_size + 64, STOP))
         self._committed = np.zeros(request_count, bool)
         self._pool_row = np.full(request_count, NONE, np.int32)
         self._pool = np.empty(0, np.int32)
@@ -62,6 +64,23 @@ class GraphBuilder:
         held, self._committed[view.open] = self._committed[view.open], committed
         return view.open[~held]
 
+    def _write_bases(self, world: World, vehicles: np.ndarray, free: int) -> None:
+        """Each thread writes its vehicles to its own share of the routes from index `free` on."""
+        of_vehicle, routes = self._bases
+        share, parts = (
+            (len(routes) - free) // self._threads,
+            np.array_split(vehicles, self._threads),
+        )
+
+        def write(part: int) -> int:
+            start = free + part * share
+            bases = Bases(of_vehicle, routes[: start + share])
+            return write_bases(world, self._pool_row, self._search, parts[part], bases, start)
+
+        if NONE in self._in_parallel(write):
+            self._bases = Bases(of_vehicle, np.concatenate([routes, np.empty_like(routes)]))
+            self._write_bases(world, vehicles, free)
+
     def rv_graph(self, view: View) -> Graph:
         world, search = view.world, self._search
         if view.traffic != self._traffic:
@@ -71,10 +90,10 @@ class GraphBuilder:
         self._set_pool(self._open_to_matching(view))
         pool, fleet_size = self._pool, len(world.fleet.node)
         # Neighbours ask for the same travel times, so this order keeps them in the cache.
-        by_place = np.argsort(world.fleet.node, kind="stable")
-        bases = update_bases(world, self._pool_row, search, by_place, self._bases, 0)
+        self._by_place = np.argsort(world.fleet.node, kind="stable")
+        self._write_bases(world, self._by_place, 0)
         edges = empty_edges(len(pool), max(min(search.vehicles_per_request, fleet_size), 1))
-        arguments = (world, bases, search, pool, self._possible, edges)
+        arguments = (world, self._bases, search, pool, self._possible, edges)
         self._in_parallel(lambda part: link_requests(*arguments, part, self._threads))
         kept = np.arange(len(pool))
         if self._carry:
@@ -83,11 +102,9 @@ class GraphBuilder:
             kept = kept[~committed]
             self._set_pool(pool[kept])
             changed = np.unique(world.requests.vehicle[pool[committed]]).astype(np.int64)
-            free = int(bases.of_vehicle["end"].max(initial=0))
-            bases = update_bases(world, self._pool_row, search, changed, bases, free)
-        self._bases, self._by_place = bases, by_place
+            self._write_bases(world, changed, int(self._bases.of_vehicle["end"].max(initial=0)))
         by_vehicle = group_by_vehicle(edges, kept, world.requests.vehicle[self._pool], fleet_size)
-        return Graph(view.now, self._pool, self._pool_row, bases, by_vehicle)
+        return Graph(view.now, self._pool, self._pool_row, self._bases, by_vehicle)
 
     def rtv_graph(self, view: View, graph: Graph) -> tuple[Columns, int]:
         """The columns, valid until the next call, and how many vehicles ran out of budget."""
