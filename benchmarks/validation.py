@@ -28,6 +28,11 @@ VARIED = {
     "window": {"window_s": "Window s"},
     "density": {"capacity": "Seats", "requests": "Requests"},
     "congestion": {"network.traffic": "Traffic", "network.hour": "Hour"},
+    "short_wait": {
+        "rebalance.redirect": "Redirect",
+        "fleet.placement": "Start",
+        "decision_lag_s": "Lag s",
+    },
     "no_rebalancing": {
         "fleet.placement": "Start",
         "decision_lag_s": "Lag s",
@@ -43,6 +48,8 @@ def markdown(columns: dict[str, pd.Series]) -> str:
 
 def labels(rows: pd.DataFrame, headings: dict[str, str]) -> dict[str, pd.Series]:
     def text(value: object) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
         return "" if pd.isna(value) else value if isinstance(value, str) else f"{value:,g}"
 
     return {heading: rows[column].map(text) for column, heading in headings.items()}
