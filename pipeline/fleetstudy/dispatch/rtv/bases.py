@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.routing.orders import SCRATCH_SHAPE, feasible_orders
-from fleetstudy.routing.route import STOP, Weights, route_cost, route_end, schedule
+from fleetstudy.routing.route import Weights, route_cost, route_end, schedule
 from fleetstudy.simulation.state import NONE, World, is_dropoff, request_of
 
 BASE = np.dtype(
