@@ -33,7 +33,7 @@ def _with_wide_integers(compiled: Any) -> Any:
     resolve = compiled.get_call_template
 
     def widen(kind: Any) -> Any:
-        return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
+        return numba.int64 if getattr(kind, "signed", False) else kind
 
     compiled.get_call_template = lambda args, keywords: resolve(tuple(map(widen, args)), keywords)
     return compiled
