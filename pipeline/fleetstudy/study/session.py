@@ -17,6 +17,7 @@ from fleetstudy.results.tallies import tally_runs
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.executor import Executor
 from fleetstudy.study.inputs import InputExporter
+from fleetstudy.study.memory import release_memory
 from fleetstudy.study.messages import notify
 from fleetstudy.study.plan import Planner, Unit, network_identity
 from fleetstudy.study.task import Failure
@@ -107,6 +108,7 @@ class Session:
             self._manifests[unit.name] = _as_stored(unit.describe() | measured)
             self.store.commit(unit.name, self._manifests[unit.name], result.folder)
             self.outcome.simulated.add(unit.name)
+            release_memory()
             # Caches the unit's sums for the summary now, while the workers are still busy.
             tally_runs([Run(self.store.folder, unit.name, self._manifests[unit.name])])
 

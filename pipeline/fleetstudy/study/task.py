@@ -19,6 +19,7 @@ from fleetstudy.results.sink import ParquetSink
 from fleetstudy.results.store import unit_files
 from fleetstudy.simulation.days import Progress, simulate_days
 from fleetstudy.study.keys import code_version
+from fleetstudy.study.memory import release_memory
 from fleetstudy.study.messages import is_disk_full
 from fleetstudy.study.plan import Unit
 from fleetstudy.study.warm_up import warm_up
@@ -71,6 +72,7 @@ def simulate_unit(unit: Unit, staged: Path, report: Callable[[Status], None]) ->
             report(Status(str(now.day), float(now.time_s), float(now.fraction), *counts))
 
     warm_up(unit)
+    release_memory()
     wall, cpu = time.perf_counter(), time.process_time()
     try:
         staged.mkdir(exist_ok=True)
