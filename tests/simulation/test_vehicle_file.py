@@ -32,6 +32,8 @@ def test_a_spreadsheet_export_is_read(tmp_path):
         ("name,shift_end\na,99\n", "shift_end '99'"),
         ("name,seats\na,4\na,4\n", "vehicle 2 has name 'a'"),
         ("name,capacty\na,4\n", "rename the column 'capacty' to 'capacity'"),
+        ("name,seats\n", "lists 0 vehicles"),
+        ("name,seats\na,4\nb,4\nTotal,\n", "vehicle 3 has name 'Total'"),
         ("colour,make\nred,any\n", "needs a header"),
         ("name,start_node\na,99\n", "start_node '99'"),
     ],

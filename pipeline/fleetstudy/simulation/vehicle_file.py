@@ -25,10 +25,14 @@ _CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?\s*([ap]m)?", re.IGNOREC
 
 
 def read_vehicle_file(path: Path, default_capacity: int) -> pd.DataFrame:
-    """The vehicles, as `list_vehicles` gives them. Every column and every cell is optional."""
+    """The vehicles, as `list_vehicles` gives them. Every column is optional."""
     cells = _read_cells(path)
-    if len(cells) > MAX_FLEET:
-        raise FleetstudyError(f"{path} lists {len(cells):,} vehicles; the limit is {MAX_FLEET:,}.")
+    if not 0 < len(cells) <= MAX_FLEET:
+        raise FleetstudyError(f"{path} lists {len(cells):,} vehicles. List 1 to {MAX_FLEET:,}.")
+    # A note or a total under the table must not become a vehicle.
+    described = (cells.drop(columns="name") != "").any(axis=1)
+    mend = "its type or capacity too, or delete the row"
+    _require(path, cells, "name", described | (not described.any()), mend)
     capacity = cells["capacity"].replace("", str(default_capacity)).map(_number)
     seats = f"a whole number from 1 to {MAX_SEATS}"
     _require(path, cells, "capacity", capacity.isin(range(1, MAX_SEATS + 1)), seats)
