@@ -1,7 +1,7 @@
 # Move idle vehicles toward expected demand, by a flow LP between zones.
 name: forecast
 target: fleetstudy.rebalance.forecast.ForecastRebalancer
-learn_from: today        # the last half hour goes on; or `other_days`: their pattern, at its level
+learn_from: other_days   # their pattern at today's level; or `today`: the last half hour goes on
 zone_m: 700              # the side of a zone
 every_s: 120             # time between flow LPs
 horizon_s: 900           # how far ahead demand is counted
