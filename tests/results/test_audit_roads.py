@@ -27,3 +27,15 @@ def test_fastest_times_equal_networkx_with_zero_and_parallel_edges(tmp_path, reu
     for rows in (slice(0, 100), slice(None)):  # the second call meets kept answers
         ticks, _ = roads.fastest("p", sources[rows], targets[rows], expected[rows], reuse)
         assert ticks.tolist() == expected[rows].tolist()
+
+
+def test_equally_fast_paths_give_a_least_and_a_greatest_length(tmp_path):
+    rows = [(0, 1, 5, 100), (1, 3, 5, 100), (0, 2, 4, 900), (2, 3, 6, 800), (0, 3, 10.1, 5000)]
+    edges = pd.DataFrame(rows, columns=["source", "target", "travel_time_s", "length_m"])
+    (tmp_path / "network").mkdir()
+    pd.DataFrame({"node_id": range(4)}).to_parquet(tmp_path / "network/nodes.parquet")
+    for name in ("edges", "edge_times"):
+        edges.assign(period="p").to_parquet(tmp_path / f"network/{name}.parquet")
+    roads, question = Roads(tmp_path), ("p", np.array([0]), np.array([3]), np.array([100]))
+    assert roads.fastest(*question, "nothing")[1] == pytest.approx([0.2])
+    assert roads.longest_km(*question) == pytest.approx([1.7])

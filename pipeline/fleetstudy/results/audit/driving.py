@@ -33,9 +33,23 @@ def _fastest(
     return ticks, km
 
 
-def _implausible(km: np.ndarray, least_km: np.ndarray) -> np.ndarray:
+def _implausible(
+    records: Records,
+    roads: Roads,
+    departures: np.ndarray,
+    ends: tuple[np.ndarray, np.ndarray],
+    ticks: np.ndarray,
+    least_km: np.ndarray,
+    km: np.ndarray,
+) -> np.ndarray:
     most_km = _LEG_KM_FACTOR * least_km + _LEG_KM_MARGIN
-    return ~((km >= least_km - _KM_ROUNDING) & (km <= most_km))
+    # A long expressway can tie with a short street, so a suspect gets the exact bound.
+    suspects = np.flatnonzero((km > most_km) & np.isfinite(ticks))
+    periods = records.period_at(departures[suspects])
+    for code in np.unique(periods):
+        rows, name = suspects[periods == code], records.period_names[code]
+        most_km[rows] = roads.longest_km(name, ends[0][rows], ends[1][rows], ticks[rows])
+    return ~((km >= least_km - _KM_ROUNDING) & (km <= most_km + _KM_ROUNDING))
 
 
 def check_direct(records: Records, roads: Roads, found: Findings) -> None:
@@ -44,7 +58,7 @@ def check_direct(records: Records, roads: Roads, found: Findings) -> None:
     ticks, km = _fastest(records, roads, asked.request, ends, asked.direct, recurring=True)
     right = ticks == asked.direct
     found.flag("direct", "direct_s is not the fastest time", ~right, "request", asked.request_id)
-    wrong = right & _implausible(asked.direct_km, km)
+    wrong = right & _implausible(records, roads, asked.request, ends, ticks, km, asked.direct_km)
     found.flag("km", "direct_km does not fit the roads", wrong, "request", asked.request_id)
 
 
@@ -54,9 +68,10 @@ def check_legs(records: Records, roads: Roads, found: Findings) -> tuple[float, 
     durations, ends = legs.end - legs.start, (legs.from_node, legs.to_node)
     ticks, km = _fastest(records, roads, legs.start, ends, durations, recurring=False)
     fastest = durations == ticks
+    misfit = _implausible(records, roads, legs.start, ends, ticks, km, legs.km)
     for check, fault, wrong in [
         ("speed", "leg is faster than the roads", durations < ticks),
-        ("km", "leg's km do not fit the roads", fastest & _implausible(legs.km, km)),
+        ("km", "leg's km do not fit the roads", fastest & misfit),
         ("route", "leg is not a fastest path", durations > ticks),
     ]:
         found.flag(check, fault, wrong, "vehicle", legs.vehicle_id)

@@ -55,6 +55,12 @@ class Roads:
         with np.errstate(invalid="ignore"):
             return ticks, (weights - ticks * _TICK) / 1000
 
+    def longest_km(
+        self, period: str, sources: np.ndarray, targets: np.ndarray, ticks: np.ndarray
+    ) -> np.ndarray:
+        """The greatest length among the fastest paths, which take `ticks`."""
+        return (ticks * _TICK - self._search(period, sources, targets, ticks, longest=True)) / 1000
+
     def _edges(self, name: str, value: str, filters: list | None = None) -> pd.DataFrame:
         edges = read_table(self._folder / name, ["source", "target", value], filters)
         sources, targets = self.indices(edges["source"]), self.indices(edges["target"])
@@ -65,16 +71,16 @@ class Roads:
             {"pair": sources.astype(np.int64) * self._count + targets, value: values}
         )
 
-    def _graph(self, period: str) -> csr_array:
+    def _graph(self, period: str, longest: bool = False) -> csr_array:
         edges = self._edges("edge_times.parquet", "travel_time_s", [("period", "==", period)])
         if edges.empty and len(self._lengths):
             raise FleetstudyError(f"network/edge_times.parquet lacks the period {period!r}.")
         times = edges.groupby("pair")["travel_time_s"].min()
         metres = self._lengths.reindex(times.index, fill_value=0)
-        weights = (np.rint(times * TICKS_PER_S) * _TICK + metres).to_numpy()
+        weights = np.rint(times * TICKS_PER_S) * _TICK + (-metres if longest else metres)
         ends = [end.astype(np.int32) for end in np.divmod(times.index.to_numpy(), self._count)]
         # Stored zeros stay edges in a sparse graph.
-        return csr_array((weights, tuple(ends)), shape=(self._count, self._count))
+        return csr_array((weights.clip(lower=0).to_numpy(), tuple(ends)), (self._count,) * 2)
 
     def _from_table(self, period: str, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         if period != self._table_period:
@@ -105,13 +111,18 @@ class Roads:
         return weights
 
     def _search(
-        self, period: str, sources: np.ndarray, targets: np.ndarray, claimed: np.ndarray
+        self,
+        period: str,
+        sources: np.ndarray,
+        targets: np.ndarray,
+        claimed: np.ndarray,
+        longest: bool = False,
     ) -> np.ndarray:
         """Search from each source only as far as its longest claim, like ones together."""
         weights = np.empty(len(sources))
         if not len(sources):
             return weights
-        graph = self._graph(period)
+        graph = self._graph(period, longest)
         reach = pd.Series(claimed).clip(lower=0).groupby(sources).max().sort_values()
         ranks = reach.index.get_indexer(sources)
         order = np.argsort(ranks)
