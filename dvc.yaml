@@ -41,6 +41,7 @@ stages:
       - outputs/stamps/trips.json
       - ${inputs}
       - conf
+      - pipeline/fleetstudy/aliases.py
       - pipeline/fleetstudy/caching.py
       - pipeline/fleetstudy/compiled.py
       - pipeline/fleetstudy/config.py
@@ -49,10 +50,13 @@ stages:
       - pipeline/fleetstudy/errors.py
       - pipeline/fleetstudy/files
       - pipeline/fleetstudy/fingerprint.py
+      - pipeline/fleetstudy/fleet
+      - pipeline/fleetstudy/model
       - pipeline/fleetstudy/network
       - pipeline/fleetstudy/rebalance
       - pipeline/fleetstudy/results
       - pipeline/fleetstudy/routing
+      - pipeline/fleetstudy/schema.py
       - pipeline/fleetstudy/settings
       - pipeline/fleetstudy/simulation
       - pipeline/fleetstudy/study
@@ -69,6 +73,7 @@ stages:
     cmd: fleetstudy tables outputs/${study}
     deps:
       - outputs/${study}/runs
+      - pipeline/fleetstudy/report
       - pipeline/fleetstudy/results
     outs:
       - outputs/${study}/summary.parquet: {cache: false, persist: true}

@@ -20,9 +20,9 @@ import fleetstudy
 from fleetstudy.dispatch.kinetic_tree import dispatcher
 from fleetstudy.dispatch.kinetic_tree.mip import MipScheduler
 from fleetstudy.dispatch.kinetic_tree.scheduler import Offers, Scheduler
+from fleetstudy.model.state import World
 from fleetstudy.results.audit import audit
 from fleetstudy.routing.visits import Ask
-from fleetstudy.simulation.state import World
 
 BASE = [
     *(

@@ -11,10 +11,10 @@ import pandas as pd
 from claims_qa_share import HOUR, compare
 
 import fleetstudy
-from fleetstudy.dispatch.base import Decision
 from fleetstudy.dispatch.meeting_points.dispatcher import MeetingPointsDispatcher
 from fleetstudy.dispatch.meeting_points.flow import min_cost_flow, tan_flow
-from fleetstudy.simulation.methods import View
+from fleetstudy.model.dispatcher import Decision
+from fleetstudy.model.method import View
 
 COLUMNS = [
     *("service_rate", "mean_delay_s", "walking_rate", "mean_walk_m", "distance_ratio"),

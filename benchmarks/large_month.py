@@ -20,7 +20,7 @@ import pyarrow.parquet as pq
 from pyarrow import csv
 
 from fleetstudy.config import load_settings
-from fleetstudy.demand.prepare import prepare_trips
+from fleetstudy.demand.reading.prepare import prepare_trips
 from fleetstudy.network.prepare import prepare_network
 from fleetstudy.network.prepared import Network
 

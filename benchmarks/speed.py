@@ -120,8 +120,8 @@ def main() -> None:
     base = words or DEMO
     with TemporaryDirectory() as scratch:
         hour = load_settings(base).demand.start_hour
-        warm_up = [*base, f"demand.end_hour={hour + 0.1}", "fleet.size=5"]
-        if start_command(warm_up, f"{scratch}/warm").wait():
+        precompile = [*base, f"demand.end_hour={hour + 0.1}", "fleet.size=5"]
+        if start_command(precompile, f"{scratch}/warm").wait():
             sys.exit(1)
         variants = CASES[case](base, Path(scratch))
         table = pd.DataFrame({name: measure(base + more) for name, more in variants.items()})

@@ -41,11 +41,11 @@ def main() -> None:
         pd.testing.assert_frame_equal(
             *(pd.read_parquet(f / "requests") for f in (serial, parallel))
         )
-        units = len(list(serial.glob("runs/*.json")))
+        runs = len(list(serial.glob("runs/*.json")))
         if arguments.keep:
             shutil.move(parallel, arguments.keep)
 
-    print(f"{' '.join(grid)}: {units} scenario-days, with identical requests tables")
+    print(f"{' '.join(grid)}: {runs} scenario-days, with identical requests tables")
     print(f"1 worker   {one_s:7.1f} s")
     print(f"{many} workers  {many_s:7.1f} s, {one_s / many_s:.2f} times as fast")
     print(f"all stored {tail_s:7.1f} s: start-up, summary, tables and report, which are serial")

@@ -8,12 +8,12 @@ From the root of the checkout:
 import numpy as np
 from pydantic import Field
 
-from fleetstudy.dispatch.base import Decision, Dispatcher, Plans
+from fleetstudy.model.dispatcher import Decision, Dispatcher, Plans
+from fleetstudy.model.method import View
+from fleetstudy.model.state import dropoff_of, pickup_of
 from fleetstudy.network.times import travel_time
 from fleetstudy.routing.route import STOP, schedule
 from fleetstudy.settings.base import Section
-from fleetstudy.simulation.methods import View
-from fleetstudy.simulation.state import dropoff_of, pickup_of
 
 
 class TaxiQueueOptions(Section):

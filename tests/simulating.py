@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetstudy.config import load_settings
-from fleetstudy.demand.prepare import prepare_trips
+from fleetstudy.demand.reading.prepare import prepare_trips
 from fleetstudy.network.prepare import prepare_network
 from fleetstudy.simulation.checks import check_scenario
 from fleetstudy.simulation.days import simulate_days

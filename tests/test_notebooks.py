@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from fleetstudy.results.summary import write_summary
+from fleetstudy.results.metrics.summary import write_summary
 from tests.results.worked import Worked
 
 nbclient = pytest.importorskip("nbclient")

@@ -5,9 +5,9 @@ from itertools import permutations
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
+from fleetstudy.model.method import View
+from fleetstudy.model.state import NONE, Fleet, Requests, Rules, World, plan_length_limit
 from fleetstudy.network.times import DenseTimes
-from fleetstudy.simulation.methods import View
-from fleetstudy.simulation.state import NONE, Fleet, Requests, Rules, World, plan_length_limit
 from fleetstudy.units import NEVER
 
 NOW = 10_000

@@ -24,10 +24,10 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.settings.grid import MAX_SCENARIOS, check_scenario_count, grid_points
 from fleetstudy.settings.messages import dotted_items, unknown_key, validated
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.settings.study import StudySettings
-from fleetstudy.study.grid import MAX_SCENARIOS, check_scenario_count, grid_points
 
 
 def conf_folder() -> Path:

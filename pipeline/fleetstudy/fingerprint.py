@@ -5,6 +5,8 @@ import re
 from functools import cache
 from pathlib import Path
 
+from fleetstudy.aliases import MOVED
+
 _SOURCE_ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^\s*from (fleetstudy[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -33,7 +35,7 @@ def source_fingerprint(*modules: str, skip: tuple[str, ...] = ()) -> str:
     Modules whose names start with an entry of `skip` are not followed.
     """
     reached: set[str] = set()
-    pending = list(modules)
+    pending = [MOVED.get(module, module) for module in modules]
     while pending:
         module = pending.pop()
         if module not in reached and not module.startswith(skip):

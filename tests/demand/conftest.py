@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fleetstudy.config import load_settings
-from fleetstudy.demand.prepare import prepare_trips
+from fleetstudy.demand.reading.prepare import prepare_trips
 from fleetstudy.network.prepare import prepare_network
 from tests.demand.city import data_settings, write_grid
 

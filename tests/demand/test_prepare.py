@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from fleetstudy.config import load_settings
-from fleetstudy.demand.prepare import prepare_trips
+from fleetstudy.demand.reading.prepare import prepare_trips
+from fleetstudy.demand.reading.snapping import Snapper
+from fleetstudy.demand.reading.sources import network_source, trip_files
 from fleetstudy.demand.select import select_requests
-from fleetstudy.demand.snapping import Snapper
-from fleetstudy.demand.sources import network_source, trip_files
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.network.prepare import prepare_network
 from tests.demand.city import BY_NODE, data_settings, position, requests_of
@@ -81,7 +81,7 @@ def test_snapping_equals_a_search_by_great_circles():
 
 
 def test_stored_trips_follow_content_and_settings(prepare, tmp_path, monkeypatch):
-    monkeypatch.setattr("fleetstudy.demand.prepare._BIG_FILE_BYTES", 0)
+    monkeypatch.setattr("fleetstudy.demand.reading.prepare._BIG_FILE_BYTES", 0)
     path = tmp_path / "a.csv"
     path.write_text(f"{BY_NODE}{GOOD},100,101\n")
     first = prepare(path)
@@ -102,7 +102,7 @@ def test_the_demo_has_rush_hours_and_is_reopened_without_dask(tmp_path):
     by_hour = (requests["request_s"] // 3600).value_counts()
     assert min(by_hour[8], by_hour[17]) > 3 * by_hour[11] > 10 * by_hour[3]
     script = (
-        "import pickle, sys; from fleetstudy.demand.prepare import prepare_trips;"
+        "import pickle, sys; from fleetstudy.demand.reading.prepare import prepare_trips;"
         "print(prepare_trips(*pickle.load(sys.stdin.buffer)).key, 'dask' in sys.modules)"
     )
     given = pickle.dumps((settings.data, network, tmp_path))

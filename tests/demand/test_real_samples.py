@@ -9,9 +9,9 @@ import pytest
 
 import fleetstudy
 from fleetstudy.config import load_settings
-from fleetstudy.demand.prepare import prepare_trips
+from fleetstudy.demand.reading.prepare import prepare_trips
+from fleetstudy.demand.reading.sources import network_source
 from fleetstudy.demand.select import select_requests
-from fleetstudy.demand.sources import network_source
 from fleetstudy.network.prepare import prepare_network
 from fleetstudy.results.audit import audit
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from fleetstudy.config import load_settings
-from fleetstudy.demand.prepare import prepare_trips
+from fleetstudy.demand.reading.prepare import prepare_trips
 from fleetstudy.demand.select import select_days, select_requests, unrelated_days
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.network.prepare import prepare_network

@@ -4,10 +4,11 @@ import numpy as np
 
 import fleetstudy
 from fleetstudy.config import load_settings
-from fleetstudy.dispatch.base import Dispatcher
+from fleetstudy.model.dispatcher import Dispatcher
+from fleetstudy.model.method import View
+from fleetstudy.model.state import NONE
 from fleetstudy.results.audit import audit
-from fleetstudy.simulation.methods import View, load_method
-from fleetstudy.simulation.state import NONE
+from fleetstudy.simulation.loading import load_method
 from tests.worlds import NOW, brute_force_routes, plain_route, plan_of
 
 # The hour changes in the middle, and with it the traffic.

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 from fleetstudy.config import load_settings
-from fleetstudy.dispatch.base import Meeting
 from fleetstudy.dispatch.meeting_points.dispatcher import MeetingPointsDispatcher
 from fleetstudy.dispatch.meeting_points.groups import all_trips, disjoint_groups
 from fleetstudy.dispatch.meeting_points.options import MeetingOptions
 from fleetstudy.dispatch.meeting_points.places import Places
 from fleetstudy.dispatch.meeting_points.pool import Pool
+from fleetstudy.model.dispatcher import Meeting
+from fleetstudy.model.method import View
 from fleetstudy.network.times import DenseTimes, Streets
-from fleetstudy.simulation.methods import View
 from tests.worlds import NOW, random_world
 
 NODES = 40

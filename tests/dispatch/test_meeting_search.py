@@ -6,7 +6,7 @@ import pytest
 
 from fleetstudy.dispatch.meeting_points.exact import branch_and_bound, solve_by_ilp
 from fleetstudy.dispatch.meeting_points.flow import min_cost_flow, reassign, ride_values, tan_flow
-from fleetstudy.simulation.state import NONE
+from fleetstudy.model.state import NONE
 
 
 def random_approach(random, taxis, rides, share):

@@ -12,7 +12,7 @@ from fleetstudy.dispatch.qa_share.matching import assign_by_matching, match_offe
 from fleetstudy.dispatch.qa_share.offers import Offers
 from fleetstudy.dispatch.qa_share.rescheduling import reschedule
 from fleetstudy.dispatch.qa_share.search import candidate_taxis, index_taxis, measure_regions
-from fleetstudy.simulation.state import NONE
+from fleetstudy.model.state import NONE
 from tests.dispatch.sharing import fleet_profit, insertions, market_of, plain_profit
 from tests.worlds import NOW, brute_force_routes, plan_of, random_world
 

@@ -9,8 +9,8 @@ import pytest
 from fleetstudy.config import load_settings
 from fleetstudy.dispatch.distri_share import DistriShareDispatcher, DistriShareOptions
 from fleetstudy.dispatch.t_share import TShareDispatcher
+from fleetstudy.model.method import Context, View
 from fleetstudy.network.times import Streets
-from fleetstudy.simulation.methods import Context, View
 from tests.dispatch.sharing import insertions
 from tests.worlds import NOW, plain_route, plan_of, random_world
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from fleetstudy.config import load_settings
-from fleetstudy.demand.sources import day_range, network_source, trip_files, zones_source
+from fleetstudy.demand.reading.sources import day_range, network_source, trip_files, zones_source
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.fetch import catalogue, download
 from fleetstudy.fetch.download import fetch

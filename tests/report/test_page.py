@@ -7,9 +7,9 @@ import pytest
 from fleetstudy.report.answer import find_answer
 from fleetstudy.report.comparisons import trade_offs
 from fleetstudy.report.page import write_report
+from fleetstudy.report.tables import write_tables
+from fleetstudy.results.metrics.seeds import mean_over_seeds
 from fleetstudy.results.reading import load
-from fleetstudy.results.seeds import mean_over_seeds
-from fleetstudy.results.tables import write_tables
 from tests.results.worked import Worked, request
 
 

@@ -7,13 +7,13 @@ import pytest
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.audit import audit
-from fleetstudy.results.summary import write_summary
+from fleetstudy.results.metrics.summary import write_summary
 from tests.results.splitting import blocks_of_size
 from tests.results.worked import Worked, leg, request, window
 
 
 def checks_fired(folder):
-    """Every fault must be reported in the same words when the unit is split into blocks."""
+    """Every fault must be reported in the same words when the run is split into blocks."""
     report = audit(folder)
     with blocks_of_size(4):
         assert audit(folder) == report
@@ -243,6 +243,6 @@ def test_a_folder_without_results_is_an_error(tmp_path):
 def test_the_audit_imports_none_of_the_code_that_it_checks():
     script = "import sys, fleetstudy.results.audit; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True)
-    checked = r"fleetstudy\.(network|dispatch|routing|simulation|results\.(summary|tallies))\b"
+    checked = r"fleetstudy\.(network|dispatch|routing|simulation|results\.metrics)\b"
     assert "fleetstudy.results.audit" in loaded
     assert not re.search(checked, loaded)

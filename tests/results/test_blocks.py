@@ -6,9 +6,9 @@ import pytest
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.audit import audit
-from fleetstudy.results.blocks import blocks_of
-from fleetstudy.results.manifests import read_runs
-from fleetstudy.results.summary import summarise_scenario, write_summary
+from fleetstudy.results.metrics.summary import summarise_scenario, write_summary
+from fleetstudy.results.store.manifests import read_runs
+from fleetstudy.results.store.vehicle_blocks import blocks_of
 from tests.results.splitting import batches_of_size, blocks_of_size
 from tests.results.worked import Worked, leg, request, window
 

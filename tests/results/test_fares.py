@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetstudy.dispatch.qa_share.tariff import offered_tips
-from fleetstudy.results.fares import fare_metrics, request_fares
+from fleetstudy.model.tariff import offered_tips
+from fleetstudy.results.metrics.fares import fare_metrics, request_fares
 from fleetstudy.results.reading import load
 from tests.results.worked import Worked, default_settings
 

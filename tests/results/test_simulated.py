@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import fleetstudy
+from fleetstudy.report.tables import write_tables
 from fleetstudy.results.audit import audit
-from fleetstudy.results.blocks import blocks_of
-from fleetstudy.results.tables import write_tables
+from fleetstudy.results.store.vehicle_blocks import blocks_of
 from tests.results.splitting import blocks_of_size
 
 FLEET = "{car:{count:6,capacity:3,shift_start_hour:6,shift_end_hour:16.1},van:{count:3,capacity:8}}"

@@ -8,22 +8,22 @@ import pyarrow.parquet as pq
 import pytest
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.results import sink as sink_module
-from fleetstudy.results.schema import FORMAT_VERSION
-from fleetstudy.results.sink import ParquetSink
-from fleetstudy.results.store import REQUIRED_TABLES, open_store, unit_files
+from fleetstudy.results.store import sink as sink_module
+from fleetstudy.results.store.folder import REQUIRED_TABLES, open_store, run_files
+from fleetstudy.results.store.sink import ParquetSink
+from fleetstudy.schema import FORMAT_VERSION
 
 NAME = "some_scenario__2024-03-06"
 SCHEMA = pa.schema([("scenario", pa.string()), ("value", pa.int32())])
 
 
-def add_unit(store, key="a1"):
+def add_run(store, key="a1"):
     staged = store.new_staging_folder()
     with ParquetSink(staged, "some_scenario", dict.fromkeys(REQUIRED_TABLES, SCHEMA)) as sink:
         sink.write("legs", pa.table({"value": [1, 2]}))
     manifest = dict.fromkeys(["days", "settings", "fleet", "cpu_seconds", "wall_seconds"])
     manifest |= {"format_version": FORMAT_VERSION, "key": key}
-    manifest["files"] = unit_files(NAME, sink.files)
+    manifest["files"] = run_files(NAME, sink.files)
     store.commit(NAME, manifest, staged)
     return manifest
 
@@ -57,7 +57,7 @@ def test_a_kill_at_any_step_of_setting_aside_or_restoring_loses_nothing(tmp_path
             return step
 
         with open_store(folder, print) as store:
-            manifest = add_unit(store)
+            manifest = add_run(store)
             with monkeypatch.context() as patch:
                 for name in ("replace", "unlink"):
                     patch.setattr(Path, name, fatal(getattr(Path, name)))
@@ -68,26 +68,26 @@ def test_a_kill_at_any_step_of_setting_aside_or_restoring_loses_nothing(tmp_path
                 except Killed:
                     pass
         with open_store(folder, print) as store:
-            whole, damaged = store.verified_units()
+            whole, damaged = store.verified_runs()
             assert not damaged
             assert len(list(folder.glob("legs/*"))) == len(whole)
             assert (whole.get(NAME) or store.restore(NAME, "a1")) == manifest
     assert fatal_step > 10
 
 
-def test_a_damaged_unit_is_not_restored(tmp_path):
+def test_a_damaged_run_is_not_restored(tmp_path):
     with open_store(tmp_path, print) as store:
-        store.set_aside(NAME, add_unit(store))
+        store.set_aside(NAME, add_run(store))
         next(tmp_path.glob("set_aside/*/legs/*")).write_bytes(b"damaged")
         assert store.restore(NAME, "a1") is None
 
 
 def test_results_of_a_newer_release_are_left_alone(tmp_path):
     with open_store(tmp_path, print) as store:
-        manifest = add_unit(store) | {"format_version": FORMAT_VERSION + 1}
+        manifest = add_run(store) | {"format_version": FORMAT_VERSION + 1}
         (tmp_path / "runs" / f"{NAME}.json").write_text(json.dumps(manifest))
         with pytest.raises(FleetstudyError, match="newer fleetstudy"):
-            store.verified_units()
+            store.verified_runs()
     assert (tmp_path / "legs" / f"{NAME}.parquet").is_file()
 
 

@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.results import tallies
+from fleetstudy.report.console import format_summary
 from fleetstudy.results.audit import audit
-from fleetstudy.results.factors import varying_factors
-from fleetstudy.results.metrics import percentile
+from fleetstudy.results.metrics import sums
+from fleetstudy.results.metrics.service import percentile
+from fleetstudy.results.metrics.summary import summarise_scenario, write_summary
+from fleetstudy.results.metrics.varied_settings import varying_factors
 from fleetstudy.results.reading import load
-from fleetstudy.results.summary import format_summary, summarise_scenario, write_summary
 from tests.results.worked import Worked, request
 
 
@@ -82,12 +83,10 @@ def test_percentiles_equal_numpys(size):
         assert percentile(counted, share) == pytest.approx(np.quantile(values, share))
 
 
-def test_only_new_or_changed_units_are_read(tmp_path, monkeypatch):
+def test_only_new_or_changed_runs_are_read(tmp_path, monkeypatch):
     first = write_summary(Worked().write(tmp_path))
-    read, tally_run = [], tallies._tally_run
-    monkeypatch.setattr(
-        tallies, "_tally_run", lambda run: read.append(run.scenario) or tally_run(run)
-    )
+    read, sum_run = [], sums._sum_run
+    monkeypatch.setattr(sums, "_sum_run", lambda run: read.append(run.scenario) or sum_run(run))
     other = Worked("other")
     write_summary(other.write(tmp_path))
     other.requests.pop()

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from fleetstudy.results.areas import areas_of
-from fleetstudy.results.tables import write_tables
+from fleetstudy.report.tables import write_tables
+from fleetstudy.results.metrics.areas import areas_of
 from tests.results.worked import Worked, request
 
 

@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fleetstudy.config import load_settings
-from fleetstudy.results.schema import FORMAT_VERSION, record_schemas
+from fleetstudy.schema import FORMAT_VERSION, record_schemas
 
 DAY = "2024-05-06"
 NODES = list("abcdefg")

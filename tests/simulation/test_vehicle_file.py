@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.simulation.vehicle_file import read_vehicle_file, start_indices
+from fleetstudy.fleet.vehicle_file import read_vehicle_file, start_indices
 from fleetstudy.units import HOUR, NEVER
 
 

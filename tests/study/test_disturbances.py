@@ -12,7 +12,7 @@ import pytest
 from fleetstudy.cli import main
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.audit import audit
-from fleetstudy.results.store import Store
+from fleetstudy.results.store.folder import Store
 from tests.study.commands import (
     FAULTY,
     assert_same_tables,

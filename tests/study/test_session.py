@@ -77,7 +77,7 @@ def test_a_scenario_shows_the_days_last_asked_for(folder):
     assert not study(folder, both).simulated
 
 
-def test_carry_over_is_one_unit_of_all_days(tmp_path):
+def test_carry_over_is_one_run_of_all_days(tmp_path):
     days = ("demand.days=[2024-03-05,2024-03-06]", "carry_over=true", "window_s=900")
     [name] = study(tmp_path / "out", *days).simulated
     manifest = json.loads((tmp_path / "out" / "runs" / f"{name}.json").read_text())

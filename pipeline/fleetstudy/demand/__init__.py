@@ -1,1 +1,1 @@
-"""Trips: read, cleaned, snapped and scaled."""
+"""Trips: prepared once, then selected and scaled into a day's requests."""

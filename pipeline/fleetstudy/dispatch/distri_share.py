@@ -4,9 +4,9 @@ import numpy as np
 from pydantic import Field
 
 from fleetstudy.dispatch.qa_share.distance import DistanceDispatcher, vehicles_in_reach
+from fleetstudy.model.method import Context, View
 from fleetstudy.settings.base import Section
 from fleetstudy.settings.service import MAX_LIMIT_S
-from fleetstudy.simulation.methods import Context, View
 from fleetstudy.units import NEVER, ticks
 
 _WHO_RESPONDS = 61  # purpose of the random draws

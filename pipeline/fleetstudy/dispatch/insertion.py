@@ -3,12 +3,12 @@
 import numpy as np
 
 from fleetstudy.compiled import int64, kernel
-from fleetstudy.dispatch.base import Decision, Dispatcher, Plans
+from fleetstudy.model.dispatcher import Decision, Dispatcher, Plans
+from fleetstudy.model.method import View
+from fleetstudy.model.state import NONE, World, dropoff_of, pickup_of
 from fleetstudy.routing.insertion import best_insertion, no_insertion, rider_for
 from fleetstudy.routing.route import STOP, Weights, schedule
 from fleetstudy.routing.visits import Ask, ask_for, may_take
-from fleetstudy.simulation.methods import View
-from fleetstudy.simulation.state import NONE, World, dropoff_of, pickup_of
 from fleetstudy.units import NEVER, TICKS_PER_S
 
 

@@ -6,10 +6,10 @@ from pydantic import Field
 from fleetstudy.dispatch.rtv.dispatcher import RtvDispatcher, RtvOptions
 from fleetstudy.dispatch.rtv.rtv_graph import Columns
 from fleetstudy.dispatch.rtv.trips import Graph
-from fleetstudy.rebalance.matching import times_between
+from fleetstudy.model.method import Context, View
+from fleetstudy.network.many_pairs import times_between
+from fleetstudy.rebalance.outlook import Outlook, OutlookOptions
 from fleetstudy.routing.route import Weights
-from fleetstudy.simulation.methods import Context, View
-from fleetstudy.simulation.outlook import Outlook, OutlookOptions
 from fleetstudy.units import TICKS_PER_S, ticks
 
 _STEP = ticks(900)  # remoteness is reckoned for so many steps ahead

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fleetstudy.dispatch.qa_share.distance import DistanceDispatcher, vehicles_in_reach
-from fleetstudy.simulation.methods import View
+from fleetstudy.model.method import View
 from fleetstudy.units import NEVER
 
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from fleetstudy.demand.sources import FLOW_POINTS, TLC_ZONES, tlc_file_name
+from fleetstudy.demand.reading.sources import FLOW_POINTS, TLC_ZONES, tlc_file_name
 from fleetstudy.errors import FleetstudyError
 
 GITHUB = "https://raw.githubusercontent.com"

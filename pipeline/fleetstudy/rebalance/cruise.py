@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fleetstudy.rebalance.base import Moves, Rebalancer
+from fleetstudy.model.method import Context, View
+from fleetstudy.model.rebalancer import Moves, Rebalancer
+from fleetstudy.model.state import NONE
 from fleetstudy.settings.base import Section
-from fleetstudy.simulation.methods import Context, View
-from fleetstudy.simulation.state import NONE
 from fleetstudy.units import ticks
 
 _TURNS = 601  # the purpose of the random draws

@@ -5,11 +5,12 @@ from pydantic import Field
 from scipy.optimize import linprog
 from scipy.sparse import csc_array
 
-from fleetstudy.rebalance.base import NO_MOVES, Moves, Rebalancer
-from fleetstudy.rebalance.matching import match_to_targets, times_between
-from fleetstudy.simulation.methods import Context, View
-from fleetstudy.simulation.outlook import Outlook, OutlookOptions
-from fleetstudy.simulation.state import NONE, World
+from fleetstudy.model.method import Context, View
+from fleetstudy.model.rebalancer import NO_MOVES, Moves, Rebalancer
+from fleetstudy.model.state import NONE, World
+from fleetstudy.network.many_pairs import times_between
+from fleetstudy.rebalance.matching import match_to_targets
+from fleetstudy.rebalance.outlook import Outlook, OutlookOptions
 from fleetstudy.units import ticks
 
 

@@ -3,20 +3,9 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from fleetstudy.compiled import kernel
-from fleetstudy.network.times import TravelTimes, travel_time_to
-from fleetstudy.rebalance.base import NO_MOVES, Moves
-from fleetstudy.simulation.state import World
-
-
-@kernel
-def times_between(times: TravelTimes, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """Travel times as [target, source]."""
-    table = np.empty((len(targets), len(sources)))
-    for row, target in enumerate(targets):
-        for column, source in enumerate(sources):
-            table[row, column] = travel_time_to(times, source, target)
-    return table
+from fleetstudy.model.rebalancer import NO_MOVES, Moves
+from fleetstudy.model.state import World
+from fleetstudy.network.many_pairs import times_between
 
 
 def match_to_targets(world: World, vehicles: np.ndarray, targets: np.ndarray) -> Moves:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fleetstudy.rebalance.base import NO_MOVES, Moves, Rebalancer
-from fleetstudy.simulation.methods import View
+from fleetstudy.model.method import View
+from fleetstudy.model.rebalancer import NO_MOVES, Moves, Rebalancer
 
 
 class NoRebalancer(Rebalancer):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fleetstudy.rebalance.base import Moves, Rebalancer
+from fleetstudy.model.method import View
+from fleetstudy.model.rebalancer import Moves, Rebalancer
+from fleetstudy.model.state import NONE
 from fleetstudy.rebalance.matching import match_to_targets
 from fleetstudy.settings.base import Section
-from fleetstudy.simulation.methods import View
-from fleetstudy.simulation.state import NONE
 
 
 class ReactiveOptions(Section):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from fleetstudy.report.headings import show
 from fleetstudy.report.wording import (
     Row,
     describe,
@@ -13,11 +14,10 @@ from fleetstudy.report.wording import (
     percent,
     setting_name,
 )
-from fleetstudy.results.factors import naming_factors, varying_factors
-from fleetstudy.results.labels import show
-from fleetstudy.results.manifests import runs_of
-from fleetstudy.results.parquet import read_table
+from fleetstudy.results.metrics.varied_settings import naming_factors, varying_factors
 from fleetstudy.results.reading import Results
+from fleetstudy.results.store.manifests import runs_of
+from fleetstudy.results.store.parquet import read_table
 
 _FLEET = ("fleet_size", "capacity", "fleet.types", "fleet.file")
 # What a planner is given rather than chooses: costs under different values do not compare.

@@ -1,12 +1,12 @@
 """What a result rests on, in words and lists."""
 
+from fleetstudy.report.headings import show
 from fleetstudy.report.style import clock
+from fleetstudy.report.text_tables import Shown
 from fleetstudy.report.wording import Row, counted, duration, listed
-from fleetstudy.results.factors import flat_settings
-from fleetstudy.results.formats import Shown
-from fleetstudy.results.labels import show
-from fleetstudy.results.manifests import Run
-from fleetstudy.results.tallies import demand_hours
+from fleetstudy.results.metrics.sums import demand_hours
+from fleetstudy.results.metrics.varied_settings import flat_settings
+from fleetstudy.results.store.manifests import Run
 
 _PATHS = ("data.root", "data.trips", "data.network", "data.zones", "fleet.file")
 _TRAFFIC = {

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from fleetstudy.report.answer import Answer, compares_fleets, like_for_like
+from fleetstudy.report.headings import heading, show
 from fleetstudy.report.style import (
     COLOURS,
     INK,
@@ -20,9 +21,8 @@ from fleetstudy.report.style import (
     shared_legend,
 )
 from fleetstudy.report.wording import Row, describe, percent, setting_name
-from fleetstudy.results.factors import naming_factors, varying_factors
-from fleetstudy.results.labels import heading, show
-from fleetstudy.results.seeds import INTERVAL
+from fleetstudy.results.metrics.seeds import INTERVAL
+from fleetstudy.results.metrics.varied_settings import naming_factors, varying_factors
 
 _METRICS = ["service_rate", "mean_wait_s", "mean_in_car_delay_s", "mean_km_per_vehicle_day"]
 _METHOD_METRICS = ["service_rate", "mean_delay_s", "mean_km_per_vehicle_day"]

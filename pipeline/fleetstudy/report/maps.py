@@ -19,10 +19,10 @@ from fleetstudy.report.style import (
     scale_for,
     shared_legend,
 )
-from fleetstudy.results.areas import square_side_km, to_km
-from fleetstudy.results.manifests import Run
+from fleetstudy.results.metrics.areas import square_side_km, to_km
+from fleetstudy.results.metrics.sums import Sums
 from fleetstudy.results.reading import Results
-from fleetstudy.results.tallies import Tally
+from fleetstudy.results.store.manifests import Run
 
 _PURPOSES = {
     "carry": ("With riders", COLOURS[0]),
@@ -73,15 +73,15 @@ class StreetMap:
         return self._xy[nodes[::-1]]
 
 
-def unserved_map(streets: StreetMap, tally: Tally) -> Picture | None:
-    origins = tally.origins.join(streets.places, on="origin").dropna()
+def unserved_map(streets: StreetMap, sums: Sums) -> Picture | None:
+    origins = sums.origins.join(streets.places, on="origin").dropna()
     if not (origins["requests"] > origins["served"]).any():
         return None
     side = square_side_km(streets.places, most_across=45)
     squares = origins.groupby([origins["x"] // side, origins["y"] // side])[["requests", "served"]]
     asked, served = (squares.sum()[column] for column in ("requests", "served"))
     panels = {
-        "Unserved requests a day": (asked - served) / len(tally.days),
+        "Unserved requests a day": (asked - served) / len(sums.days),
         "Share of requests unserved": (1 - served / asked)[asked >= _FEWEST_FOR_A_SHARE],
     }
     width, height = streets.places.max()

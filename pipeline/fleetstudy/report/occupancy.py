@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 
 from fleetstudy.report.style import Picture, clock_axis, finish, new_figure, shared_legend
 from fleetstudy.report.wording import counted, describe
-from fleetstudy.results.factors import naming_factors
-from fleetstudy.results.manifests import runs_of
-from fleetstudy.results.parquet import read_batches
+from fleetstudy.results.metrics.sums import demand_hours
+from fleetstudy.results.metrics.varied_settings import naming_factors
 from fleetstudy.results.reading import Results
-from fleetstudy.results.schema import MAX_OCCUPANCY_COLUMN
-from fleetstudy.results.tallies import demand_hours
+from fleetstudy.results.store.manifests import runs_of
+from fleetstudy.results.store.parquet import read_batches
+from fleetstudy.schema import MAX_OCCUPANCY_COLUMN
 
 _EMPTY = {
     "vehicles_to_pickup": ("To a pick-up", "#E69F00"),

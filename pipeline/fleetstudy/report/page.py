@@ -16,21 +16,21 @@ from fleetstudy.report.assumptions import (
     rows_left_out,
 )
 from fleetstudy.report.comparisons import frontier, methods, trade_offs
+from fleetstudy.report.headings import METHOD_METRICS, TOPICS, TYPE_METRICS, show
 from fleetstudy.report.maps import StreetMap, unserved_map, vehicle_route
 from fleetstudy.report.occupancy import occupancy
 from fleetstudy.report.riders import distributions, through_the_day
 from fleetstudy.report.style import Picture, house_style
+from fleetstudy.report.text_tables import Shown, shown
 from fleetstudy.report.wording import Row, counted, describe, duration
-from fleetstudy.results.breakdowns import by_day
-from fleetstudy.results.costs import costs_by_type
-from fleetstudy.results.factors import naming_factors
-from fleetstudy.results.files import replace_file
-from fleetstudy.results.formats import Shown, shown
-from fleetstudy.results.labels import METHOD_METRICS, TOPICS, TYPE_METRICS, show
-from fleetstudy.results.manifests import Run, runs_of
+from fleetstudy.results.metrics.breakdowns import by_day
+from fleetstudy.results.metrics.costs import costs_by_type
+from fleetstudy.results.metrics.seeds import mean_over_seeds
+from fleetstudy.results.metrics.sums import Sums, hours_a_day, sum_runs
+from fleetstudy.results.metrics.varied_settings import naming_factors
 from fleetstudy.results.reading import Results, load
-from fleetstudy.results.seeds import mean_over_seeds
-from fleetstudy.results.tallies import Tally, hours_a_day, tally_runs
+from fleetstudy.results.store.atomic_write import replace_file
+from fleetstudy.results.store.manifests import Run, runs_of
 
 _OWN_FIGURES = (
     *("frontier", "fleet_size", "effect_of_*", "scenarios", "methods", "occupancy"),
@@ -44,9 +44,9 @@ def write_report(folder: str | Path) -> Path:
     groups = mean_over_seeds(results.summary)
     answer = find_answer(results, groups)
     runs = runs_of(results.runs, answer.focus["scenario"])
-    tally = tally_runs(runs)
+    sums = sum_runs(runs)
     with house_style():
-        pictures = _draw(results, groups, answer, runs[0], tally)
+        pictures = _draw(results, groups, answer, runs[0], sums)
     _write_figures(results.folder / "figures", [p for part in pictures.values() for p in part])
     focus_name = describe(
         answer.focus, list(dict.fromkeys(["fleet_size", "capacity", *naming_factors(groups)]))
@@ -62,7 +62,7 @@ def write_report(folder: str | Path) -> Path:
         key_figures=_key_figures(answer.focus),
         cautions=_cautions(results, groups),
         pictures=pictures,
-        tables=_tables(groups, answer, runs, tally),
+        tables=_tables(groups, answer, runs, sums),
         topics={
             name: shown(groups, naming_factors(groups) + cols) for name, cols in TOPICS.items()
         },
@@ -73,7 +73,7 @@ def write_report(folder: str | Path) -> Path:
 
 
 def _draw(
-    results: Results, groups: pd.DataFrame, answer: Answer, run: Run, tally: Tally
+    results: Results, groups: pd.DataFrame, answer: Answer, run: Run, sums: Sums
 ) -> dict[str, list[Picture]]:
     """The figures of each part of the page. One with nothing to show is left out."""
     streets = StreetMap(results)
@@ -82,8 +82,8 @@ def _draw(
         "frontier": [frontier(groups, answer)],
         "methods": [methods(groups)],
         "trade_offs": trade_offs(groups),
-        "riders": [through_the_day(tally), distributions(tally)],
-        "unserved": [streets.is_drawable and unserved_map(streets, tally)],
+        "riders": [through_the_day(sums), distributions(sums)],
+        "unserved": [streets.is_drawable and unserved_map(streets, sums)],
         "vehicles": [
             occupancy(results, focus, "occupancy"),
             streets.is_drawable and vehicle_route(streets, run),
@@ -143,16 +143,16 @@ def _cautions(results: Results, groups: pd.DataFrame) -> list[str]:
 
 
 def _tables(
-    groups: pd.DataFrame, answer: Answer, runs: list[Run], tally: Tally
+    groups: pd.DataFrame, answer: Answer, runs: list[Run], sums: Sums
 ) -> dict[str, Shown | None]:
     first, names, half = runs[0], naming_factors(groups), len(METHOD_METRICS) // 2
-    days = shown(by_day(tally, hours_a_day(first)), ["day", "requests", *TOPICS["Service"]])
+    days = shown(by_day(sums, hours_a_day(first)), ["day", "requests", *TOPICS["Service"]])
     return {
         "sizing": None if answer.sizing is None else _sizing_table(answer.sizing, groups),
         "methods": shown(groups, names + METHOD_METRICS[:half]) if "dispatch" in names else None,
         "more_on_methods": shown(groups, names + METHOD_METRICS[half:]),
         "days": days if len(days.rows) > 1 else None,
-        "types": shown(costs_by_type(tally, first.settings["costs"]), TYPE_METRICS),
+        "types": shown(costs_by_type(sums, first.settings["costs"]), TYPE_METRICS),
         "left_out": rows_left_out(first),
         "network": network_notes(first),
         "provenance": provenance(first),

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fleetstudy.report.headings import heading
 from fleetstudy.report.style import (
     COLOURS,
     INK,
@@ -13,19 +14,18 @@ from fleetstudy.report.style import (
     shared_legend,
 )
 from fleetstudy.report.wording import duration
-from fleetstudy.results.breakdowns import by_hour
-from fleetstudy.results.labels import heading
-from fleetstudy.results.metrics import percentile
-from fleetstudy.results.tallies import REFUSALS, Tally
+from fleetstudy.results.metrics.breakdowns import by_hour
+from fleetstudy.results.metrics.service import percentile
+from fleetstudy.results.metrics.sums import REFUSALS, Sums
 
 
-def through_the_day(tally: Tally) -> Picture | None:
-    hours = by_hour(tally)
+def through_the_day(sums: Sums) -> Picture | None:
+    hours = by_hour(sums)
     if len(hours) < 2:
         return None
     figure = new_figure(3.1)
     counts, waits = figure.subplots(1, 2, width_ratios=[3, 2])
-    middle, days = hours["hour"] + 0.5, len(tally.days)
+    middle, days = hours["hour"] + 0.5, len(sums.days)
     below = (hours["requests"] - hours["unserved"]) / days
     counts.bar(middle, below, 0.85, color=COLOURS[0], label="Served")
     for reason, colour in zip(
@@ -46,11 +46,11 @@ def through_the_day(tally: Tally) -> Picture | None:
     return finish(figure, "by_hour", "By the hour of the request; the mean over the days.")
 
 
-def distributions(tally: Tally) -> Picture | None:
-    if tally.waits.empty:
+def distributions(sums: Sums) -> Picture | None:
+    if sums.waits.empty:
         return None
     figure = new_figure(2.9)
-    panels = {"Wait": tally.waits, "Delay": tally.delays}
+    panels = {"Wait": sums.waits, "Delay": sums.delays}
     for axes, (title, counted) in zip(figure.subplots(1, 2), panels.items(), strict=True):
         shares = counted["count"] / counted["count"].sum()
         edges = _round_bins(counted["seconds"].min(), counted["seconds"].max())

@@ -13,7 +13,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from fleetstudy.results.labels import LABELS
+from fleetstudy.report.headings import LABELS
 
 WIDTH = 10  # inches
 # Okabe and Ito's colours, which colour-blind readers can tell apart.

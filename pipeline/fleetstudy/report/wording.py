@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from fleetstudy.results.labels import heading, show
+from fleetstudy.report.headings import heading, show
 
 Row = Mapping[str, Any]
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import pyarrow as pa
 
-from fleetstudy.results.manifests import Run, read_runs, runs_by_scenario, runs_of
-from fleetstudy.results.parquet import read_table
-from fleetstudy.results.summary import build_summary
+from fleetstudy.results.metrics.summary import build_summary
+from fleetstudy.results.store.manifests import Run, read_runs, runs_by_scenario, runs_of
+from fleetstudy.results.store.parquet import read_table
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -69,7 +69,7 @@ class Results:
 
         Nodes are ("request", id) and ("vehicle", id); edges have `kind` and `cost_s`.
         """
-        from fleetstudy.results import graphs
+        from fleetstudy.results.store import graphs
 
         return graphs.rv_graph(graphs.window(self.folder / "rv_graph", time_s, scenario, day))
 
@@ -80,7 +80,7 @@ class Results:
 
         Trip-vehicle edges have `cost_s` and `chosen`.
         """
-        from fleetstudy.results import graphs
+        from fleetstudy.results.store import graphs
 
         return graphs.rtv_graph(graphs.window(self.folder / "rtv_graph", time_s, scenario, day))
 

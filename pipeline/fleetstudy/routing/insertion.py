@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import inlined, int64
+from fleetstudy.model.state import NONE, World, dropoff_of, pickup_of, seats_taken
 from fleetstudy.network.times import travel_time, travel_time_to
 from fleetstudy.routing.route import (
     Weights,
@@ -18,7 +19,6 @@ from fleetstudy.routing.route import (
     keeps_ride_limits,
     route_end,
 )
-from fleetstudy.simulation.state import NONE, World, dropoff_of, pickup_of, seats_taken
 
 
 class Rider(NamedTuple):

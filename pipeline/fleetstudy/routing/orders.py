@@ -3,9 +3,9 @@
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
+from fleetstudy.model.state import NONE, World, is_dropoff, node_of, request_of
 from fleetstudy.network.times import travel_time
 from fleetstudy.routing.route import dropoff_deadline, schedule
-from fleetstudy.simulation.state import NONE, World, is_dropoff, node_of, request_of
 
 MAX_ORDERED_STOPS = 16
 # Rows of the scratch array, each indexed by depth.

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
+from fleetstudy.model.state import NONE, World, is_dropoff, node_of, request_of, seats_taken
 from fleetstudy.network.times import travel_time
-from fleetstudy.simulation.state import NONE, World, is_dropoff, node_of, request_of, seats_taken
 from fleetstudy.units import NEVER
 
 STOP = np.dtype(

@@ -6,9 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64, kernel
-from fleetstudy.network.times import least_time_to, travel_time, travel_time_to
-from fleetstudy.routing.route import STOP, dropoff_deadline, schedule
-from fleetstudy.simulation.state import (
+from fleetstudy.model.state import (
     NONE,
     Requests,
     World,
@@ -19,6 +17,8 @@ from fleetstudy.simulation.state import (
     request_of,
     seats_taken,
 )
+from fleetstudy.network.times import least_time_to, travel_time, travel_time_to
+from fleetstudy.routing.route import STOP, dropoff_deadline, schedule
 from fleetstudy.units import NEVER
 
 # What a vehicle's offer costs: the time from now to its last stop, or the rise in that time.

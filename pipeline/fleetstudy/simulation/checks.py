@@ -2,14 +2,14 @@
 
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.select import select_days
-from fleetstudy.dispatch.base import Dispatcher, exports_graphs
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.fleet.vehicle_file import start_indices
+from fleetstudy.fleet.vehicles import list_vehicles
+from fleetstudy.model.dispatcher import Dispatcher, exports_graphs
+from fleetstudy.model.rebalancer import Rebalancer
 from fleetstudy.network.prepared import Network
-from fleetstudy.rebalance.base import Rebalancer
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.simulation.methods import load_method
-from fleetstudy.simulation.vehicle_file import start_indices
-from fleetstudy.simulation.vehicles import list_vehicles
+from fleetstudy.simulation.loading import load_method
 
 MAX_CONTINUOUS_DAYS = 300  # the clock must stay below NEVER
 

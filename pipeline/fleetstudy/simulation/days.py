@@ -11,15 +11,18 @@ import pandas as pd
 
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.select import select_requests, unrelated_days
-from fleetstudy.dispatch.base import Dispatcher
+from fleetstudy.fleet.vehicles import list_vehicles
+from fleetstudy.model.dispatcher import Dispatcher
+from fleetstudy.model.method import Context, View
+from fleetstudy.model.rebalancer import Rebalancer
+from fleetstudy.network.many_pairs import direct_rides
 from fleetstudy.network.prepared import Network
-from fleetstudy.rebalance.base import Rebalancer
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.simulation.ledger import Ledger, direct_rides
-from fleetstudy.simulation.methods import Context, View, load_method
+from fleetstudy.simulation.ledger import Ledger
+from fleetstudy.simulation.loading import load_method
 from fleetstudy.simulation.operation import Operation
+from fleetstudy.simulation.placement import place_fleet
 from fleetstudy.simulation.records import Recorder, Sink
-from fleetstudy.simulation.vehicles import list_vehicles, place_fleet
 from fleetstudy.simulation.window import Window
 from fleetstudy.units import DAY, TICKS_PER_S, ticks
 

@@ -6,24 +6,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from fleetstudy.compiled import kernel
-from fleetstudy.network.times import Streets, TravelTimes, path_length_m, travel_time
+from fleetstudy.model.state import NONE, Requests
 from fleetstudy.settings.service import ServiceSettings
 from fleetstudy.simulation.promises import Promises
-from fleetstudy.simulation.state import NONE, Requests
 from fleetstudy.units import NEVER, TICKS_PER_S
-
-
-@kernel
-def direct_rides(
-    times: TravelTimes, streets: Streets, origins: np.ndarray, destinations: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The time and length of each fastest path."""
-    duration, length_m = np.empty(len(origins), np.int32), np.empty(len(origins))
-    for index in range(len(origins)):
-        duration[index] = travel_time(times, origins[index], destinations[index])
-        length_m[index] = path_length_m(times, streets, origins[index], destinations[index])
-    return duration, length_m
 
 
 def to_ticks(seconds: np.ndarray) -> np.ndarray:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
+from fleetstudy.model.state import NONE, World, is_dropoff, node_of, request_of
 from fleetstudy.network.times import Streets, next_edge
-from fleetstudy.simulation.state import NONE, World, is_dropoff, node_of, request_of
 
-PICKUP, CARRY, REBALANCE = range(3)  # in the order of results.schema.PURPOSES
+PICKUP, CARRY, REBALANCE = range(3)  # in the order of schema.PURPOSES
 
 LEG = np.dtype(
     [

@@ -5,18 +5,18 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fleetstudy.dispatch.base import Decision
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.model.dispatcher import Decision
+from fleetstudy.model.method import View
+from fleetstudy.model.rebalancer import Moves
+from fleetstudy.model.state import NONE, Fleet, Rules, World
 from fleetstudy.network.prepared import Network
-from fleetstudy.rebalance.base import Moves
-from fleetstudy.results.schema import MAX_OCCUPANCY_COLUMN
+from fleetstudy.schema import MAX_OCCUPANCY_COLUMN
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.ledger import Ledger
-from fleetstudy.simulation.methods import View
 from fleetstudy.simulation.movement import LEG, Log, advance, end_all_legs
 from fleetstudy.simulation.promises import ACCEPTED, FAULTS, adopt_plans, excuse_traffic
 from fleetstudy.simulation.records import Recorder
-from fleetstudy.simulation.state import NONE, Fleet, Rules, World
 from fleetstudy.units import DAY, HOUR, NEVER, ticks
 
 _LEGS_AT_ONCE = 1 << 16

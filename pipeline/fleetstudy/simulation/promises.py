@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined, kernel
+from fleetstudy.model.state import NONE, World, is_dropoff, request_of
 from fleetstudy.network.times import least_time_to, travel_time_to
 from fleetstudy.routing.route import STOP, schedule
-from fleetstudy.simulation.state import NONE, World, is_dropoff, request_of
 
 ACCEPTED, MALFORMED, NOT_OPEN, INFEASIBLE, DROPPED = range(5)
 FAULTS = {

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fleetstudy.results.schema import OUTCOMES, PURPOSES, record_schemas
+from fleetstudy.model.state import NONE
+from fleetstudy.schema import OUTCOMES, PURPOSES, record_schemas
 from fleetstudy.simulation.ledger import Ledger
-from fleetstudy.simulation.state import NONE
 from fleetstudy.units import DAY, NEVER, TICKS_PER_S
 
 _ROWS_AT_ONCE = 1 << 17

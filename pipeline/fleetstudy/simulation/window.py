@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from fleetstudy.dispatch.base import Decision, Dispatcher
-from fleetstudy.rebalance.base import Rebalancer
-from fleetstudy.simulation.methods import View
+from fleetstudy.model.dispatcher import Decision, Dispatcher
+from fleetstudy.model.method import View
+from fleetstudy.model.rebalancer import Rebalancer
+from fleetstudy.model.state import NONE
 from fleetstudy.simulation.operation import Operation
 from fleetstudy.simulation.promises import mark_in_reach
-from fleetstudy.simulation.state import NONE
 
 
 class Window:

@@ -1,4 +1,4 @@
-"""Units as Dask tasks, on a local cluster or on a scheduler that the user names."""
+"""Runs as Dask tasks, on a local cluster or on a scheduler that the user names."""
 
 import logging
 import sys
@@ -15,7 +15,7 @@ from distributed.comm import get_address_host_port
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.study.messages import notify
-from fleetstudy.study.plan import Unit
+from fleetstudy.study.plan import PlannedRun
 from fleetstudy.study.progress import ProgressBar
 from fleetstudy.study.task import (
     PROGRESS_INTERVAL_S,
@@ -80,23 +80,23 @@ def remote_client(address: str) -> Client:
 
 
 def run_tasks(
-    client: Client, jobs: Sequence[tuple[Unit, Path]], at_once: int, bar: ProgressBar
-) -> Iterator[tuple[Unit, TaskResult]]:
+    client: Client, jobs: Sequence[tuple[PlannedRun, Path]], at_once: int, bar: ProgressBar
+) -> Iterator[tuple[PlannedRun, TaskResult]]:
     """Start the jobs in order, `at_once` at a time, and yield each result as it comes.
 
     Dask runs the task of a lost worker again, and gives up on one that keeps killing workers.
     """
     waiting = list(reversed(jobs))
-    running: dict[Future, tuple[Unit, Path]] = {}
+    running: dict[Future, tuple[PlannedRun, Path]] = {}
     some_ended = Event()
 
     def top_up() -> None:
         while waiting and len(running) < at_once and client.status == "running":
-            unit, staged = waiting.pop()
-            key = f"{unit.name}-{uuid4().hex}"
-            task = client.submit(simulate_on_worker, unit, staged, key=key, priority=len(waiting))
+            run, staged = waiting.pop()
+            key = f"{run.name}-{uuid4().hex}"
+            task = client.submit(simulate_on_worker, run, staged, key=key, priority=len(waiting))
             task.add_done_callback(lambda _: some_ended.set())
-            running[task] = unit, staged
+            running[task] = run, staged
 
     try:
         top_up()
@@ -109,12 +109,12 @@ def run_tasks(
                     "finished runs are kept."
                 )
             for task in [task for task in running if task.done()]:
-                unit, _ = running.pop(task)
+                run, _ = running.pop(task)
                 top_up()
-                yield unit, _result(task)
-            for unit, staged in reversed(running.values()):
+                yield run, _result(task)
+            for run, staged in reversed(running.values()):
                 if status := read_status(staged):
-                    bar.update(unit, status)
+                    bar.update(run, status)
     finally:
         with suppress(Exception):  # the scheduler may be gone
             client.cancel(list(running))

@@ -1,4 +1,4 @@
-"""Runs units in this process or on Dask, longest first."""
+"""Simulates runs in this process or on Dask, longest first."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -9,10 +9,10 @@ from typing import Any
 
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.keys import method_modules
-from fleetstudy.study.plan import Unit
+from fleetstudy.study.plan import PlannedRun
+from fleetstudy.study.precompile import precompile
 from fleetstudy.study.progress import ProgressBar
-from fleetstudy.study.task import TaskResult, simulate_unit
-from fleetstudy.study.warm_up import warm_up
+from fleetstudy.study.task import TaskResult, simulate_run
 
 
 def worker_count(settings: Settings) -> int:
@@ -35,29 +35,31 @@ class Executor:
         self._resources.close()
         self._client, self._local_workers = None, 0
 
-    def run(self, jobs: Sequence[tuple[Unit, Path]]) -> Iterator[tuple[Unit, TaskResult]]:
-        """Simulate each unit into its staging folder, and yield results as they come."""
+    def run(
+        self, jobs: Sequence[tuple[PlannedRun, Path]]
+    ) -> Iterator[tuple[PlannedRun, TaskResult]]:
+        """Simulate each run into its staging folder, and yield results as they come."""
         jobs = sorted(jobs, key=lambda job: -job[0].effort)
-        units = [unit for unit, _ in jobs]
-        with closing(ProgressBar(units, self._quiet)) as bar:
-            if self._needs_cluster(units):
+        runs = [run for run, _ in jobs]
+        with closing(ProgressBar(runs, self._quiet)) as bar:
+            if self._needs_cluster(runs):
                 results = self._on_cluster(jobs, bar)
             else:
-                results = ((u, simulate_unit(u, to, partial(bar.update, u))) for u, to in jobs)
-            for unit, result in results:
-                bar.finish(unit)
-                yield unit, result
+                results = ((r, simulate_run(r, to, partial(bar.update, r))) for r, to in jobs)
+            for run, result in results:
+                bar.finish(run)
+                yield run, result
 
-    def _needs_cluster(self, units: Sequence[Unit]) -> bool:
+    def _needs_cluster(self, runs: Sequence[PlannedRun]) -> bool:
         if self._settings.scheduler:
-            return bool(units)
-        if any("__main__" in method_modules(unit.settings) for unit in units):
+            return bool(runs)
+        if any("__main__" in method_modules(run.settings) for run in runs):
             return False  # workers cannot import a class from a script or notebook
-        return min(len(units), worker_count(self._settings)) > 1
+        return min(len(runs), worker_count(self._settings)) > 1
 
     def _on_cluster(
-        self, jobs: Sequence[tuple[Unit, Path]], bar: ProgressBar
-    ) -> Iterator[tuple[Unit, TaskResult]]:
+        self, jobs: Sequence[tuple[PlannedRun, Path]], bar: ProgressBar
+    ) -> Iterator[tuple[PlannedRun, TaskResult]]:
         from fleetstudy.study.cluster import local_client, remote_client, run_tasks
 
         if address := self._settings.scheduler:
@@ -69,6 +71,6 @@ class Executor:
                 self.close()
                 self._client = self._resources.enter_context(local_client(at_once))
                 self._local_workers = at_once
-        for unit, _ in jobs:  # or every worker would compile the same kernels
-            warm_up(unit)
+        for run, _ in jobs:  # or every worker would compile the same kernels
+            precompile(run)
         return run_tasks(self._client, jobs, at_once, bar)

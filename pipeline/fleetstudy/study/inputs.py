@@ -4,24 +4,21 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from fleetstudy.results.store import Store
-from fleetstudy.study.plan import Planner, Unit
+from fleetstudy.results.store.folder import Store
+from fleetstudy.study.plan import PlannedRun, Planner
 
 
 class InputExporter:
-    """Writes the roads, the travel times that units use, and the rows left out."""
+    """Writes the roads, the travel times that runs use, and the rows left out."""
 
     def __init__(self, store: Store, planner: Planner) -> None:
         self._store, self._planner = store, planner
         self._periods: set[str] = set()
 
-    def export(self, units: Iterable[Unit]) -> None:
+    def export(self, runs: Iterable[PlannedRun]) -> None:
         store, network = self._store, self._planner.network
         periods = {
-            unit.network.period(day, hour)
-            for unit in units
-            for day in unit.days
-            for hour in range(48)
+            run.network.period(day, hour) for run in runs for day in run.days for hour in range(48)
         }
         if periods <= self._periods:
             return

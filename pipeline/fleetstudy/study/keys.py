@@ -1,4 +1,4 @@
-"""What a stored unit depends on: settings, inputs and code."""
+"""What a stored run depends on: settings, inputs and code."""
 
 import re
 from functools import cache

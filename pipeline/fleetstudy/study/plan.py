@@ -1,4 +1,4 @@
-"""From settings to units of work, with everything validated first."""
+"""From settings to runs of work, with everything validated first."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,20 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from fleetstudy.caching import content_key
-from fleetstudy.demand.prepare import prepare_trips
 from fleetstudy.demand.prepared import PreparedTrips
+from fleetstudy.demand.reading.prepare import prepare_trips
+from fleetstudy.demand.reading.sources import network_source
 from fleetstudy.demand.select import select_days
-from fleetstudy.demand.sources import network_source
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.fleet.vehicles import FleetSummary, describe_fleet
 from fleetstudy.network.prepare import prepare_network
 from fleetstudy.network.prepared import Network
-from fleetstudy.results.schema import FORMAT_VERSION
-from fleetstudy.results.store import Manifest
+from fleetstudy.results.store.folder import Manifest
+from fleetstudy.schema import FORMAT_VERSION
 from fleetstudy.settings.messages import dotted_items
 from fleetstudy.settings.network import NetworkSettings
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.checks import check_scenario
-from fleetstudy.simulation.vehicles import FleetSummary, describe_fleet
 from fleetstudy.study.keys import TRAFFIC_KEYS, code_version, record_settings
 from fleetstudy.study.naming import scenario_names
 
@@ -28,7 +28,7 @@ Defaults = Callable[[Settings], Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
-class Unit:
+class PlannedRun:
     """One task and one stored result: a scenario-day, or all the days under `carry_over`."""
 
     scenario: str
@@ -57,14 +57,14 @@ class Unit:
 
     @property
     def effort(self) -> float:
-        """A rough guess of the running time, good only for putting long units first."""
+        """A rough guess of the running time, good only for putting long runs first."""
         demand, service = self.settings.demand, self.settings.service
         requests = len(self.days) * (demand.end_hour - demand.start_hour) * demand.scale
         reach = (1 + self.fleet.size) ** 0.5 * (60 + service.max_wait_s) ** 1.5
         return requests * reach * min(self.fleet.capacity, 6) ** 0.7 / self.settings.window_s**0.5
 
     def describe(self) -> Manifest:
-        """The part of the manifest that is known before the unit runs."""
+        """The part of the manifest that is known before the run runs."""
         network, trips = self.network, self.trips
         inputs = {**network.checksums, **trips.checksums}
         if self.fleet.checksum:
@@ -115,7 +115,7 @@ def processed(settings: Settings) -> Path:
 
 
 class Planner:
-    """Validates a command's scenarios, prepares their one data set, and cuts them into units."""
+    """Validates a command's scenarios, prepares their one data set, and cuts them into runs."""
 
     def __init__(self, scenarios: Sequence[Settings], defaults: Defaults) -> None:
         self.first = scenarios[0]
@@ -127,26 +127,26 @@ class Planner:
         self.network = self._network(self.first.network)
         self.trips = prepare_trips(self.first.data, self.network, processed(self.first))
 
-    def units(self, scenarios: Sequence[Settings]) -> list[Unit]:
-        """The units of these scenarios, each once."""
-        units: dict[str, Unit] = {}
+    def runs(self, scenarios: Sequence[Settings]) -> list[PlannedRun]:
+        """The runs of these scenarios, each once."""
+        runs: dict[str, PlannedRun] = {}
         for settings in scenarios:
             check_scenario(settings, self._network(settings.network), self.trips)
             days = select_days(self.trips, settings.demand)
             for period in [days] if settings.carry_over else [[day] for day in days]:
-                unit = self.unit(settings, period)
-                twin = units.setdefault(unit.name, unit)
+                run = self.run(settings, period)
+                twin = runs.setdefault(run.name, run)
                 rates = [(one.costs, one.fares) for one in (twin.settings, settings)]
-                if twin.key != unit.key or rates[0] != rates[1]:
+                if twin.key != run.key or rates[0] != rates[1]:
                     raise FleetstudyError(
-                        f"Two scenarios would both be stored as {unit.name}: they differ only in "
+                        f"Two scenarios would both be stored as {run.name}: they differ only in "
                         f"{', '.join(_differences(twin.settings, settings))}. "
                         "Run each with its own output_dir."
                     )
-        return list(units.values())
+        return list(runs.values())
 
-    def unit(self, settings: Settings, days: Sequence[date]) -> Unit:
-        return Unit(
+    def run(self, settings: Settings, days: Sequence[date]) -> PlannedRun:
+        return PlannedRun(
             *scenario_names(settings, self._defaults(settings)),
             days=tuple(days),
             settings=settings,

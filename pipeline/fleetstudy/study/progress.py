@@ -1,4 +1,4 @@
-"""The progress bar of a set of units."""
+"""The progress bar of a set of runs."""
 
 import shutil
 import sys
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from tqdm import tqdm
 
-from fleetstudy.study.plan import Unit
+from fleetstudy.study.plan import PlannedRun
 from fleetstudy.study.task import Status
 
 _FORMAT = "{percentage:3.0f}%|{bar:16}| {remaining} left | {desc}"
@@ -17,29 +17,29 @@ _LOG_INTERVAL_S = 30
 class ProgressBar:
     """Shows simulated time, service rate and time left; in a log file, a line now and then."""
 
-    def __init__(self, units: Sequence[Unit], quiet: bool) -> None:
-        self._efforts = {unit.name: unit.effort for unit in units}
+    def __init__(self, runs: Sequence[PlannedRun], quiet: bool) -> None:
+        self._efforts = {run.name: run.effort for run in runs}
         self._fractions: dict[str, float] = {}
         self._finished = 0
         self._latest = "starting; a first run compiles"
         self._quiet = quiet
         self._origin: tuple[float, float] | None = None  # the time and share of the first news
         self._next_log = 0.0
-        if units and sys.stderr.isatty():
+        if runs and sys.stderr.isatty():
             self._show()
 
-    def update(self, unit: Unit, status: Status) -> None:
+    def update(self, run: PlannedRun, status: Status) -> None:
         hours, minutes = divmod(int(status.time_s) // 60, 60)
         self._latest = f"{status.day} {hours:02}:{minutes:02}"
         if decided := status.served + status.refused:
             self._latest += f", {status.served / decided:.1%} served"
-        self._fractions[unit.name] = min(status.fraction, 1)
+        self._fractions[run.name] = min(status.fraction, 1)
         self._show()
 
-    def finish(self, unit: Unit) -> None:
-        self._fractions[unit.name] = 1
+    def finish(self, run: PlannedRun) -> None:
+        self._fractions[run.name] = 1
         self._finished += 1
-        self._latest = str(unit.days[-1])
+        self._latest = str(run.days[-1])
         self._show()
 
     def close(self) -> None:

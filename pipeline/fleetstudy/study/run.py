@@ -23,9 +23,9 @@ def run_study(scenarios: Sequence[Settings], defaults: Defaults, options: RunOpt
     """Store every scenario's results. A failed run is listed in the outcome, not raised."""
     with clear_disk_errors():
         planner = plan(scenarios, defaults)
-        units = planner.units(scenarios)
+        runs = planner.runs(scenarios)
         with open_session(planner, only=options.only, quiet=options.quiet) as session:
-            session.ensure(units, announce=True)
+            session.ensure(runs, announce=True)
             publish(session, options)
     return session.outcome
 
@@ -40,7 +40,8 @@ def plan(scenarios: Sequence[Settings], defaults: Defaults) -> Planner:
 
 def publish(session: Session, options: RunOptions) -> None:
     """Write and print the summary of the whole folder, then its tables and report."""
-    from fleetstudy.results.summary import format_summary, write_summary
+    from fleetstudy.report.console import format_summary
+    from fleetstudy.results.metrics.summary import write_summary
 
     session.stop_workers()
     folder = session.store.folder
@@ -54,7 +55,7 @@ def publish(session: Session, options: RunOptions) -> None:
 
 def _write_report(folder: Path) -> Path:
     from fleetstudy.report.page import write_report
-    from fleetstudy.results.tables import write_tables
+    from fleetstudy.report.tables import write_tables
 
     write_tables(folder)
     return write_report(folder)

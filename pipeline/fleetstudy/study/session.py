@@ -11,21 +11,21 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.results.manifests import Run
-from fleetstudy.results.store import SET_ASIDE, Manifest, Store, open_store
-from fleetstudy.results.tallies import tally_runs
+from fleetstudy.results.metrics.sums import sum_runs
+from fleetstudy.results.store.folder import SET_ASIDE, Manifest, Store, open_store
+from fleetstudy.results.store.manifests import Run
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.executor import Executor
 from fleetstudy.study.inputs import InputExporter
 from fleetstudy.study.memory import release_memory
 from fleetstudy.study.messages import notify
-from fleetstudy.study.plan import Planner, Unit, network_identity
+from fleetstudy.study.plan import PlannedRun, Planner, network_identity
 from fleetstudy.study.task import Failure
 
 
 @dataclass
 class Outcome:
-    """The units that a command simulated, reused and failed on, by name."""
+    """The runs that a command simulated, reused and failed on, by name."""
 
     folder: Path
     simulated: set[str] = field(default_factory=set)
@@ -53,7 +53,7 @@ def _as_stored(manifest: Manifest) -> Manifest:
 def open_session(
     planner: Planner, *, only: bool = False, quiet: bool = False
 ) -> Iterator["Session"]:
-    """Lock the output folder. With `only`, it ends up holding just the units asked for."""
+    """Lock the output folder. With `only`, it ends up holding just the runs asked for."""
     with (
         open_store(output_folder(planner.first), notify) as store,
         closing(Executor(planner.first, quiet)) as executor,
@@ -62,7 +62,7 @@ def open_session(
 
 
 class Session:
-    """Keeps a folder's result set current while units are added to it."""
+    """Keeps a folder's result set current while runs are added to it."""
 
     def __init__(
         self, planner: Planner, store: Store, executor: Executor, only: bool, quiet: bool
@@ -70,12 +70,12 @@ class Session:
         self.store = store
         self.outcome = Outcome(store.folder)
         self._planner, self._executor, self._only, self._quiet = planner, executor, only, quiet
-        self._manifests, damaged = store.verified_units()
+        self._manifests, damaged = store.verified_runs()
         for name in damaged:
             notify(f"The stored run {name} was damaged and has been removed.")
         if not only:
             self._refuse_other_network()
-        self._units: dict[str, Unit] = {}  # all that are stored and current, or asked for
+        self._runs: dict[str, PlannedRun] = {}  # all that are stored and current, or asked for
         self._asked: set[str] = set()
         self._exporter = InputExporter(store, planner)
         (store.folder / "failures.log").unlink(missing_ok=True)
@@ -87,67 +87,67 @@ class Session:
     def stored_fleet_sizes(self) -> set[int]:
         return {manifest["fleet"]["size"] for manifest in self._manifests.values()}
 
-    def holds(self, unit: Unit) -> bool:
-        return unit.name in self._manifests and self._manifests[unit.name]["key"] == unit.key
+    def holds(self, run: PlannedRun) -> bool:
+        return run.name in self._manifests and self._manifests[run.name]["key"] == run.key
 
-    def ensure(self, units: Sequence[Unit], *, announce: bool = False) -> None:
-        """Store these units, simulating those that are not there yet."""
-        self._asked |= {unit.name for unit in units}
-        self._units |= {unit.name: unit for unit in units}
-        self._review_stored(units)
-        missing = [unit for unit in units if not self._reuse(unit)]
-        self._exporter.export(self._units.values())
+    def ensure(self, runs: Sequence[PlannedRun], *, announce: bool = False) -> None:
+        """Store these runs, simulating those that are not there yet."""
+        self._asked |= {run.name for run in runs}
+        self._runs |= {run.name: run for run in runs}
+        self._review_stored(runs)
+        missing = [run for run in runs if not self._reuse(run)]
+        self._exporter.export(self._runs.values())
         if announce:
-            self.say(f"{len(missing)} to simulate, {len(units) - len(missing)} already stored.")
-        jobs = [(unit, self.store.new_staging_folder()) for unit in missing]
-        for unit, result in self._executor.run(jobs):
+            self.say(f"{len(missing)} to simulate, {len(runs) - len(missing)} already stored.")
+        jobs = [(run, self.store.new_staging_folder()) for run in missing]
+        for run, result in self._executor.run(jobs):
             if isinstance(result, Failure):
-                self._record_failure(unit, result)
+                self._record_failure(run, result)
                 continue
             measured = {key: value for key, value in result._asdict().items() if key != "folder"}
-            self._manifests[unit.name] = _as_stored(unit.describe() | measured)
-            self.store.commit(unit.name, self._manifests[unit.name], result.folder)
-            self.outcome.simulated.add(unit.name)
+            self._manifests[run.name] = _as_stored(run.describe() | measured)
+            self.store.commit(run.name, self._manifests[run.name], result.folder)
+            self.outcome.simulated.add(run.name)
             release_memory()
-            # Caches the unit's sums for the summary now, while the workers are still busy.
-            tally_runs([Run(self.store.folder, unit.name, self._manifests[unit.name])])
+            # Caches the run's sums for the summary now, while the workers are still busy.
+            sum_runs([Run(self.store.folder, run.name, self._manifests[run.name])])
 
     def stop_workers(self) -> None:
         self._executor.close()
 
-    def _reuse(self, unit: Unit) -> bool:
-        manifest = self._manifests.get(unit.name) or self.store.restore(unit.name, unit.key)
+    def _reuse(self, run: PlannedRun) -> bool:
+        manifest = self._manifests.get(run.name) or self.store.restore(run.name, run.key)
         if manifest is None:
             return False
-        self._refresh(unit, manifest)
-        if unit.name not in self.outcome.simulated:
-            self.outcome.reused.add(unit.name)
+        self._refresh(run, manifest)
+        if run.name not in self.outcome.simulated:
+            self.outcome.reused.add(run.name)
         return True
 
-    def _refresh(self, unit: Unit, manifest: Manifest) -> None:
+    def _refresh(self, run: PlannedRun, manifest: Manifest) -> None:
         """Bring up to date what does not change records, such as cost rates."""
-        self._manifests[unit.name] = _as_stored(manifest | unit.describe())
-        if self._manifests[unit.name] != manifest:
-            self.store.write_manifest(unit.name, self._manifests[unit.name])
+        self._manifests[run.name] = _as_stored(manifest | run.describe())
+        if self._manifests[run.name] != manifest:
+            self.store.write_manifest(run.name, self._manifests[run.name])
 
-    def _review_stored(self, asked: Sequence[Unit]) -> None:
+    def _review_stored(self, asked: Sequence[PlannedRun]) -> None:
         """Set aside what is stale, and the other days of the scenarios asked for."""
-        groups = {unit.group for unit in asked}
-        periods = {(unit.group, unit.days) for unit in asked}
-        one_set_of_rates = all(unit.settings.costs == self._planner.first.costs for unit in asked)
+        groups = {run.group for run in asked}
+        periods = {(run.group, run.days) for run in asked}
+        one_set_of_rates = all(run.settings.costs == self._planner.first.costs for run in asked)
         stale = unwanted = 0
         for name, manifest in list(self._manifests.items()):
-            unit = self._units.get(name) or self._as_of_now(manifest, one_set_of_rates)
-            if unit is None or unit.name != name or unit.key != manifest["key"]:
+            run = self._runs.get(name) or self._as_of_now(manifest, one_set_of_rates)
+            if run is None or run.name != name or run.key != manifest["key"]:
                 stale += 1
             elif name in self._asked:
                 continue
-            elif self._only or (unit.group in groups and (unit.group, unit.days) not in periods):
+            elif self._only or (run.group in groups and (run.group, run.days) not in periods):
                 unwanted += 1
-                self._units.pop(name, None)
+                self._runs.pop(name, None)
             else:
-                self._units[name] = unit
-                self._refresh(unit, manifest)
+                self._runs[name] = run
+                self._refresh(run, manifest)
                 continue
             self.store.set_aside(name, self._manifests.pop(name))
         if stale:
@@ -155,14 +155,14 @@ class Session:
         if unwanted:
             notify(f"Runs that this command does not name moved to {SET_ASIDE}/: {unwanted}.")
 
-    def _as_of_now(self, manifest: Manifest, take_rates: bool) -> Unit | None:
-        """The unit that a stored one's settings give with today's inputs and code."""
+    def _as_of_now(self, manifest: Manifest, take_rates: bool) -> PlannedRun | None:
+        """The run that a stored one's settings give with today's inputs and code."""
         now = self._planner.first.model_dump(mode="json")
         # One table compares its scenarios at one set of rates and against one target.
         shared = ["data", "target", "costs"] if take_rates else ["data", "target"]
         try:
             settings = Settings.model_validate(manifest["settings"] | {k: now[k] for k in shared})
-            return self._planner.unit(settings, [date.fromisoformat(d) for d in manifest["days"]])
+            return self._planner.run(settings, [date.fromisoformat(d) for d in manifest["days"]])
         except (ValidationError, FleetstudyError, ValueError, TypeError):
             return None
 
@@ -177,9 +177,9 @@ class Session:
                     "--only to set those results aside."
                 )
 
-    def _record_failure(self, unit: Unit, failure: Failure) -> None:
+    def _record_failure(self, run: PlannedRun, failure: Failure) -> None:
         if failure.disk_full:
             raise OSError(ENOSPC, failure.reason, str(self.store.folder))
-        self.outcome.failures[unit.name] = failure
+        self.outcome.failures[run.name] = failure
         with (self.store.folder / "failures.log").open("a", encoding="utf-8") as log:
-            log.write(f"{unit.name}: {failure.reason}\n{failure.details}\n")
+            log.write(f"{run.name}: {failure.reason}\n{failure.details}\n")

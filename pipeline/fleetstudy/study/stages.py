@@ -3,16 +3,16 @@
 import json
 from pathlib import Path
 
-from fleetstudy.results.manifests import read_runs
-from fleetstudy.results.store import open_store
+from fleetstudy.results.store.folder import open_store
+from fleetstudy.results.store.manifests import read_runs
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.messages import clear_disk_errors, notify
 
 
 def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: Path | None) -> str:
     """Prepare the network or the trips. The stamp changes only when the prepared content does."""
-    from fleetstudy.demand.prepare import prepare_trips
-    from fleetstudy.demand.sources import network_source, trip_files, zones_source
+    from fleetstudy.demand.reading.prepare import prepare_trips
+    from fleetstudy.demand.reading.sources import network_source, trip_files, zones_source
     from fleetstudy.network.prepare import prepare_network
 
     processed = Path(settings.processed_dir).expanduser().resolve()
@@ -36,8 +36,8 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
 
 
 def tables_stage(folder: Path) -> Path:
-    from fleetstudy.results.summary import write_summary
-    from fleetstudy.results.tables import write_tables
+    from fleetstudy.report.tables import write_tables
+    from fleetstudy.results.metrics.summary import write_summary
 
     read_runs(folder)  # refuses a folder without results before the lock would create it
     with clear_disk_errors(), open_store(folder, notify):

@@ -1,4 +1,4 @@
-"""What a worker does: simulate one unit into a staging folder."""
+"""What a worker does: simulate one run into a staging folder."""
 
 import json
 import threading
@@ -14,23 +14,23 @@ from uuid import uuid4
 import pyarrow as pa
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.results.schema import record_schemas
-from fleetstudy.results.sink import ParquetSink
-from fleetstudy.results.store import unit_files
+from fleetstudy.results.store.folder import run_files
+from fleetstudy.results.store.sink import ParquetSink
+from fleetstudy.schema import record_schemas
 from fleetstudy.simulation.days import Progress, simulate_days
 from fleetstudy.study.keys import code_version
 from fleetstudy.study.memory import release_memory
 from fleetstudy.study.messages import is_disk_full
-from fleetstudy.study.plan import Unit
-from fleetstudy.study.warm_up import warm_up
+from fleetstudy.study.plan import PlannedRun
+from fleetstudy.study.precompile import precompile
 
 PROGRESS_INTERVAL_S = 0.5
-# Pyomo redirects the process's file descriptors, so units must not overlap on a threaded worker.
+# Pyomo redirects the process's file descriptors, so runs must not overlap on a threaded worker.
 _ONE_AT_A_TIME = threading.Lock()
 
 
 class Status(NamedTuple):
-    """How far a running unit has come."""
+    """How far a running run has come."""
 
     day: str
     time_s: float
@@ -41,7 +41,7 @@ class Status(NamedTuple):
 
 @dataclass(frozen=True)
 class Failure:
-    """Why a unit has no result."""
+    """Why a run has no result."""
 
     reason: str
     details: str = ""
@@ -49,7 +49,7 @@ class Failure:
 
 
 class Finished(NamedTuple):
-    """Where a unit's tables are staged, and the part of its manifest that only running gives."""
+    """Where a run's tables are staged, and the part of its manifest that only running gives."""
 
     folder: Path
     files: dict[str, str]
@@ -60,8 +60,8 @@ class Finished(NamedTuple):
 TaskResult = Finished | Failure
 
 
-def simulate_unit(unit: Unit, staged: Path, report: Callable[[Status], None]) -> TaskResult:
-    """Write the unit's tables to `staged`. Errors come back as a `Failure`."""
+def simulate_run(run: PlannedRun, staged: Path, report: Callable[[Status], None]) -> TaskResult:
+    """Write the run's tables to `staged`. Errors come back as a `Failure`."""
     last_report = 0.0
 
     def progress(now: Progress) -> None:
@@ -71,15 +71,15 @@ def simulate_unit(unit: Unit, staged: Path, report: Callable[[Status], None]) ->
             counts = int(now.served), int(now.refused)
             report(Status(str(now.day), float(now.time_s), float(now.fraction), *counts))
 
-    warm_up(unit)
+    precompile(run)
     release_memory()
     wall, cpu = time.perf_counter(), time.process_time()
     try:
         staged.mkdir(exist_ok=True)
-        node = pa.int64() if unit.network.node_ids.dtype.kind in "iu" else pa.string()
-        with ParquetSink(staged, unit.scenario, record_schemas(node)) as sink:
-            simulate_days(unit.settings, unit.network, unit.trips, list(unit.days), sink, progress)
-        files = unit_files(unit.name, sink.files)
+        node = pa.int64() if run.network.node_ids.dtype.kind in "iu" else pa.string()
+        with ParquetSink(staged, run.scenario, record_schemas(node)) as sink:
+            simulate_days(run.settings, run.network, run.trips, list(run.days), sink, progress)
+        files = run_files(run.name, sink.files)
     except Exception as error:  # one scenario's fault must not stop the others
         if isinstance(error, FleetstudyError):
             return Failure(str(error))
@@ -89,14 +89,14 @@ def simulate_unit(unit: Unit, staged: Path, report: Callable[[Status], None]) ->
     return Finished(staged, files, round(cpu, 3), round(wall, 3))
 
 
-def simulate_on_worker(unit: Unit, staged: Path) -> TaskResult:
-    """`simulate_unit` in another process, which leaves its status in `staged`."""
-    if not (staged.is_dir() and unit.network.folder.is_dir()):
+def simulate_on_worker(run: PlannedRun, staged: Path) -> TaskResult:
+    """`simulate_run` in another process, which leaves its status in `staged`."""
+    if not (staged.is_dir() and run.network.folder.is_dir()):
         return Failure(
-            f"The worker cannot see {staged} and {unit.network.folder}. Put output_dir and "
+            f"The worker cannot see {staged} and {run.network.folder}. Put output_dir and "
             "processed_dir on a file system that the workers share, at the same path."
         )
-    if unit.settings.scheduler and code_version(unit.settings) != unit.code_version:
+    if run.settings.scheduler and code_version(run.settings) != run.code_version:
         return Failure(
             "The worker has other code than this command. Install the same fleetstudy and "
             "plug-ins on both, and restart the workers."
@@ -109,7 +109,7 @@ def simulate_on_worker(unit: Unit, staged: Path) -> TaskResult:
     # A worker that was given up for lost may still be writing its own attempt.
     attempt = staged / uuid4().hex
     with _ONE_AT_A_TIME:
-        return simulate_unit(unit, attempt, report)
+        return simulate_run(run, attempt, report)
 
 
 def read_status(staged: Path) -> Status | None:

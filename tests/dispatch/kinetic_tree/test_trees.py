@@ -5,7 +5,7 @@ from math import factorial
 import numpy as np
 import pytest
 
-from fleetstudy.simulation.state import NONE
+from fleetstudy.model.state import NONE
 from tests.dispatch.one_by_one import (
     adopt,
     asking,

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fleetstudy.dispatch.base import Decision, Dispatcher, Plans
 from fleetstudy.dispatch.kinetic_tree.forest import TreeScheduler
 from fleetstudy.dispatch.kinetic_tree.grid import Grid, cells_of
 from fleetstudy.dispatch.kinetic_tree.growth import NO_HOTSPOTS, Pruning
@@ -10,6 +9,9 @@ from fleetstudy.dispatch.kinetic_tree.options import KineticTreeOptions
 from fleetstudy.dispatch.kinetic_tree.scheduler import Scheduler
 from fleetstudy.dispatch.kinetic_tree.searches import SearchScheduler
 from fleetstudy.dispatch.pyomo_solvers import require_solver
+from fleetstudy.model.dispatcher import Decision, Dispatcher, Plans
+from fleetstudy.model.method import Context, View
+from fleetstudy.model.state import NONE, World
 from fleetstudy.routing.visits import (
     NO_REQUEST,
     Ask,
@@ -19,8 +21,6 @@ from fleetstudy.routing.visits import (
     plan_ends,
 )
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.simulation.methods import Context, View
-from fleetstudy.simulation.state import NONE, World
 from fleetstudy.units import NEVER, TICKS_PER_S, ticks
 
 

@@ -8,8 +8,8 @@ from fleetstudy.compiled import hot, int64
 from fleetstudy.dispatch.kinetic_tree.growth import NO_HOTSPOTS, Pruning, Walk, grow
 from fleetstudy.dispatch.kinetic_tree.scheduler import Offers, Scheduler
 from fleetstudy.dispatch.kinetic_tree.tree import NODE, note_slack, root_after_driving
+from fleetstudy.model.state import NONE, World, dropoff_of, pickup_of
 from fleetstudy.routing.visits import NO_REQUEST, Ask, describe_stop
-from fleetstudy.simulation.state import NONE, World, dropoff_of, pickup_of
 from fleetstudy.units import NEVER
 
 _EMPTY_TREE = 0

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from fleetstudy.simulation.methods import View
+from fleetstudy.model.method import View
 from fleetstudy.units import ticks
 
 _REFILL = ticks(15)

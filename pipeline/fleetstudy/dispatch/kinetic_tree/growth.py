@@ -11,9 +11,9 @@ import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
 from fleetstudy.dispatch.kinetic_tree.tree import NODE
+from fleetstudy.model.state import NONE, World, request_of
 from fleetstudy.network.times import travel_time
 from fleetstudy.routing.visits import seats_in_use
-from fleetstudy.simulation.state import NONE, World, request_of
 from fleetstudy.units import NEVER
 
 NO_HOTSPOTS = -1

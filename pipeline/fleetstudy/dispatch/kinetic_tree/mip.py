@@ -7,8 +7,8 @@ import pyomo.environ as pyo
 
 from fleetstudy.dispatch.kinetic_tree.scheduler import Offers, Scheduler
 from fleetstudy.dispatch.pyomo_solvers import solve_model
+from fleetstudy.model.state import World
 from fleetstudy.routing.visits import Ask, Tour, tour_of
-from fleetstudy.simulation.state import World
 from fleetstudy.units import NEVER
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleetstudy.model.state import World
 from fleetstudy.routing.visits import Ask
-from fleetstudy.simulation.state import World
 from fleetstudy.units import NEVER
 
 

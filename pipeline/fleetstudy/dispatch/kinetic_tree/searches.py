@@ -6,9 +6,9 @@ import numpy as np
 
 from fleetstudy.compiled import inlined, int64, kernel
 from fleetstudy.dispatch.kinetic_tree.scheduler import Offers, Scheduler
+from fleetstudy.model.state import World
 from fleetstudy.network.heap import pop, push
 from fleetstudy.routing.visits import Ask, Tour, tour_of
-from fleetstudy.simulation.state import World
 from fleetstudy.units import NEVER
 
 # The beginning of an order.

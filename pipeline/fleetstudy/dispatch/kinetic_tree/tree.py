@@ -8,8 +8,8 @@ tree holds every order that is still valid, and perhaps some that no longer are.
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
+from fleetstudy.model.state import NONE, World, request_of
 from fleetstudy.routing.visits import VISIT_FIELDS
-from fleetstudy.simulation.state import NONE, World, request_of
 from fleetstudy.units import NEVER
 
 NODE = np.dtype(

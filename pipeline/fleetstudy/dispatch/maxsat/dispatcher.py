@@ -3,14 +3,14 @@
 import numpy as np
 from pydantic import Field
 
-from fleetstudy.dispatch.base import Decision, Dispatcher, Plans
 from fleetstudy.dispatch.insertion import insert_cheapest
 from fleetstudy.dispatch.maxsat.search import Choice, solve
+from fleetstudy.model.dispatcher import Decision, Dispatcher, Plans
+from fleetstudy.model.method import View
+from fleetstudy.model.state import World
 from fleetstudy.routing.route import Weights
 from fleetstudy.routing.visits import Objective, Tour, ask_for, cost_origins, keep_in_reach, tour_of
 from fleetstudy.settings.base import Section
-from fleetstudy.simulation.methods import View
-from fleetstudy.simulation.state import World
 from fleetstudy.units import NEVER, TICKS_PER_S
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fleetstudy.dispatch.base import Decision, Dispatcher, Plans
 from fleetstudy.dispatch.meeting_points.drivers import fill_approach_times
 from fleetstudy.dispatch.meeting_points.exact import branch_and_bound, solve_by_ilp
 from fleetstudy.dispatch.meeting_points.flow import min_cost_flow, ride_values, tan_flow
@@ -11,9 +10,10 @@ from fleetstudy.dispatch.meeting_points.options import MeetingOptions
 from fleetstudy.dispatch.meeting_points.places import Places
 from fleetstudy.dispatch.meeting_points.pool import Pool, Ride
 from fleetstudy.dispatch.pyomo_solvers import require_solver
+from fleetstudy.model.dispatcher import Decision, Dispatcher, Plans
+from fleetstudy.model.method import Context, View
+from fleetstudy.model.state import NONE
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.simulation.methods import Context, View
-from fleetstudy.simulation.state import NONE
 
 _Jobs = dict[int, tuple[Ride, list[int]]]  # by taxi: a ride, and which of its members it takes
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fleetstudy.compiled import hot, int64
+from fleetstudy.model.state import World
 from fleetstudy.network.times import Streets, least_time_to, path_length_m, travel_time_to
-from fleetstudy.simulation.state import World
 
 # Columns of the table of rides.
 _NODE, _EARLIEST_START, _LATEST_START, _DURATION, _SEATS = range(5)

@@ -8,7 +8,7 @@ for each taxi, or NONE.
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from fleetstudy.simulation.state import NONE
+from fleetstudy.model.state import NONE
 
 
 def ride_values(approach: np.ndarray, riders: np.ndarray) -> np.ndarray:

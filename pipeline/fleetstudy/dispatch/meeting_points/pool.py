@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from fleetstudy.dispatch.base import Meeting
 from fleetstudy.dispatch.meeting_points.options import MeetingOptions
 from fleetstudy.dispatch.meeting_points.places import Places
-from fleetstudy.simulation.ledger import direct_rides
-from fleetstudy.simulation.methods import View
+from fleetstudy.model.dispatcher import Meeting
+from fleetstudy.model.method import View
+from fleetstudy.network.many_pairs import direct_rides
 from fleetstudy.units import HOUR, TICKS_PER_S
 
 _MINUTE = 60 * TICKS_PER_S

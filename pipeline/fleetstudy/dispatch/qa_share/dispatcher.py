@@ -5,7 +5,6 @@ from itertools import islice
 import numpy as np
 from pydantic import Field
 
-from fleetstudy.dispatch.base import Decision, Dispatcher
 from fleetstudy.dispatch.pyomo_solvers import require_solver
 from fleetstudy.dispatch.qa_share.draft import Draft
 from fleetstudy.dispatch.qa_share.exact import solve_batch
@@ -16,15 +15,16 @@ from fleetstudy.dispatch.qa_share.offers import Market
 from fleetstudy.dispatch.qa_share.profit import Prices
 from fleetstudy.dispatch.qa_share.rescheduling import reschedule
 from fleetstudy.dispatch.qa_share.search import index_taxis, measure_regions
-from fleetstudy.dispatch.qa_share.tariff import DECAYS, discounted, offered_tips
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.model.dispatcher import Decision, Dispatcher
+from fleetstudy.model.method import Context, View
+from fleetstudy.model.state import NONE
+from fleetstudy.model.tariff import DECAYS, discounted, offered_tips
+from fleetstudy.network.many_pairs import direct_rides
 from fleetstudy.routing.orders import MAX_ORDERED_STOPS
 from fleetstudy.settings.base import Section
 from fleetstudy.settings.fares import TipSettings
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.simulation.ledger import direct_rides
-from fleetstudy.simulation.methods import Context, View
-from fleetstudy.simulation.state import NONE
 from fleetstudy.units import TICKS_PER_S, ticks
 
 

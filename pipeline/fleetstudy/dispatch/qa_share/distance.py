@@ -5,7 +5,6 @@ from abc import abstractmethod
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
-from fleetstudy.dispatch.base import Decision, Dispatcher, Plans
 from fleetstudy.dispatch.qa_share.insertions import (
     Scratch,
     earliest_arrival,
@@ -14,10 +13,11 @@ from fleetstudy.dispatch.qa_share.insertions import (
     new_scratch,
     stops_of,
 )
+from fleetstudy.model.dispatcher import Decision, Dispatcher, Plans
+from fleetstudy.model.method import View
+from fleetstudy.model.state import NONE, World, request_of
 from fleetstudy.network.times import Streets, path_length_m
 from fleetstudy.routing.route import route_end
-from fleetstudy.simulation.methods import View
-from fleetstudy.simulation.state import NONE, World, request_of
 from fleetstudy.units import NEVER
 
 _SAME_M = 1e-6  # sums of the same edges in another order differ by less

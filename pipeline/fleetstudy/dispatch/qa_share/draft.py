@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fleetstudy.dispatch.base import Plans
 from fleetstudy.dispatch.qa_share.insertions import stops_of
 from fleetstudy.dispatch.qa_share.offers import Market, Offers, find_offers, insertion_gain
-from fleetstudy.simulation.state import NONE
+from fleetstudy.model.dispatcher import Plans
+from fleetstudy.model.state import NONE
 
 
 class Draft:

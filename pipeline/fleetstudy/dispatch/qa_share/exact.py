@@ -9,8 +9,8 @@ from fleetstudy.dispatch.qa_share.insertions import earliest_arrival, stops_of
 from fleetstudy.dispatch.qa_share.offers import Market
 from fleetstudy.dispatch.qa_share.profit import best_route, plan_profit
 from fleetstudy.dispatch.set_packing import Column, pack_by_ilp
+from fleetstudy.model.state import NONE, dropoff_of, pickup_of
 from fleetstudy.routing.orders import feasible_orders
-from fleetstudy.simulation.state import NONE, dropoff_of, pickup_of
 from fleetstudy.units import NEVER
 
 

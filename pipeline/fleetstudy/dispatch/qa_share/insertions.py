@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
+from fleetstudy.model.state import Fleet, World, request_of
 from fleetstudy.network.times import least_time_to, travel_time_to
 from fleetstudy.routing.insertion import rider_for, scan_insertions
 from fleetstudy.routing.orders import SCRATCH_SHAPE
 from fleetstudy.routing.route import STOP, Weights, schedule
-from fleetstudy.simulation.state import Fleet, World, request_of
 from fleetstudy.units import NEVER
 
 _RECORDS = 1 << 20  # holds every insertion into the longest plan of a 30-seat vehicle

@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 
 from fleetstudy.dispatch.qa_share.draft import Draft
 from fleetstudy.dispatch.qa_share.offers import Offers
-from fleetstudy.simulation.state import NONE
+from fleetstudy.model.state import NONE
 
 
 def match_offers(offers: Offers, rows: np.ndarray, taken: np.ndarray) -> tuple[float, np.ndarray]:

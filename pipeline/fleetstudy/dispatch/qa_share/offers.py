@@ -8,8 +8,8 @@ from fleetstudy.compiled import hot, inlined, int64
 from fleetstudy.dispatch.qa_share.insertions import Scratch, earliest_arrival, list_insertions
 from fleetstudy.dispatch.qa_share.profit import Prices, best_route, payment, plan_profit
 from fleetstudy.dispatch.qa_share.search import TaxiIndex, candidate_taxis
+from fleetstudy.model.state import NONE, World, is_dropoff, request_of
 from fleetstudy.network.times import travel_time_to
-from fleetstudy.simulation.state import NONE, World, is_dropoff, request_of
 from fleetstudy.units import NEVER
 
 

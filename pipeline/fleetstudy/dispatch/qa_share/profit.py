@@ -6,9 +6,9 @@ import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
 from fleetstudy.dispatch.qa_share.insertions import Scratch, load_plan
-from fleetstudy.dispatch.qa_share.tariff import tip_share
+from fleetstudy.model.state import World, is_dropoff, request_of
+from fleetstudy.model.tariff import tip_share
 from fleetstudy.routing.route import route_end
-from fleetstudy.simulation.state import World, is_dropoff, request_of
 
 # Money a tick. Far too little to outweigh a tip, it keeps riders without one from idle delay.
 DELAY_TIE_BREAK = 1e-7

@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetstudy.dispatch.qa_share.draft import Draft
 from fleetstudy.dispatch.qa_share.offers import add_release_gains, best_displacement
-from fleetstudy.simulation.state import NONE
+from fleetstudy.model.state import NONE
 
 
 class Move(NamedTuple):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import hot, kernel
+from fleetstudy.model.state import Fleet, World
 from fleetstudy.network.times import TravelTimes, travel_time, travel_time_to
-from fleetstudy.simulation.state import Fleet, World
 
 
 class Regions(NamedTuple):

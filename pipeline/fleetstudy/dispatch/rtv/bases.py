@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64, kernel
+from fleetstudy.model.state import NONE, World, is_dropoff, request_of
 from fleetstudy.routing.orders import SCRATCH_SHAPE, feasible_orders
 from fleetstudy.routing.route import Weights, route_cost, route_end, schedule
-from fleetstudy.simulation.state import NONE, World, is_dropoff, request_of
 
 BASE = np.dtype(
     [

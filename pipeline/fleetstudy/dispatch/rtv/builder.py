@@ -10,9 +10,9 @@ from fleetstudy.dispatch.rtv.bases import BASE, Bases, Search, hold_excess_promi
 from fleetstudy.dispatch.rtv.rtv_graph import Columns, join, list_trips, no_columns
 from fleetstudy.dispatch.rtv.rv_graph import empty_edges, group_by_vehicle, link_requests
 from fleetstudy.dispatch.rtv.trips import Graph
+from fleetstudy.model.method import View
+from fleetstudy.model.state import NONE, World
 from fleetstudy.routing.route import STOP
-from fleetstudy.simulation.methods import View
-from fleetstudy.simulation.state import NONE, World
 
 T = TypeVar("T")
 

@@ -9,18 +9,18 @@ from pydantic import Field
 
 from fleetstudy.dispatch.assignment.problem import Problem
 from fleetstudy.dispatch.assignment.solver import Assignment, SolverOptions
-from fleetstudy.dispatch.base import Decision, Dispatcher, Plans
 from fleetstudy.dispatch.pyomo_solvers import require_solver
 from fleetstudy.dispatch.rtv.bases import Search
 from fleetstudy.dispatch.rtv.builder import GraphBuilder
 from fleetstudy.dispatch.rtv.export import graph_tables
 from fleetstudy.dispatch.rtv.rtv_graph import Columns, changed_plans
 from fleetstudy.dispatch.rtv.trips import Graph
+from fleetstudy.model.dispatcher import Decision, Dispatcher, Plans
+from fleetstudy.model.method import Context, View
 from fleetstudy.routing.orders import MAX_ORDERED_STOPS
 from fleetstudy.routing.route import Weights
 from fleetstudy.settings.base import Section
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.simulation.methods import Context, View
 from fleetstudy.units import TICKS_PER_S
 
 _UNLIMITED = 1 << 60

@@ -6,8 +6,8 @@ import pyarrow as pa
 from fleetstudy.dispatch.assignment.problem import Problem
 from fleetstudy.dispatch.rtv.rv_graph import shareable_pairs
 from fleetstudy.dispatch.rtv.trips import Graph
-from fleetstudy.simulation.methods import View
-from fleetstudy.simulation.state import NONE
+from fleetstudy.model.method import View
+from fleetstudy.model.state import NONE
 from fleetstudy.units import TICKS_PER_S
 
 

@@ -14,8 +14,8 @@ from fleetstudy.dispatch.rtv.trips import (
     find_trips,
     new_workspace,
 )
+from fleetstudy.model.state import NONE, Fleet, World
 from fleetstudy.routing.route import route_end
-from fleetstudy.simulation.state import NONE, Fleet, World
 
 
 class Columns(NamedTuple):

@@ -7,10 +7,10 @@ from numba.cpython.unsafe import numbers
 
 from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.dispatch.rtv.bases import Bases, Search
+from fleetstudy.model.state import NONE, World
 from fleetstudy.network.times import least_time_to, travel_time, travel_time_to
 from fleetstudy.routing.insertion import best_insertion, rider_for
 from fleetstudy.routing.route import route_cost, route_end
-from fleetstudy.simulation.state import NONE, World
 
 trailing_zeros: Any = numbers.trailing_zeros
 

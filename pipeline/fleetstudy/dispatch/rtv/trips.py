@@ -12,6 +12,7 @@ import numpy as np
 from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.dispatch.rtv.bases import Bases, Search, is_fixed
 from fleetstudy.dispatch.rtv.rv_graph import VehicleEdges, can_share
+from fleetstudy.model.state import NONE, World, request_of
 from fleetstudy.routing.insertion import (
     Rider,
     no_insertion,
@@ -20,7 +21,6 @@ from fleetstudy.routing.insertion import (
     write_insertion,
 )
 from fleetstudy.routing.route import STOP, route_cost, route_end, schedule
-from fleetstudy.simulation.state import NONE, World, request_of
 
 TRIP = np.dtype(
     [

@@ -5,9 +5,9 @@ import pandas as pd
 
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Records
-from fleetstudy.results.manifests import Run
-from fleetstudy.results.parquet import read_batches
-from fleetstudy.results.schema import OUTCOMES
+from fleetstudy.results.store.manifests import Run
+from fleetstudy.results.store.parquet import read_batches
+from fleetstudy.schema import OUTCOMES
 
 SERVED = OUTCOMES.index("served")
 

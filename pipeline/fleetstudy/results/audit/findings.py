@@ -10,7 +10,7 @@ _PRINTED_BREACHES = 50
 
 @dataclass
 class AuditReport:
-    """Each breach is one line, `unit: [check] what is wrong`, with a count and examples."""
+    """Each breach is one line, `run: [check] what is wrong`, with a count and examples."""
 
     breaches: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -44,7 +44,7 @@ class _Rows:
 
 
 class Findings:
-    """Collects the breaches of one unit or file. A fault found in several blocks is one breach."""
+    """Collects the breaches of one run or file. A fault found in several blocks is one breach."""
 
     def __init__(self, subject: str) -> None:
         self._subject = subject

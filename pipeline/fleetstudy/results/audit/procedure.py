@@ -1,4 +1,4 @@
-"""The audit from start to end, one unit at a time."""
+"""The audit from start to end, one run at a time."""
 
 import hashlib
 from functools import cache
@@ -7,11 +7,11 @@ from typing import Any
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.audit.findings import AuditReport, Findings
+from fleetstudy.results.audit.one_run import RunAudit
 from fleetstudy.results.audit.roads import Roads
 from fleetstudy.results.audit.totals import Totals
-from fleetstudy.results.audit.unit import UnitAudit
-from fleetstudy.results.manifests import Run, read_runs, runs_by_scenario
-from fleetstudy.results.parquet import read_table
+from fleetstudy.results.store.manifests import Run, read_runs, runs_by_scenario
+from fleetstudy.results.store.parquet import read_table
 
 _TABLES = ("requests", "legs", "windows", "vehicles")
 
@@ -39,7 +39,7 @@ def audit(folder: str | Path) -> AuditReport:
     rows = {row["scenario"]: row for row in summary or []}
     for scenario, own in scenarios.items():
         totals = Totals()
-        readable = [UnitAudit(run, roads, totals).check(report) for run in own]
+        readable = [RunAudit(run, roads, totals).check(report) for run in own]
         if all(readable) and scenario in rows:
             found = Findings(scenario)
             totals.check(rows[scenario], found)

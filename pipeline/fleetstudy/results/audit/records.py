@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.audit.roads import Roads
-from fleetstudy.results.blocks import Block
-from fleetstudy.results.manifests import Run
-from fleetstudy.results.schema import OUTCOMES, PURPOSES, record_schemas
+from fleetstudy.results.store.manifests import Run
+from fleetstudy.results.store.vehicle_blocks import Block
+from fleetstudy.schema import OUTCOMES, PURPOSES, record_schemas
 from fleetstudy.units import DAY, HOUR, TICKS_PER_S
 
 _NODES = {"origin", "destination", "pickup_node", "dropoff_node", "from_node", "to_node"}

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.results.parquet import read_table
+from fleetstudy.results.store.parquet import read_table
 from fleetstudy.units import TICKS_PER_S
 
 # An edge weighs ticks * _TICK + metres, so one search finds the least time and, among the paths
@@ -22,7 +22,7 @@ _MAX_REMEMBERED_PAIRS = 4_000_000
 
 
 class Roads:
-    """The stored network. Answers are kept from one unit to the next, in bounded memory."""
+    """The stored network. Answers are kept from one run to the next, in bounded memory."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder / "network"

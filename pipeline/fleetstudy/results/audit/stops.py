@@ -4,7 +4,7 @@ import numpy as np
 
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
-from fleetstudy.results.schema import PURPOSES
+from fleetstudy.schema import PURPOSES
 from fleetstudy.units import ticks
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
-from fleetstudy.results.schema import OUTCOMES, PURPOSES
+from fleetstudy.schema import OUTCOMES, PURPOSES
 from fleetstudy.units import DAY, HOUR, TICKS_PER_S
 
 # A summary that an earlier release wrote may lack these.

@@ -4,10 +4,10 @@ import numpy as np
 
 from fleetstudy.demand.select import select_requests
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.network.many_pairs import direct_rides
 from fleetstudy.settings.fleet import MAX_FLEET, FleetSettings
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.simulation.ledger import direct_rides
-from fleetstudy.study.plan import Unit
+from fleetstudy.study.plan import PlannedRun
 from fleetstudy.study.sizing.search import SizeSearch, candidate_sizes
 from fleetstudy.units import TICKS_PER_S
 
@@ -41,12 +41,12 @@ def resized(fleet: FleetSettings, size: int) -> FleetSettings:
     return fleet.model_copy(update={"types": types})
 
 
-def peak_solo_riders(units: list[Unit]) -> float:
+def peak_solo_riders(runs: list[PlannedRun]) -> float:
     """How many requests would be under way in the busiest hour if each rode directly."""
-    settings, network = units[0].settings, units[0].network
+    settings, network = runs[0].settings, runs[0].network
     peak_count, peak = 0, None
-    for day in sorted({day for unit in units for day in unit.days}):
-        requests = select_requests(units[0].trips, day, settings.demand, settings.seed)
+    for day in sorted({day for run in runs for day in run.days}):
+        requests = select_requests(runs[0].trips, day, settings.demand, settings.seed)
         for hour, rows in requests.groupby(requests["request_s"] // 3600):
             if len(rows) > peak_count:
                 peak_count, peak = len(rows), (network.period(day, int(hour)), rows)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from fleetstudy.results.store import SIZING
+from fleetstudy.results.store.folder import SIZING
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.messages import clear_disk_errors
 from fleetstudy.study.plan import Defaults, Planner
@@ -31,8 +31,8 @@ def size_fleets(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
         with open_session(planner, only=options.only, quiet=options.quiet) as session:
             _take_in_stored(session, planner, sizings)
             while tries := [(s, size) for s in sizings for size in s.next_sizes()]:
-                runs = [run for sizing, size in tries for run in sizing.scenarios(size)]
-                session.ensure(planner.units(runs))
+                tried = [one for sizing, size in tries for one in sizing.scenarios(size)]
+                session.ensure(planner.runs(tried))
                 for sizing, size in tries:
                     sizing.measure(session, size)
                     session.say(sizing.describe_try(size))
@@ -49,8 +49,8 @@ def _take_in_stored(session: Session, planner: Planner, sizings: Sequence[Sizing
     known = [(sizing, size) for sizing in sizings for size in sizing.stored_sizes(session)]
     if known:
         # Simulates nothing, but sets aside any other days, which would enter the summaries.
-        runs = [run for sizing, size in known for run in sizing.scenarios(size)]
-        session.ensure(planner.units(runs))
+        tried = [one for sizing, size in known for one in sizing.scenarios(size)]
+        session.ensure(planner.runs(tried))
     for sizing, size in known:
         sizing.measure(session, size, free=True)
 
@@ -62,11 +62,11 @@ def _sizings(planner: Planner, scenarios: Sequence[Settings]) -> list[Sizing]:
     for settings in scenarios:
         if not settings.fleet.types:
             settings = settings.model_copy(update={"fleet": resized(settings.fleet, 1)})
-        units = planner.units([settings])
+        runs = planner.runs([settings])
         demand = str((settings.demand, settings.network))
         if demand not in solo_riders:
-            solo_riders[demand] = peak_solo_riders(units)
-        search = new_search(settings, units[0].fleet.capacity, solo_riders[demand])
-        sizing = Sizing(planner, settings, units[0].fleet.capacity, search)
+            solo_riders[demand] = peak_solo_riders(runs)
+        search = new_search(settings, runs[0].fleet.capacity, solo_riders[demand])
+        sizing = Sizing(planner, settings, runs[0].fleet.capacity, search)
         sizings.setdefault(settings.model_dump_json(), sizing)
     return list(sizings.values())

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any
 
-from fleetstudy.results.summary import summarise_scenario
+from fleetstudy.results.metrics.summary import summarise_scenario
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.study.plan import Planner, Unit
+from fleetstudy.study.plan import PlannedRun, Planner
 from fleetstudy.study.session import Session
 from fleetstudy.study.sizing.criteria import cautious_values, criteria_of, margins
 from fleetstudy.study.sizing.fleets import resized
@@ -34,14 +34,14 @@ class Sizing:
 
     def stored_sizes(self, session: Session) -> list[int]:
         sizes = sorted(session.stored_fleet_sizes().intersection(self.search.sizes))
-        return [size for size in sizes if all(map(session.holds, self._units(size)))]
+        return [size for size in sizes if all(map(session.holds, self._runs(size)))]
 
     def measure(self, session: Session, size: int, *, free: bool = False) -> None:
-        units = self._units(size)
-        if not all(map(session.holds, units)):
+        runs = self._runs(size)
+        if not all(map(session.holds, runs)):
             self.failed_size = size
             return
-        names = dict.fromkeys(unit.scenario for unit in units)
+        names = dict.fromkeys(run.scenario for run in runs)
         self.summaries[size] = [summarise_scenario(session.store.folder, name) for name in names]
         self.search.record(size, margins(self.settings.target, self.summaries[size]), free=free)
 
@@ -108,8 +108,8 @@ class Sizing:
             notes.append("This rests on one seed; target.seeds=3 or more allows for chance.")
         return notes
 
-    def _units(self, size: int) -> list[Unit]:
-        return self.planner.units(self.scenarios(size))
+    def _runs(self, size: int) -> list[PlannedRun]:
+        return self.planner.runs(self.scenarios(size))
 
     def _title(self) -> str:
         if self.settings.fleet.types:

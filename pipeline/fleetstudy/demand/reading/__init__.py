@@ -1,0 +1,1 @@
+"""From trip files to prepared trips: read, cleaned and snapped."""

@@ -1,0 +1,1 @@
+"""Vehicles and their shifts, from settings and files."""

@@ -1,0 +1,62 @@
+"""What dispatchers and rebalancing policies have in common."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetstudy.model.state import World
+from fleetstudy.network.times import Streets
+from fleetstudy.settings.base import Section
+from fleetstudy.settings.scenario import Settings
+
+if TYPE_CHECKING:
+    from fleetstudy.network.prepared import Network
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a method knows before its day starts. It holds nothing of that day's demand."""
+
+    settings: Settings
+    network: "Network"
+    day: date
+    midnight: int  # the tick at which the day starts
+    other_days: Callable[[], Iterator[pd.DataFrame]]  # their requests, one day at a time
+
+    def random(self, purpose: int) -> np.random.Generator:
+        """A generator fixed by the seed, the day and a number of the caller's choice."""
+        return np.random.default_rng([self.settings.seed, self.day.toordinal(), purpose])
+
+
+class View(NamedTuple):
+    """The present moment. Requests past the last one in `new` are not yet made: do not look."""
+
+    now: int
+    world: World
+    streets: Streets
+    new: np.ndarray  # requests seen for the first time; any that have already lapsed are not open
+    open: np.ndarray  # requests not yet picked up, assigned or not, in rising order
+    traffic: str  # changes when the travel times do, and with them what is feasible
+
+
+class Method:
+    """A method is made anew for each day. Request indices hold for that day."""
+
+    Options: ClassVar[type[Section]] = Section
+    # Settings that the method cannot honour, each with the only value that it accepts.
+    requires: ClassVar[Mapping[str, object]] = {}
+
+    def __init__(self, options: Any, context: Context) -> None:
+        self.options = options
+        self.context = context
+
+    @classmethod
+    def check(cls, options: Any, settings: Settings) -> None:
+        """Raise `FleetstudyError` for anything else that rules out a run."""
+
+    def close(self) -> None:
+        """Release threads and solvers."""

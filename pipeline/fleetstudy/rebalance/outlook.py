@@ -1,0 +1,80 @@
+"""Expected demand by zone, learnt from other days and from the past of this one."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from fleetstudy.model.method import Context, View
+from fleetstudy.settings.base import Section
+from fleetstudy.units import DAY, TICKS_PER_S, ticks
+
+MAX_ZONES = 400
+_SLOT = ticks(900)
+_SLOTS = DAY // _SLOT
+_RECENT = ticks(1800)
+_METRES_A_DEGREE = 111_195
+
+
+class OutlookOptions(Section):
+    learn_from: Literal["other_days", "today"]
+    zone_m: float = Field(ge=50)
+
+
+def grid_zones(lat: np.ndarray, lon: np.ndarray, zone_m: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each node's zone and each zone's most central node. Cells grow until few enough remain."""
+    points = np.column_stack([lat, lon * np.cos(np.radians(lat.mean()))]) * _METRES_A_DEGREE
+    zone_of = np.unique(points // zone_m, axis=0, return_inverse=True)[1].ravel()
+    if zone_of.max() >= MAX_ZONES:
+        return grid_zones(lat, lon, zone_m * 1.2)
+    sizes = np.bincount(zone_of)
+    middles = np.column_stack([np.bincount(zone_of, axis) / sizes for axis in points.T])
+    order = np.lexsort((np.hypot(*(points - middles[zone_of]).T), zone_of))
+    return zone_of, order[np.cumsum(sizes) - sizes].astype(np.int32)
+
+
+class Outlook:
+    """Other days give the pattern, and today's last half hour gives its level.
+
+    Without other days, the last half hour is taken to go on.
+    """
+
+    def __init__(self, options: OutlookOptions, context: Context) -> None:
+        network = context.network
+        self.zone_of, self.centres = grid_zones(network.lat, network.lon, options.zone_m)
+        self._midnight = context.midnight
+        self._start = context.midnight + ticks(context.settings.demand.start_hour * 3600)
+        self._seen = 0
+        self._usual = self._learn(context) if options.learn_from == "other_days" else None
+
+    def _learn(self, context: Context) -> np.ndarray | None:
+        """Requests on a mean day, as [slot, zone]."""
+        counts, days = np.zeros((_SLOTS, len(self.centres))), 0
+        for demand in context.other_days():
+            slots = (demand["request_s"].to_numpy() * TICKS_PER_S // _SLOT).astype(int) % _SLOTS
+            np.add.at(counts, (slots, self.zone_of[demand["origin"].to_numpy()]), 1)
+            days += 1
+        return counts / days if days else None
+
+    def observe(self, view: View) -> None:
+        """Take note of the requests made so far. Call it in every window."""
+        if len(view.new):
+            self._seen = int(view.new[-1]) + 1
+
+    def _usually(self, usual: np.ndarray, start: int, end: int) -> np.ndarray:
+        start, end = start - self._midnight, end - self._midnight
+        slots = np.arange(start // _SLOT, end // _SLOT + 1)
+        overlap = np.minimum((slots + 1) * _SLOT, end) - np.maximum(slots * _SLOT, start)
+        return (overlap[:, None] / _SLOT * usual[slots % _SLOTS]).sum(axis=0)
+
+    def expected(self, view: View, start: int, end: int) -> np.ndarray:
+        """How many requests each zone should see between two times."""
+        requests, since = view.world.requests, max(view.now - _RECENT, self._start)
+        first = np.searchsorted(requests.request_time[: self._seen], np.int32(since))
+        origins = requests.origin[first : self._seen]
+        if self._usual is not None:
+            usual_recently = self._usually(self._usual, since, view.now).sum()
+            if usual_recently:
+                return self._usually(self._usual, start, end) * len(origins) / usual_recently
+        recent = np.bincount(self.zone_of[origins], minlength=len(self.centres))
+        return recent * (end - start) / max(view.now - since, 1)

@@ -1,0 +1,96 @@
+"""`tables/`: each table as Parquet, CSV and Markdown, and the headline metrics as JSON."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from fleetstudy.report.headings import METHOD_METRICS, TOPICS, TYPE_METRICS
+from fleetstudy.report.text_tables import shown, to_csv, to_markdown
+from fleetstudy.results.metrics.areas import areas_of
+from fleetstudy.results.metrics.breakdowns import by_area, by_day, by_hour
+from fleetstudy.results.metrics.costs import costs_by_type
+from fleetstudy.results.metrics.seeds import INTERVAL, mean_over_seeds
+from fleetstudy.results.metrics.sums import hours_a_day, sum_runs
+from fleetstudy.results.metrics.varied_settings import factor_columns, naming_factors
+from fleetstudy.results.reading import Results, load
+from fleetstudy.results.store.atomic_write import replace_file, replace_parquet
+from fleetstudy.results.store.manifests import runs_by_scenario
+
+_SERVICE = ["requests", "service_rate", "mean_wait_s", "mean_delay_s"]
+_IN_MARKDOWN = {
+    "by_day": ["day", "requests", *TOPICS["Service"], "p95_wait_s"],
+    "by_hour": ["hour", *_SERVICE, "shared_rate", "late_requests"],
+    "by_area": ["area", "lat", "lon", *_SERVICE],
+    "costs_by_type": [*TYPE_METRICS, "currency", "costs_are_examples"],
+}
+_HEADLINES = [*TOPICS["Service"], "p95_wait_s", "mean_delay_s", "cost_per_rider"]
+
+
+def write_tables(folder: str | Path) -> Path:
+    """Write the trade-off tables and breakdowns of a result folder. Returns `tables/`."""
+    results, target = load(folder), Path(folder) / "tables"
+    groups = mean_over_seeds(results.summary)
+    names = naming_factors(groups)
+    _write(target / "tradeoffs", groups, _tradeoffs_page(groups, names))
+    _write_methods(target / "methods", groups, names)
+    seed = ["seed"] if results.summary["seed"].nunique() > 1 else []
+    for name, table in _breakdowns(results).items():
+        _write(target / name, table, to_markdown(shown(table, names + seed + _IN_MARKDOWN[name])))
+    headlines = groups.set_index("group")[_HEADLINES].round(6).iterrows()
+    metrics = {group: row.dropna().to_dict() for group, row in headlines}
+    replace_file(target / "metrics.json", json.dumps(metrics, indent=2) + "\n")
+    return target
+
+
+def _write(stem: Path, table: pd.DataFrame, markdown: str) -> None:
+    replace_parquet(stem.with_suffix(".parquet"), table)
+    replace_file(stem.with_suffix(".csv"), to_csv(table))
+    replace_file(stem.with_suffix(".md"), markdown)
+
+
+def _write_methods(stem: Path, groups: pd.DataFrame, names: list[str]) -> None:
+    if groups["dispatch"].nunique() == 1:
+        for suffix in (".parquet", ".csv", ".md"):
+            stem.with_suffix(suffix).unlink(missing_ok=True)
+        return
+    intervals = [name + INTERVAL for name in METHOD_METRICS if name + INTERVAL in groups]
+    table = groups[["group", *factor_columns(groups), "seeds", *METHOD_METRICS, *intervals]]
+    markdown = to_markdown(shown(table, names + METHOD_METRICS))
+    if groups["fares_are_examples"].any():
+        markdown += "\nDrivers' profit rests on example rates.\n"
+    _write(stem, table, markdown)
+
+
+def _tradeoffs_page(groups: pd.DataFrame, names: list[str]) -> str:
+    parts = ["# Trade-offs\n"]
+    if groups["seeds"].max() > 1:
+        parts.append("Means over seeds, ± the half-width of the 95% confidence interval.\n")
+    if groups["costs_are_examples"].any():
+        parts.append("Money and CO2 rest on example rates.\n")
+    for topic, metrics in TOPICS.items():
+        parts += [f"## {topic}\n", to_markdown(shown(groups, names + metrics))]
+    return "\n".join(parts)
+
+
+def _breakdowns(results: Results) -> dict[str, pd.DataFrame]:
+    summary, areas = results.summary, areas_of(results.nodes())
+    runs = runs_by_scenario(results.runs)
+    parts: dict[str, dict[str, pd.DataFrame]] = {name: {} for name in _IN_MARKDOWN}
+    for scenario in summary["scenario"]:
+        first, sums = runs[scenario][0], sum_runs(runs[scenario])
+        costs = first.settings["costs"]
+        parts["by_day"][scenario] = by_day(sums, hours_a_day(first))
+        parts["by_hour"][scenario] = by_hour(sums)
+        parts["by_area"][scenario] = by_area(sums, areas)
+        parts["costs_by_type"][scenario] = costs_by_type(sums, costs).assign(
+            currency=costs["currency"], costs_are_examples=costs["are_examples"]
+        )
+    identity = summary[["scenario", "group", *factor_columns(summary), "seed"]]
+    return {name: identity.merge(_stacked(tables), on="scenario") for name, tables in parts.items()}
+
+
+def _stacked(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    named = [table.assign(scenario=scenario) for scenario, table in tables.items()]
+    # An empty table has no types of its own to give to the columns.
+    return pd.concat([table for table in named if len(table)] or named)

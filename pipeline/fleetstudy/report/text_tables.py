@@ -1,0 +1,55 @@
+"""Tables as text for people and spreadsheets, in which users' text stays text."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from fleetstudy.report.headings import heading, show
+from fleetstudy.results.metrics.seeds import INTERVAL
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_MARKDOWN_SYNTAX = re.compile(r"[\\`*|<>\[\]&~$]|(?<![^\W_])_|_(?![^\W_])")
+
+
+class Shown(NamedTuple):
+    """A table whose values are written out."""
+
+    headings: list[str]
+    rows: list[list[str]]
+    is_text: list[bool]
+
+
+def shown(frame: pd.DataFrame, columns: Sequence[str]) -> Shown:
+    """Some columns, rounded, each with its confidence interval where it has one."""
+    rows = [[_cell(row, column) for column in columns] for row in frame.to_dict("records")]
+    is_text = [not pd.api.types.is_numeric_dtype(frame[column]) for column in columns]
+    return Shown([heading(column) for column in columns], rows, is_text)
+
+
+def _cell(row: dict[str, Any], column: str) -> str:
+    text, half_width = show(column, row[column]), row.get(column + INTERVAL)
+    return text if pd.isna(half_width) or not half_width else f"{text} ± {show(column, half_width)}"
+
+
+def to_csv(frame: pd.DataFrame) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def guard(value: Any) -> Any:
+        return (
+            f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+        )
+
+    texts = frame.select_dtypes(exclude=["number", "bool"])
+    guarded = frame.assign(**{column: frame[column].map(guard) for column in texts})
+    return guarded.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+
+
+def to_markdown(table: Shown) -> str:
+    def line(cells: list[str]) -> str:
+        plain = (_MARKDOWN_SYNTAX.sub(r"\\\g<0>", " ".join(cell.split())) for cell in cells)
+        return f"| {' | '.join(plain)} |\n"
+
+    rule = ["---" if is_text else "---:" for is_text in table.is_text]
+    return "".join(map(line, [table.headings, rule, *table.rows]))

@@ -1,0 +1,66 @@
+"""What each request experienced, derived from one block of a run's records."""
+
+import numpy as np
+import pandas as pd
+
+from fleetstudy.results.store.vehicle_blocks import Block
+from fleetstudy.units import DAY, TICKS_PER_S
+
+DAY_S = DAY // TICKS_PER_S
+# Times of different vehicles are sorted as one array, each vehicle this far from the next.
+_VEHICLE_STRIDE = 1 << 36
+_REQUEST_COLUMNS = [
+    *("day", "origin", "passengers", "request_s", "direct_s", "direct_km", "vehicle_id"),
+    *("pickup_s", "dropoff_s", "outcome", "assigned_s", "relaxation", "late_s", "walk_m"),
+    "walk_from_s",
+]
+_LEG_COLUMNS = ["day", "vehicle_id", "end_s", "km", "purpose"]
+
+
+def read_with_offsets(block: Block, table: str, columns: list[str] | None = None) -> pd.DataFrame:
+    """Records with `offset_s`, the time from the run's first midnight to that of their day."""
+    frame = block.read(table, columns).to_pandas()
+    frame["day"] = frame["day"].cat.set_categories(block.run.days)
+    frame["offset_s"] = frame["day"].cat.codes.astype("float64") * DAY_S
+    return frame
+
+
+def read_legs(block: Block) -> pd.DataFrame:
+    return read_with_offsets(block, "legs", _LEG_COLUMNS)
+
+
+def read_rides(block: Block, legs: pd.DataFrame) -> pd.DataFrame:
+    """Requests with `served`, `wait_s`, `delay_s`, `door_to_door_s`, `companions`, `ridden_km`."""
+    rides = read_with_offsets(block, "requests", _REQUEST_COLUMNS)
+    rides["served"] = rides["outcome"] == "served"
+    rides["wait_s"] = (rides["pickup_s"] - rides["request_s"]).round(1)
+    arrival_s = rides["dropoff_s"] + rides["walk_from_s"].fillna(0)
+    rides["door_to_door_s"] = (arrival_s - rides["request_s"]).round(1)
+    rides["delay_s"] = (rides["door_to_door_s"] - rides["direct_s"]).round(1)
+
+    served = rides[rides["served"]]
+    pickups, dropoffs = _vehicle_times(served, "pickup_s"), _vehicle_times(served, "dropoff_s")
+    rides["companions"] = pd.Series(_companions(pickups, dropoffs), served.index, "float64")
+    rides["ridden_km"] = pd.Series(_km_between(legs, pickups, dropoffs), served.index, "float64")
+    return rides
+
+
+def _vehicle_times(records: pd.DataFrame, column: str) -> np.ndarray:
+    times = np.rint((records[column] + records["offset_s"]).to_numpy() * TICKS_PER_S)
+    return records["vehicle_id"].to_numpy(np.int64) * _VEHICLE_STRIDE + times.astype(np.int64)
+
+
+def _companions(pickups: np.ndarray, dropoffs: np.ndarray) -> np.ndarray:
+    """How many other requests were on board for some time during each ride."""
+    lasts = dropoffs > pickups
+    began_before_end = np.searchsorted(np.sort(pickups[lasts]), dropoffs, side="left")
+    ended_before_start = np.searchsorted(np.sort(dropoffs[lasts]), pickups, side="right")
+    return np.where(lasts, began_before_end - ended_before_start - 1, 0)
+
+
+def _km_between(legs: pd.DataFrame, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    leg_ends = _vehicle_times(legs, "end_s")
+    order = np.argsort(leg_ends, kind="stable")
+    odometer = np.concatenate([[0.0], np.cumsum(legs["km"].to_numpy()[order])])
+    first, last = np.searchsorted(leg_ends[order], [starts, ends], side="right")
+    return odometer[last] - odometer[first]

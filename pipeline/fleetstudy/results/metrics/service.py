@@ -1,0 +1,109 @@
+"""The metrics, from sums over records. docs/results.md defines each."""
+
+from collections.abc import Mapping
+from math import nan
+
+import numpy as np
+import pandas as pd
+
+from fleetstudy.results.metrics.sums import REFUSALS, Sums
+from fleetstudy.schema import DISPATCH_BUDGETS
+
+
+def ratio(part: float, whole: float) -> float:
+    return float(part / whole) if whole else nan
+
+
+def percentile(frequencies: pd.DataFrame, share: float) -> float:
+    """A quantile of counted values, interpolated as numpy.quantile does on the values."""
+    counts = frequencies.groupby("seconds")["count"].sum()
+    if counts.empty:
+        return nan
+    position = share * (counts.sum() - 1)
+    ranks = [np.floor(position), np.ceil(position)]
+    below, above = counts.index[np.searchsorted(counts.cumsum(), ranks, side="right")]
+    return float(below + (above - below) * (position - ranks[0]))
+
+
+def metrics_of(sums: Sums, hours_a_day: float, day: str | None = None) -> dict[str, float]:
+    """Every metric but the costs, over all of a sums's days or for one."""
+    days, hours, waits, delays = (
+        frame if day is None else frame[frame["day"] == day]
+        for frame in (sums.days, sums.hours, sums.waits, sums.delays)
+    )
+    total = days.drop(columns="day").sum().to_dict()
+    by_hour = hours.groupby("hour")[["served", "requests"]].sum()
+    served = total["served"]
+    return {
+        "requests": int(total["requests"]),
+        "served": int(served),
+        "service_rate": ratio(served, total["requests"]),
+        "worst_hour_service_rate": float((by_hour["served"] / by_hour["requests"]).min()),
+        "mean_wait_s": ratio(total["wait_s"], served),
+        "median_wait_s": percentile(waits, 0.5),
+        "p95_wait_s": percentile(waits, 0.95),
+        "mean_delay_s": ratio(total["delay_s"], served),
+        "median_delay_s": percentile(delays, 0.5),
+        "p95_delay_s": percentile(delays, 0.95),
+        "mean_in_car_delay_s": ratio(total["delay_s"] - total["wait_s"], served),
+        "mean_passengers": ratio(
+            total["rider_seconds"], total["vehicle_days"] * hours_a_day * 3600
+        ),
+        "shared_rate": ratio(total["shared"], served),
+        **_distance(total),
+        **_refusals(total),
+        **_riders(total),
+        "max_late_s": float(days["max_late_s"].max()),
+        **_computing(total),
+    }
+
+
+def _distance(total: Mapping[str, float]) -> dict[str, float]:
+    empty_km = total["km"] - total["carry_km"]
+    return {
+        "mean_km_per_vehicle_day": ratio(total["km"], total["vehicle_days"]),
+        "total_km": total["km"],
+        "empty_km": empty_km,
+        "rebalance_km": total["rebalance_km"],
+        "empty_km_share": ratio(empty_km, total["km"]),
+        "solo_km": total["direct_km"],
+        "km_saved": total["direct_km"] - total["km"],
+        "distance_ratio": ratio(total["km"], total["direct_km"]),
+    }
+
+
+def _refusals(total: Mapping[str, float]) -> dict[str, float]:
+    unserved = total["requests"] - total["served"]
+    return {
+        "drop_rate": ratio(unserved - total["cancelled"], total["requests"]),
+        **{f"unserved_{reason}": int(total[reason]) for reason in REFUSALS},
+        "mean_direct_s": ratio(total["direct_s"], total["served"]),
+        "mean_unserved_direct_s": ratio(total["unserved_direct_s"], unserved),
+    }
+
+
+def _riders(total: Mapping[str, float]) -> dict[str, float]:
+    served = total["served"]
+    return {
+        "riders": int(total["riders"]),
+        "riders_served": int(total["riders_served"]),
+        "mean_response_s": ratio(total["response_s"], served),
+        "mean_speed_kmh": ratio(total["speed_kmh"], total["with_speed"]),
+        "cumulative_share": ratio(total["companions"], total["requests"]),
+        "mean_walk_m": ratio(total["walk_m"], served),
+        "walking_rate": ratio(total["walked"], served),
+        "relaxed_rate": ratio(total["relaxed"], served),
+        "late_requests": int(total["late"]),
+        "late_rate": ratio(total["late"], served),
+        "mean_late_s": ratio(total["late_s"], total["late"]),
+    }
+
+
+def _computing(total: Mapping[str, float]) -> dict[str, float]:
+    return {
+        **{budget: int(total[budget]) for budget in DISPATCH_BUDGETS},
+        "seconds_per_window": ratio(total["busy_seconds"], total["busy_windows"]),
+        "seconds_per_request": ratio(total["seconds_dispatch"], total["requests"]),
+        "cpu_seconds_per_window": ratio(total["busy_cpu_seconds"], total["busy_windows"]),
+        "cpu_seconds": total["cpu_seconds"],
+    }

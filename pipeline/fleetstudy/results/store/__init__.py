@@ -1,0 +1,1 @@
+"""The result folder: manifests and record tables, written and read."""

@@ -1,0 +1,203 @@
+"""The folder of stored results.
+
+The manifests in runs/ define the result set. A run's manifest arrives last and leaves first, so
+a kill at any moment leaves each run whole or absent. Only the holder of the lock changes the
+set; workers write to a staging folder.
+"""
+
+import json
+import os
+import shutil
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from fleetstudy.caching import file_checksum
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.schema import FORMAT_VERSION
+
+Manifest = dict[str, Any]
+
+REQUIRED_TABLES = ("requests", "legs", "windows", "vehicles")
+TABLES = (*REQUIRED_TABLES, "rv_graph", "rtv_graph")
+DERIVED = ("summary.parquet", "tables", "report.html", "figures")
+SIZING = "sizing.parquet"
+SET_ASIDE = "set_aside"
+_PRIVATE = ".store"
+_MANIFEST_FIELDS = {"key", "days", "settings", "fleet", "files", "cpu_seconds", "wall_seconds"}
+
+
+@contextmanager
+def open_store(folder: Path, notify: Callable[[str], None]) -> Iterator["Store"]:
+    """Take a result folder for writing, after any other command that holds it."""
+    _refuse_others_files(folder)
+    (folder / _PRIVATE).mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / _PRIVATE / "lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        notify(f"Waiting for another fleetstudy command to finish with {folder}")
+        lock.acquire()
+    staging = folder / _PRIVATE / "staging"
+    try:
+        shutil.rmtree(staging, ignore_errors=True)
+        staging.mkdir(exist_ok=True)
+        (folder / "runs").mkdir(exist_ok=True)
+        yield Store(folder, staging)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+        lock.release()
+
+
+class Store:
+    """A locked result folder. Runs go by name, `<scenario>__<first day>`."""
+
+    def __init__(self, folder: Path, staging: Path) -> None:
+        self.folder = folder
+        self._staging = staging
+
+    def new_staging_folder(self) -> Path:
+        folder = self._staging / uuid4().hex
+        folder.mkdir()
+        return folder
+
+    def verified_runs(self) -> tuple[dict[str, Manifest], list[str]]:
+        """The manifests of whole runs, and the names of damaged ones, which are removed."""
+        paths = sorted(self.folder.glob("runs/*__*.json"))
+        found = {path.stem: _verified(path, path.stem, self.folder) for path in paths}
+        whole = {name: manifest for name, manifest in found.items() if manifest}
+        damaged = [name for name in found if name not in whole]
+        for name in damaged:
+            self.remove_derived(SIZING)
+            self._manifest_path(name).unlink()
+        listed = {file for manifest in whole.values() for file in manifest["files"]}
+        for table in TABLES:
+            for path in (self.folder / table).glob("*__*.parquet"):
+                if f"{table}/{path.name}" not in listed:
+                    path.unlink()
+        return whole, damaged
+
+    def commit(self, name: str, manifest: Manifest, staged: Path) -> None:
+        """Add a run whose tables lie in `staged` as `<table>.parquet`."""
+        self.remove_derived()
+        for file in manifest["files"]:
+            target = self.folder / file
+            target.parent.mkdir(exist_ok=True)
+            (staged / f"{target.parent.name}.parquet").replace(target)
+        self.write_manifest(name, manifest)
+        shutil.rmtree(staged, ignore_errors=True)
+
+    def write_manifest(self, name: str, manifest: Manifest) -> None:
+        self.remove_derived()
+        with self._replacing(self._manifest_path(name)) as draft:
+            draft.write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+
+    def set_aside(self, name: str, manifest: Manifest) -> None:
+        """Take a run out of the result set, keeping it for a command that asks for it again."""
+        self.remove_derived(SIZING)
+        shelf = self._shelf(name, manifest["key"])
+        shutil.rmtree(shelf, ignore_errors=True)
+        for file in manifest["files"]:
+            _link(self.folder / file, shelf / file)
+        self._manifest_path(name).replace(shelf / "manifest.json")
+        for file in manifest["files"]:
+            (self.folder / file).unlink()
+            with suppress(OSError):  # pandas cannot read an empty table folder
+                (self.folder / file).parent.rmdir()
+
+    def restore(self, name: str, key: str) -> Manifest | None:
+        """Bring back a run that was set aside, if it is there and whole."""
+        shelf = self._shelf(name, key)
+        manifest = _verified(shelf / "manifest.json", name, shelf)
+        if manifest is None or manifest["key"] != key:
+            return None
+        self.remove_derived()
+        for file in manifest["files"]:
+            _link(shelf / file, self.folder / file)
+        (shelf / "manifest.json").replace(self._manifest_path(name))
+        shutil.rmtree(shelf)
+        return manifest
+
+    def write_table(self, relative: str, table: pd.DataFrame) -> None:
+        with self._replacing(self.folder / relative) as draft:
+            table.to_parquet(draft, index=False)
+
+    def copy_in(self, source: Path, relative: str) -> None:
+        with self._replacing(self.folder / relative) as draft:
+            shutil.copyfile(source, draft)
+
+    def remove_derived(self, *also: str) -> None:
+        """Remove what was computed from the result set, which is about to change."""
+        for name in (*DERIVED, *also):
+            path = self.folder / name
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink(missing_ok=True)
+
+    def _manifest_path(self, name: str) -> Path:
+        return self.folder / "runs" / f"{name}.json"
+
+    def _shelf(self, name: str, key: str) -> Path:
+        return self.folder / SET_ASIDE / f"{name}__{key}"
+
+    @contextmanager
+    def _replacing(self, target: Path) -> Iterator[Path]:
+        draft = self._staging / target.name
+        yield draft
+        target.parent.mkdir(exist_ok=True)
+        draft.replace(target)
+
+
+def run_files(name: str, tables: Mapping[str, Path]) -> dict[str, str]:
+    """The manifest's `files` for a run's staged tables: path in the store, and checksum."""
+    return {f"{table}/{name}.parquet": file_checksum(path) for table, path in tables.items()}
+
+
+def _verified(path: Path, name: str, root: Path) -> Manifest | None:
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8"))
+        if manifest["format_version"] > FORMAT_VERSION:
+            raise FleetstudyError(
+                f"{path} was written by a newer fleetstudy. Upgrade, or set another output_dir."
+            )
+        files = manifest["files"]
+        required = {f"{table}/{name}.parquet" for table in REQUIRED_TABLES}
+        allowed = {f"{table}/{name}.parquet" for table in TABLES}
+        whole = (
+            set(manifest) >= _MANIFEST_FIELDS
+            and str(manifest["key"]).isalnum()
+            and required <= set(files) <= allowed
+            and all(file_checksum(root / file) == files[file] for file in files)
+        )
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        return None
+    return manifest if whole else None
+
+
+def _link(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.unlink(missing_ok=True)
+    try:
+        os.link(source, target)
+    except OSError:  # not every file system has hard links
+        shutil.copyfile(source, target)
+
+
+def _refuse_others_files(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise FleetstudyError(f"output_dir={folder} is a file. Name a folder.")
+    if (folder / _PRIVATE).is_dir() or any(folder.glob("runs/*__*.json")):
+        return
+    for name in (*TABLES, *DERIVED, "network"):
+        path = folder / name
+        if path.is_file() or (path.is_dir() and any(path.iterdir())):
+            raise FleetstudyError(
+                f"output_dir={folder} holds no fleetstudy results, and its {name} would be "
+                "overwritten. Name a new folder."
+            )

@@ -1,0 +1,42 @@
+"""Compiling or loading a method's kernels ahead of its first run."""
+
+from contextlib import suppress
+
+import pyarrow as pa
+
+from fleetstudy.simulation.days import Progress, simulate_days
+from fleetstudy.study.keys import is_built_in, method_modules
+from fleetstudy.study.plan import PlannedRun
+
+WINDOWS = 4
+_warm: set[tuple[str, ...]] = set()  # in this process
+
+
+class _Discard:
+    def write(self, table: str, rows: pa.Table) -> None:
+        pass
+
+
+class _WarmedUp(Exception):
+    pass
+
+
+def precompile(run: PlannedRun) -> None:
+    """Simulate a few windows with demand, so that compiling stays out of the recorded timings.
+
+    Plug-ins are passed over: their kernels are not cached, and they may have side effects.
+    """
+    modules = method_modules(run.settings)
+    if modules in _warm or not all(map(is_built_in, modules)):
+        return
+    _warm.add(modules)
+    busy_windows = 0
+
+    def stop_soon(now: Progress) -> None:
+        nonlocal busy_windows
+        busy_windows += now.requests > 0
+        if busy_windows >= WINDOWS:
+            raise _WarmedUp
+
+    with suppress(Exception):  # a real fault comes again in the run, and is reported there
+        simulate_days(run.settings, run.network, run.trips, list(run.days), _Discard(), stop_soon)
