@@ -1,4 +1,4 @@
-"""Is Tan's flow algorithm optimal, and what does walking bring? See docs/methods/meeting-points.md.
+"""Is Tan's flow algorithm optimal, and what does walking bring? See the docs.
 
 python benchmarks/claims_meeting_points.py [data.root=FOLDER] [output_dir=FOLDER]
 """

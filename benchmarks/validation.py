@@ -1,4 +1,4 @@
-"""The tables of docs/validation.md: python benchmarks/validation.py FOLDER
+"""The tables of docs/findings/validation.md: python benchmarks/validation.py FOLDER
 
 FOLDER holds one result folder for each study, named as on that page. The tables replace the text
 between the page's markers; a study that is absent is left as it is.

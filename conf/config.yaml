@@ -14,7 +14,7 @@ defaults:
 fleet:
   size: 200          # vehicles
   capacity: 4        # seats in each
-  types: null        # a mixed fleet in place of size and capacity; see docs/fleet.md
+  types: null        # a mixed fleet in place of size and capacity; see docs/guides/fleet.md
   file: null         # or a table of vehicles with start nodes and shifts
   placement: demand  # start at origins drawn from the day's `demand`, from its `first_requests`,
                      # or at `uniform`ly drawn nodes

@@ -1,4 +1,4 @@
-# Your own files. The named data sets start from these settings. See docs/trips.md.
+# Your own files. The named data sets start from these settings. See docs/reference/trips.md.
 name: custom
 root: null      # folder of a named data set
 trips: null     # file, folder or glob

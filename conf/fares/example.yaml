@@ -1,5 +1,5 @@
 # EXAMPLE rates, from the experiments of Ma et al. (2020) where it gives one. The fare for riding
-# alone is costs.fare_base plus costs.fare_per_km. See docs/methods/qa-share.md.
+# alone is costs.fare_base plus costs.fare_per_km. See docs/reference/methods/qa-share.md.
 are_examples: true
 scheme: discount   # a fixed `discount`, or `benefit_sharing` of what pooling really saved
 discount: 0.4      # share of the solo fare that riders are let off for being willing to share

@@ -1,5 +1,5 @@
 # @package _global_
-# What moves service when nothing is rebalanced: see docs/validation.md.
+# What moves service when nothing is rebalanced: see docs/findings/validation.md.
 defaults:
   - override /data: manhattan
   - override /rebalance: none

@@ -1,5 +1,5 @@
 # @package _global_
-# What moves service under the tightest waiting limit: see docs/validation.md.
+# What moves service under the tightest waiting limit: see docs/findings/validation.md.
 defaults:
   - override /data: manhattan
 

@@ -1,4 +1,4 @@
-# What `fleetstudy size` looks for; see docs/sizing.md.
+# What `fleetstudy size` looks for; see docs/guides/sizing.md.
 service_rate: 0.98     # share of requests served, at least
 p95_wait_s: null       # 95th percentile wait, at most
 worst_hour_rate: null  # share served in the worst hour, at least

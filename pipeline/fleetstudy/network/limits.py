@@ -1,4 +1,4 @@
-"""The largest networks that are taken. docs/networks.md lists these for users."""
+"""The largest networks that are taken. docs/reference/networks.md lists these for users."""
 
 from fleetstudy.errors import FleetstudyError
 

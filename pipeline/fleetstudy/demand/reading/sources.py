@@ -8,7 +8,7 @@ from pathlib import Path
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.settings.data import DataSettings
 
-# The files carry no dates. These are inferred; see docs/data-sources.md.
+# The files carry no dates. These are inferred; see docs/guides/data-sources.md.
 FLOW_DAYS = {
     "test_flow_5000_1.txt": date(2016, 3, 21),
     "test_flow_5000_2.txt": date(2016, 3, 22),

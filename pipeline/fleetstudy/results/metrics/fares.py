@@ -1,4 +1,4 @@
-"""What riders pay and drivers earn, from the records of any method. See docs/methods/qa-share.md.
+"""What riders pay and drivers earn, from the records of any method.
 
 `settings` is a run's stored settings, of which `fares` and the general rates of `costs` are read.
 The records are those of one run: a day, or the days of a continuous period.

@@ -1,4 +1,4 @@
-"""The metrics, from sums over records. docs/results.md defines each."""
+"""The metrics, from sums over records. docs/reference/results.md defines each."""
 
 from collections.abc import Mapping
 from math import nan
