@@ -1,4 +1,4 @@
-"""Do drivers earn more under QA-Share than under T-Share? See docs/reference/methods/qa-share.md.
+"""Do drivers earn more under QA-Share than under T-Share? See docs/findings/claims.md.
 
     python benchmarks/claims_qa_share.py [data.root=FOLDER] [output_dir=FOLDER]
 

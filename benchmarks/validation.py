@@ -13,7 +13,7 @@ import pandas as pd
 import fleetstudy
 from fleetstudy.reference import PAPER_METRICS, PAPER_TIMES
 
-PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
+PAGE = Path(__file__).parents[1] / "docs" / "findings" / "validation.md"
 FLEET = {"fleet_size": "Vehicles", "capacity": "Seats", "max_wait_s": "Limit s"}
 # column: heading, factor, decimals
 METRICS = {
