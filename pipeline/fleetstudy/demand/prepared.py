@@ -10,9 +10,10 @@ import numpy as np
 import pyarrow.parquet as pq
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.files.account import InputAccount
 
 # Of the prepared folder. Entries of another format are passed over and built again.
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "trips.json"
 LEFT_OUT = "left_out.parquet"
 ZONES = "zones.npz"
@@ -36,6 +37,7 @@ class PreparedTrips:
     rows_used: int
     left_out: dict[str, int]
     warnings: list[str]
+    accounts: list[InputAccount]  # one for each schema of trips, then one for the zones
     has_passengers: bool
     has_own_limits: bool
     has_exclusive: bool
@@ -48,6 +50,7 @@ class PreparedTrips:
             if facts.pop("format") != FORMAT:
                 raise ValueError("another version wrote them")
             facts["days"] = [date.fromisoformat(day) for day in facts["days"]]
+            facts["accounts"] = [InputAccount(**account) for account in facts["accounts"]]
             return cls(folder=folder, **facts)
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise _damaged(folder, error) from error

@@ -1,9 +1,17 @@
 """What to tell the user about prepared trips: what they are, and what was lost."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 
+import numpy as np
+
+from fleetstudy.demand.reading.sorting import Spill, trips_by_day
+from fleetstudy.demand.rows import Reason, day_of
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.files.account import InputAccount
 from fleetstudy.settings.data import DataSettings
+from fleetstudy.units import TICKS_PER_S
 
 _MENDS = {
     "malformed_row": "Rows have more or fewer cells than the header: check delimiters and quotes.",
@@ -33,12 +41,63 @@ def label(data: DataSettings, files: list[str], days: list[date], steps_s: set[i
             "dates. They stand in for the RTV paper's week of May 2013."
         )
     kind = "Trips" if data.name == "custom" else "NYC TLC trip records"
-    span = f"{len(days)} days from {days[0]} to {days[-1]}" if len(days) > 1 else str(days[0])
-    sentence = f"{kind} from {_some(files)}, on {span}."
+    sentence = f"{kind} from {_some(files)}, on {_dates(days)}."
     if rounded := sorted(steps_s - {0}):
         steps = " or ".join(f"{s // 60} min" if s % 60 == 0 else f"{s} s" for s in rounded)
         sentence += f" Times rounded to {steps} are spread over that interval."
     return sentence
+
+
+def by_reason(counts: Iterable[np.ndarray]) -> dict[str, int]:
+    total = sum(counts, np.zeros(max(Reason) + 1, np.int64))
+    return {reason.name: int(total[reason]) for reason in Reason if total[reason]}
+
+
+def trip_accounts(
+    understood: dict[str, InputAccount],
+    spills: list[Spill],
+    days: list[int],
+    lost: dict[str, np.ndarray],
+) -> list[InputAccount]:
+    """One account for each set of files that were read alike, with their rows and spans."""
+    alike: dict[str, list[str]] = {}
+    for file, account in understood.items():
+        schema = repr((sorted(account.read.items()), sorted(account.passed_over)))
+        alike.setdefault(schema, []).append(file)
+    accounts = []
+    for files in alike.values():
+        own = [spill for spill in spills if spill.file in files]
+        counts = trips_by_day(own)
+        used = [day for day in days if day in counts]
+        facts = [fact for file in files for fact in understood[file].facts]
+        warnings = [warning for file in files for warning in understood[file].warnings]
+        accounts.append(
+            replace(
+                understood[files[0]],
+                source=_some(files),
+                rows_used=sum(counts[day] for day in used),
+                left_out=by_reason(lost[file] for file in files if file in lost),
+                facts=[*_span(own, used), *dict.fromkeys(facts)],
+                warnings=list(dict.fromkeys(warnings)),
+            )
+        )
+    return accounts
+
+
+def _span(spills: list[Spill], days: list[int]) -> list[str]:
+    if not days:
+        return []
+    ticks = [tick for s in spills for day in s.hours.keys() & days for tick in s.hours[day]]
+    first, last = (_clock(tick) for tick in (min(ticks), max(ticks)))
+    return [f"Trips are on {_dates(list(map(day_of, days)))}, between {first} and {last}."]
+
+
+def _clock(tick: int) -> str:
+    return "{:02}:{:02}".format(*divmod(tick // TICKS_PER_S // 60, 60))
+
+
+def _dates(days: list[date]) -> str:
+    return f"{len(days)} days from {days[0]} to {days[-1]}" if len(days) > 1 else str(days[0])
 
 
 def check_some_used(files: list[str], rows_used: int, left_out: dict[str, int]) -> None:

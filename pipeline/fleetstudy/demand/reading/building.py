@@ -5,10 +5,17 @@ import math
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 
 from fleetstudy.demand.prepared import FORMAT, LEFT_OUT, MANIFEST
-from fleetstudy.demand.reading.account import check_some_used, label, loss_warnings
+from fleetstudy.demand.reading.account import (
+    by_reason,
+    check_some_used,
+    label,
+    loss_warnings,
+    trip_accounts,
+)
 from fleetstudy.demand.reading.calendar_faults import HANDFUL, rounding_s, stray_days
 from fleetstudy.demand.reading.flows import flow_pieces
 from fleetstudy.demand.reading.snapping import Snapper
@@ -22,6 +29,7 @@ from fleetstudy.demand.reading.sorting import (
 from fleetstudy.demand.reading.synthetic import synthetic_pieces
 from fleetstudy.demand.reading.trip_files import TripFiles
 from fleetstudy.demand.rows import Piece, day_of
+from fleetstudy.files.account import InputAccount
 from fleetstudy.network.prepared import Network
 from fleetstudy.settings.data import DataSettings
 from fleetstudy.units import TICKS_PER_S
@@ -42,12 +50,16 @@ def build_trips(
         counts = trips_by_day(spills)
         strays = set() if data.keep_stray_dates else _stray_days(spills)
         days = sorted(counts.keys() - strays)
-        left_out = write_left_out(spills, strays, folder / LEFT_OUT)
+        lost = write_left_out(spills, strays, folder / LEFT_OUT)
+        left_out = by_reason(lost.values())
         used = sum(counts[day] for day in days)
         check_some_used(list(files), used, left_out)
         steps = _roundings_s(spills, data)
         write_days(spills, days, {file: s * TICKS_PER_S for file, s in steps.items()}, folder)
     warnings = loss_warnings(used, left_out, [day_of(day) for day in sorted(strays)])
+    understood = tables.understood if tables else _built_in_accounts(data, spills)
+    accounts = trip_accounts(understood, spills, days, lost)
+    accounts += tables.zone_accounts if tables else []
     facts = {
         "format": FORMAT,
         "key": key,
@@ -59,6 +71,7 @@ def build_trips(
         "rows_used": used,
         "left_out": left_out,
         "warnings": warnings + (tables.warnings if tables else []),
+        "accounts": [asdict(account) for account in accounts],
         "has_passengers": bool(tables and tables.has_passengers),
         "has_own_limits": any(spill.has_own_limits for spill in spills),
         "has_exclusive": any(spill.has_exclusive for spill in spills),
@@ -73,6 +86,17 @@ def _built_in_pieces(
         return synthetic_pieces(network.lat, network.lon)
     points, *days = files.values()
     return flow_pieces(points, days, Snapper(network.lat, network.lon, data.snap_m))
+
+
+def _built_in_accounts(data: DataSettings, spills: list[Spill]) -> dict[str, InputAccount]:
+    flows = {
+        "Flows": "minute of the day",
+        "first number": "origin, a numbered point",
+        "second number": "destination, a numbered point",
+        "third number": "trips, each of which counts as a row",
+    }
+    read = {} if data.name == "demo" else flows
+    return {spill.file: InputAccount("trips", spill.file, read) for spill in spills}
 
 
 def _by_file(spills: list[Spill]) -> dict[str, list[Spill]]:

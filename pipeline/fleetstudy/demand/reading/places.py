@@ -13,6 +13,7 @@ from fleetstudy.demand.reading.sources import zones_source
 from fleetstudy.demand.reading.zones import nodes_by_zone, to_degrees
 from fleetstudy.demand.rows import Reason, leave_out
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.files.account import InputAccount
 from fleetstudy.files.blocks import Table
 from fleetstudy.files.values import is_missing, parse_numbers
 from fleetstudy.network.prepared import Network
@@ -24,6 +25,7 @@ Cells = dict[str, pa.Array]  # by role
 class Places:
     def __init__(self, data: DataSettings, network: Network, folder: Path) -> None:
         self._data, self._network, self._folder = data, network, folder
+        self.accounts: list[InputAccount] = []  # of the zones, once they are read
         self._snapper = Snapper(network.lat, network.lon, data.snap_m)
         self._to_degrees = to_degrees(data.crs, "data.crs") if data.crs else None
 
@@ -110,7 +112,8 @@ class Places:
         """The zones' ids, each one's place, and which are empty. Stores their nodes."""
         source = zones_source(self._data)
         assert source is not None
-        zones = nodes_by_zone(source, self._data, self._network, self._snapper)
+        zones, account = nodes_by_zone(source, self._data, self._network, self._snapper)
+        self.accounts.append(account)
         sizes = np.array([len(nodes) for nodes in zones.values()])
         starts = np.append(0, np.cumsum(sizes))
         nodes = np.concatenate(list(zones.values()))

@@ -31,6 +31,7 @@ class Spill:
     path: Path
     faulty: int
     spans: dict[int, tuple[int, int]]  # day -> first row, number of rows
+    hours: dict[int, tuple[int, int]]  # day -> first and last tick
     timed: int  # rows whose time was read
     common_step: int  # the largest number of ticks that divides all those times
     minutes: frozenset[int]  # of the day, at which they fall
@@ -59,20 +60,20 @@ def write_days(spills: list[Spill], days: list[int], steps: dict[str, int], fold
     _in_parallel(partial(_write_day, spills, day, steps, folder) for day in days)
 
 
-def write_left_out(spills: list[Spill], stray_days: set[int], path: Path) -> dict[str, int]:
-    """Write the table of rows left out, and count them by reason."""
+def write_left_out(spills: list[Spill], stray_days: set[int], path: Path) -> dict[str, np.ndarray]:
+    """Write the table of rows left out. Gives each file's count of them, indexed by reason."""
     names = pa.array(["", *(reason.name for reason in Reason)])
-    counts = np.zeros(len(names), np.int64)
+    counts = {spill.file: np.zeros(len(names), np.int64) for spill in spills}
     with pq.ParquetWriter(path, LEFT_OUT_SCHEMA, compression="zstd") as writer:
         for spill in spills:
             strays = [spill.load(*spill.spans[day]) for day in stray_days & spill.spans.keys()]
             rows = np.concatenate([spill.load(0, spill.faulty), *strays])
             rows["reason"][spill.faulty :] = Reason.stray_date
             rows = rows[np.argsort(rows["row"], kind="stable")]
-            counts += np.bincount(rows["reason"], minlength=len(names))
+            counts[spill.file] += np.bincount(rows["reason"], minlength=len(names))
             columns = [pa.repeat(spill.file, len(rows)), rows["row"], names.take(rows["reason"])]
             writer.write_table(pa.table(columns, schema=LEFT_OUT_SCHEMA))
-    return {reason.name: int(counts[reason]) for reason in Reason if counts[reason]}
+    return counts
 
 
 def _in_parallel(jobs: Iterable[Callable[[], Any]]) -> list[Any]:
@@ -104,6 +105,10 @@ def _spill(piece: Piece, path: Path) -> Spill:
         spans={
             int(day): (faulty + int(first), int(count))
             for day, first, count in zip(days, firsts, counts, strict=True)
+        },
+        hours={
+            int(day): (int(ticks.min()), int(ticks.max()))
+            for day, ticks in zip(days, np.split(kept["tick"], firsts[1:]), strict=False)
         },
         timed=len(times),
         common_step=int(np.gcd.reduce(times)),

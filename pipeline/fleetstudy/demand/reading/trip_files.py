@@ -15,6 +15,7 @@ from fleetstudy.demand.reading.places import Places
 from fleetstudy.demand.reading.trip_table import TripTable
 from fleetstudy.demand.rows import Piece
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.files.account import InputAccount
 from fleetstudy.files.layout import normalise
 from fleetstudy.files.tables import open_tables
 from fleetstudy.network.prepared import Network
@@ -31,6 +32,7 @@ class TripFiles:
         self._tables: dict[str, TripTable] = {}
         self._columns: set[str] = set()
         places = Places(data, network, folder)
+        self.zone_accounts = places.accounts
         for name, path in files.items():
             self._add_file(name, path, data, places, float(np.median(network.lon)))
         if not self._tables:
@@ -48,6 +50,10 @@ class TripFiles:
     @property
     def has_passengers(self) -> bool:
         return any("passengers" in table.roles for table in self._tables.values())
+
+    @property
+    def understood(self) -> dict[str, InputAccount]:
+        return {name: table.understood() for name, table in self._tables.items()}
 
     def pieces(self) -> Iterator[Piece]:
         for name, table in self._tables.items():

@@ -23,6 +23,7 @@ from fleetstudy.demand.reading.time_text import TIME_OF_DAY
 from fleetstudy.demand.reading.times import PLAUSIBLE_S, TimeReader
 from fleetstudy.demand.rows import Piece, Reason, blank_rows, day_number, leave_out
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.files.account import InputAccount
 from fleetstudy.files.blocks import Block, Table
 from fleetstudy.files.values import is_missing, is_text, matches, parse_flags, parse_numbers
 from fleetstudy.settings.data import MAX_PARTY, DataSettings
@@ -41,6 +42,7 @@ class TripTable:
 
     def __init__(self, table: Table, data: DataSettings, places: Places, longitude: float) -> None:
         self._table, self._places, self._days = table, places, day_range(data)
+        self._crs = data.crs
         found, first = self._find_filled_columns(data)
         self.roles = {role: columns[0] for role, columns in found.items()}
         for role in (f"{end}_zone" for end in ENDS if f"{end}_zone" in found):
@@ -53,6 +55,27 @@ class TripTable:
         order = data.date_order or ("" if data.time_format else self._date_order(where, sample))
         self._times = TimeReader(where, data, order, table.decimal, longitude)
         self._check_times(where, sample["time"], data)
+
+    def understood(self) -> InputAccount:
+        read = {column: self._meaning(role) for role, column in self.roles.items()}
+        passed_over = [column for column in self._table.columns if column not in read]
+        return InputAccount("trips", self._table.name, read, passed_over)
+
+    def _meaning(self, role: str) -> str:
+        end, _, kind = role.partition("_")
+        if role in _LONGEST_S:
+            unit = "minutes" if seconds_in_unit(self.roles[role]) == 60 else "seconds"
+            return f"longest {role.split('_')[1]}, in {unit}"
+        if kind in ("lat", "lon"):
+            axis, name = ("y", "latitude") if kind == "lat" else ("x", "longitude")
+            return f"{end} {axis}, in {self._crs}" if self._crs else f"{end} {name}, in degrees"
+        if kind in ("node", "zone"):
+            return f"{end}, a {kind} id"
+        return {
+            "time": "time of the request",
+            "pickup_time": "time of the request, where that is empty",
+            "exclusive": "whether the ride may not be shared",
+        }.get(role, role)
 
     def pieces(self, file: str) -> Iterator[Piece]:
         optional = [self.roles[role] for role in _OPTIONAL if role in self.roles]

@@ -12,6 +12,7 @@ import pyarrow as pa
 from fleetstudy.demand.reading.ids import plain_ids
 from fleetstudy.demand.reading.snapping import Snapper
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.files.account import InputAccount
 from fleetstudy.files.layout import normalise
 from fleetstudy.files.unpacking import MAX_IN_MEMORY_BYTES, zip_members
 from fleetstudy.network.prepared import Network
@@ -48,7 +49,7 @@ def to_degrees(crs: str, key: str) -> Any:
 
 def nodes_by_zone(
     path: Path, data: DataSettings, network: Network, snapper: Snapper
-) -> dict[str, np.ndarray]:
+) -> tuple[dict[str, np.ndarray], InputAccount]:
     """The node indices of each zone. Polygons that share an id are one zone.
 
     A zone without nodes gets the one near its middle, if there is one within `data.snap_m`.
@@ -56,7 +57,7 @@ def nodes_by_zone(
     require_geo(f"Reading the zones in {path}")
     import shapely
 
-    ids, shapes = _read(path, data)
+    ids, shapes, account = _read(path, data)
     shape_index, node_index = shapely.STRtree(shapely.points(network.lon, network.lat)).query(
         shapes, predicate="intersects"
     )
@@ -73,10 +74,15 @@ def nodes_by_zone(
             f"longitude {np.median(lon):.3f}, and the network round {np.median(network.lat):.3f}, "
             f"{np.median(network.lon):.3f}. Check data.zones, data.zone_crs and data.network."
         )
-    return zones
+    sizes = [len(nodes) for nodes in zones.values() if len(nodes)]
+    account.facts.append(
+        f"{len(sizes):,} of {len(zones):,} zones reach the network, with {min(sizes):,} to "
+        f"{max(sizes):,} nodes each."
+    )
+    return zones, account
 
 
-def _read(path: Path, data: DataSettings) -> tuple[list[str], np.ndarray]:
+def _read(path: Path, data: DataSettings) -> tuple[list[str], np.ndarray, InputAccount]:
     import pyogrio
     import shapely
     from pyogrio.errors import DataLayerError, DataSourceError
@@ -102,8 +108,24 @@ def _read(path: Path, data: DataSettings) -> tuple[list[str], np.ndarray]:
     usable = (ids != "") & (shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes)
     if not usable.any():
         raise FleetstudyError(f"{path} holds no polygon with a {column}. Check data.zones.")
-    shapes = _in_degrees(path, shapes[usable], data.zone_crs or facts["crs"])
-    return ids[usable].tolist(), shapely.make_valid(shapes)
+    crs = data.zone_crs or facts["crs"]
+    shapes = _in_degrees(path, shapes[usable], crs)
+    lost = {"missing_id": int((ids == "").sum()), "no_polygon": int((~usable & (ids != "")).sum())}
+    account = InputAccount(
+        kind="zones",
+        source=path.name,
+        read={column: "zone id", "geometry": f"outline, in {_crs_name(crs)}"},
+        passed_over=[name for name in facts["fields"] if name != column],
+        rows_used=int(usable.sum()),
+        left_out={reason: count for reason, count in lost.items() if count},
+    )
+    return ids[usable].tolist(), shapely.make_valid(shapes), account
+
+
+def _crs_name(crs: str | None) -> str:
+    from pyproj import CRS
+
+    return CRS(crs).name if crs else "degrees"
 
 
 def _dataset(path: Path) -> str:
