@@ -67,6 +67,8 @@ def clean_graph(graph: RoadGraph, name: str) -> RoadGraph:
         length_m=graph.length_m[edges],
         seconds={period: seconds[edges] for period, seconds in graph.seconds.items()},
         notes={key: value for key, value in notes.items() if value},
+        accounts=graph.accounts,
+        projection=graph.projection,
     )
 
 

@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fleetstudy.files.account import InputAccount
+from fleetstudy.network.projection import Projection
+
 DAY_TYPES = ("weekday", "saturday", "sunday")
 MEAN = "mean"
 _EARTH_RADIUS_M = 6_371_008.8
@@ -21,6 +24,10 @@ class RoadGraph:
     length_m: np.ndarray
     seconds: dict[str, np.ndarray]  # by period: MEAN, and any of `hour_period`
     notes: dict[str, int | str] = field(default_factory=dict)  # what was cut and assumed
+    accounts: list[InputAccount] = field(default_factory=list)  # the edges' comes last
+    projection: Projection = Projection()
+    can_stop: np.ndarray | None = None  # by node; None allows all
+    zones: np.ndarray | None = None  # by node, as text; "" for none
 
 
 def hour_period(day_type: str, hour: int) -> str:

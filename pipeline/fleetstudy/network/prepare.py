@@ -14,10 +14,13 @@ from fleetstudy.settings.network import NetworkSettings
 _READING_SETTINGS = {"speed_factor", "default_speed_kmh", "class_speeds_kmh"}
 
 
-def prepare_network(source: Path | None, settings: NetworkSettings, processed_dir: Path) -> Network:
+def prepare_network(
+    source: Path | None, settings: NetworkSettings, processed_dir: Path, crs: str | None = None
+) -> Network:
     """Read, clean and store the roads at `source`, or reuse the result of an earlier call.
 
-    `source` is a file or a folder; None stands for the synthetic demo city.
+    `source` is a file or a folder; None stands for the synthetic demo city. `crs` is
+    `data.network_crs`.
     Raises FleetstudyError if the files cannot be read or lack the traffic that `settings` ask for.
     """
     try:
@@ -28,7 +31,7 @@ def prepare_network(source: Path | None, settings: NetworkSettings, processed_di
         raise FleetstudyError(f"data.network: {problem}.") from error
     reading = settings.model_dump(include=_READING_SETTINGS)
     readers = source_fingerprint(__name__, skip=("fleetstudy.settings",))
-    key = content_key(NETWORK_FORMAT, readers, list(found.files), checksums, reading)
+    key = content_key(NETWORK_FORMAT, readers, list(found.files), checksums, reading, crs)
     folder = cached_folder(
         Path(processed_dir) / "networks" / key,
         lambda draft: _build(draft, found, checksums, settings),

@@ -1,6 +1,7 @@
 """A prepared network on disk, and the travel times in force at each hour."""
 
 import json
+from copy import deepcopy
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
@@ -11,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.files.account import InputAccount
 from fleetstudy.network.graph import MEAN, hour_period
+from fleetstudy.network.projection import DEGREES, Projection
 from fleetstudy.network.store import load_array, load_times
 from fleetstudy.network.times import Streets, TravelTimes
 from fleetstudy.settings.network import NetworkSettings
@@ -62,8 +65,13 @@ class Network:
 
     @property
     def notes(self) -> dict[str, int | str]:
-        """What was read, cut and assumed."""
+        """Counts of what was read, cut and assumed."""
         return dict(_description(self.folder)["notes"])
+
+    @property
+    def accounts(self) -> list[InputAccount]:
+        """What was understood of each file or table, with all warnings."""
+        return [InputAccount(**deepcopy(one)) for one in _description(self.folder)["accounts"]]
 
     @property
     def periods(self) -> list[str]:
@@ -85,6 +93,30 @@ class Network:
     @property
     def lon(self) -> np.ndarray:
         return _array(self.folder, "lon")
+
+    @property
+    def can_stop(self) -> np.ndarray:
+        """Whether riders may get in and out at each node: not on motorways or in tunnels."""
+        if "can_stop" not in _description(self.folder)["arrays"]:
+            return np.ones(self.node_count, bool)
+        return _array(self.folder, "can_stop")
+
+    @property
+    def node_zones(self) -> np.ndarray | None:
+        """Each node's zone id as text, "" where it has none; None if the network has no zones."""
+        if "node_zones" not in _description(self.folder)["arrays"]:
+            return None
+        return _array(self.folder, "node_zones")
+
+    @property
+    def crs(self) -> str | None:
+        """The system of the files' x and y, such as EPSG:32632 or local; None for degrees."""
+        crs = _description(self.folder)["projection"][0]
+        return None if crs == DEGREES else crs
+
+    def to_degrees(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The longitudes and latitudes, in that order, of points in the network's own system."""
+        return Projection(*_description(self.folder)["projection"]).to_degrees(x, y)
 
     def nodes_table(self) -> pd.DataFrame:
         """The nodes in the order of their indices."""

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +14,12 @@ from fleetstudy.network.graph import RoadGraph
 from fleetstudy.network.labelling import build_index
 from fleetstudy.network.labels import CACHE_SLOTS, LabelTimes
 from fleetstudy.network.limits import MAX_DAYS_ACROSS
+from fleetstudy.network.projection import Projection
 from fleetstudy.network.times import DenseTimes, Streets, TravelTimes
 from fleetstudy.units import DAY, TICKS_PER_S
 
 # Of the stored files. Entries of another format are passed over and built again.
-NETWORK_FORMAT = 1
+NETWORK_FORMAT = 2
 _TIMES_FORMAT = 1
 
 
@@ -37,14 +39,23 @@ def write_network(folder: Path, graph: RoadGraph, checksums: dict[str, str]) -> 
         "length_m": graph.length_m.astype(np.float64),
         "duration": duration,
     }
+    if graph.can_stop is not None and not graph.can_stop.all():
+        arrays["can_stop"] = graph.can_stop
+    if graph.zones is not None:
+        arrays["node_zones"] = graph.zones
     _save_arrays(folder, arrays)
     digests = [hashlib.sha256(array.tobytes()).hexdigest() for array in arrays.values()]
+    if graph.projection != Projection():
+        digests.append(content_key(graph.projection))
     description = {
         "format_version": NETWORK_FORMAT,
         "key": content_key(periods, digests),
         "checksums": checksums,
         "synthetic": not checksums,
         "notes": graph.notes,
+        "accounts": [asdict(account) for account in graph.accounts],
+        "projection": graph.projection,
+        "arrays": list(arrays),
         "periods": periods,
     }
     (folder / "network.json").write_text(json.dumps(description, indent=1), encoding="utf-8")
