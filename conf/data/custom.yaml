@@ -3,6 +3,7 @@ name: custom
 root: null      # folder of a named data set
 trips: null     # file, folder or glob
 network: null   # file or folder
+network_crs: null  # of its x and y, if it names none: EPSG:32632, say, or local for plain metres
 zones: null     # polygons, for trips located by zone id
 month: null     # YYYY-MM, for data=tlc
 service: null   # yellow, green, fhv or fhvhv, for data=tlc

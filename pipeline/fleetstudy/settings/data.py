@@ -42,6 +42,7 @@ class DataSettings(Section):
     root: str | None
     trips: str | None
     network: str | None
+    network_crs: str | None = None
     zones: str | None
     month: str | None = Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")
     service: Literal["yellow", "green", "fhv", "fhvhv"] | None

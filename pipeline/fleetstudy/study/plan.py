@@ -107,7 +107,8 @@ def network_identity(settings: Settings, network: Network) -> dict[str, Any]:
 
 
 def load_network(settings: Settings) -> Network:
-    return prepare_network(network_source(settings.data), settings.network, processed(settings))
+    source, crs = network_source(settings.data), settings.data.network_crs
+    return prepare_network(source, settings.network, processed(settings), crs)
 
 
 def processed(settings: Settings) -> Path:

@@ -17,7 +17,7 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
 
     processed = Path(settings.processed_dir).expanduser().resolve()
     sources = [network_source(settings.data)]
-    network = prepare_network(sources[0], settings.network, processed)
+    network = prepare_network(sources[0], settings.network, processed, settings.data.network_crs)
     content = {"key": network.key, "inputs": network.checksums, "notes": network.notes}
     message = f"Network: {network.node_count:,} nodes."
     if stage == "trips":
