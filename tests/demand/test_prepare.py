@@ -9,11 +9,11 @@ import pytest
 
 from fleetstudy.config import load_settings
 from fleetstudy.demand.reading.prepare import prepare_trips
-from fleetstudy.demand.reading.snapping import Snapper
 from fleetstudy.demand.reading.sources import network_source, trip_files
 from fleetstudy.demand.select import select_requests
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.network.prepare import prepare_network
+from fleetstudy.network.snapping import Snapper
 from tests.demand.city import BY_NODE, data_settings, position, requests_of
 
 GOOD = "2024-03-04 08:00:01"

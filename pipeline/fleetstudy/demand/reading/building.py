@@ -18,7 +18,6 @@ from fleetstudy.demand.reading.account import (
 )
 from fleetstudy.demand.reading.calendar_faults import HANDFUL, rounding_s, stray_days
 from fleetstudy.demand.reading.flows import flow_pieces
-from fleetstudy.demand.reading.snapping import Snapper
 from fleetstudy.demand.reading.sorting import (
     Spill,
     spill_pieces,
@@ -31,6 +30,7 @@ from fleetstudy.demand.reading.trip_files import TripFiles
 from fleetstudy.demand.rows import Piece, day_of
 from fleetstudy.files.account import InputAccount
 from fleetstudy.network.prepared import Network
+from fleetstudy.network.snapping import Snapper
 from fleetstudy.settings.data import DataSettings
 from fleetstudy.units import TICKS_PER_S
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fleetstudy.demand.reading.snapping import Snapper
 from fleetstudy.demand.reading.sources import FLOW_DAYS
 from fleetstudy.demand.rows import Piece, Reason, blank_rows, day_number, leave_out
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.network.snapping import Snapper
 from fleetstudy.units import TICKS_PER_S
 
 MINUTES_A_DAY = 1440

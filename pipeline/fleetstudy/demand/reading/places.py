@@ -8,7 +8,6 @@ import pyarrow as pa
 
 from fleetstudy.demand.prepared import ZONES
 from fleetstudy.demand.reading.ids import IdIndex
-from fleetstudy.demand.reading.snapping import Snapper
 from fleetstudy.demand.reading.sources import zones_source
 from fleetstudy.demand.reading.zones import nodes_by_zone, to_degrees
 from fleetstudy.demand.rows import Reason, leave_out
@@ -17,6 +16,7 @@ from fleetstudy.files.account import InputAccount
 from fleetstudy.files.blocks import Table
 from fleetstudy.files.values import is_missing, parse_numbers
 from fleetstudy.network.prepared import Network
+from fleetstudy.network.snapping import Snapper
 from fleetstudy.settings.data import DataSettings
 
 Cells = dict[str, pa.Array]  # by role

@@ -14,7 +14,10 @@ from fleetstudy.network.prepared import Network
 from fleetstudy.settings.data import DataSettings
 
 _BIG_FILE_BYTES = 32 << 20
-_NOT_READERS = ("fleetstudy.network", "fleetstudy.settings")  # both enter the key by content
+_NOT_READERS = (
+    "fleetstudy.network.prepared",
+    "fleetstudy.settings",
+)  # both enter the key by content
 _SETTLED_S = 2
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 

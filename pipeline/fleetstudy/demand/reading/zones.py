@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 
 from fleetstudy.demand.reading.ids import plain_ids
-from fleetstudy.demand.reading.snapping import Snapper
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount
 from fleetstudy.files.layout import normalise
 from fleetstudy.files.unpacking import MAX_IN_MEMORY_BYTES, zip_members
 from fleetstudy.network.prepared import Network
+from fleetstudy.network.snapping import Snapper
 from fleetstudy.settings.data import DataSettings
 
 _SUFFIXES = (".shp", ".geojson", ".gpkg", ".json")
