@@ -6,6 +6,7 @@ import pytest
 
 import fleetstudy
 from fleetstudy.cli import main
+from fleetstudy.version import VERSION
 from tests.study.commands import overrides_for
 
 
@@ -77,3 +78,28 @@ def test_a_node_that_cannot_be_reached_is_cut_with_a_warning_on_every_run(tmp_pa
         assert "Only 2 of 6 nodes" in capsys.readouterr().err
     assert pd.read_parquet(tmp_path / "output/requests").outcome.tolist() == ["served"] * 2
     assert len(pd.read_parquet(tmp_path / "output/left_out.parquet")) == 1
+
+
+@pytest.mark.parametrize("key", ["hydra.sweeper.max_batch_size=1", "hydra/launcher=basic"])
+def test_a_sweep_is_one_study_however_hydra_would_launch_it(key, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sweep = overrides_for(tmp_path / "unused", "fleet.size=10,20", "output_dir=2024", key)
+    assert main(["run", "-m", "--only", "--no-report", *sweep]) == 0
+    assert pd.read_parquet("2024/summary.parquet").fleet_size.tolist() == [10, 20]
+    assert not list(tmp_path.glob("2024/set_aside/*"))
+
+
+def test_the_version_is_printed(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"fleetstudy {VERSION}\n"
+
+
+def test_prepare_takes_the_trips_unless_told_otherwise(tmp_path, capsys):
+    printed = []
+    for stage in ([], ["trips"], ["network"]):
+        assert main(["prepare", *stage, *overrides_for(tmp_path / "out")]) == 0
+        printed.append(capsys.readouterr().out)
+    assert printed[0] == printed[1] != printed[2]
+    assert main(["prepare", "netwrok"]) == 2
+    assert "network, trips" in capsys.readouterr().err

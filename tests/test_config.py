@@ -82,3 +82,38 @@ def test_a_folder_of_ones_own_adds_studies(tmp_path):
 def test_a_huge_sweep_is_refused_before_it_is_built():
     with pytest.raises(FleetstudyError, match="limit is 10,000"):
         COMPOSER.swept_scenarios(["seed=range(1000000000)", "fleet.size=range(1000)"])
+
+
+@pytest.mark.parametrize("name", ["2024", "007", "1.10", "1e3", "2024_03", "True", "2024-03-05"])
+def test_names_that_look_like_values_keep_their_spelling(name):
+    keys = ["output_dir", "processed_dir", "fleet.file", "data.sheet", "data.columns.time"]
+    overrides = [f"{key}={name}" for key in keys]
+    swept = COMPOSER.multirun(overrides, lambda jobs: COMPOSER.settings(jobs[0]))
+    for settings in (COMPOSER.settings(overrides), swept):
+        assert [settings.value_of(key) for key in keys] == [name] * len(keys)
+
+
+def test_numbers_name_sheets_types_and_studies(tmp_path):
+    sheets = [s.data.sheet for s in COMPOSER.swept_scenarios(["data.sheet=01,2024,null"])]
+    assert sheets == ["01", "2024", None]
+    assert list(COMPOSER.settings(["fleet.types={8:{count:1,capacity:8}}"]).fleet.types) == ["8"]
+    (tmp_path / "study").mkdir()
+    (tmp_path / "study" / "2030.yaml").write_text("name: 2030\n")
+    assert Composer(tmp_path).scenarios(["study=2030"])[0].study.name == "2030"
+
+
+def test_the_basic_launcher_runs_one_after_another():
+    overrides = ["hydra/launcher=basic", "workers=3", "seed=0,1"]
+    swept = COMPOSER.multirun(overrides, lambda jobs: [COMPOSER.settings(job) for job in jobs])
+    for scenarios in (swept, COMPOSER.swept_scenarios(overrides)):
+        assert [(s.seed, s.workers) for s in scenarios] == [(0, 1), (1, 1)]
+
+
+def test_hydras_other_keys_are_named_or_refused(capsys):
+    params = "+hydra.sweeper.params={seed:'1,2'}"
+    for line in (params, "hydra.run.dir=here", "hydra/job_logging=none", "hydra.misspelt=1"):
+        assert len(COMPOSER.multirun([line], list)) == 1
+        assert f"{line.lstrip('+').split('=')[0]} has no effect" in capsys.readouterr().err
+    for line in ("hydra/launcher=joblib", "hydra/sweeper=optuna"):
+        with pytest.raises(FleetstudyError, match=f"{line} cannot be used"):
+            COMPOSER.multirun([line], list)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.version import VERSION
 
 if TYPE_CHECKING:
     from fleetstudy.study.run import RunOptions
@@ -79,12 +80,17 @@ def _exit_status(outcome: "Outcome") -> int:
 
 
 def _prepare(arguments: Namespace) -> int:
-    """prepare the network or the trips of a study, and simulate nothing"""
+    """read and check a study's inputs, or just its network, and simulate nothing"""
     from fleetstudy.config import Composer
     from fleetstudy.study.stages import prepare_stage
 
-    settings = Composer(arguments.config_dir).swept_scenarios(arguments.overrides)[0]
-    print(prepare_stage(arguments.stage, settings, arguments.stamp, arguments.tracked))
+    stage, overrides = "trips", arguments.overrides
+    if overrides and overrides[0].isalpha():
+        stage, *overrides = overrides
+    if stage not in ("network", "trips"):
+        raise FleetstudyError(f"Cannot prepare {stage!r}. Write network, trips or just KEY=VALUE.")
+    settings = Composer(arguments.config_dir).swept_scenarios(overrides)[0]
+    print(prepare_stage(stage, settings, arguments.stamp, arguments.tracked))
     return 0
 
 
@@ -136,6 +142,7 @@ def _parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="fleetstudy", description="Fleet size, capacity and delay trade-offs for pooled rides."
     )
+    parser.add_argument("--version", action="version", version=f"fleetstudy {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def add(command: Command) -> ArgumentParser:
@@ -160,7 +167,7 @@ def _parser() -> ArgumentParser:
     fetch.add_argument("--from", dest="source", type=Path, metavar="DIR", help="copy from here")
     fetch.add_argument("--to", type=Path, default=Path("data/raw"), metavar="DIR")
     prepare = add(_prepare)
-    prepare.add_argument("stage", choices=["network", "trips"])
+    prepare.usage = "%(prog)s [network|trips] [KEY=VALUE ...] [options]"
     _add_settings(prepare)
     prepare.add_argument("--stamp", type=Path, metavar="FILE", help="write its checksums here")
     prepare.add_argument("--tracked", type=Path, metavar="DIR", help="warn of inputs outside it")

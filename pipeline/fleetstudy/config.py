@@ -1,11 +1,10 @@
 """Hydra overrides in, validated settings out."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
-from datetime import date
-from itertools import islice
-from math import prod
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, cast
@@ -15,25 +14,22 @@ from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Quote, QuotedString
-from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from hydra.core.override_parser.types import Override
+from hydra.errors import HydraException, MissingConfigException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.settings.grid import MAX_SCENARIOS, check_scenario_count, grid_points
+from fleetstudy.settings.declared import declared_type, is_section, model_defaults, numbers_as_names
+from fleetstudy.settings.folders import conf_folder, doubts, settings_folders
+from fleetstudy.settings.grid import grid_points
+from fleetstudy.settings.hydra_keys import translate_hydra_keys
 from fleetstudy.settings.messages import dotted_items, unknown_key, validated
+from fleetstudy.settings.overrides import as_override, parse, parse_sweep
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.settings.study import StudySettings
-
-
-def conf_folder() -> Path:
-    """The packaged settings: conf/ of a checkout, or its copy inside an installed wheel."""
-    packaged = Path(__file__).parent / "conf"
-    return packaged if packaged.is_dir() else Path(__file__).parents[2] / "conf"
 
 
 def load_settings(overrides: Sequence[str] = (), config_dir: str | Path | None = None) -> Settings:
@@ -41,22 +37,17 @@ def load_settings(overrides: Sequence[str] = (), config_dir: str | Path | None =
     return Composer(config_dir).settings(overrides)
 
 
-def as_override(key: str, value: object) -> str:
-    """The override that sets a dotted key to a Python value."""
-    return f"{key}={_literal(value)}"
-
-
 class Composer:
     """Composes settings from conf/ and a folder of the user's own, laid out like it."""
 
     def __init__(self, config_dir: str | Path | None = None) -> None:
         version.setbase("1.3")
+        folders = settings_folders(config_dir)
         search_path = create_config_search_path(str(conf_folder()))
-        if config_dir is not None:
-            folder = Path(config_dir).expanduser().resolve()
-            if not folder.is_dir():
-                raise FleetstudyError(f"The settings folder {config_dir} does not exist.")
+        for folder in reversed(folders):
             search_path.prepend("user", f"file://{folder}")
+        for notice in doubts(folders):
+            _say_once(notice)
         # Hydra's own compose() keeps global state, which fails inside a user's Hydra application.
         self._hydra = Hydra("fleetstudy", ConfigLoaderImpl(search_path))
         self._groups = set(self._hydra.config_loader.list_groups("")) - {"hydra"}
@@ -64,11 +55,11 @@ class Composer:
 
     def settings(self, overrides: Sequence[str]) -> Settings:
         """The settings that the overrides give, before any grid is applied."""
-        return validated(Settings, self._apply([_parse(text) for text in overrides]))
+        return validated(Settings, self._apply([parse(text) for text in _plain_keys(overrides)]))
 
     def scenarios(self, overrides: Sequence[str]) -> list[Settings]:
         """Each scenario of the chosen study. An override of a key in its grid pins that key."""
-        parsed = [_parse(text) for text in overrides]
+        parsed = [parse(text) for text in _plain_keys(overrides)]
         pinned = {override.key_or_group for override in parsed}
         # Other overrides may make sense only once the grid has chosen, say, a dispatcher.
         of_study = [o for o in parsed if o.key_or_group.partition(".")[0] == "study"]
@@ -76,7 +67,7 @@ class Composer:
         scenarios = []
         for point in grid_points(study, pinned):
             varied = [
-                _parse(f"{key}={value}" if key in self._groups else as_override(key, value))
+                parse(f"{key}={value}" if key in self._groups else as_override(key, value))
                 for key, value in point.items()
             ]
             scenarios.append(validated(Settings, self._apply(varied + parsed)))
@@ -84,7 +75,7 @@ class Composer:
 
     def swept_scenarios(self, overrides: Sequence[str]) -> list[Settings]:
         """Like `scenarios`, for each combination of overrides such as `fleet.capacity=1,4`."""
-        [jobs] = BasicSweeper.split_arguments(_parse_sweep(overrides), None)
+        [jobs] = BasicSweeper.split_arguments(parse_sweep(_plain_keys(overrides)), None)
         return [settings for job in jobs for settings in self.scenarios(job)]
 
     def defaults_for(self, settings: Settings) -> dict[str, Any]:
@@ -95,15 +86,23 @@ class Composer:
             if (name := settings.value_of(group).name)
             in self._hydra.config_loader.get_group_options(group)
         ]
-        return dict(dotted_items(_plain(self._compose(choices))))
+        composed = numbers_as_names(_plain(self._compose(choices)), Settings)
+        return dict(dotted_items(model_defaults())) | dict(dotted_items(composed))
 
     def multirun(self, overrides: Sequence[str], task: Callable[[Any], Any]) -> Any:
         """Run a Hydra multirun, whose launcher hands all its jobs' overrides to `task`."""
-        parsed = _parse_sweep(overrides)
-        [jobs] = BasicSweeper.split_arguments(parsed, None)
+        lines = translate_hydra_keys(overrides, _say_once, multirun=True)
+        parsed = parse_sweep(lines)
+        ours = [override for override in parsed if not override.is_hydra_override()]
+        [jobs] = BasicSweeper.split_arguments(ours, None)
         self.scenarios(jobs[0])  # our message for a misspelt key, ahead of Hydra's
         with TemporaryDirectory() as scratch, _clear_errors():
-            lines = [str(override.input_line) for override in parsed]
+            lines = [
+                f"++{str(o.input_line).lstrip('+')}" if _is_declared(o) else str(o.input_line)
+                for o in parsed
+            ]
+            # One study must see every job, whatever a user's own config.yaml says.
+            lines += ["hydra/launcher=dask", "hydra.sweeper.max_batch_size=null"]
             lines.append(as_override("hydra.sweep.dir", scratch))
             batches = self._hydra.multirun("config", task, lines, with_log_configuration=False)
         return batches[-1][-1].return_value
@@ -130,19 +129,37 @@ class Composer:
                 )
             if override.key_or_group in self._groups and not isinstance(override.value(), dict):
                 choices.append(str(override.input_line))
-            elif not override.is_hydra_override():
+            else:
                 values.append(override)
         config = deepcopy(self._compose(choices))
         with _clear_errors():
             for override in values:
                 _set(config, override)
-            return _plain(config)
+            return cast(dict[str, Any], numbers_as_names(_plain(config), Settings))
+
+
+@cache
+def _say_once(notice: str) -> None:
+    print(notice, file=sys.stderr, flush=True)
+
+
+def _plain_keys(overrides: Sequence[str]) -> list[str]:
+    return translate_hydra_keys(overrides, _say_once, multirun=False)
+
+
+def _is_declared(override: Override) -> bool:
+    """Whether it sets a value that the models know, as an older copy of conf/ may not."""
+    kind = declared_type(override.key_or_group)
+    return kind is not None and not is_section(kind) and not override.is_delete()
 
 
 def _set(config: DictConfig, override: Override) -> None:
     key, value = override.key_or_group, override.value()
     if isinstance(value, dict):  # a table of the user's own keys, such as vehicle types
         OmegaConf.update(config, key, value, merge=True, force_add=True)
+        return
+    if _is_declared(override):
+        OmegaConf.update(config, key, value, merge=False, force_add=True)
         return
     try:
         ConfigLoaderImpl._apply_overrides_to_config([override], config)
@@ -155,41 +172,6 @@ def _set(config: DictConfig, override: Override) -> None:
 
 def _plain(config: DictConfig) -> dict[str, Any]:
     return cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
-
-
-def _literal(value: object) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ",".join(f"{key}:{_literal(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ",".join(map(_literal, value)) + "]"
-    if isinstance(value, str | Path | date):
-        return QuotedString(str(value), Quote.single).with_quotes()
-    return "null" if value is None else str(value)
-
-
-def _parse(text: str) -> Override:
-    key, equals, value = text.partition("=")
-    # Hydra's grammar refuses many plain paths (accents, brackets), so those are read as text.
-    is_text = equals and not value.startswith(("[", "{", "'", '"'))
-    for spelling in [text, as_override(key, value)] if is_text else [text]:
-        try:
-            return OverridesParser.create().parse_overrides([spelling])[0]
-        except OverrideParseException:
-            continue
-    raise FleetstudyError(
-        f"Cannot read the setting {text!r}. Write key=value, as in fleet.size=50."
-    )
-
-
-def _parse_sweep(overrides: Sequence[str]) -> list[Override]:
-    parsed = [_parse(text) for text in overrides]
-    sweeps = [override for override in parsed if override.is_sweep_override()]
-    for sweep in sweeps:
-        if not sweep.is_discrete_sweep() or next(sweep.sweep_string_iterator(), None) is None:
-            raise FleetstudyError(f"{sweep.input_line}: list the values, or use range(a,b,step).")
-    values = (islice(sweep.sweep_iterator(), MAX_SCENARIOS + 1) for sweep in sweeps)
-    check_scenario_count(prod(len(list(some)) for some in values))
-    return parsed
 
 
 @contextmanager

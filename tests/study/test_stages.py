@@ -12,7 +12,7 @@ STAGES = yaml.safe_load((CHECKOUT / "dvc.yaml").read_text())["stages"]
 
 def test_the_simulate_stage_watches_all_code_that_a_simulation_can_reach():
     package = CHECKOUT / "pipeline" / "fleetstudy"
-    elsewhere = {"__init__", "__main__", "__pycache__", "py", "api", "cli"}
+    elsewhere = {"__init__", "__main__", "__pycache__", "py", "api", "cli", "version"}
     elsewhere |= {"fetch", "reference", "report"}
     needed = {path for path in package.iterdir() if path.stem not in elsewhere}
     assert needed <= {CHECKOUT / path for path in STAGES["simulate"]["deps"]}
