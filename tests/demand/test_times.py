@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetstudy.demand.reading.calendar_faults import stray_days
+from fleetstudy.demand.reading.times.calendar_faults import stray_days
 from fleetstudy.errors import FleetstudyError
 from tests.demand.city import BY_NODE, requests_of
 

@@ -98,7 +98,7 @@ def test_a_file_without_polygons_is_refused(prepare, tmp_path, text):
 
 
 def test_the_missing_extra_is_named(prepare, tmp_path, monkeypatch):
-    monkeypatch.setattr("fleetstudy.demand.reading.zones.find_spec", lambda name: None)
+    monkeypatch.setattr("fleetstudy.demand.reading.places.zone_file.find_spec", lambda name: None)
     with pytest.raises(FleetstudyError, match=r"fleetstudy\[geo\]"):
         prepare(zone_trips((1, 2)), zones=write_zones(tmp_path / "z.gpkg"))
 

@@ -16,8 +16,8 @@ from fleetstudy.demand.reading.account import (
     loss_warnings,
     trip_accounts,
 )
-from fleetstudy.demand.reading.calendar_faults import HANDFUL, rounding_s, stray_days
-from fleetstudy.demand.reading.flows import flow_pieces
+from fleetstudy.demand.reading.built_in.flows import flow_pieces
+from fleetstudy.demand.reading.built_in.synthetic import synthetic_pieces
 from fleetstudy.demand.reading.sorting import (
     Spill,
     spill_pieces,
@@ -25,8 +25,8 @@ from fleetstudy.demand.reading.sorting import (
     write_days,
     write_left_out,
 )
-from fleetstudy.demand.reading.synthetic import synthetic_pieces
-from fleetstudy.demand.reading.trip_files import TripFiles
+from fleetstudy.demand.reading.tables.trip_files import TripFiles
+from fleetstudy.demand.reading.times.calendar_faults import HANDFUL, rounding_s, stray_days
 from fleetstudy.demand.rows import Piece, day_of
 from fleetstudy.files.account import InputAccount
 from fleetstudy.network.prepared import Network

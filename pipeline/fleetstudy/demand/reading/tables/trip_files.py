@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from fleetstudy.demand.reading.columns import (
+from fleetstudy.demand.reading.columns.matching import (
     Unrecognised,
     absent_column,
     limits_without_unit,
     squash,
 )
-from fleetstudy.demand.reading.places import Places
-from fleetstudy.demand.reading.trip_table import TripTable
+from fleetstudy.demand.reading.places.ends import Places
+from fleetstudy.demand.reading.tables.trip_table import TripTable
 from fleetstudy.demand.rows import Piece
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fleetstudy.demand.reading.time_text import Spelling, spell_out
+from fleetstudy.demand.reading.times.spelling import Spelling, spell_out
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.values import matches
 

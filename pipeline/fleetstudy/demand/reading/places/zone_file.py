@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from fleetstudy.demand.reading.ids import plain_ids
+from fleetstudy.demand.reading.places.ids import plain_ids
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount
 from fleetstudy.files.layout import normalise

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fleetstudy.demand.reading.time_text import spell_out
+from fleetstudy.demand.reading.times.spelling import spell_out
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.values import is_text, parse_numbers
 from fleetstudy.settings.data import DataSettings

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from fleetstudy.demand.prepared import ZONES
-from fleetstudy.demand.reading.ids import IdIndex
+from fleetstudy.demand.reading.places.ids import IdIndex
+from fleetstudy.demand.reading.places.zone_file import nodes_by_zone, to_degrees
 from fleetstudy.demand.reading.sources import zones_source
-from fleetstudy.demand.reading.zones import nodes_by_zone, to_degrees
 from fleetstudy.demand.rows import Reason, leave_out
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount

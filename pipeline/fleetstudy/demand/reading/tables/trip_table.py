@@ -9,18 +9,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fleetstudy.demand.reading.columns import (
+from fleetstudy.demand.reading.columns.matching import (
     ENDS,
     Unrecognised,
     find_columns,
     seconds_in_unit,
     squash,
 )
-from fleetstudy.demand.reading.date_order import OPEN_TO_DOUBT, find_date_order
-from fleetstudy.demand.reading.places import Cells, Places
+from fleetstudy.demand.reading.places.ends import Cells, Places
 from fleetstudy.demand.reading.sources import day_range
-from fleetstudy.demand.reading.time_text import TIME_OF_DAY
-from fleetstudy.demand.reading.times import PLAUSIBLE_S, TimeReader
+from fleetstudy.demand.reading.times.date_order import OPEN_TO_DOUBT, find_date_order
+from fleetstudy.demand.reading.times.dated import PLAUSIBLE_S, TimeReader
+from fleetstudy.demand.reading.times.spelling import TIME_OF_DAY
 from fleetstudy.demand.rows import Piece, Reason, blank_rows, day_number, leave_out
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount

@@ -1,0 +1,1 @@
+"""From coordinates and ids to nodes and zones."""

@@ -1,0 +1,1 @@
+"""Users' tables of trips: logs, long demand tables and matrices."""
