@@ -1,46 +1,19 @@
 import base64
 import re
 
-import pandas as pd
 import pytest
 
-from fleetstudy.report.answer import find_answer
 from fleetstudy.report.comparisons import trade_offs
 from fleetstudy.report.page import write_report
+from fleetstudy.report.questions import Study
 from fleetstudy.report.tables import write_tables
-from fleetstudy.results.metrics.seeds import mean_over_seeds
 from fleetstudy.results.reading import load
+from tests.report.folders import scenario, sentences
 from tests.results.worked import Worked, request
-
-
-def scenario(folder, name, unserved, size=2, **sections):
-    """Three served requests and so many more that are not, with a fleet of the given size."""
-    case = Worked(name)
-    case.requests[3:] = [request(3 + number, "a", "f", 25) for number in range(unserved)]
-    case.vehicles += [case.vehicles[0] | {"vehicle_id": number} for number in range(2, size)]
-    case.settings["fleet"]["size"] = size
-    for section, values in sections.items():
-        case.settings[section].update(values)
-    return case.write(folder)
-
-
-def groups_of(folder):
-    return mean_over_seeds(load(folder).summary)
-
-
-def sentence(folder):
-    return find_answer(load(folder), groups_of(folder)).sentence
 
 
 def figures(folder):
     return {path.stem for path in (folder / "figures").iterdir()}
-
-
-def write_sizing(folder, size, name, **limits):
-    row = {"capacity": 2, "dispatch": "rtv", "rebalance": "reactive", "fleet_size": size}
-    row |= {"scenario": name, "service_rate": 0.75, "target_service_rate": 0.7, "note": ""}
-    row |= {"target_p95_wait_s": None, "target_worst_hour_rate": None, "sizes_tried": 2}
-    pd.DataFrame([row | limits]).to_parquet(folder / "sizing.parquet")
 
 
 def test_one_scenario_gives_a_self_contained_page_in_which_text_stays_text(tmp_path):
@@ -62,40 +35,20 @@ def test_one_scenario_gives_a_self_contained_page_in_which_text_stays_text(tmp_p
     assert base64.b64encode((tmp_path / "figures/waits.png").read_bytes()).decode() in page
 
 
-def test_a_sized_grid_opens_with_the_answer_and_then_the_frontier(tmp_path):
-    scenario(tmp_path, "a", 3)
-    scenario(tmp_path, "b", 1, size=3)
+def test_a_grid_opens_with_each_answer_and_then_a_frontier_for_each(tmp_path):
+    for wait in (300, 420):
+        service = {"max_wait_s": wait}
+        scenario(tmp_path, f"a{wait}", 3, service=service)
+        scenario(tmp_path, f"b{wait}", 0, size=3, service=service)
     scenario(tmp_path, "c", 2, size=3, dispatch={"name": "greedy"})
-    write_sizing(tmp_path, 3, "b", target_p95_wait_s=240)
+    (tmp_path / "failures.log").touch()
     page = write_report(tmp_path).read_text(encoding="utf-8")
-    assert re.search("<h1>(.*)</h1>", page)[1] == (
-        "The smallest fleet that serves at least 70% of requests, with 95% of waits within 4 min, "
-        "is 3 vehicles of 2 seats (rtv)."
-    )
-    assert re.findall('<figure id="(.*?)"', page)[:3] == ["frontier", "methods", "fleet_size"]
+    header = page.partition("</header>")[0]
+    assert re.findall(r"seats \(rtv, (\d+) s wait limit", header) == ["300", "420"]
+    assert "Some runs failed" in header
+    drawn = re.findall('<figure id="(.*?)"', page)
+    assert drawn[:4] == ["frontier", "frontier_2", "methods", "fleet_size"]
     assert "occupancy_all" in figures(tmp_path)
-
-
-def test_a_sizing_that_found_no_fleet_says_so(tmp_path):
-    write_sizing(scenario(tmp_path, "a", 3), None, None)
-    assert sentence(tmp_path).startswith("No fleet that was tried serves 70% of requests;")
-
-
-def test_a_sizing_whose_runs_are_gone_is_ignored(tmp_path):
-    write_sizing(scenario(tmp_path, "a", 3), 9, "gone")
-    assert sentence(tmp_path).startswith("A fleet of 2 vehicles")
-
-
-def test_a_grid_names_the_cheapest_fleet_among_those_with_the_same_demand(tmp_path):
-    scenario(tmp_path, "a", 3)
-    scenario(tmp_path, "b", 1, size=3)
-    assert sentence(tmp_path) == (
-        "No simulated fleet serves 98% of requests; the best, 3 vehicles of 2 seats, serves 75.0%."
-    )
-    scenario(tmp_path, "c", 0, size=5)
-    scenario(tmp_path, "d", 0, size=4)
-    scenario(tmp_path, "e", 0, size=2, demand={"scale": 0.5})
-    assert sentence(tmp_path).endswith("98% of requests is 4 vehicles of 2 seats (demand ×1).")
 
 
 @pytest.mark.parametrize(
@@ -108,13 +61,14 @@ def test_a_grid_names_the_cheapest_fleet_among_those_with_the_same_demand(tmp_pa
 )
 def test_a_study_of_any_setting_gets_its_sentence_and_figure(tmp_path, change, figure):
     scenario(scenario(tmp_path, "a", 1), "b", 3, **change)
-    assert "serves between 50.0% and 75.0% of requests, depending on" in sentence(tmp_path)
-    assert [picture.name for picture in trade_offs(groups_of(tmp_path))] == [figure]
+    [sentence] = sentences(tmp_path)
+    assert "serves between 50.0% and 75.0% of requests" in sentence
+    assert [picture.name for picture in trade_offs(Study(load(tmp_path)).groups)] == [figure]
 
 
 @pytest.mark.parametrize(
     ("requests", "answer"),
-    [([], "no requests"), ([request(0, "a", "b", 0)], "serves 0.0% of requests.")],
+    [([], "no requests"), ([request(0, "a", "b", 0)], "serves 0.0% of requests")],
 )
 def test_a_run_without_vehicles_still_gets_tables_and_a_page(tmp_path, requests, answer):
     case = Worked()

@@ -1,151 +1,120 @@
-"""The finding that the report opens with."""
+"""The findings that the report opens with: one for each question and target."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from fleetstudy.report.headings import show
-from fleetstudy.report.wording import (
-    Row,
-    describe,
-    duration,
-    fleet_in_words,
-    listed,
-    percent,
-    setting_name,
+from fleetstudy.report.phrases import (
+    concessions_of,
+    first_row,
+    fleet_of,
+    gaps_in,
+    service_of,
+    terms_of,
 )
-from fleetstudy.results.metrics.varied_settings import naming_factors, varying_factors
-from fleetstudy.results.reading import Results
-from fleetstudy.results.store.manifests import runs_of
-from fleetstudy.results.store.parquet import read_table
-
-_FLEET = ("fleet_size", "capacity", "fleet.types", "fleet.file")
-# What a planner is given rather than chooses: costs under different values do not compare.
-_CIRCUMSTANCES = ("demand", "network.", "costs.", "service.dwell", "service.cancel")
+from fleetstudy.report.questions import Study, choices, compares_fleets
+from fleetstudy.report.verdicts import Verdict, from_grid, from_searches
+from fleetstudy.report.wording import Row, describe, duration, listed, setting_name, share
+from fleetstudy.results.metrics.seeds import INTERVAL
+from fleetstudy.results.metrics.varied_settings import naming_factors
+from fleetstudy.results.searches import Search, current_searches
+from fleetstudy.settings.study import ServiceTarget
 
 
 @dataclass(frozen=True)
 class Answer:
     sentence: str
-    focus: Row  # the row of the means over seeds that the report looks into
+    focus: Row  # the group that the sentence names
+    rows: pd.DataFrame  # the groups that it is drawn from; with a target, as `Study.judged`
     remarks: list[str] = field(default_factory=list)
-    sizing: pd.DataFrame | None = None
-    target: float | None = None
+    target: ServiceTarget | None = None
+    searches: list[Search] = field(default_factory=list)
 
 
-def compares_fleets(groups: pd.DataFrame) -> bool:
-    return any(name in _FLEET for name in varying_factors(groups))
+def find_answers(study: Study) -> list[Answer]:
+    """Those of `fleetstudy size` come first, then those with the most scenarios behind them."""
+    groups, questions = study.groups, study.questions()
+    searches = current_searches(study.results)
+    if not groups["requests"].any() or not (searches or choices(groups)):
+        answers = [_describe(study, groups)]  # one fleet under several conditions has no winner
+    else:
+        answers = [answer for rows in questions for answer in _answer(study, rows, searches)]
+    answers.sort(key=lambda answer: (not answer.searches, not answer.focus["requests"]))
+    return [replace(one, remarks=one.remarks + gaps_in(study, one.rows)) for one in answers]
 
 
-def circumstances(groups: pd.DataFrame) -> list[str]:
-    return [name for name in varying_factors(groups) if name.startswith(_CIRCUMSTANCES)]
+def _answer(study: Study, rows: pd.DataFrame, searches: list[Search]) -> list[Answer]:
+    if not rows["requests"].any():
+        return [_describe(study, rows)]
+    by_target: dict[ServiceTarget, list[Search]] = {}
+    for search in searches:
+        tried = search.scenarios.get(search.size or search.failing_size or 0, [])
+        if study.groups_of(tried) & set(rows["group"]):
+            by_target.setdefault(search.target, []).append(search)
+    if compares_fleets(rows):
+        by_target |= {target: [] for target in study.targets(rows) if target not in by_target}
+    answers = [_judge(study, rows, target, own) for target, own in by_target.items()]
+    return answers or [_describe(study, rows)]
 
 
-def like_for_like(groups: pd.DataFrame, row: Row | None = None) -> pd.DataFrame:
-    """The rows with the same demand, traffic and rates as `row`, or else the largest such set."""
-    names = circumstances(groups)
-    keys = pd.Series([describe(other, names) for other in groups.to_dict("records")], groups.index)
-    return groups[keys == (keys.value_counts().idxmax() if row is None else describe(row, names))]
-
-
-def find_answer(results: Results, groups: pd.DataFrame) -> Answer:
-    path = results.folder / "sizing.parquet"
-    sizing = read_table(path).to_pandas() if path.exists() else pd.DataFrame()
-    # A sizing whose runs have since been set aside no longer describes this folder.
-    if len(sizing) and sizing["scenario"].dropna().isin(results.scenarios).all():
-        return _from_sizing(results, groups, sizing)
-    if not groups["requests"].any():
-        return Answer("There are no requests in the simulated hours.", _first(groups))
-    if compares_fleets(groups):
-        return _from_grid(results, groups)
-    focus = _first(groups.sort_values("service_rate", ascending=False, kind="stable"))
-    fleet = _fleet(results, focus)
-    if len(groups) == 1:
-        wait = f", at a mean wait of {duration(focus['mean_wait_s'])}" if focus["served"] else ""
-        return Answer(f"A fleet of {fleet} serves {_rate(focus)} of requests{wait}.", focus)
-    names = naming_factors(groups)
-    worst = _first(groups.sort_values("service_rate", kind="stable"))
-    if _rate(worst) == _rate(focus):
-        rates = f"{_rate(focus)} of requests in all {len(groups)} scenarios"
-        return Answer(f"A fleet of {fleet} serves {rates}.", focus)
-    varied = listed([setting_name(name) for name in names])
-    return Answer(
-        f"A fleet of {fleet} serves between {_rate(worst)} and {_rate(focus)} of requests, "
-        f"depending on {varied}.",
-        focus,
-        [f"Most are served with {describe(focus, names)}; fewest with {describe(worst, names)}."],
+def _judge(
+    study: Study, rows: pd.DataFrame, target: ServiceTarget, searches: list[Search]
+) -> Answer:
+    rows = study.judged(rows, target)
+    verdict: Verdict = (
+        from_searches(study, rows, target, searches) if searches else from_grid(study, rows, target)
     )
+    remarks = [*verdict.remarks, *concessions_of(verdict.focus)]
+    return Answer(verdict.sentence, verdict.focus, rows, remarks, target, searches)
 
 
-def _from_grid(results: Results, groups: pd.DataFrame) -> Answer:
-    target = results.runs[0].settings["target"]["service_rate"]
-    peers = like_for_like(groups)
-    enough = peers[peers["service_rate"] >= target]
-    if len(enough):
-        focus = _first(enough.sort_values("cost_per_day", kind="stable"))
-        sentence = (
-            f"Of the fleets simulated, the cheapest that serves at least {percent(target)} "
-            "of requests is "
-            f"{_fleet(results, focus)}{_conditions(groups, focus)}."
+def _describe(study: Study, rows: pd.DataFrame) -> Answer:
+    """The service of one fleet, or its range over the settings that vary."""
+    if not rows["requests"].any():
+        terms = f" {terms_of(study, first_row(rows))}" if len(rows) < len(study.groups) else ""
+        return Answer(
+            f"There are no requests in the simulated hours{terms}.", first_row(rows), rows
+        )
+    rows = rows[rows["requests"] > 0]
+    best = first_row(rows.sort_values("service_rate", ascending=False, kind="stable"))
+    worst = first_row(rows.sort_values("service_rate", kind="stable"))
+    names = naming_factors(rows) if len(rows) > 1 else []
+    seeds = sorted({rows["seeds"].min(), rows["seeds"].max()})
+    means = f"mean of {' to '.join(map(str, seeds))} seeds" if seeds[-1] > 1 else ""
+    terms = terms_of(study, best, means, varied=names).replace("()", "")
+    opening, remarks = f"A fleet of {fleet_of(study, best)} serves", []
+    if len(rows) == 1:
+        wait = f", at a mean wait of {duration(best['mean_wait_s'])}" if best["served"] else ""
+        claim, remarks = f"{service_of(best)}{wait}", concessions_of(best)
+    elif len({service_of(row) for row in rows.to_dict("records")}) == 1:
+        claim = (
+            f"{service_of(best)} in {'both' if len(rows) == 2 else f'all {len(rows)}'} scenarios"
         )
     else:
-        focus = _first(peers.sort_values(["service_rate", "cost_per_day"], ascending=[False, True]))
-        sentence = (
-            f"No simulated fleet serves {percent(target)} of requests; the best, "
-            f"{_fleet(results, focus)}{_conditions(groups, focus)}, serves {_rate(focus)}."
-        )
-    remarks = ["Fleet sizes other than those shown were not tried."]
-    if len(peers) < len(groups):
-        remarks.append(
-            f"This compares the scenarios with {describe(focus, circumstances(groups))}."
-        )
-    return Answer(sentence, focus, remarks, target=target)
+        varied = listed([setting_name(name) for name in names])
+        claim = f"{_span(rows['service_rate'])} of requests"
+        if "km_service_rate" in rows and rows["km_service_rate"].notna().all():
+            claim += f" and {_span(rows['km_service_rate'])} of their km"
+        claim += f", depending on {varied}"
+        remarks = _ends(rows, best, worst, names)
+    return Answer(f"{opening} {claim} {terms}".rstrip() + ".", best, rows, remarks)
 
 
-def _from_sizing(results: Results, groups: pd.DataFrame, sizing: pd.DataFrame) -> Answer:
-    first = _first(sizing)
-    goal = f"{percent(first['target_service_rate'])} of requests"
-    limits = []
-    if pd.notna(first["target_p95_wait_s"]):
-        limits.append(f"95% of waits within {duration(first['target_p95_wait_s'])}")
-    if pd.notna(first["target_worst_hour_rate"]):
-        limits.append(f"{percent(first['target_worst_hour_rate'])} served in the worst hour")
-    goal += f", with {listed(limits)}," if limits else ""
-
-    def rows_of(entries: pd.DataFrame) -> pd.DataFrame:
-        named = results.summary[results.summary["scenario"].isin(entries["scenario"])]
-        return groups[groups["group"].isin(named["group"])]
-
-    reached = rows_of(sizing[sizing["fleet_size"].notna()])
-    if len(reached):
-        focus = _first(reached.sort_values("cost_per_day", kind="stable"))
-        best = "cheapest" if len(reached) > 1 else "smallest"
-        sentence = (
-            f"The {best} fleet that serves at least {goal} is "
-            f"{_fleet(results, focus)}{_conditions(groups, focus)}."
-        )
-    else:
-        focus = _first(groups.sort_values("service_rate", ascending=False, kind="stable"))
-        sentence = (
-            f"No fleet that was tried serves {goal.rstrip(',')}; the best, "
-            f"{_fleet(results, focus)}{_conditions(groups, focus)}, serves {_rate(focus)}."
-        )
-    return Answer(sentence, focus, [], sizing, first["target_service_rate"])
+def _span(shares: pd.Series) -> str:
+    least, most = share(shares.min()), share(shares.max())
+    return most if least == most else f"between {least} and {most}"
 
 
-def _first(frame: pd.DataFrame) -> Row:
-    return frame.head(1).to_dict("records")[0]
+def _ends(rows: pd.DataFrame, best: Row, worst: Row, names: list[str]) -> list[str]:
+    if share(best["service_rate"]) == share(worst["service_rate"]):
+        return []
 
+    def end(row: Row) -> str:
+        ties = (rows["service_rate"] == row["service_rate"]).sum() - 1
+        return describe(row, names) + (f" (and {ties} more alike)" if ties else "")
 
-def _rate(row: Row) -> str:
-    return show("service_rate", row["service_rate"])
-
-
-def _fleet(results: Results, row: Row) -> str:
-    fleet = runs_of(results.runs, row["scenario"])[0].settings["fleet"]
-    return fleet_in_words(row, mixed=bool(fleet["types"] or fleet["file"]))
-
-
-def _conditions(groups: pd.DataFrame, row: Row) -> str:
-    text = describe(row, [name for name in varying_factors(groups) if name not in _FLEET])
-    return f" ({text})" if text else ""
+    remarks = [f"The largest share is served with {end(best)}; the smallest with {end(worst)}."]
+    spread = sum(row.get("service_rate" + INTERVAL, 0) for row in (best, worst))
+    if best["service_rate"] - worst["service_rate"] < spread:
+        remarks.append("Their confidence intervals overlap, so the order may be chance.")
+    return remarks + [f"With {describe(best, names)}, {text}" for text in concessions_of(best)]

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from fleetstudy.report.answer import Answer, find_answer
+from fleetstudy.report.answer import Answer, find_answers
 from fleetstudy.report.assumptions import (
     assumptions,
     network_notes,
@@ -15,17 +15,20 @@ from fleetstudy.report.assumptions import (
     provenance,
     rows_left_out,
 )
-from fleetstudy.report.comparisons import frontier, methods, trade_offs
+from fleetstudy.report.comparisons import methods, trade_offs
+from fleetstudy.report.frontier import frontiers
 from fleetstudy.report.headings import METHOD_METRICS, TOPICS, TYPE_METRICS, show
 from fleetstudy.report.maps import StreetMap, unserved_map, vehicle_route
 from fleetstudy.report.occupancy import occupancy
+from fleetstudy.report.phrases import money_of
+from fleetstudy.report.questions import Study
 from fleetstudy.report.riders import distributions, through_the_day
+from fleetstudy.report.sizing_table import sizing_table
 from fleetstudy.report.style import Picture, house_style
 from fleetstudy.report.text_tables import Shown, shown
-from fleetstudy.report.wording import Row, counted, describe, duration
+from fleetstudy.report.wording import counted, describe, duration, share, within
 from fleetstudy.results.metrics.breakdowns import by_day
 from fleetstudy.results.metrics.costs import costs_by_type
-from fleetstudy.results.metrics.seeds import mean_over_seeds
 from fleetstudy.results.metrics.sums import Sums, hours_a_day, sum_runs
 from fleetstudy.results.metrics.varied_settings import naming_factors
 from fleetstudy.results.reading import Results, load
@@ -33,36 +36,42 @@ from fleetstudy.results.store.atomic_write import replace_file
 from fleetstudy.results.store.manifests import Run, runs_of
 
 _OWN_FIGURES = (
-    *("frontier", "fleet_size", "effect_of_*", "scenarios", "methods", "occupancy"),
-    *("occupancy_all", "by_hour", "waits", "unserved_map", "vehicle_route"),
+    *("frontier", "frontier_[0-9]", "fleet_size", "effect_of_*", "scenarios", "methods"),
+    *("occupancy", "occupancy_all", "by_hour", "waits", "unserved_map", "vehicle_route"),
 )
 
 
 def write_report(folder: str | Path) -> Path:
     """Write `report.html` and `figures/` for a result folder, and return the page's path."""
     results = load(folder)
-    groups = mean_over_seeds(results.summary)
-    answer = find_answer(results, groups)
+    study = Study(results)
+    answers = find_answers(study)
+    groups, answer = study.groups, answers[0]
     runs = runs_of(results.runs, answer.focus["scenario"])
     sums = sum_runs(runs)
     with house_style():
-        pictures = _draw(results, groups, answer, runs[0], sums)
+        pictures = _draw(study, answers, runs[0], sums)
     _write_figures(results.folder / "figures", [p for part in pictures.values() for p in part])
     focus_name = describe(
         answer.focus, list(dict.fromkeys(["fleet_size", "capacity", *naming_factors(groups)]))
     )
     page = _render(
         answer=answer,
+        other_answers=answers[1:],
+        has_failures=(results.folder / "failures.log").exists(),
+        money=money_of(groups),
+        focus_money=money_of(answer.rows[answer.rows["group"] == answer.focus["group"]]),
+        part_days="day_share" in groups and (groups["day_share"] < 1).any(),
         focus=answer.focus,
         focus_name=focus_name,
         scenario_count=len(groups),
         has_intervals=groups["seeds"].max() > 1,
         data=runs[0].manifest["data"],
         period=period_in_words(runs),
-        key_figures=_key_figures(answer.focus),
+        key_figures=_key_figures(answer),
         cautions=_cautions(results, groups),
         pictures=pictures,
-        tables=_tables(groups, answer, runs, sums),
+        tables=_tables(study, answers, runs, sums),
         topics={
             name: shown(groups, naming_factors(groups) + cols) for name, cols in TOPICS.items()
         },
@@ -72,14 +81,13 @@ def write_report(folder: str | Path) -> Path:
     return results.folder / "report.html"
 
 
-def _draw(
-    results: Results, groups: pd.DataFrame, answer: Answer, run: Run, sums: Sums
-) -> dict[str, list[Picture]]:
+def _draw(study: Study, answers: list[Answer], run: Run, sums: Sums) -> dict[str, list[Picture]]:
     """The figures of each part of the page. One with nothing to show is left out."""
+    results, groups = study.results, study.groups
     streets = StreetMap(results)
-    focus = groups[groups["group"] == answer.focus["group"]]
+    focus = groups[groups["group"] == answers[0].focus["group"]]
     parts: dict[str, list[Any]] = {
-        "frontier": [frontier(groups, answer)],
+        "frontier": frontiers(study, answers),
         "methods": [methods(groups)],
         "trade_offs": trade_offs(groups),
         "riders": [through_the_day(sums), distributions(sums)],
@@ -103,14 +111,19 @@ def _write_figures(folder: Path, pictures: list[Picture]) -> None:
                 path.unlink(missing_ok=True)
 
 
-def _key_figures(focus: Row) -> list[tuple[str, str]]:
+def _key_figures(answer: Answer) -> list[tuple[str, str]]:
+    focus = answer.focus
+
     def value(column: str) -> str:
         return show(column, focus[column])
 
+    served = share(focus["service_rate"], answer.target.service_rate if answer.target else None)
+    km = "km_service_rate"
     examples = ", example rates" if focus["costs_are_examples"] else ""
     return [
-        (value("service_rate"), f"of {value('requests')} requests served"),
-        (duration(focus["mean_wait_s"]), f"mean wait; 95% within {duration(focus['p95_wait_s'])}"),
+        (served, f"of {value('requests')} requests served"),
+        *([(share(focus[km]), "of the requested km served")] if km in focus else []),
+        (duration(focus["mean_wait_s"]), f"mean wait; 95% within {within(focus['p95_wait_s'])}"),
         (duration(focus["mean_in_car_delay_s"]), "mean delay in the vehicle"),
         (value("shared_rate"), "of rides shared"),
         (value("distance_ratio"), "km driven for each km of the same rides alone"),
@@ -143,12 +156,13 @@ def _cautions(results: Results, groups: pd.DataFrame) -> list[str]:
 
 
 def _tables(
-    groups: pd.DataFrame, answer: Answer, runs: list[Run], sums: Sums
+    study: Study, answers: list[Answer], runs: list[Run], sums: Sums
 ) -> dict[str, Shown | None]:
+    groups = study.groups
     first, names, half = runs[0], naming_factors(groups), len(METHOD_METRICS) // 2
     days = shown(by_day(sums, hours_a_day(first)), ["day", "requests", *TOPICS["Service"]])
     return {
-        "sizing": None if answer.sizing is None else _sizing_table(answer.sizing, groups),
+        "sizing": sizing_table(study, answers),
         "methods": shown(groups, names + METHOD_METRICS[:half]) if "dispatch" in names else None,
         "more_on_methods": shown(groups, names + METHOD_METRICS[half:]),
         "days": days if len(days.rows) > 1 else None,
@@ -157,16 +171,6 @@ def _tables(
         "network": network_notes(first),
         "provenance": provenance(first),
     }
-
-
-def _sizing_table(sizing: pd.DataFrame, groups: pd.DataFrame) -> Shown:
-    costs = groups.set_index("scenario")[["p95_wait_s", "cost_per_day", "cost_per_rider"]]
-    sizing = sizing.drop(columns=costs.columns, errors="ignore").astype({"scenario": "str"})
-    choices = ("dispatch", "rebalance", "max_wait_s")
-    methods = [name for name in choices if name in sizing and sizing[name].nunique() > 1]
-    note = ["note"] if sizing["note"].fillna("").any() else []
-    columns = [*methods, "capacity", "fleet_size", "service_rate", *costs.columns, *note]
-    return shown(sizing.join(costs, on="scenario"), columns)
 
 
 def _render(**content: Any) -> str:

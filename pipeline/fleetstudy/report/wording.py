@@ -1,11 +1,15 @@
 """Scenarios and numbers in plain words."""
 
 from collections.abc import Mapping, Sequence
+from math import ceil
 from typing import Any
 
 import pandas as pd
 
+from fleetstudy.caching import content_key
 from fleetstudy.report.headings import heading, show
+from fleetstudy.results.metrics.target import criteria_of
+from fleetstudy.settings.study import ServiceTarget
 
 Row = Mapping[str, Any]
 
@@ -16,6 +20,8 @@ _PHRASES = {
     "max_delay_s": "{} s delay limit",
     "window_s": "{} s window",
     "demand_scale": "demand ×{}",
+    "dispatch.max_relaxation": "limits widened up to ×{}",
+    "costs.currency": "in {}",
 }
 _COUNTED = {"fleet_size": "vehicle", "capacity": "seat"}
 _LONGEST_VALUE = 40
@@ -42,18 +48,17 @@ def setting_name(name: str) -> str:
 def _phrase(name: str, value: Any) -> str:
     if name in _COUNTED:
         return counted(value, _COUNTED[name])
+    if name == "demand.days":
+        return f"on {value}"
     text = "no" if (name, value) == ("rebalance", "none") else show(name, value)
     if len(text) > _LONGEST_VALUE:
-        text = f"{text[: _LONGEST_VALUE // 2]}…{text[-_LONGEST_VALUE // 2 :]}"
+        # The checksum keeps apart values that differ only in the part that is cut.
+        ends = text[: _LONGEST_VALUE // 2], text[-_LONGEST_VALUE // 2 :]
+        text = f"{'…'.join(ends)} #{content_key(text)[:4]}"
     if name in _PHRASES:
         return _PHRASES[name].format(text)
     unit = f" {name[-1]}" if name.endswith(("_s", "_m")) else ""
     return f"{setting_name(name)} {text}{unit}"
-
-
-def fleet_in_words(row: Row, mixed: bool = False) -> str:
-    seats = counted(row["capacity"], "seat")
-    return f"{counted(row['fleet_size'], 'vehicle')} of {'up to ' if mixed else ''}{seats}"
 
 
 def duration(seconds: float) -> str:
@@ -65,6 +70,60 @@ def duration(seconds: float) -> str:
     return f"{minutes} min {rest} s" if rest else f"{minutes} min"
 
 
+def within(seconds: float) -> str:
+    """A duration that is given as an upper bound, and so is never rounded down."""
+    return duration(seconds if pd.isna(seconds) else ceil(round(seconds, 6)))
+
+
 def percent(share: float) -> str:
     """A target as it was typed: 98%, or 99.5%."""
     return f"{100 * share:.6g}%"
+
+
+def share(value: float, beside: float | None = None) -> str:
+    """A measured share, with the digits that keep it on its side of a target, 0% and 100%."""
+    if pd.isna(value):
+        return "-"
+    return f"{_beside(100 * value, [0, 100, 100 * (beside or 0)], digits=1)}%"
+
+
+def seconds_beside(value: float, limit: float) -> str:
+    """Seconds, with the digits that keep them on their side of a limit."""
+    return f"{_beside(value, [limit], digits=0)} s"
+
+
+def _beside(value: float, marks: Sequence[float], digits: int) -> str:
+    def sides(number: float) -> list[int]:
+        gaps = [round(number - mark, 9) for mark in marks]
+        return [(gap > 0) - (gap < 0) for gap in gaps]
+
+    value = float(value)
+    while sides(round(value, digits)) != sides(value) and digits < 9:
+        digits += 1
+    return f"{value:,.{digits}f}"
+
+
+def goal_in_words(target: ServiceTarget) -> str:
+    """Such as "98% of requests, with 95% of waits within 4 min"."""
+    limits = []
+    if target.p95_wait_s is not None:
+        limits.append(f"95% of waits within {within(target.p95_wait_s)}")
+    if target.worst_hour_rate is not None:
+        limits.append(f"{percent(target.worst_hour_rate)} served in the worst hour")
+    goal = f"{percent(target.service_rate)} of requests"
+    return f"{goal}, with {listed(limits)}" if limits else goal
+
+
+def rule_in_words(target: ServiceTarget, seeds: int) -> str:
+    if seeds == 1:
+        return "on one seed"
+    return f"at {percent(target.confidence)} confidence over {seeds} seeds"
+
+
+def supported_in_words(target: ServiceTarget, values: Sequence[float], seeds: int) -> str:
+    """What seeds support of each of the target's criteria, in a form that shows any miss."""
+    parts = []
+    for criterion, value in zip(criteria_of(target), values, strict=True):
+        written = share if criterion.is_rate else seconds_beside
+        parts.append(f"{criterion.label} {written(value, criterion.limit)}")
+    return ", ".join(parts) + (f" or better {rule_in_words(target, seeds)}" if seeds > 1 else "")

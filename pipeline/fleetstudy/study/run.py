@@ -42,11 +42,14 @@ def publish(session: Session, options: RunOptions) -> None:
     """Write and print the summary of the whole folder, then its tables and report."""
     from fleetstudy.report.console import format_summary
     from fleetstudy.results.metrics.summary import write_summary
+    from fleetstudy.results.searches import drop_stale_searches
 
     session.stop_workers()
     folder = session.store.folder
     if not any(folder.glob("runs/*.json")):
         return
+    if drop_stale_searches(session.store):
+        notify("Runs behind an earlier `size` have changed, so its answer is dropped. Repeat it.")
     summary = write_summary(folder)
     if not options.quiet:
         print(format_summary(summary), flush=True)

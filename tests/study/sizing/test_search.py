@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from fleetstudy.results.metrics.target import cautious_values, margins
 from fleetstudy.settings.fleet import FleetSettings
-from fleetstudy.study.sizing.criteria import cautious_values, margins
 from fleetstudy.study.sizing.fleets import resized
 from fleetstudy.study.sizing.search import SizeSearch, candidate_sizes
 from tests.study.commands import COMPOSER

@@ -1,23 +1,29 @@
 """`fleetstudy size`: one search for each scenario, all advancing together."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import pandas as pd
 
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.results.searches import scenario_keys
 from fleetstudy.results.store.folder import SIZING
+from fleetstudy.results.store.manifests import read_runs
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.messages import clear_disk_errors
-from fleetstudy.study.plan import Defaults, Planner
+from fleetstudy.study.plan import Defaults, PlannedRun, Planner
 from fleetstudy.study.run import RunOptions, plan, publish
 from fleetstudy.study.session import Outcome, Session, open_session
 from fleetstudy.study.sizing.fleets import check_sizable, new_search, peak_solo_riders, resized
 from fleetstudy.study.sizing.sizing import Sizing
+from fleetstudy.study.sizing.titles import titles
 
 _COLUMN_TYPES = {
     "fleet_size": "Int64",
     "largest_failing_size": "Int64",
     "scenario": "string",
-    **dict.fromkeys(["service_rate", "target_p95_wait_s", "target_worst_hour_rate"], "float64"),
+    **dict.fromkeys(["service_rate", "km_service_rate", "supported_service_rate"], "float64"),
+    **dict.fromkeys(["target_p95_wait_s", "target_worst_hour_rate"], "float64"),
 }
 
 
@@ -36,7 +42,10 @@ def size_fleets(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
                 for sizing, size in tries:
                     sizing.measure(session, size)
                     session.say(sizing.describe_try(size))
-            answers = pd.DataFrame([sizing.answer() for sizing in sizings])
+                _share_tries(sizings)
+            measured = any(sizing.summaries for sizing in sizings)
+            keys = scenario_keys(read_runs(session.store.folder)) if measured else {}
+            answers = pd.DataFrame([sizing.answer(keys) for sizing in sizings])
             session.store.remove_derived()
             session.store.write_table(SIZING, answers.astype(_COLUMN_TYPES))
             publish(session, options)
@@ -55,18 +64,46 @@ def _take_in_stored(session: Session, planner: Planner, sizings: Sequence[Sizing
         sizing.measure(session, size, free=True)
 
 
+def _share_tries(sizings: Sequence[Sizing]) -> None:
+    """Let searches that differ only in their target learn from each other's sizes."""
+    alike: dict[str, list[Sizing]] = {}
+    for sizing in sizings:
+        settings = sizing.settings
+        fleets = f"{settings.model_dump_json(exclude={'target'})} {settings.target.seeds}"
+        alike.setdefault(fleets, []).append(sizing)
+    for peers in alike.values():
+        known = {size: seeds for peer in peers for size, seeds in peer.summaries.items()}
+        for sizing in peers:
+            for size in sorted((known.keys() - sizing.summaries.keys()) & set(sizing.search.sizes)):
+                sizing.record(size, known[size], free=True)
+
+
 def _sizings(planner: Planner, scenarios: Sequence[Settings]) -> list[Sizing]:
     """One for each scenario that differs in more than its fleet size."""
-    sizings: dict[str, Sizing] = {}
-    solo_riders: dict[str, float] = {}
+    distinct: dict[str, Settings] = {}
     for settings in scenarios:
         if not settings.fleet.types:
             settings = settings.model_copy(update={"fleet": resized(settings.fleet, 1)})
+        distinct.setdefault(settings.model_dump_json(), settings)
+    sizings = []
+    solo_riders: dict[str, float] = {}
+    days: dict[str, set[date]] = {}
+    for settings, title in zip(distinct.values(), titles(list(distinct.values())), strict=True):
         runs = planner.runs([settings])
+        _refuse_other_days(days, runs)
         demand = str((settings.demand, settings.network))
         if demand not in solo_riders:
             solo_riders[demand] = peak_solo_riders(runs)
         search = new_search(settings, runs[0].fleet.capacity, solo_riders[demand])
-        sizing = Sizing(planner, settings, runs[0].fleet.capacity, search)
-        sizings.setdefault(settings.model_dump_json(), sizing)
-    return list(sizings.values())
+        sizings.append(Sizing(planner, settings, title, runs[0].fleet.capacity, search))
+    return sizings
+
+
+def _refuse_other_days(seen: dict[str, set[date]], runs: list[PlannedRun]) -> None:
+    days = {day for run in runs for day in run.days}
+    if seen.setdefault(runs[0].group, days) != days:
+        raise FleetstudyError(
+            "demand.days has several values, and a folder holds one set of days for each scenario. "
+            "List the days in one pair of [brackets] to size one fleet for them all, or size each "
+            "set with its own output_dir."
+        )

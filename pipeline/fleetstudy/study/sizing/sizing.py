@@ -1,14 +1,18 @@
 """One scenario's search: the runs behind each size, and the answer in figures and words."""
 
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any
 
+from fleetstudy.report.wording import counted, goal_in_words, share, supported_in_words
 from fleetstudy.results.metrics.summary import summarise_scenario
+from fleetstudy.results.metrics.target import cautious_values, margins
+from fleetstudy.results.searches import OUT_OF_TRIES, RUN_FAILED, SETTLED
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.plan import PlannedRun, Planner
 from fleetstudy.study.session import Session
-from fleetstudy.study.sizing.criteria import cautious_values, criteria_of, margins
 from fleetstudy.study.sizing.fleets import resized
 from fleetstudy.study.sizing.search import SizeSearch
 
@@ -17,6 +21,7 @@ from fleetstudy.study.sizing.search import SizeSearch
 class Sizing:
     planner: Planner
     settings: Settings
+    title: str  # tells it from the command's other searches
     capacity: int
     search: SizeSearch
     summaries: dict[int, list[dict[str, Any]]] = field(default_factory=dict)  # one for each seed
@@ -42,68 +47,104 @@ class Sizing:
             self.failed_size = size
             return
         names = dict.fromkeys(run.scenario for run in runs)
-        self.summaries[size] = [summarise_scenario(session.store.folder, name) for name in names]
-        self.search.record(size, margins(self.settings.target, self.summaries[size]), free=free)
+        seeds = [summarise_scenario(session.store.folder, name) for name in names]
+        self.record(size, seeds, free=free)
+
+    def record(self, size: int, seeds: list[dict[str, Any]], *, free: bool) -> None:
+        self.summaries[size] = seeds
+        self.search.record(size, margins(self.settings.target, seeds), free=free)
+
+    @property
+    def ending(self) -> str:
+        if self.search.is_settled:
+            return SETTLED
+        return RUN_FAILED if self.failed_size else OUT_OF_TRIES
 
     def describe_try(self, size: int) -> str:
+        opening = f"{self.title}, {counted(size, 'vehicle')}"
         if size not in self.summaries:
-            return f"{self._title()}, {size:,} vehicles: a run failed"
+            return f"{opening}: a run failed"
         verdict = "meets" if self.search.passes(size) else "misses"
-        return f"{self._title()}, {size:,} vehicles: {self._values(size)}; {verdict} the target"
+        return f"{opening}: {self._values(size)}; {verdict} the target"
 
-    def answer(self) -> dict[str, Any]:
+    def answer(self, scenario_keys: Mapping[str, str]) -> dict[str, Any]:
         """The row of `sizing.parquet`."""
         low, size = self.search.bracket
         seeds, target = self.summaries[size] if size else [], self.settings.target
+        keys = {
+            tried: [scenario_keys[row["scenario"]] for row in rows]
+            for tried, rows in sorted(self.summaries.items())
+        }
         return {
+            "search": self.title,
             "capacity": self.capacity,
             "dispatch": self.settings.dispatch.name,
             "rebalance": self.settings.rebalance.name,
             "max_wait_s": self.settings.service.max_wait_s,
             "fleet_size": size,
             "scenario": seeds[0]["scenario"] if seeds else None,
-            "service_rate": fmean(row["service_rate"] for row in seeds) if seeds else None,
+            "service_rate": _mean(seeds, "service_rate"),
+            "km_service_rate": _mean(seeds, "km_service_rate"),
+            "supported_service_rate": cautious_values(target, seeds)[0] if seeds else None,
             "target_service_rate": target.service_rate,
             "target_p95_wait_s": target.p95_wait_s,
             "target_worst_hour_rate": target.worst_hour_rate,
             "seeds": target.seeds,
+            "confidence": target.confidence,
             "largest_failing_size": low,
             "sizes_tried": len(self.summaries),
+            "ending": self.ending,
             "note": " ".join(self._notes()),
+            "run_keys": json.dumps(keys),
         }
 
     def sentence(self) -> str:
-        _, size = self.search.bracket
+        low, size = self.search.bracket
         if size is None:
-            return f"{self._title()}: {' '.join(self._notes())}"
-        scenario = self.summaries[size][0]["group"]
-        found = f"a fleet of {size:,} meets the target, with {self._values(size)} ({scenario})."
-        return " ".join([f"{self._title()}: {found}", *self._notes()])
+            return f"{self.title}: {' '.join(self._notes())}"
+        vehicles, step = counted(size, "vehicle"), size - (low or 0)
+        if step > 1:
+            is_stepped = low and self.ending == SETTLED
+            vehicles = f"{vehicles}, in steps of {step:,}" if is_stepped else f"at most {vehicles}"
+        km = _mean(self.summaries[size], "km_service_rate")
+        mean = " on average" if self.settings.target.seeds > 1 else ""
+        found = (
+            f"to serve {goal_in_words(self.settings.target)} takes {vehicles}. That fleet has "
+            f"{self._values(size)}"
+            + ("" if km is None else f", and serves {share(km)} of the requested km{mean}")
+            + f" ({self.summaries[size][0]['group']})."
+        )
+        return " ".join([f"{self.title}: {found}", *self._notes()])
 
     def _notes(self) -> list[str]:
         low, size = self.search.bracket
         notes = []
+        if low and size is None:
+            notes.append(
+                f"No fleet of up to {counted(low, 'vehicle')} that was tried serves "
+                f"{goal_in_words(self.settings.target)}: that one has {self._values(low)}."
+            )
         if self.failed_size:
             notes.append(f"The search stopped, as a run of {self.failed_size:,} vehicles failed.")
-        elif low and size is None:
+        elif self.ending == OUT_OF_TRIES:
+            may = "a smaller" if size else "a larger"
             notes.append(
-                f"No fleet of up to {low:,} vehicles meets the target: that one has "
-                f"{self._values(low)}. Ease the target or the limits, or raise target.max_size."
+                f"The search ran out of tries, so {may} fleet may do; repeat the command to go on."
             )
-        elif not self.search.is_settled:
-            notes.append("The search ran out of tries; repeat the command to narrow it further.")
-        if size is None:
-            return notes
+        elif size is None:
+            notes.append("Ease the target or the limits, or raise target.max_size.")
+        return notes + self._other_sizes(low, size) if size else notes
+
+    def _other_sizes(self, low: int | None, size: int) -> list[str]:
+        notes, passes = [], self.search.passes
         if low:
-            notes.append(f"A fleet of {low:,} misses it, with {self._values(low)}.")
-        elif self.search.is_settled:
-            notes.append("It is the smallest size that was allowed.")
-        if lucky := [
-            tried for tried in self.summaries if tried < size and self.search.passes(tried)
-        ]:
-            notes.append(
-                f"{min(lucky):,} vehicles met it too, but only by chance, as more did not."
-            )
+            notes.append(f"A fleet of {low:,} misses the target, with {self._values(low)}.")
+        elif self.ending == SETTLED and size > 1:
+            notes.append("target.min_size allowed no smaller fleet.")
+        if lucky := [tried for tried in self.summaries if tried < size and passes(tried)]:
+            notes.append(f"A fleet of {min(lucky):,} met it, which is taken as chance.")
+        if larger := [tried for tried in self.summaries if tried > size and not passes(tried)]:
+            notes.append(f"A larger fleet, of {max(larger):,}, misses it, so this may be chance.")
         if self.settings.target.seeds == 1:
             notes.append("This rests on one seed; target.seeds=3 or more allows for chance.")
         return notes
@@ -111,15 +152,11 @@ class Sizing:
     def _runs(self, size: int) -> list[PlannedRun]:
         return self.planner.runs(self.scenarios(size))
 
-    def _title(self) -> str:
-        if self.settings.fleet.types:
-            return f"Mix of {', '.join(self.settings.fleet.types)}"
-        return f"Capacity {self.capacity}"
-
     def _values(self, size: int) -> str:
         target = self.settings.target
-        pairs = zip(criteria_of(target), cautious_values(target, self.summaries[size]), strict=True)
-        shown = ", ".join(criterion.show(value) for criterion, value in pairs)
-        if target.seeds == 1:
-            return shown
-        return f"{shown} or better at {target.confidence:.0%} confidence over {target.seeds} seeds"
+        values = cautious_values(target, self.summaries[size])
+        return supported_in_words(target, values, target.seeds)
+
+
+def _mean(seeds: list[dict[str, Any]], column: str) -> float | None:
+    return fmean(row[column] for row in seeds) if seeds and column in seeds[0] else None

@@ -1,0 +1,84 @@
+"""The parts of an answer: a row's fleet, its service, and the conditions that it rests on."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+
+import pandas as pd
+
+from fleetstudy.report.questions import FLEET, Study, choices, conditions, days_in_words, days_of
+from fleetstudy.report.wording import Row, counted, describe, listed, share
+from fleetstudy.settings.study import ServiceTarget
+
+
+def first_row(frame: pd.DataFrame) -> Row:
+    return frame.head(1).to_dict("records")[0]  # type: ignore[return-value]
+
+
+def fleet_of(study: Study, row: Row) -> str:
+    """Such as "40 vehicles of 4 seats", or "5 vehicles of up to 8 seats (4 car, 1 van)"."""
+    fleet = study.runs[row["scenario"]][0].settings["fleet"]
+    vehicles, seats = counted(row["fleet_size"], "vehicle"), counted(row["capacity"], "seat")
+    if fleet["types"]:
+        mix = [f"{kind['count']:,} {name}" for name, kind in fleet["types"].items()]
+        return f"{vehicles} of up to {seats} ({', '.join(mix)})"
+    if fleet["file"]:
+        return f"{vehicles} of up to {seats} from {PurePath(fleet['file']).name}"
+    return f"{vehicles} of {seats}"
+
+
+def service_of(row: Row, target: ServiceTarget | None = None) -> str:
+    """Such as "97.96% of requests and 96.1% of their km"."""
+    served = f"{share(row['service_rate'], target.service_rate if target else None)} of requests"
+    km = row.get("km_service_rate", float("nan"))
+    return served if pd.isna(km) else f"{served} and {share(km)} of their km"
+
+
+def terms_of(study: Study, row: Row, *more: str, varied: Sequence[str] = ()) -> str:
+    """In brackets, what a statement about a row holds for, but for the `varied` settings.
+
+    That is its waiting limit, all that sets it apart from the other rows, and `more`.
+    """
+    methods = [name for name in choices(study.groups) if name not in (*FLEET, *varied)]
+    terms = [describe(row, [name]) for name in methods if pd.notna(row[name])]
+    terms += [conditions_of(study, row, varied)]
+    return f"({', '.join(filter(None, [*terms, *more]))})"
+
+
+def conditions_of(study: Study, row: Row, varied: Sequence[str] = ()) -> str:
+    names = dict.fromkeys(["max_wait_s", *conditions(study.groups)])
+    terms = {name: describe(row, [name]) for name in names if name not in varied}
+    if "max_wait_s" in terms and study.runs[row["scenario"]][0].manifest["data"]["has_own_limits"]:
+        terms["max_wait_s"] += " or the trip's own"
+    return ", ".join(terms.values())
+
+
+def concessions_of(row: Row) -> list[str]:
+    """What riders who count as served gave up."""
+    shares = {
+        "walking_rate": "of its rides include a walk",
+        "relaxed_rate": "of its rides had their limits widened",
+        "late_rate": "of its rides overran a limit",
+    }
+    given = [f"{share(row[name])} {words}" for name, words in shares.items() if row[name] > 0]
+    return [f"{listed(given)}."] if given else []
+
+
+def gaps_in(study: Study, rows: pd.DataFrame) -> list[str]:
+    """The days that these groups were asked to cover, and do not."""
+    missing: set[str] = set()
+    for runs in (study.runs[scenario] for scenario in rows["scenario"]):
+        asked = {day for run in runs for day in run.settings["demand"]["days"] or []}
+        missing |= asked - set(days_of(runs))
+    return [f"Asked for, but not covered: {days_in_words(sorted(missing))}."] if missing else []
+
+
+def cost_period(row: Row) -> str:
+    """What a cost "per day" covers."""
+    return "for the simulated hours" if row.get("day_share", 1) < 1 else "per day"
+
+
+def money_of(rows: pd.DataFrame) -> str:
+    """Such as "USD, example rates"."""
+    examples = rows["costs_are_examples"]
+    rates = "example rates" if examples.all() else "some at example rates" if examples.any() else ""
+    return ", ".join(filter(None, [" or ".join(rows["currency"].unique()), rates]))
