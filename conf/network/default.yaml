@@ -23,3 +23,39 @@ class_speeds_kmh:      # by OpenStreetMap `highway` class; an extract's other cl
   road: 25
   living_street: 10
   service: null        # give a speed to drive service roads and car park aisles too
+
+open_to: []           # drive also the roads reserved for these, such as [taxi,bus]
+avoid_uses: []        # a table's own names of uses that do not open a road to the fleet
+stop_anywhere: false  # let riders get in and out on motorways and in tunnels too
+centroids: marked     # nodes that are no short cut. marked: as the file says; zone_ids: also nodes
+                      # whose id is their zone's; none
+
+# For tables, GraphML and MATSim. See docs/reference/networks.md.
+pass_over: []  # columns to leave unread
+units:         # null takes the unit from the column's name, or from GMNS's config.csv
+  length: null  # m, km, mi or ft
+  time: null    # s, min or h
+  speed: null   # kmh, mph or mps
+columns:       # names in your files, for columns that are not recognised
+  node_id: null
+  lat: null
+  lon: null
+  x: null
+  y: null
+  zone: null
+  centroid: null
+  can_stop: null
+  source: null
+  target: null
+  oneway: null
+  two_way: null
+  directed: null
+  length: null
+  travel_time: null
+  speed: null
+  speed_limit: null
+  road_class: null
+  allowed_uses: null
+  access: null
+  closed: null
+  tunnel: null

@@ -1,12 +1,15 @@
 """Small networks for the tests, and a plain way to read a prepared one."""
 
+import re
+import shlex
 from functools import cache
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from fleetstudy.config import load_settings
+from fleetstudy.config import Composer
+from fleetstudy.errors import FleetstudyError
 from fleetstudy.network.prepare import prepare_network
 
 SHARED = Path(__file__).parents[3] / "shared" / "data"
@@ -18,12 +21,39 @@ NODES = "node_id,lat,lon\n1,50.000,8\n2,50.001,8\n3,50.002,8\n"
 
 
 @cache
-def _defaults():
-    return load_settings([]).network
+def _composer():
+    return Composer()
 
 
-def prepare(source, tmp_path, **settings):
-    return prepare_network(source, _defaults().model_copy(update=settings), tmp_path / "processed")
+@cache
+def _settings(*overrides):
+    return _composer().settings(overrides)
+
+
+def prepare(source, tmp_path, *overrides, **changes):
+    settings = _settings(*overrides)
+    roads, crs = settings.network.model_copy(update=changes), settings.data.network_crs
+    return prepare_network(source, roads, tmp_path / "processed", crs)
+
+
+def refusal(source, tmp_path, *overrides):
+    with pytest.raises(FleetstudyError) as caught:
+        prepare(source, tmp_path, *overrides)
+    return str(caught.value)
+
+
+def advice(message):
+    """Each choice of settings that a message offers, as a shell would split it."""
+    setting = r"""(?:"(?:network|data)\.[^"]+"|(?:network|data)\.[\w.]+=[^\s;]+)"""
+    return [shlex.split(run) for run in re.findall(rf"{setting}(?: {setting})*", message)]
+
+
+def warnings(network):
+    return "\n".join(warning for account in network.accounts for warning in account.warnings)
+
+
+def facts(network):
+    return "\n".join(fact for account in network.accounts for fact in account.facts)
 
 
 def write_files(tmp_path, **texts):
@@ -35,8 +65,8 @@ def write_files(tmp_path, **texts):
     return folder
 
 
-def from_tables(tmp_path, edges, nodes=NODES, **settings):
-    return prepare(write_files(tmp_path, nodes=nodes, edges=edges), tmp_path, **settings)
+def from_tables(tmp_path, edges, nodes=NODES, *overrides, **changes):
+    return prepare(write_files(tmp_path, nodes=nodes, edges=edges), tmp_path, *overrides, **changes)
 
 
 def edge_values(network, column="travel_time_s", period=None):

@@ -14,6 +14,7 @@ from tests.network.roads import (
     from_tables,
     needs_real_data,
     prepare,
+    warnings,
     write_files,
 )
 
@@ -73,7 +74,7 @@ def test_cleaning_keeps_the_largest_part_and_counts_all_the_rest(tmp_path):
 
 def test_losing_most_nodes_warns(tmp_path):
     nodes = "id,lat,lon\n" + "".join(f"{node},50.00{node},8\n" for node in range(1, 7))
-    assert "Only 2 of 6 nodes" in from_tables(tmp_path, PAIR, nodes).notes["warning"]
+    assert "Only 2 of 6 nodes" in warnings(from_tables(tmp_path, PAIR, nodes))
 
 
 def test_manhattan_columns_start_at_five_in_the_morning(tmp_path):

@@ -1,12 +1,16 @@
 """From a graph as read to one on which every node reaches every other."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.network.accounting import count_cuts
 from fleetstudy.network.graph import MEAN, RoadGraph
 from fleetstudy.network.limits import MAX_EDGE_S, MAX_EDGES, MAX_NODES, check_size
+from fleetstudy.network.stopping import kept_stops, kept_zones
 
 _HILBERT_BITS = 16
 
@@ -20,11 +24,12 @@ def clean_graph(graph: RoadGraph, name: str) -> RoadGraph:
     check_size(name, "nodes", len(graph.node_ids), MAX_NODES)
     check_size(name, "directed edges", len(graph.source), MAX_EDGES)
     is_loop = graph.source == graph.target
-    nodes = _largest_strong_part(graph)
+    nodes = largest_strong_part(graph.node_ids, graph.source, graph.target)
     if len(nodes) < 2:
+        hints = "".join(f" {warning}" for warning in graph.account.warnings if "one-way" in warning)
         raise FleetstudyError(
-            f"{name}: no two nodes can be reached from each other. Edges are one-way unless a "
-            "`oneway` column says otherwise: add that column, or list both directions."
+            f"{name}: no two nodes can be reached from each other by the roads that cars may use."
+            f"{hints or ' Check for missing edges and wrong directions.'}"
         )
     curve = _hilbert_position(graph.lat[nodes], graph.lon[nodes])
     nodes = nodes[np.lexsort((graph.node_ids[nodes], curve))]
@@ -52,13 +57,10 @@ def clean_graph(graph: RoadGraph, name: str) -> RoadGraph:
         "some_nodes_cut": ", ".join(map(str, np.sort(graph.node_ids[position < 0])[:5])),
         **graph.notes,
     }
-    if 2 * len(nodes) < len(graph.node_ids):
-        notes["warning"] = (
-            f"Only {len(nodes):,} of {len(graph.node_ids):,} nodes can all reach each other, and "
-            "the rest were cut. Check for missing edges and wrong directions. "
-            f"{notes.get('warning', '')}"
-        ).strip()
-    return RoadGraph(
+    count_cuts(graph, nodes, edges, inside)
+    can_stop = kept_stops(graph, nodes, inside)
+    return replace(
+        graph,
         node_ids=graph.node_ids[nodes],
         lat=graph.lat[nodes],
         lon=graph.lon[nodes],
@@ -67,8 +69,11 @@ def clean_graph(graph: RoadGraph, name: str) -> RoadGraph:
         length_m=graph.length_m[edges],
         seconds={period: seconds[edges] for period, seconds in graph.seconds.items()},
         notes={key: value for key, value in notes.items() if value},
-        accounts=graph.accounts,
-        projection=graph.projection,
+        can_stop=can_stop,
+        zones=kept_zones(graph, nodes),
+        is_centroid=None if graph.is_centroid is None else graph.is_centroid[nodes],
+        no_stopping=None,
+        edge_rows=None,
     )
 
 
@@ -83,15 +88,16 @@ def _check_times(graph: RoadGraph, edges: np.ndarray, name: str) -> None:
             )
 
 
-def _largest_strong_part(graph: RoadGraph) -> np.ndarray:
-    count = len(graph.node_ids)
+def largest_strong_part(node_ids: np.ndarray, source: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """The positions of the most nodes that can all reach each other."""
+    count = len(node_ids)
     if count == 0:
         return np.empty(0, np.int64)
-    links = csr_array((np.ones(len(graph.source)), (graph.source, graph.target)), (count, count))
+    links = csr_array((np.ones(len(source)), (source, target)), (count, count))
     _, part = connected_components(links, connection="strong")
     size = np.bincount(part)[part]
     in_a_largest = np.flatnonzero(size == size.max())
-    lowest_id = in_a_largest[np.argmin(graph.node_ids[in_a_largest])]
+    lowest_id = in_a_largest[np.argmin(node_ids[in_a_largest])]
     return np.flatnonzero(part == part[lowest_id])
 
 

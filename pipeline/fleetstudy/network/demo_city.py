@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fleetstudy.files.account import InputAccount
 from fleetstudy.network.graph import DAY_TYPES, MEAN, RoadGraph, great_circle_m, hour_period
 
 _SEED = 7
@@ -46,7 +47,10 @@ def demo_city() -> RoadGraph:
 
     used, ends = np.unique(np.r_[source, target], return_inverse=True)
     source, target = np.split(ends, 2)
-    return RoadGraph(used + 1, lat[used], lon[used], source, target, length_m, seconds)
+    account = InputAccount("roads", "the demo city", rows_used=len(source))
+    account.facts.append("The roads are synthetic.")
+    nodes = (used + 1, lat[used], lon[used])
+    return RoadGraph(*nodes, source, target, length_m, seconds, account)
 
 
 def _grid_lines(count: int, random: np.random.Generator) -> np.ndarray:

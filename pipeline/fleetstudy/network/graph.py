@@ -23,11 +23,23 @@ class RoadGraph:
     target: np.ndarray
     length_m: np.ndarray
     seconds: dict[str, np.ndarray]  # by period: MEAN, and any of `hour_period`
+    account: InputAccount  # of the edges. A reader begins it, and cleaning completes it
     notes: dict[str, int | str] = field(default_factory=dict)  # what was cut and assumed
-    accounts: list[InputAccount] = field(default_factory=list)  # the edges' comes last
     projection: Projection = Projection()
-    can_stop: np.ndarray | None = None  # by node; None allows all
-    zones: np.ndarray | None = None  # by node, as text; "" for none
+    # By node. None allows a stop at all, and stands for no zones and no centroids.
+    can_stop: np.ndarray | None = None
+    zones: np.ndarray | None = None  # as text; "" for none
+    is_centroid: np.ndarray | None = None
+    # By edge, until the graph is cleaned.
+    no_stopping: np.ndarray | None = None
+    edge_rows: np.ndarray | None = None  # the row or way that gave it
+    # Of tables other than that of the edges.
+    node_account: InputAccount | None = None
+    times_account: InputAccount | None = None
+
+    @property
+    def accounts(self) -> list[InputAccount]:
+        return [one for one in (self.node_account, self.account, self.times_account) if one]
 
 
 def hour_period(day_type: str, hour: int) -> str:

@@ -119,8 +119,13 @@ class Network:
         return Projection(*_description(self.folder)["projection"]).to_degrees(x, y)
 
     def nodes_table(self) -> pd.DataFrame:
-        """The nodes in the order of their indices."""
-        return pd.DataFrame({"node_id": self.node_ids, "lat": self.lat, "lon": self.lon})
+        """The nodes in the order of their indices, with `can_stop` and `zone_id` if they apply."""
+        table = pd.DataFrame({"node_id": self.node_ids, "lat": self.lat, "lon": self.lon})
+        if not self.can_stop.all():
+            table["can_stop"] = self.can_stop
+        if self.node_zones is not None:
+            table["zone_id"] = self.node_zones
+        return table
 
     def edges_table(self, period: str | None = None) -> pd.DataFrame:
         """The edges with the times that vehicles drive in `period` (default: the daily mean)."""

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.network.readers import graphml
+from fleetstudy.network.readers import xml_stream
 from tests.network.roads import edge_values, prepare
 
 
@@ -61,12 +61,14 @@ def test_a_bad_value_is_named_with_its_edge(tmp_path):
 @pytest.mark.parametrize("content", [b"", b"<graphml><graph>", b"<html/>", b"\x1f\x8bbroken"])
 def test_a_damaged_file_is_refused(tmp_path, content):
     (tmp_path / "city.graphml").write_bytes(content)
-    with pytest.raises(FleetstudyError, match="city.graphml is not readable GraphML"):
+    with pytest.raises(
+        FleetstudyError, match="city.graphml is not readable GraphML|unpack .*city.g"
+    ):
         prepare(tmp_path / "city.graphml", tmp_path)
 
 
 def test_the_size_limit_counts_unpacked_bytes(tmp_path, monkeypatch):
-    monkeypatch.setattr(graphml, "MAX_GRAPHML_BYTES", 5000)
+    monkeypatch.setattr(xml_stream, "MAX_XML_BYTES", 5000)
     (tmp_path / "city.graphml.gz").write_bytes(gzip.compress(b" " * 6000))
     with pytest.raises(FleetstudyError, match="the limit is 5,000"):
         prepare(tmp_path / "city.graphml.gz", tmp_path)

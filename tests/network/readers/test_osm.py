@@ -95,7 +95,7 @@ def test_packed_forms_equal_plain_xml(tmp_path, suffix):
             writer.add(item)
     assert prepare(packed, tmp_path).key == prepare(plain, tmp_path).key
     packed.write_bytes(packed.read_bytes()[:-30])
-    with pytest.raises(FleetstudyError, match="not a readable OpenStreetMap extract"):
+    with pytest.raises(FleetstudyError, match="city.osm.*cut short"):
         prepare(packed, tmp_path)
 
 

@@ -2,8 +2,16 @@ import pandas as pd
 import pytest
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.network.readers import sources, tables
-from tests.network.roads import NODES, STEP_M, edge_values, from_tables, prepare, write_files
+from fleetstudy.network.readers import nodes, sources, tables
+from tests.network.roads import (
+    NODES,
+    STEP_M,
+    edge_values,
+    from_tables,
+    prepare,
+    warnings,
+    write_files,
+)
 
 PAIR = "source,target\n1,2\n2,1\n"
 
@@ -17,7 +25,7 @@ PAIR = "source,target\n1,2\n2,1\n"
         ("length_mi,Speed [mph]", "0.1,30", 12, 160.9344),
         ("length_ft,maxspeed", "528,30 mph", 12, 160.9344),
         ("length_m,highway", "250,primary", 18, 250),
-        ("length_m,maxspeed,highway", "250,none,footpath", 30, 250),
+        ("length_m,maxspeed,highway", "250,none,lane", 30, 250),
         ("travel_time_s,speed_kmh,maxspeed", ",18,50", 22.2, STEP_M),
         ("travel_time_s,speed_kmh,length_m", "7,18,", 7, STEP_M),
     ],
@@ -44,7 +52,7 @@ def test_two_streets_drawn_opposite_ways_are_each_two_way(tmp_path):
 
 
 def test_a_table_without_any_reverse_edge_warns(tmp_path):
-    assert "oneway" in from_tables(tmp_path, "source,target\n1,2\n2,3\n3,1\n").notes["warning"]
+    assert "oneway" in warnings(from_tables(tmp_path, "source,target\n1,2\n2,3\n3,1\n"))
 
 
 @pytest.mark.parametrize(
@@ -127,7 +135,7 @@ def test_a_few_stray_rows_are_counted(tmp_path):
     ("nodes", "edges", "message"),
     [
         ("id,north,east\n1,2,3\n", PAIR, "nodes.csv has no column named lat .* id, north, east"),
-        ("id,x,y\n1,500000,5500000\n", PAIR, "column y: row 2 holds '5500000'.*reproject"),
+        ("id,x,y\n1,500000,5500000\n", PAIR, "500000 and 5500000, which are not degrees"),
         (NODES + "4,,8\n", PAIR, "column lat: row 5 holds ''"),
         (NODES + "1,51,8\n", PAIR, "row 5 holds '1'.*unique"),
         (NODES + "x" * 101 + ",51,8\n", PAIR, "at most 100 characters"),
@@ -138,8 +146,8 @@ def test_a_few_stray_rows_are_counted(tmp_path):
         (NODES, "source,target,time_s\n1,2,5\n2,1,slow\n", "row 3 holds 'slow'"),
         (NODES, "source,target,speed\n1,2,5\n2,1,0\n", "row 3 .*closed roads"),
         (NODES, "source,target,oneway\n1,2,no\n2,1,TF\n", "row 3 holds 'TF'"),
-        (NODES, "source,target,length\n1,2,0.12\n2,1,0.12\n", "Name its unit: length_m"),
-        (NODES, "source,target,time\n1,2,0.2\n2,1,0.2\n", "Name its unit: travel_time_s"),
+        (NODES, "source,target,length\n1,2,0.12\n2,1,0.12\n", "network.units.length=km"),
+        (NODES, "source,target,time\n1,2,0.2\n2,1,0.2\n", "network.units.time=min"),
         (NODES, "source,target,length_km\n1,2,900\n2,1,1\n", "from 1 to 2 .* over a day"),
     ],
 )
@@ -159,7 +167,7 @@ def test_a_path_that_is_no_network_is_refused(tmp_path, name, message):
 
 
 @pytest.mark.parametrize(
-    ("module", "limit"), [(tables, "MAX_NODES"), (tables, "MAX_EDGES"), (sources, "MAX_FILE_BYTES")]
+    ("module", "limit"), [(nodes, "MAX_NODES"), (tables, "MAX_EDGES"), (sources, "MAX_FILE_BYTES")]
 )
 def test_size_limits(tmp_path, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 1)

@@ -1,99 +1,91 @@
 """GraphML as OSMnx saves it, where every attribute may be text."""
 
-import bz2
-import gzip
-import zlib
 from pathlib import Path
-from typing import IO, Any, cast
-from xml.etree.ElementTree import ParseError
-
-import networkx as nx
-import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.network.graph import RoadGraph
-from fleetstudy.network.limits import MAX_GRAPHML_BYTES, check_size
+from fleetstudy.network.limits import MAX_EDGES, MAX_NODES
+from fleetstudy.network.readers.dialect import Dialect
 from fleetstudy.network.readers.sheet import Sheet
 from fleetstudy.network.readers.tables import graph_from_sheets
+from fleetstudy.network.readers.xml_stream import Rows, XmlReader, cell
 from fleetstudy.settings.network import NetworkSettings
 
-_UNREADABLE = (ParseError, nx.NetworkXError, OSError, EOFError, zlib.error, LookupError, ValueError)
+
+class _Reader(XmlReader):
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "GraphML")
+        self.nodes, self.edges = Rows(path, "nodes", MAX_NODES), Rows(path, "edges", MAX_EDGES)
+        self.about: dict[str, str] = {}
+        self.skipped: set[str] = set()
+        self._keys: dict[str, str] = {}
+        self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        self._key: dict[str, str] = {}
+        self._element: dict[str, str] = {}
+        self._data: dict[str, str] = {}
+        self.has_graph = self.is_directed = False
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if name == "key":
+            self._key = attributes
+            self._keys[attributes["id"]] = attributes.get("attr.name", attributes["id"])
+        elif name == "data":
+            self._key = attributes
+        elif name in ("node", "edge"):
+            self._element, self._data = attributes, dict(self._defaults[name])
+        elif name == "hyperedge" or (name == "graph" and self.has_graph):
+            raise FleetstudyError(
+                f"{self.path} holds several graphs, nested graphs or hyperedges. "
+                "Save the roads as one plain graph."
+            )
+        elif name == "graph":
+            self.has_graph, self.is_directed = True, attributes.get("edgedefault") == "directed"
+
+    def end(self, name: str, text: str) -> None:
+        if name == "default":
+            for kind, defaults in self._defaults.items():
+                if self._key.get("for", "all") in (kind, "all"):
+                    defaults[self._keys[self._key["id"]]] = cell(text)
+        elif name == "data" and self.parents[-1:] in (["node"], ["edge"]):
+            self._data[self._keys[self._key["key"]]] = cell(text)
+        elif name == "data":
+            self.about[self._keys[self._key["key"]]] = text.strip()
+        elif name == "node":
+            self.nodes.add(self._data | {"node_id": self._element["id"]})
+        elif name == "edge":
+            self._add_edge(self._element, self._data)
+
+    def _add_edge(self, edge: dict[str, str], data: dict[str, str]) -> None:
+        if data.pop("geometry", None) is not None:
+            self.skipped.add("geometry")
+        source, target = edge["source"], edge["target"]
+        if edge.get("directed", "true" if self.is_directed else "false") != "true":
+            # An undirected OSMnx graph keeps the direction of one-way streets in `from` and `to`.
+            if {data.get("from"), data.get("to")} == {source, target}:
+                source, target = data.pop("from"), data.pop("to")
+                data = {"oneway": "no"} | data
+            else:
+                data["oneway"] = "no"
+        elif not self.is_directed:
+            data["oneway"] = "yes"
+        self.edges.add(data | {"source": source, "target": target})
 
 
-def read_graphml(path: Path, settings: NetworkSettings) -> RoadGraph:
+def read_graphml(path: Path, settings: NetworkSettings, crs: str | None) -> RoadGraph:
     """Read the graph's attributes as the columns of a node table and an edge table."""
-    graph = _parse(path)
-    nodes = pd.DataFrame([data | {"node_id": node} for node, data in graph.nodes(data=True)])
-    edges = pd.DataFrame([_edge_row(graph.is_directed(), *edge) for edge in graph.edges(data=True)])
-    nodes.index = pd.Index([f"of node {node}" for node in graph])
-    edges.index = pd.Index([f"of edge {source} to {target}" for source, target in graph.edges()])
-    if graph.graph.get("crs") and {"x", "y"} <= set(nodes):
-        nodes = _in_degrees(nodes, str(graph.graph["crs"]), path)
-    return graph_from_sheets(
-        Sheet(nodes, f"{path} (nodes)"), Sheet(edges, f"{path} (edges)"), settings
+    reader = _Reader(path)
+    reader.read()
+    if not reader.has_graph:
+        raise FleetstudyError(f"{path} is not readable GraphML: it holds no graph.")
+    nodes = Sheet(reader.nodes.frame(), path, settings, "nodes")
+    edges = Sheet(reader.edges.frame(), path, settings, "edges")
+    nodes.frame.index = "of node " + nodes.frame["node_id"]
+    edges.frame.index = "of edge " + edges.frame["source"] + " to " + edges.frame["target"]
+    dialect = Dialect(
+        crs=reader.about.get("crs") or None,
+        stated_by=path.name,
+        directed_graph=reader.is_directed,
     )
-
-
-def is_graphml(path: Path) -> bool:
-    """Tell by name, or by content where the name is only .xml, as OpenStreetMap's may be too."""
-    if ".xml" not in path.name.lower():
-        return ".graphml" in path.name.lower()
-    try:
-        with _open_unpacked(path) as file:
-            return b"<graphml" in file.read(4096)
-    except _UNREADABLE:
-        return False
-
-
-def _open_unpacked(path: Path) -> IO[bytes]:
-    """Open a file, unpacking it if its first bytes mark gzip or bzip2."""
-    with path.open("rb") as file:
-        mark = file.read(2)
-    opener: Any = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}.get(mark, open)
-    return cast(IO[bytes], opener(path, "rb"))
-
-
-def _parse(path: Path) -> nx.MultiGraph:
-    try:
-        with _open_unpacked(path) as file:
-            file.seek(MAX_GRAPHML_BYTES)
-            if file.read(1):
-                check_size(path, "bytes of GraphML", MAX_GRAPHML_BYTES + 1, MAX_GRAPHML_BYTES)
-            file.seek(0)
-            return nx.read_graphml(file, force_multigraph=True)
-    except _UNREADABLE as error:
-        raise FleetstudyError(
-            f"{path} is not readable GraphML ({error}). Save it again, as by osmnx.save_graphml."
-        ) from error
-
-
-def _edge_row(directed: bool, source: str, target: str, data: dict[str, Any]) -> dict[str, Any]:
-    if directed:
-        # Both directions of a two-way street are listed already.
-        return data | {"source": source, "target": target, "oneway": True}
-    # An undirected OSMnx graph keeps the direction of its one-way streets in `from` and `to`.
-    if {str(data.get("from")), str(data.get("to"))} == {source, target}:
-        return {"oneway": False} | data | {"source": str(data["from"]), "target": str(data["to"])}
-    return data | {"source": source, "target": target, "oneway": False}
-
-
-def _in_degrees(nodes: pd.DataFrame, crs: str, path: Path) -> pd.DataFrame:
-    x, y = (pd.to_numeric(nodes[axis], errors="coerce") for axis in "xy")
-    has_degrees = {"lat", "lon"} <= set(nodes) and nodes[["lat", "lon"]].notna().all(axis=None)
-    if has_degrees or "4326" in crs or "longlat" in crs:
-        return nodes
-    try:
-        from pyproj import Transformer
-        from pyproj.exceptions import ProjError
-    except ImportError as error:
-        raise FleetstudyError(
-            f"{path} is projected ({crs}), which needs pyproj: pip install 'fleetstudy[geo]'"
-        ) from error
-    try:
-        to_degrees = Transformer.from_crs(crs.removeprefix("+init="), "EPSG:4326", always_xy=True)
-    except ProjError as error:
-        raise FleetstudyError(
-            f"{path} has the unknown coordinate system {crs!r}. Save the graph unprojected."
-        ) from error
-    lon, lat = to_degrees.transform(x.to_numpy(), y.to_numpy())
-    return nodes.assign(lat=lat, lon=lon)
+    graph = graph_from_sheets(nodes, edges, dialect, crs)
+    graph.account.passed_over += sorted(reader.skipped)
+    return graph

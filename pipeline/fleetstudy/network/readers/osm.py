@@ -7,24 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.files.account import InputAccount
+from fleetstudy.network.accounting import leave_out
 from fleetstudy.network.graph import MEAN, RoadGraph, great_circle_m
 from fleetstudy.network.limits import MAX_ROAD_POINTS, check_size
-from fleetstudy.network.readers.speeds import fill_speeds, tagged_speed_kmh
+from fleetstudy.network.readers.osm_ways import Way, WayRules
+from fleetstudy.network.readers.speeds import fill_speeds, report_assumed_speeds
 from fleetstudy.settings.network import NetworkSettings
 
 # Between junctions a bend is kept as a node about this often, so that trips find one near them.
 _NODE_SPACING_M = 150
-_ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
-_CLOSED = {"no", "private", "agricultural", "forestry", "emergency", "military", "bus", "psv"}
-
-
-class _Way(NamedTuple):
-    point_count: int
-    road_class: str
-    forward: bool
-    backward: bool
-    forward_kmh: float
-    backward_kmh: float
+_CREDIT = "Map data © OpenStreetMap contributors, under the ODbL."
 
 
 class _Points(NamedTuple):
@@ -43,18 +36,32 @@ def read_osm(path: Path, settings: NetworkSettings) -> RoadGraph:
         raise FleetstudyError(
             f"Reading {path} needs osmium. Install it with: pip install 'fleetstudy[geo]'"
         ) from error
+    account = InputAccount("roads", path.name)
+    rules = WayRules(settings, account)
     try:
-        ways, points, skipped = _read_ways(path, settings)
+        ways, points = _read_ways(path, rules)
+        barriers = _barriers(path, rules)
     except (RuntimeError, ValueError, InvalidLocationError) as error:
         raise FleetstudyError(
-            f"{path} is not a readable OpenStreetMap extract ({error}). Download it again."
+            f"{path} is not a readable OpenStreetMap extract ({error}). If it is cut short, "
+            "download it again; it must be OSM XML or PBF."
         ) from error
     if not ways:
         raise FleetstudyError(
-            f"{path} holds no road for cars: no way has a `highway` tag that "
+            f"{path} holds no road for cars: no way that is open to them has a `highway` tag that "
             "network.class_speeds_kmh gives a speed."
         )
-    way = dict(zip(_Way._fields, map(np.array, zip(*ways, strict=True)), strict=True))
+    outside = int(np.isnan(points.lat).sum())
+    if outside == len(points.lat):
+        raise FleetstudyError(
+            f"{path} holds ways, but not the places of their nodes. With Overpass, end the query "
+            "with `(._;>;); out;` or `out geom;`."
+        )
+    # A way breaks at a barrier as it does at the edge of the extract.
+    blocked = np.isin(points.node_id, barriers)
+    points.lat[blocked] = np.nan
+    rules.close_account(barrier_count=len(np.unique(points.node_id[blocked])))
+    way = dict(zip(Way._fields, map(np.array, zip(*ways, strict=True)), strict=True))
     way_of_point = np.repeat(np.arange(len(ways)), way["point_count"])
     start, end, length_m = _stretches(points, way_of_point)
     of_way = way_of_point[start]
@@ -73,40 +80,75 @@ def read_osm(path: Path, settings: NetworkSettings) -> RoadGraph:
         directed(way["road_class"][of_way], way["road_class"][of_way]),
         settings,
     )
+    report_assumed_speeds(counts, account, settings)
+    leave_out(account, "clipped_or_blocked", len(ways) - len(np.unique(of_way)))
+    account.facts.append(_CREDIT)
     notes: dict[str, int | str] = {
         "ways_used": len(ways),
-        **skipped,
-        "points_outside_the_extract": int(np.isnan(points.lat).sum()),
-        "credit": "Map data © OpenStreetMap contributors, under the ODbL.",
+        "ways_not_for_cars": rules.closed_count,
+        "ways_clipped_to_one_point": account.left_out.get("clipped_to_one_point", 0),
+        "points_outside_the_extract": outside,
+        "credit": _CREDIT,
         **counts,
     }
     lat, lon = points.lat[ends[first]], points.lon[ends[first]]
     source, target = np.split(positions, 2)
     seconds = {MEAN: 3.6 * length_m / speed_kmh}
-    return RoadGraph(node_ids, lat, lon, source, target, length_m, seconds, notes)
+    rows = directed(of_way, of_way)
+    return RoadGraph(
+        *(node_ids, lat, lon, source, target, length_m, seconds, account, notes),
+        no_stopping=way["no_stopping"][rows],
+        edge_rows=rows,
+    )
 
 
-def _read_ways(path: Path, settings: NetworkSettings) -> tuple[list[_Way], _Points, dict[str, int]]:
+def _file(path: Path) -> Any:
     import osmium
 
     # An absolute path, since osmium would download a name that looks like an address.
-    file = osmium.io.File(str(path.resolve()), _format(path))
-    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-    locations.ignore_errors()
-    # A pass of its own for the nodes: Overpass may write them after the ways.
-    with osmium.io.Reader(file, osmium.osm.NODE) as reader:
-        osmium.apply(reader, locations)
+    return osmium.io.File(str(path.resolve()), _format(path))
+
+
+def _tagged(path: Path, kind: Any, key: str) -> Any:
+    import osmium
+
+    return osmium.FileProcessor(_file(path), kind).with_filter(osmium.filter.KeyFilter(key))
+
+
+def _barriers(path: Path, rules: WayRules) -> list[int]:
+    import osmium
+
+    nodes = _tagged(path, osmium.osm.NODE, "barrier")
+    return [node.id for node in nodes if rules.is_blocked(dict(node.tags))]
+
+
+def _has_places_in_ways(path: Path) -> bool:
+    """Whether ways carry their own coordinates, as after Overpass's `out geom`."""
+    import osmium
+
+    for way in _tagged(path, osmium.osm.WAY, "highway"):
+        return any(node.location.valid() for node in way.nodes)
+    return False
+
+
+def _read_ways(path: Path, rules: WayRules) -> tuple[list[Way], _Points]:
+    import osmium
+
+    highways = _tagged(path, osmium.osm.WAY, "highway")
+    has_places = _has_places_in_ways(path)
+    if not has_places:
+        locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+        locations.ignore_errors()
+        # A pass of its own for the nodes: Overpass may write them after the ways.
+        with osmium.io.Reader(_file(path), osmium.osm.NODE) as reader:
+            osmium.apply(reader, locations)
+        highways = highways.with_filter(locations)
 
     ways, node_ids, coordinates = [], array("q"), array("d")
-    skipped = {"ways_not_for_cars": 0, "ways_clipped_to_one_point": 0}
-    highways = osmium.FileProcessor(file, osmium.osm.WAY)
-    way: Any
-    for way in highways.with_filter(osmium.filter.KeyFilter("highway")).with_filter(locations):
-        for_cars = _is_for_cars(way.tags, settings)
-        if not for_cars or len(way.nodes) < 2:
-            skipped["ways_clipped_to_one_point" if for_cars else "ways_not_for_cars"] += 1
+    for way in highways:
+        if (described := rules.describe(dict(way.tags), len(way.nodes))) is None:
             continue
-        ways.append(_describe(way.tags, len(way.nodes)))
+        ways.append(described)
         for node in way.nodes:
             place = node.location
             node_ids.append(node.ref)
@@ -115,12 +157,12 @@ def _read_ways(path: Path, settings: NetworkSettings) -> tuple[list[_Way], _Poin
 
     ids, lat_lon = np.array(node_ids), np.array(coordinates).reshape(-1, 2)
     drawn = np.flatnonzero(ids < 0)
-    if len(drawn):
+    if len(drawn) and not has_places:
         # Editors give new nodes negative ids, which osmium's location index leaves out.
-        nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
+        nodes: Any = osmium.FileProcessor(_file(path), osmium.osm.NODE)
         known = {node.id: (node.lat, node.lon) for node in nodes if node.id < 0}
         lat_lon[drawn] = [known.get(node_id, (np.nan, np.nan)) for node_id in ids[drawn]]
-    return ways, _Points(ids, *lat_lon.T), skipped
+    return ways, _Points(ids, *lat_lon.T)
 
 
 def _format(path: Path) -> str:
@@ -129,31 +171,6 @@ def _format(path: Path) -> str:
     if b"OSMHeader" in head:
         return "pbf"
     return {b"BZ": "osm.bz2", b"\x1f\x8b": "osm.gz"}.get(head[:2], "osm")
-
-
-def _is_for_cars(tags: Any, settings: NetworkSettings) -> bool:
-    access = next((tags[key] for key in _ACCESS_KEYS if key in tags), "yes")
-    return (
-        settings.class_speeds_kmh.get(tags["highway"]) is not None
-        and not _CLOSED.issuperset(access.split(";"))
-        and tags.get("area") != "yes"
-        # Its direction changes with the time of day, so neither can be counted on.
-        and tags.get("oneway") != "reversible"
-    )
-
-
-def _describe(tags: Any, point_count: int) -> _Way:
-    implied = tags["highway"] == "motorway" or tags.get("junction") in ("roundabout", "circular")
-    oneway = tags.get("oneway", "yes" if implied else "no")
-    limit = tags.get("maxspeed", "")
-    return _Way(
-        point_count,
-        tags["highway"],
-        forward=oneway not in ("-1", "reverse"),
-        backward=oneway not in ("yes", "true", "1"),
-        forward_kmh=tagged_speed_kmh(tags.get("maxspeed:forward", limit)),
-        backward_kmh=tagged_speed_kmh(tags.get("maxspeed:backward", limit)),
-    )
 
 
 def _stretches(points: _Points, way: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
