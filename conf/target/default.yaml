@@ -1,4 +1,5 @@
-# What `fleetstudy size` looks for; see docs/guides/sizing.md.
+# What `fleetstudy size` looks for and the report holds fleets to; see docs/guides/sizing.md.
+# A share may be written as 0.98 or 98%.
 service_rate: 0.98     # share of requests served, at least
 p95_wait_s: null       # 95th percentile wait, at most
 worst_hour_rate: null  # share served in the worst hour, at least
@@ -8,4 +9,4 @@ resolution: null       # the step between fleet sizes; null is at most 1% of the
 start_size: null       # the first size tried; null estimates it from the demand
 min_size: 1
 max_size: null         # null is five vehicles for each rider of the peak hour, and at least 500
-max_sizes_tried: 10    # for each capacity
+max_sizes_tried: 10    # for each search

@@ -1,5 +1,6 @@
 """Cost against service, for the fleets behind one answer and by the rule that it used."""
 
+from textwrap import fill
 from typing import Any
 
 import pandas as pd
@@ -48,9 +49,11 @@ def _frontier(study: Study, answer: Answer, name: str) -> Picture:
     else:
         served = figure.subplots()
     draw_verdicts(served, answer)
-    figure.supxlabel(f"Cost {cost_period(focus)} ({money_of(rows)})", fontsize=9.5)
+    conditions = conditions_of(study, focus)
+    label = f"Cost {cost_period(focus)} ({money_of(rows)}). All fleets: {conditions}"
+    figure.supxlabel(fill(label, 140), fontsize=9.5)
     shared_legend(figure)
-    return finish(figure, name, _caption(rows, answer.target, conditions_of(study, focus)))
+    return finish(figure, name, _caption(rows, answer.target, conditions))
 
 
 def draw_verdicts(axes: Axes, answer: Answer) -> None:

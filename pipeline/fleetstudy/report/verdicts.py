@@ -127,13 +127,17 @@ def _none_meets(
 ) -> Verdict:
     order = ["has_seeds", "margin", "cost_per_day"]
     focus = first_row(rows.sort_values(order, ascending=[False, False, True], kind="stable"))
-    values = supported_in_words(target, focus["supported"], focus["seeds"])
+    values = f"has {supported_in_words(target, focus['supported'], focus['seeds'])}"
+    if len(focus["supported"]) == focus["seeds"] == 1:
+        values = f"serves {service_of(focus, target)}"
+    else:
+        remarks = [_achieved(focus, target), *remarks]
     verb = "serves" if rows["seeds"].max() == 1 else "is shown to serve"
     sentence = (
         f"{subject} {verb} {goal_in_words(target)}; the nearest, {fleet_of(study, focus)}, "
-        f"has {values} {terms_of(study, focus)}."
+        f"{values} {terms_of(study, focus)}."
     )
-    return Verdict(sentence, focus, [_achieved(focus, target), *remarks])
+    return Verdict(sentence, focus, remarks)
 
 
 def _unequal_seeds(study: Study, rows: pd.DataFrame) -> list[str]:

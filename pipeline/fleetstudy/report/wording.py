@@ -126,4 +126,4 @@ def supported_in_words(target: ServiceTarget, values: Sequence[float], seeds: in
     for criterion, value in zip(criteria_of(target), values, strict=True):
         written = share if criterion.is_rate else seconds_beside
         parts.append(f"{criterion.label} {written(value, criterion.limit)}")
-    return ", ".join(parts) + (f" or better {rule_in_words(target, seeds)}" if seeds > 1 else "")
+    return ", ".join(parts) + (f" as a bound {rule_in_words(target, seeds)}" if seeds > 1 else "")
