@@ -1,7 +1,9 @@
 """Decorators that compile with Numba, release the GIL and cache the result safely."""
 
 import os
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -17,12 +19,48 @@ F = TypeVar("F", bound=Callable[..., Any])
 int64 = cast(Callable[[Any], int], np.int64)
 
 
+def _cache_roots() -> list[Path]:
+    in_package = Path(__file__).parent / "__pycache__" / "kernels"
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen), in_package]
+    with suppress(RuntimeError):  # the user has no home
+        user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        return [user_cache / "fleetstudy", in_package]
+    return [in_package]
+
+
 @cache
-def _cache_folder(module: str) -> str:
+def _cache_folders(module: str) -> list[Path]:
     # Numba checks only the kernel's own file, and would miss an edit to a callee elsewhere.
-    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache / "fleetstudy")
-    return str(root / source_fingerprint(module, skip=("fleetstudy.settings",)))
+    fingerprint = source_fingerprint(module, skip=("fleetstudy.settings",))
+    return [root / fingerprint for root in _cache_roots()]
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    print(
+        f"WARNING: cannot write to {_cache_roots()[0]}, so every command compiles anew. "
+        "Set NUMBA_CACHE_DIR to a folder that you can write to.",
+        file=sys.stderr,
+    )
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """Compile into the first of our folders that can be written, or else keep nothing."""
+    config: Any = numba.config
+    for folder in _cache_folders(function.__module__):
+        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            compiled: Any = numba.njit(cache=True, **options)(function)
+        except RuntimeError:  # Numba can write nowhere
+            continue
+        finally:
+            config.CACHE_DIR = previous
+        # Where it cannot write, Numba turns to folders of its own, which no fingerprint guards.
+        if config.DISABLE_JIT or Path(compiled.stats.cache_path).is_relative_to(folder):
+            return compiled
+    _warn_of_no_cache()
+    return numba.njit(**options)(function)
 
 
 def _with_wide_integers(compiled: Any) -> Any:
@@ -41,14 +79,10 @@ def _with_wide_integers(compiled: Any) -> Any:
 
 def _compile(function: F, **options: Any) -> F:
     # Each decorator states all its options, since Numba takes those left out from the caller.
-    config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(function.__module__)
-    try:
-        ours = function.__module__.startswith("fleetstudy.")
-        options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(F, _with_wide_integers(numba.njit(cache=ours, **options)(function)))
-    finally:
-        config.CACHE_DIR = previous
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    ours = function.__module__.startswith("fleetstudy.")
+    compiled = _cached(function, options) if ours else numba.njit(**options)(function)
+    return cast(F, _with_wide_integers(compiled))
 
 
 def kernel(function: F) -> F:
