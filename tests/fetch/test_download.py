@@ -1,8 +1,12 @@
 import hashlib
 import io
+import os
+import ssl
 import threading
 import zipfile
+from datetime import datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from ipaddress import ip_address
 from pathlib import Path
 
 import pandas as pd
@@ -29,6 +33,9 @@ class Publisher(BaseHTTPRequestHandler):
         self.send_response(200)
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
+        if fault == "garbled":  # bytes that bypass TLS
+            os.write(self.connection.fileno(), b"\x17\x03\x03\x00\x20" + bytes(32))
+            return
         self.wfile.write(body[:3] if fault == "cut" else body)
 
     def log_message(self, *arguments):
@@ -60,6 +67,31 @@ def server(monkeypatch):
         server.shutdown()
 
 
+@pytest.fixture
+def certificate(server, tmp_path_factory, monkeypatch):
+    """Puts the server behind TLS, and gives its self-signed certificate."""
+    x509 = pytest.importorskip("cryptography.x509")
+    from cryptography.hazmat.primitives import serialization as stored
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+    key, name = Ed25519PrivateKey.generate(), x509.Name.from_rfc4514_string("CN=test")
+    hosts = x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))])
+    valid = datetime(2000, 1, 1), datetime(2100, 1, 1)
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, *valid)
+    pem, file = stored.Encoding.PEM, tmp_path_factory.mktemp("tls") / "server.pem"
+    file.write_bytes(
+        builder.add_extension(hosts, False).sign(key, None).public_bytes(pem)
+        + key.private_bytes(pem, stored.PrivateFormat.PKCS8, stored.NoEncryption())
+    )
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(file)
+    server.socket = context.wrap_socket(server.socket, server_side=True)
+    for host in ("GITHUB", "TLC"):
+        monkeypatch.setattr(catalogue, host, f"https://127.0.0.1:{server.server_port}")
+    monkeypatch.setattr("urllib.request._opener", None)  # it may hold the roots that it trusts
+    return file
+
+
 def files_in(folder):
     found = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".lock")
     return {path.name: path.read_bytes() for path in found}
@@ -74,6 +106,29 @@ def test_a_second_fetch_gets_only_what_is_damaged(server, tmp_path):
     fetch("manhattan", tmp_path)
     assert [path.split("/")[-2:] for path in server.asked] == [["nyc-graph", "sat.csv"]]
     assert files_in(folder).items() <= server.files.items()
+
+
+def test_a_tls_error_is_retried_and_then_blamed_on_the_connection(
+    server, certificate, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    server.faults = {"edges.csv": ["garbled"] * 2, "sat.csv": ["garbled"] * 3}
+    with pytest.raises(FleetstudyError, match="sat.csv.*SSL.*Check the connection"):
+        fetch("manhattan", tmp_path)
+    assert files_in(tmp_path)["edges.csv"] == server.files["edges.csv"]
+
+
+def test_an_untrusted_certificate_is_named_with_the_mend(certificate, tmp_path):
+    with pytest.raises(FleetstudyError, match="certificate is not trusted.*SSL_CERT_FILE"):
+        fetch("manhattan", tmp_path)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_not_blamed_on_the_connection(server, tmp_path):
+    (tmp_path / "manhattan" / "network").mkdir(parents=True)
+    (tmp_path / "manhattan" / "network" / ".edges.csv.part").symlink_to("/dev/full")
+    with pytest.raises(FleetstudyError, match="free space"):
+        fetch("manhattan", tmp_path)
 
 
 def test_passing_faults_are_retried(server, tmp_path):

@@ -2,11 +2,14 @@
 
 import http.client
 import shutil
+import ssl
 import time
 import urllib.error
 import urllib.request
 import zipfile
 import zlib
+from collections.abc import Generator
+from contextlib import closing
 from pathlib import Path
 
 import pyarrow as pa
@@ -83,19 +86,10 @@ def _install(file: PublishedFile, source: Path | None, target: Path) -> None:
 def _download(file: PublishedFile, draft: Path) -> None:
     for pause in (*PAUSES_S, None):
         try:
-            return _receive(file, draft)
-        except urllib.error.HTTPError as error:
-            error.close()
-            if error.code in (403, 404):
-                late = "" if file.sha256 else " TLC publishes a month about two months later."
-                raise FleetstudyError(
-                    f"{file.url} is not available (HTTP {error.code}).{late} {_BY_HAND}"
-                ) from error
-            cause = f"HTTP {error.code}"
-        except (urllib.error.URLError, _Interrupted) as error:
-            cause = str(getattr(error, "reason", error))
-        except (http.client.HTTPException, ConnectionError, TimeoutError) as error:
-            cause = str(error) or type(error).__name__
+            with draft.open("wb") as out, closing(_receive(file)) as chunks:
+                return out.writelines(chunks)
+        except _Interrupted as error:
+            cause = str(error)
         if pause is not None:
             time.sleep(pause)
     raise FleetstudyError(
@@ -104,20 +98,44 @@ def _download(file: PublishedFile, draft: Path) -> None:
     )
 
 
-def _receive(file: PublishedFile, draft: Path) -> None:
+def _receive(file: PublishedFile) -> Generator[bytes, None, None]:
+    """The file in chunks. Nothing here touches the disk, so every OSError is the network's."""
     request = urllib.request.Request(file.url, headers={"User-Agent": "fleetstudy"})
-    with urllib.request.urlopen(request, timeout=TIMEOUT_S) as response, draft.open("wb") as out:
-        promised = response.length
-        with tqdm(desc=file.path, total=promised, unit="B", unit_scale=True, disable=None) as bar:
-            while chunk := response.read(1 << 18):
-                out.write(chunk)
-                bar.update(len(chunk))
-                if max(out.tell(), promised or 0) > MAX_DOWNLOAD_BYTES:
-                    raise FleetstudyError(
-                        f"{file.url} is larger than the limit of {MAX_DOWNLOAD_BYTES >> 30} GB."
-                    )
-        if promised is not None and out.tell() < promised:
-            raise _Interrupted(f"the transfer stopped after {out.tell():,} of {promised:,} bytes")
+    try:
+        with urllib.request.urlopen(request, timeout=TIMEOUT_S) as response:
+            promised, size = response.length, 0
+            with tqdm(
+                desc=file.path, total=promised, unit="B", unit_scale=True, disable=None
+            ) as bar:
+                while chunk := response.read(1 << 18):
+                    size += len(chunk)
+                    bar.update(len(chunk))
+                    if max(size, promised or 0) > MAX_DOWNLOAD_BYTES:
+                        raise FleetstudyError(
+                            f"{file.url} is larger than the limit of {MAX_DOWNLOAD_BYTES >> 30} GB."
+                        )
+                    yield chunk
+    except (OSError, http.client.HTTPException) as error:
+        raise _explained(error, file) from error
+    if promised is not None and size < promised:
+        raise _Interrupted(f"the transfer stopped after {size:,} of {promised:,} bytes")
+
+
+def _explained(error: Exception, file: PublishedFile) -> FleetstudyError | _Interrupted:
+    if isinstance(error, urllib.error.HTTPError):
+        error.close()
+        if error.code not in (403, 404):
+            return _Interrupted(f"HTTP {error.code}")
+        late = "" if file.sha256 else " TLC publishes a month about two months later."
+        return FleetstudyError(f"{file.url} is not available (HTTP {error.code}).{late} {_BY_HAND}")
+    cause = error.reason if isinstance(error, urllib.error.URLError) else error
+    if isinstance(cause, ssl.SSLCertVerificationError):
+        return FleetstudyError(
+            f"Cannot download {file.url}: its certificate is not trusted ({cause.verify_message}). "
+            "Check this machine's clock. If a proxy inspects your traffic, or Python has no root "
+            f"certificates, set SSL_CERT_FILE to a file with those to trust. {_BY_HAND}"
+        )
+    return _Interrupted(str(cause) or type(cause).__name__)
 
 
 def _fault(path: Path, file: PublishedFile) -> str | None:
