@@ -76,22 +76,44 @@ def test_a_killed_command_leaves_no_worker_and_resumes(cues, undisturbed):
     assert_same_tables(cues / "out", undisturbed)
 
 
-def test_a_scheduler_and_workers_of_their_own(cues, undisturbed):
-    contact = cues / "scheduler.json"
-    local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-    joined = (*local, "--scheduler-file", contact)
-    worker = ("distributed.cli.dask_worker", *joined, "--nthreads", 1, "--no-nanny")
-    with (
-        process("distributed.cli.dask_scheduler", *joined, "--port", 0),
-        process(*worker, cwd=cues) as first,
-        process(*worker, cwd=cues) as second,
-    ):
-        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
-        address = json.loads(contact.read_text())["address"]
-        outcome = study(cues / "out", *GRID, f"scheduler={address}", "workers=null")
+LOCAL = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+@pytest.fixture
+def bare(tmp_path):
+    """A working directory in which fleetstudy cannot be imported."""
+    (tmp_path / "bare").mkdir()
+    (tmp_path / "bare" / "fleetstudy.py").write_text("raise ModuleNotFoundError('fleetstudy')")
+    return tmp_path / "bare"
+
+
+@pytest.fixture
+def scheduler(bare):
+    """The address of a scheduler that has no fleetstudy."""
+    contact = bare / "scheduler.json"
+    options = (*LOCAL, "--scheduler-file", contact, "--port", 0)
+    with process("distributed.cli.dask_scheduler", *options, cwd=bare) as running:
+        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"), running)
+        yield json.loads(contact.read_text())["address"]
+
+
+def worker(address, cwd):
+    options = (*LOCAL, "--nthreads", 1, "--no-nanny")
+    return process("distributed.cli.dask_worker", address, *options, cwd=cwd)
+
+
+def test_a_scheduler_and_workers_of_their_own(cues, undisturbed, scheduler):
+    with worker(scheduler, cues) as first, worker(scheduler, cues) as second:
+        outcome = study(cues / "out", *GRID, f"scheduler={scheduler}", "workers=null")
     assert len(outcome.simulated) == 3
     assert runners(cues) <= {first.pid, second.pid}
     assert_same_tables(cues / "out", undisturbed)
+
+
+def test_a_worker_without_fleetstudy_is_named(tmp_path, scheduler, bare):
+    with worker(scheduler, bare):
+        outcome = study(tmp_path / "out", f"scheduler={scheduler}")
+    assert "Install the same fleetstudy on every worker" in outcome.describe_failures()
 
 
 def test_a_scheduler_that_is_not_there_is_named(tmp_path, monkeypatch):

@@ -1,8 +1,9 @@
 """Runs as Dask tasks, on a local cluster or on a scheduler that the user names."""
 
 import logging
+import pickle
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from threading import Event
@@ -94,7 +95,7 @@ def run_tasks(
         while waiting and len(running) < at_once and client.status == "running":
             run, staged = waiting.pop()
             key = f"{run.name}-{uuid4().hex}"
-            task = client.submit(simulate_on_worker, run, staged, key=key, priority=len(waiting))
+            task = client.submit(_sealed(run, staged), key=key, priority=len(waiting))
             task.add_done_callback(lambda _: some_ended.set())
             running[task] = run, staged
 
@@ -120,9 +121,33 @@ def run_tasks(
             client.cancel(list(running))
 
 
+def _sealed(run: PlannedRun, staged: Path) -> Callable[[], bytes | str]:
+    """A task that a scheduler without fleetstudy can unpickle, as Dask has it do.
+
+    A nested function travels by value, and this one holds only bytes. It returns the pickled
+    result, or why the worker cannot open them.
+    """
+    call = pickle.dumps((simulate_on_worker, run, staged))
+
+    def simulate() -> bytes | str:
+        try:
+            function, *arguments = pickle.loads(call)
+        except Exception as error:
+            return f"{type(error).__name__}: {error}"
+        return pickle.dumps(function(*arguments))
+
+    return simulate
+
+
 def _result(task: Future) -> TaskResult:
     try:
-        return task.result()
+        answer = task.result()
+        if isinstance(answer, bytes):
+            return pickle.loads(answer)
+        return Failure(
+            f"The worker cannot load the run ({answer}). Install the same fleetstudy on every "
+            "worker, and restart them."
+        )
     except KilledWorker:
         return Failure("It killed every worker that ran it, perhaps by running out of memory.")
     except Exception as error:
