@@ -3,14 +3,18 @@
 from functools import cache
 from typing import Any, NamedTuple
 
+from fleetstudy.dispatch.highs_threads import own_thread_count
 from fleetstudy.errors import FleetstudyError
 
-# Each interface has its own name for the limit on branch-and-bound nodes.
+# Each solver has its own name for the limit on branch-and-bound nodes. Pyomo passes on the gaps
+# and the time limit for these four; a solver that might drop a limit is refused.
 _NODE_LIMIT = {
     "highs": "mip_max_nodes",
-    "gurobi_direct": "NodeLimit",
-    "scip_direct": "limits/nodes",
+    "gurobi": "NodeLimit",
+    "scip": "limits/nodes",
+    "xpress": "maxnode",
 }
+_MOST_NODES = 2**31 - 1  # that every solver can count
 _ALIASES = {"gurobi": "gurobi_direct", "scip": "scip_direct", "xpress": "xpress_direct"}
 
 
@@ -19,6 +23,10 @@ class SolveOutcome(NamedTuple):
     is_proven: bool  # optimal within the gap, or infeasible; otherwise a budget ended the search
     objective: float
     bound: float
+
+
+def _family(name: str) -> str:
+    return name.partition("_")[0]
 
 
 @cache
@@ -35,7 +43,12 @@ def _solver(name: str) -> Any:
     if solver is None or "rel_gap" not in solver.config:
         raise FleetstudyError(
             f"dispatch.solver={name} is not one of Pyomo's integer solvers. "
-            f"Choose from highs, {', '.join(_ALIASES)}."
+            f"Choose from {', '.join(_NODE_LIMIT)}."
+        )
+    if _family(name) not in _NODE_LIMIT:
+        raise FleetstudyError(
+            f"dispatch.solver={name} cannot be held to the method's node limit and gap. "
+            f"Choose from {', '.join(_NODE_LIMIT)}."
         )
     if not solver.available():
         raise FleetstudyError(
@@ -67,25 +80,26 @@ def solve_model(
     """
     from pyomo.contrib.solver.common.results import TerminationCondition
 
-    solver, interface = _solver(solver_name), _ALIASES.get(solver_name, solver_name)
-    options = dict(highs_options or {}) if interface == "highs" else {}
-    if node_limit is not None and interface in _NODE_LIMIT:
-        options[_NODE_LIMIT[interface]] = node_limit
-    settings = {"warmstart_discrete_vars": True} if warm_start else {}
+    solver, family = _solver(solver_name), _family(solver_name)
+    options = dict(highs_options or {}) if family == "highs" else {}
+    if node_limit is not None:
+        options[_NODE_LIMIT[family]] = min(node_limit, _MOST_NODES)
+    start = "warmstart" if family == "xpress" else "warmstart_discrete_vars"
     try:
-        results = type(solver)().solve(
-            model,
-            rel_gap=gap,
-            abs_gap=absolute_gap,
-            time_limit=time_limit_s,
-            threads=1,  # HiGHS fails if this differs between solves in one process
-            solver_options=options,
-            load_solutions=False,
-            raise_exception_on_nonoptimal_result=False,
-            **{key: value for key, value in settings.items() if key in solver.config},
-        )
+        with own_thread_count():
+            results = type(solver)().solve(
+                model,
+                rel_gap=gap,
+                abs_gap=absolute_gap,
+                time_limit=time_limit_s,
+                threads=1,
+                solver_options=options,
+                load_solutions=False,
+                raise_exception_on_nonoptimal_result=False,
+                **{start: warm_start},
+            )
     except Exception as error:
-        if interface == "highs":
+        if family == "highs":
             raise
         raise FleetstudyError(
             f"dispatch.solver={solver_name} failed: {error}. Check its licence, or use highs."

@@ -1,5 +1,7 @@
 """Rebalancing toward expected demand, by a flow LP between zones."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from pydantic import Field
 from scipy.optimize import linprog
@@ -36,7 +38,10 @@ def best_flows(gains: np.ndarray, spare: np.ndarray, lacking: np.ndarray) -> np.
         limits = np.concatenate([spare, lacking])
         starts = np.arange(0, len(rows) + 1, 2)
         matrix = csc_array((np.ones(len(rows)), rows, starts), shape=(len(limits), len(source)))
-        result = linprog(-gains[source, target], matrix, limits, method="highs-ds")
+        # SciPy's HiGHS would fix the thread count for the user's later solves on this thread.
+        with ThreadPoolExecutor(1) as apart:
+            costs = -gains[source, target]
+            result = apart.submit(linprog, costs, matrix, limits, method="highs-ds").result()
         if not result.success:
             raise RuntimeError(f"The rebalancing LP failed: {result.message}")
         flows[source, target] = np.round(result.x)

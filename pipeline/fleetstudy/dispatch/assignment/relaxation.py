@@ -17,6 +17,7 @@ from fleetstudy.dispatch.assignment.prices import (
     reduced_costs,
 )
 from fleetstudy.dispatch.assignment.problem import Problem, restrict
+from fleetstudy.dispatch.highs_threads import own_thread_count
 
 TOLERANCE = 1e-6
 # Dropping a promise costs this many penalties, which keeps every LP feasible. No solution that
@@ -29,7 +30,7 @@ _NEAR_MISS_S = 30.0
 _PRIMAL, _DUAL = 4, 1
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
-    "threads": 1,  # as in every other solve: HiGHS fixes the count once per process
+    "threads": 1,
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # every coefficient is 1
@@ -134,7 +135,8 @@ class Relaxation:
 
     def _run(self, strategy: int) -> bool:
         _check(self._highs.setOptionValue("simplex_strategy", strategy))
-        _check(self._highs.run())
+        with own_thread_count():
+            _check(self._highs.run())
         status = self._highs.getModelStatus()
         if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible):
             raise RuntimeError(f"HiGHS ended the LP with {status}")
