@@ -6,14 +6,8 @@ import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.dispatch.rtv.bases import Bases, Search
-from fleetstudy.dispatch.rtv.trips import (
-    COUNT,
-    OVER_BUDGET,
-    Graph,
-    Workspace,
-    find_trips,
-    new_workspace,
-)
+from fleetstudy.dispatch.rtv.trips import NO_ROOM, OVER_BUDGET, Graph, find_trips
+from fleetstudy.dispatch.rtv.workspace import Workspace, new_workspace
 from fleetstudy.model.state import NONE, Fleet, World
 from fleetstudy.routing.route import route_end
 
@@ -57,7 +51,7 @@ def _resized(old: Columns, count: int, size: int, plan_length: int) -> Columns:
 @hot
 def _append(space: Workspace, vehicle: int, columns: Columns, count: int) -> int:
     trips, routes = space.trips, space.routes
-    for index in range(1, space.state[COUNT]):
+    for index in range(1, space.used[0].trips):
         trip = trips[index]
         last = route_end(routes, trip.best) - 1
         columns.vehicle[count], columns.cost[count] = vehicle, trip.cost - trips[0].cost
@@ -86,13 +80,15 @@ def list_trips(
     space = new_workspace(512, plan_length)
     count = over_budget = 0
     for vehicle in vehicles:
-        while not find_trips(world, graph, search, space, vehicle):
+        outcome = find_trips(world, graph, search, space, vehicle)
+        while outcome == NO_ROOM:
             space = new_workspace(2 * len(space.trips), plan_length)
-        needed = count + space.state[COUNT]
+            outcome = find_trips(world, graph, search, space, vehicle)
+        needed = count + space.used[0].trips
         if needed > len(columns.vehicle):
             columns = _resized(columns, count, 2 * needed, plan_length)
         count = _append(space, vehicle, columns, count)
-        over_budget += space.state[OVER_BUDGET]
+        over_budget += outcome == OVER_BUDGET
     return columns, count, over_budget
 
 
