@@ -66,6 +66,7 @@ class KineticTreeDispatcher(Dispatcher):
 
     def dispatch(self, view: View) -> Decision:
         self._notice_traffic(view)
+        self._notice_new_shifts(view)
         request, decision = int(view.new[0]), Decision()
         for factor in self._steps:
             if found := self._assign(view, ask_for(view.world.requests, request, factor)):
@@ -80,6 +81,7 @@ class KineticTreeDispatcher(Dispatcher):
     def review(self, view: View) -> Decision:
         """Reorder the stops of vehicles that a cancellation or new traffic has affected."""
         self._notice_traffic(view)
+        self._notice_new_shifts(view)
         world, assigned = view.world, view.world.requests.vehicle
         self._unsettled.update(v for r, v in self._vehicle_of.items() if assigned[r] == NONE)
         waiting = view.open[assigned[view.open] != NONE]
@@ -101,12 +103,21 @@ class KineticTreeDispatcher(Dispatcher):
             return
         if self._traffic is None:
             self.scheduler = make_scheduler(self.options, view.world)
-        self.scheduler.forget()
-        self._traffic = view.traffic
+        self.scheduler.forget(np.arange(len(view.world.fleet.node)))
+        self._traffic, self._shift_end = view.traffic, view.world.fleet.shift_end.copy()
         self._unsettled.update(np.flatnonzero(view.world.fleet.stop_count).tolist())
         if self.options.grid_cell_m is not None:
             network = self.context.network
             self._grid = Grid(cells_of(network.lat, network.lon, self.options.grid_cell_m), view)
+
+    def _notice_new_shifts(self, view: View) -> None:
+        shift_end = view.world.fleet.shift_end
+        changed = np.flatnonzero(shift_end != self._shift_end)
+        if len(changed):
+            self._shift_end = shift_end.copy()
+            self.scheduler.forget(changed)
+            if self._grid:  # a shift may start somewhere else
+                self._grid.fill(view)
 
     def _candidates(self, view: View, ask: Ask) -> np.ndarray:
         world = view.world

@@ -95,8 +95,8 @@ class TreeScheduler(Scheduler):
         self._walk = Walk.of_depth(depth)
         self._scratch = np.empty((2, depth + 1), np.int32)
 
-    def forget(self) -> None:
-        self.forest.root[:] = NONE
+    def forget(self, vehicles: np.ndarray) -> None:
+        self.forest.root[vehicles] = NONE
 
     def offers(self, world: World, vehicles: np.ndarray, ask: Ask) -> Offers:
         if _follow(world, self.forest, vehicles):

@@ -31,9 +31,10 @@ class Grid:
         self._cell_of_node, self._cell_count = cell_of_node, int(cell_of_node.max()) + 1
         # By target cell: the time searched, and the cells within it with their times, near first.
         self._around: dict[int, tuple[int, np.ndarray, np.ndarray]] = {}
-        self._fill(view)
+        self.fill(view)
 
-    def _fill(self, view: View) -> None:
+    def fill(self, view: View) -> None:
+        """Note where the vehicles stand. Needed whenever one has moved without driving."""
         cells = self._cell_of_node[view.world.fleet.node]
         self._members = np.argsort(cells, kind="stable").astype(np.int32)
         self._counts = np.bincount(cells, minlength=self._cell_count)
@@ -42,7 +43,7 @@ class Grid:
     def vehicles_near(self, view: View, node: int, latest: int) -> np.ndarray:
         """Every vehicle that could be at the node by then, and some that could not."""
         if view.now - self._filled_at > _REFILL:
-            self._fill(view)
+            self.fill(view)
         cells = self._cells_within(int(self._cell_of_node[node]), latest - self._filled_at)
         counts = self._counts[cells]
         shifts = np.repeat(self._ends[cells] - counts.cumsum(), counts)

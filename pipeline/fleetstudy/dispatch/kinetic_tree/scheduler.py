@@ -34,5 +34,5 @@ class Scheduler(ABC):
     def accept(self, world: World, vehicle: int, ask: Ask, route: np.ndarray) -> None:  # noqa: B027
         """Learn that the vehicle is about to follow the route that it has just offered."""
 
-    def forget(self) -> None:  # noqa: B027
-        """Drop whatever rests on the travel times."""
+    def forget(self, vehicles: np.ndarray) -> None:  # noqa: B027
+        """Drop what is known of these vehicles, whose travel times or shifts have changed."""

@@ -17,8 +17,13 @@ from fleetstudy.routing.route import STOP
 T = TypeVar("T")
 
 
+def _as_bits(marked: np.ndarray) -> np.ndarray:
+    """One bit a vehicle, in words of 64."""
+    return np.packbits(np.pad(marked, (0, -len(marked) % 64)), bitorder="little").view("<u8")
+
+
 class GraphBuilder:
-    """With `carry`, a vehicle found unable to take a request is never tried for it again.
+    """With `carry`, a vehicle found unable to take a request is not tried again in that shift.
 
     A promised request with no other vehicle left is then committed: it joins its vehicle's base
     and leaves the pool. Every assignment has it there anyway, so the optimum stays the same.
@@ -39,14 +44,23 @@ class GraphBuilder:
 
     def _forget(self, view: View) -> None:
         request_count, fleet_size = len(view.world.requests.origin), len(view.world.fleet.node)
-        self._traffic = view.traffic
+        self._traffic, self._shift_end = view.traffic, view.world.fleet.shift_end.copy()
         self._bases = Bases(np.zeros(fleet_size, BASE), np.empty(fleet_size + 64, STOP))
         self._committed = np.zeros(request_count, bool)
         self._pool_row = np.full(request_count, NONE, np.int32)
         self._pool = np.empty(0, np.int32)
-        bits = np.packbits(np.arange(-(-fleet_size // 64) * 64) < fleet_size, bitorder="little")
-        self._every_vehicle = bits.view("<u8")
+        self._every_vehicle = _as_bits(np.ones(fleet_size, bool))
         self._possible = np.empty((0, len(self._every_vehicle)), np.uint64)
+
+    def _notice_new_shifts(self, view: View) -> None:
+        """A vehicle with a new shift may take what it could not, and rival a committed promise."""
+        fleet, requests = view.world.fleet, view.world.requests
+        changed = fleet.shift_end != self._shift_end
+        if changed.any():
+            self._shift_end = fleet.shift_end.copy()
+            self._possible |= _as_bits(changed)
+            in_time = requests.latest_pickup[view.open] >= fleet.ready[changed].min()
+            self._committed[view.open[in_time]] = False
 
     def _set_pool(self, pool: np.ndarray) -> None:
         """Make these requests the pool, each with the vehicles still possible for it."""
@@ -85,6 +99,7 @@ class GraphBuilder:
         world, search = view.world, self._search
         if view.traffic != self._traffic:
             self._forget(view)
+        self._notice_new_shifts(view)
         if not self._carry:
             self._set_pool(view.open[:0])
         self._set_pool(self._open_to_matching(view))

@@ -108,8 +108,8 @@ def link_requests(
 ) -> None:
     """Find the best vehicles of every `step`-th pool row.
 
-    `possible[row]` has a bit for each vehicle worth trying. Those found unable are cleared, for
-    good: a route that served the request later would, with the driving between, serve it now.
+    `possible[row]` has a bit for each vehicle worth trying. Those found unable are cleared for the
+    shift: a route that served the request later would, with the driving between, serve it now.
     """
     requests, fleet = world.requests, world.fleet
     width = edges.costs.shape[1] - 1
