@@ -67,6 +67,7 @@ stages:
       - outputs/${study}/legs: {cache: false, persist: true}
       - outputs/${study}/windows: {cache: false, persist: true}
       - outputs/${study}/vehicles: {cache: false, persist: true}
+      - outputs/${study}/shifts: {cache: false, persist: true}
       - outputs/${study}/network: {cache: false, persist: true}
 
   tables:

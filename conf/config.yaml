@@ -18,6 +18,18 @@ fleet:
   file: null         # or a table of vehicles with start nodes and shifts
   placement: demand  # start at origins drawn from the day's `demand`, from its `first_requests`,
                      # or at `uniform`ly drawn nodes
+  columns:           # names in the vehicle file, for columns that are not recognised
+    name: null
+    type: null
+    count: null
+    capacity: null
+    start_node: null
+    start_lat: null
+    start_lon: null
+    shift_start: null
+    shift_end: null
+  ignore_columns: []  # columns of that file to pass over on purpose
+  dotted_times: null  # 6.30 in it is by the `clock` or in decimal `hours`; null detects it or stops
 
 service:
   max_wait_s: 300       # pick-up minus request time

@@ -29,7 +29,7 @@ def simulate(processed, overrides, requests=None):
     settings = load_settings([*overrides, f"processed_dir={processed}"])
     network = prepare_network(None, settings.network, processed)
     trips = prepare_trips(settings.data, network, processed)
-    check_scenario(settings, network, trips)
+    check_scenario(settings, trips)
     sink, days = MemorySink(), trips.days[:1]
     if requests is None:
         simulate_days(settings, network, trips, days, sink)

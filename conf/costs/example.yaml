@@ -9,4 +9,7 @@ per_km: 0.2           # energy and wear, loaded or empty
 fare_base: 3          # for each served request
 fare_per_km: 1.5      # for each km of its direct route, so that detours are free
 co2_g_per_km: 150
+days_per_year: 365    # on which the service runs, for the cost a year
+service_hours: null   # that it runs a day. Fewer simulated hours bear just their share of
+                      # ownership. Null is the hours in which the data has trips
 types: null           # rates that differ by vehicle type, as {van: {per_km: 0.3, co2_g_per_km: 220}}

@@ -1,6 +1,8 @@
 days: null     # such as [2016-03-22]; null is every day of the data
-start_hour: 0
-end_hour: 24
+start_hour: 0  # as 7.5 or "7:30". The hours 0 to 24 stand for the whole operating day
+end_hour: 24   # one before start_hour, or above 24, is on the next morning
+warm_up_s: 0   # simulated before start_hour, and left out of the metrics
+calendar_days: false  # true cuts days at midnight even where the trips run past it
 scale: 1.0     # below 1 thins; above 1 adds trips from other days, at the same time of day
 parties: one   # riders a request: `one`, as `recorded` in the trip file, or `drawn` from the shares
 # Shares of parties of 1, 2, 3… riders. These are the passenger counts of a sample of 10,000

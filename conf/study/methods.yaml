@@ -7,6 +7,7 @@ demand:
   days: [2016-03-22]
   start_hour: 18
   end_hour: 19
+  warm_up_s: 7200
 fleet:
   size: 1500
   capacity: 4

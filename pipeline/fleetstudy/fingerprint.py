@@ -29,6 +29,7 @@ def _imports(module: str) -> list[str]:
     return found
 
 
+@cache
 def source_fingerprint(*modules: str, skip: tuple[str, ...] = ()) -> str:
     """A checksum of fleetstudy modules and all that they reach by `from fleetstudy… import`.
 

@@ -6,14 +6,19 @@ Columns that start with `seconds_` or `cpu_` are timings; all others repeat exac
 
 import pyarrow as pa
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 OUTCOMES = (
     "served",
     "no_vehicle_in_reach",  # no vehicle could have arrived within the waiting limit
     "vehicles_busy",  # some could, but not within seats and promises, or they went to others
     "party_too_large",  # more riders than any vehicle has seats
-    "cancelled",
+    "cancelled",  # by a rider who had been given a vehicle
+    "gave_up",  # a rider left before any vehicle was given
+    "outside_shift",  # no vehicle was on duty, or those near enough were not for the whole ride
+    "limit_below_window",  # the limit ran out while the request waited for the next dispatch
+    "limits_too_tight",  # even a direct ride that starts at once would break the rider's limits
+    "declined",  # an idle vehicle could have served it, and the dispatcher did not send it
 )
 PURPOSES = ("pickup", "carry", "rebalance")  # empty to a pick-up; with riders; empty otherwise
 MAX_OCCUPANCY_COLUMN = 10  # occupancy_10 counts ten riders or more
@@ -59,6 +64,7 @@ def record_schemas(node: pa.DataType) -> dict[str, pa.Schema]:
         ("dropoff_node", node),
         *_floats("walk_m", "walk_to_s", "walk_from_s"),
         *_floats("cancel_s"),
+        ("warm_up", pa.bool_()),  # made before the simulated hours, so left out of the metrics
     ]
     legs = [
         *_counts("vehicle_id"),
@@ -85,7 +91,10 @@ def record_schemas(node: pa.DataType) -> dict[str, pa.Schema]:
         ("type", pa.string()),
         *_counts("capacity"),
         ("start_node", node),
-        *_floats("shift_start_s", "shift_end_s"),  # the end is null where there is none
+        # Of its first and last shift of the day. The end is null where there is none.
+        *_floats("shift_start_s", "shift_end_s"),
     ]
+    shifts = [*_counts("vehicle_id"), *_floats("start_s", "end_s")]
     tables = {"requests": requests, "legs": legs, "windows": windows, "vehicles": vehicles}
+    tables["shifts"] = shifts
     return {name: pa.schema(_KEY + columns) for name, columns in tables.items()}

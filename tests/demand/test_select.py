@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 from fleetstudy.config import load_settings
+from fleetstudy.demand.operating_days import select_days
 from fleetstudy.demand.reading.prepare import prepare_trips
-from fleetstudy.demand.select import select_days, select_requests, unrelated_days
+from fleetstudy.demand.select import select_requests, unrelated_days
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.network.prepare import prepare_network
 from tests.demand.city import BY_NODE, demand_settings, with_ids
@@ -63,14 +64,19 @@ def test_weekdays_lend_before_weekends_and_trips_keep_their_hour(trips):
     assert Counter(requests["request_s"] // 3600) == {h: 3 * n for h, n in by_hour.items()}
 
 
-def test_a_single_day_is_reused_at_fresh_times(prepare):
-    trips = prepare(days_text([0]))
-    once, tenfold = select(trips), select(trips, scale=10)
-    quarters = [
-        Counter(zip(r.request_s // 900, r.destination, strict=True)) for r in (once, tenfold)
-    ]
-    assert quarters[1] == {trip: 10 * count for trip, count in quarters[0].items()}
-    assert len(bag(tenfold)) > 2980
+def test_a_single_day_is_reused_at_fresh_times_and_with_new_ends_nearby(prepare):
+    rng = np.random.default_rng(1)
+    ends = [rng.choice(np.arange(100, 136), 2, replace=False) for _ in range(60)]
+    rows = (f"2024-03-08 08:{m // 2:02}:{m % 7:02},{a},{b}\n" for m, (a, b) in enumerate(ends))
+    trips = prepare(BY_NODE + "".join(rows))
+    once, tenfold = (select_requests(trips, FRIDAY, demand_settings(scale=s), 0) for s in (1, 10))
+    assert Counter(tenfold.request_s // 900) == {32: 300, 33: 300}
+    assert len(bag(tenfold)) > 595 and (tenfold.origin != tenfold.destination).all()
+    pairs = [r[["origin", "destination"]].drop_duplicates().to_numpy() for r in (once, tenfold)]
+    assert len(pairs[1]) > 4 * len(pairs[0])
+    old, new = (trips.node_points()[0][ends] for ends in pairs)
+    moved = np.linalg.norm(new[:, None] - old[None], axis=3).max(axis=2)
+    assert (moved <= np.linalg.norm(old[:, 0] - old[:, 1], axis=1) / 2 + 1e-6).any(axis=1).all()
 
 
 def test_the_seed_decides_and_parties_change_nothing_else(trips):

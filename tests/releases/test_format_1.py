@@ -55,6 +55,8 @@ def test_stored_results_open_whole_with_the_same_figures(copy):
     for table in ("requests", "legs", "windows", "vehicles"):
         on_disk = pd.read_parquet(folder / table)
         pd.testing.assert_frame_equal(getattr(results, table)()[on_disk.columns], on_disk)
+    night = results.shifts().query("vehicle_id == 2")[["day", "start_s", "end_s"]].values.tolist()
+    assert night[:2] == [["2024-03-05", 79_200, 116_100], ["2024-03-06", -7_200, 29_700]]
     assert results.rv_graph().number_of_edges() and results.rtv_graph().number_of_edges()
 
 
@@ -67,13 +69,17 @@ def test_stored_results_pass_the_audit_before_and_after_they_are_reported_again(
 
 
 def test_a_study_that_is_resumed_loses_no_stored_run(copy, monkeypatch):
+    def derived():
+        folder = copy / "results"
+        return {p.read_bytes() for p in [*folder.glob("*.parquet"), *folder.glob("network/*")]}
+
     def stored():
-        return {path.read_bytes() for path in (copy / "results").rglob("*requests/*.parquet")}
+        return {path.read_bytes() for path in (copy / "results").rglob("*.parquet")} - derived()
 
     monkeypatch.chdir(copy)
     before = stored()
     city = ["data=custom", "data.network=inputs/grid", "data.trips=inputs/trips.csv"]
     hours = ["demand.start_hour=8", "demand.end_hour=8.5", "fleet.size=2", "workers=1"]
     fleetstudy.run(city, hours, output_dir="results", report=False, quiet=True)
-    assert len(before) == 8 and before <= stored()
+    assert len(before) > 30 and before <= stored()
     assert audit("results").breaches == []

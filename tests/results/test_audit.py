@@ -97,6 +97,10 @@ FAULTS = [
     ("shift", change("vehicles", 0, shift_end_s=269)),
     ("shift", change("vehicles", 1, shift_end_s=200)),
     ("walk", change("requests", 0, origin="a", direct_s=180, direct_km=1.5)),
+    ("hours", setting("demand", end_hour=0.04)),
+    ("hours", change("requests", 3, warm_up=True)),
+    ("outcome", change("requests", 3, outcome="cancelled", cancel_s=40)),
+    ("outcome", change("requests", 3, outcome="gave_up", cancel_s=40, assigned_s=30)),
     ("fleet", setting("fleet", size=3)),
     ("form", change("legs", 0, to_node="nowhere")),
     ("form", change("legs", 0, end_s=90.03)),
@@ -198,18 +202,16 @@ def test_slowing_traffic_excuses_nothing_else(tmp_path, plant, fired):
     assert checks_fired(case.write(tmp_path)) == fired
 
 
-@pytest.mark.parametrize(
-    "column",
-    [
-        *("service_rate", "p95_wait_s", "shared_rate", "mean_passengers", "total_km"),
-        *("mean_direct_s", "mean_unserved_direct_s"),
-    ],
-)
-def test_a_doctored_summary_is_caught(tmp_path, column):
+def test_every_column_of_the_summary_is_checked(tmp_path):
     summary = write_summary(Worked().write(tmp_path))
-    summary.assign(**{column: summary[column] * 1.001}).to_parquet(tmp_path / "summary.parquet")
-    (breach,) = audit(tmp_path).breaches
-    assert f"[summary] {column} is" in breach
+    for column, (value,) in summary.drop(columns="scenario").to_dict("list").items():
+        doctored = not value if isinstance(value, bool) else f"{value}x"
+        if pd.api.types.is_numeric_dtype(summary[column]) and not isinstance(value, bool):
+            doctored = value * 1.001 if value > 0 else 1.0
+        summary.assign(**{column: doctored}).to_parquet(tmp_path / "summary.parquet")
+        # Tips are not billed a second time, so they show in the sums that rest on them.
+        named = "driver_income_per_day" if column == "mean_tip" else column
+        assert any(f"[summary] {named} is" in line for line in audit(tmp_path).breaches), column
 
 
 def test_a_summary_that_lacks_a_scenario_is_caught(tmp_path):

@@ -55,6 +55,7 @@ def test_a_request_served_by_two_vehicles_is_caught_but_not_an_id_used_on_two_da
     case = Worked()
     case.days.append("2024-05-07")
     case.requests.append(request(0, "a", "b", 5) | {"day": case.days[1]})
+    case.vehicles += [row | {"day": case.days[1]} for row in case.vehicles]
     case.windows.append(window(30, 1, 1) | {"day": case.days[1]})
     assert breaches_in_blocks(case, tmp_path) == []
     case.requests[2]["request_id"] = 1

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from fleetstudy.model.tariff import offered_tips
-from fleetstudy.results.metrics.fares import fare_metrics, request_fares
+from fleetstudy.results.metrics.fares import request_fares
 from fleetstudy.results.reading import load
 from tests.results.worked import Worked, default_settings
 
@@ -50,8 +50,6 @@ def test_the_summary_has_the_metrics_and_follows_a_change_of_rates(tmp_path):
         income = fares + 0.25
         expected = {"mean_fare": fares / 3, "mean_tip": 0.25 / 3, "driver_income_per_day": income}
         expected |= {"rider_saving_rate": 1 - income / 13.5, "driver_profit_per_day": income - 0.7}
-        metrics = fare_metrics(results.requests(), results.legs(), results.runs[0].settings)
-        assert metrics == pytest.approx(expected)
         for _ in ("computed", "cached"):
             row = load(tmp_path).summary.iloc[0]
             assert row[list(expected)].to_dict() == pytest.approx(expected)
@@ -102,8 +100,6 @@ def test_fares_add_up_and_nobody_pays_more_than_alone(seed, scheme):
     money = request_fares(requests, legs, settings)
     assert (money >= 0).all(axis=None)
     assert (money["fare"] + money["tip"] <= base + 2 * requests["direct_km"] + 1e-9).all()
-    income = 2 * fare_metrics(requests, legs, settings)["driver_income_per_day"]
-    assert income == pytest.approx(sum(money["fare"]) + sum(money["tip"]))
     for chain in chains if scheme == "benefit_sharing" else []:
         paid, meter = money.loc[chain["members"]].sum(), base + 2 * chain["km"]
         benefit = paid["solo_fare"] - meter
@@ -120,9 +116,10 @@ def test_offered_tips_are_spread_evenly():
 
 @pytest.mark.parametrize("scheme", ["discount", "benefit_sharing"])
 def test_with_nobody_served_drivers_only_have_costs(tmp_path, scheme):
-    results, _ = worked(tmp_path, scheme=scheme)
-    refused = results.requests().tail(1)
-    metrics = fare_metrics(refused, results.legs(), results.runs[0].settings)
+    case = Worked()
+    case.settings["fares"]["scheme"] = scheme
+    del case.requests[:3]
+    metrics = load(case.write(tmp_path)).summary.iloc[0]
     assert np.isnan(metrics["mean_fare"]) and metrics["driver_profit_per_day"] == pytest.approx(
         -0.7
     )

@@ -78,7 +78,7 @@ def test_a_kill_at_any_step_of_setting_aside_or_restoring_loses_nothing(tmp_path
 def test_a_damaged_run_is_not_restored(tmp_path):
     with open_store(tmp_path, print) as store:
         store.set_aside(NAME, add_run(store))
-        next(tmp_path.glob("set_aside/*/legs/*")).write_bytes(b"damaged")
+        next(tmp_path.glob("set_aside/*/legs.parquet")).write_bytes(b"damaged")
         assert store.restore(NAME, "a1") is None
 
 

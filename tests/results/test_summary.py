@@ -20,6 +20,9 @@ def test_metrics_equal_those_worked_out_on_paper(tmp_path):
     expected = {
         "requests": 4,
         "service_rate": 3 / 4,
+        "km_service_rate": 3 / 5.5,
+        "vehicle_hours": 2,
+        "riders_per_vehicle_hour": 4 / 2,
         "drop_rate": 1 / 4,
         "unserved_vehicles_busy": 1,
         "max_delay_s": 600,
@@ -64,6 +67,8 @@ def test_costs_follow_each_vehicle_types_rates_and_shift(tmp_path):
     assert row["cost_per_day"] == pytest.approx(cost)
     assert row["cost_per_rider"] == pytest.approx(cost / 4)
     assert row["margin_per_day"] == pytest.approx(2 * (3 + 1) + (5 + 1) - cost)
+    assert row["subsidy_per_rider"] == pytest.approx((cost - 14) / 4)
+    assert row["cost_per_year"] == pytest.approx(365 * cost)
     assert row["co2_kg_per_day"] == pytest.approx(0.2)
 
 
@@ -85,15 +90,15 @@ def test_percentiles_equal_numpys(size):
 
 def test_only_new_or_changed_runs_are_read(tmp_path, monkeypatch):
     first = write_summary(Worked().write(tmp_path))
-    read, sum_run = [], sums._sum_run
-    monkeypatch.setattr(sums, "_sum_run", lambda run: read.append(run.scenario) or sum_run(run))
+    read, blocks_of = [], sums.blocks_of
+    monkeypatch.setattr(sums, "blocks_of", lambda run: read.append(run.scenario) or blocks_of(run))
     other = Worked("other")
     write_summary(other.write(tmp_path))
     other.requests.pop()
     assert write_summary(other.write(tmp_path))["requests"].tolist() == [3, 4]
     assert read == ["other", "other"]
 
-    (cached,) = tmp_path.glob("cache/worked*")
+    (cached,) = tmp_path.glob("cache/worked*.sums")
     cached.write_bytes(cached.read_bytes().replace(b'"requests":[4]', b'"requests":[9]'))
     assert write_summary(tmp_path).iloc[1].equals(first.iloc[0])
 
@@ -133,9 +138,8 @@ def test_a_newer_or_damaged_manifest_is_refused_by_name(tmp_path):
         load(tmp_path)
 
 
-def test_the_audit_lets_a_stored_summary_lack_only_the_direct_times(tmp_path):
+def test_the_audit_misses_a_column_of_the_summary(tmp_path):
     summary = write_summary(Worked().write(tmp_path))
-    absent = ["mean_direct_s", "mean_unserved_direct_s", "total_km"]
-    summary.drop(columns=absent).to_parquet(tmp_path / "summary.parquet")
+    summary.drop(columns="total_km").to_parquet(tmp_path / "summary.parquet")
     (breach,) = audit(tmp_path).breaches
     assert "total_km" in breach

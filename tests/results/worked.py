@@ -83,6 +83,24 @@ class Worked:
             for number, (kind, node) in enumerate([("car", "a"), ("van", "g")])
         ]
 
+    @property
+    def shifts(self):
+        return [
+            row | {"start_s": row["shift_start_s"], "end_s": row.get("shift_end_s")}
+            for row in self.vehicles
+        ]
+
+    def stated_fleet(self):
+        """As if a vehicle file had listed the rows."""
+        listed = [
+            {"count": 1, "type": row["type"], "capacity": row["capacity"], "start_node": None}
+            | {"shifts_s": [[row["start_s"], row["end_s"]]]}
+            for row in {row["vehicle_id"]: row for row in self.shifts}.values()
+        ]
+        return {key: self.settings["fleet"][key] for key in ("size", "capacity")} | {
+            "vehicles": listed
+        }
+
     def write(self, folder):
         _write_network(folder / "network")
         name, files = f"{self.scenario}__{self.days[0]}", {}
@@ -100,7 +118,7 @@ class Worked:
             "group": self.group,
             "days": self.days,
             "settings": self.settings,
-            "fleet": {key: self.settings["fleet"][key] for key in ("size", "capacity")},
+            "fleet": self.stated_fleet(),
             "periods": dict.fromkeys(self.days, self.periods),
             "inputs": {"trips.csv": "0" * 64},
             "code_version": "test",

@@ -42,7 +42,7 @@ def test_a_vehicle_takes_no_rider_that_it_cannot_deliver_within_its_shift(proces
     fleet = ["fleet.types={car: {count: 1, capacity: 4, shift_end_hour: 0.05}}"]
     tables = simulate(processed, ONE_CAR + fleet, made_requests([1, 2], [5, 5], [600, 6]))
     assert tables["requests"].direct_s[0] > 180
-    assert tables["requests"].outcome.tolist() == ["vehicles_busy", "served"]
+    assert tables["requests"].outcome.tolist() == ["outside_shift", "served"]
 
 
 def test_without_vehicles_everybody_is_refused(processed):

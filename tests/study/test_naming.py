@@ -1,6 +1,6 @@
 import pytest
 
-from fleetstudy.study.keys import code_version, record_settings
+from fleetstudy.study.keys import record_settings
 from fleetstudy.study.naming import MAX_NAME_LENGTH, scenario_names
 from tests.study.commands import COMPOSER
 
@@ -41,16 +41,3 @@ def test_only_what_changes_records_enters_the_key():
     assert record_settings(COMPOSER.settings([*idle, "study=demo"])) == plain
     for override in ("seed=1", "window_s=20", "network.traffic=hourly", "dispatch.trip_budget=9"):
         assert record_settings(COMPOSER.settings([override])) != plain
-
-
-def test_a_plug_ins_source_enters_the_code_version(tmp_path, monkeypatch):
-    from fleetstudy.study.keys import _code_version
-
-    monkeypatch.syspath_prepend(tmp_path)
-    settings = COMPOSER.settings(["dispatch.target=own_method.Own"])
-    versions = set()
-    for body in ("class Own: pass", "class Own: budget = 1"):
-        (tmp_path / "own_method.py").write_text(body)
-        _code_version.cache_clear()
-        versions.add(code_version(settings))
-    assert len(versions) == 2

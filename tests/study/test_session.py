@@ -114,7 +114,6 @@ def test_another_network_is_refused(folder, tmp_path):
     [
         ("fleet.size=10,-1", "fleet.size=-1"),
         ("demand.days=[2024-03-06],[2020-01-01]", "2020-01-01"),
-        ("costs.per_km=1,2", "differ only in costs.per_km"),
         ("network.speed_factor=1,0.5", "network.speed_factor cannot vary"),
     ],
 )

@@ -17,6 +17,7 @@ FORMAT = 2
 MANIFEST = "trips.json"
 LEFT_OUT = "left_out.parquet"
 ZONES = "zones.npz"
+NODES = "nodes.npz"
 
 
 def day_path(folder: Path, day: date) -> Path:
@@ -70,6 +71,11 @@ class PreparedTrips:
         except (OSError, ValueError) as error:
             raise _damaged(self.folder, error) from error
         return {name: table[name].to_numpy() for name in table.column_names}
+
+    def node_points(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every node's position in metres, and the nodes at which riders may get in and out."""
+        with np.load(self.folder / NODES) as nodes:
+            return nodes["points"], nodes["stops"]
 
     def zone_nodes(self) -> tuple[np.ndarray, np.ndarray]:
         """`starts` and `nodes`, such that zone z holds `nodes[starts[z]:starts[z + 1]]`."""

@@ -5,7 +5,6 @@ the whole day has in it, and a larger scale keeps the trips of a smaller one.
 """
 
 import itertools
-import math
 from collections.abc import Callable, Iterator
 from datetime import date
 from functools import cache
@@ -13,88 +12,95 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from fleetstudy.demand.new_ends import move_ends
+from fleetstudy.demand.operating_days import ONE_DAY, check_day
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.rows import LIMITS
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.settings.data import DemandSettings
-from fleetstudy.units import HOUR, TICKS_PER_S, ticks
+from fleetstudy.units import DAY, HOUR, TICKS_PER_S, ticks
 
 Columns = dict[str, np.ndarray]
 
 MAX_REQUESTS_A_DAY = 20_000_000
-# A trip that is used again moves within its quarter hour, so that copies do not ride as one.
+# A trip that is used again moves within its quarter hour, and gets new ends, so
+# that copies do not ride as one.
 REUSE_STEP = HOUR // 4
 _TRIP_STREAM, _PARTY_STREAM = 0, 1
-
-
-def select_days(trips: PreparedTrips, demand: DemandSettings) -> list[date]:
-    """The days to simulate, in order. Raises FleetstudyError if the data cannot give `demand`."""
-    if demand.parties == "recorded" and not trips.has_passengers:
-        raise FleetstudyError(
-            "demand.parties=recorded needs passenger counts, and these trips have none. "
-            "Use demand.parties=drawn, or name the column with data.columns.passengers."
-        )
-    days = sorted(set(demand.days or trips.days))
-    for day in days:
-        _check_day(trips, day)
-    return days
 
 
 def select_requests(
     trips: PreparedTrips, day: date, demand: DemandSettings, seed: int
 ) -> pd.DataFrame:
-    """The day's requests within the hours of `demand`, at its scale, sorted by time.
+    """The day's requests within the hours of `demand` and its warm-up, at its scale, by time.
 
-    `request_id` is the rank in the whole day. `origin` and `destination` are node indices and
-    differ. A limit is NaN where the trip file sets none.
+    `request_id` is the rank in the whole day; it runs on after midnight, and back before it.
+    `origin` and `destination` are node indices and differ. A limit is NaN where the trip file
+    sets none.
     """
-    _check_day(trips, day)
-    trips_of = cache(trips.trips_of)
-    before_hour = np.searchsorted(trips_of(day)["tick"], np.arange(25) * HOUR)
-    first_id = _first_ids(before_hour, demand)
-    if first_id[-1] > MAX_REQUESTS_A_DAY:
-        raise FleetstudyError(
-            f"demand.scale={demand.scale:g} gives {first_id[-1]:,} requests on {day}; "
-            f"the limit is {MAX_REQUESTS_A_DAY:,} a day. Lower demand.scale."
-        )
-    hours = []
-    for hour in range(math.floor(demand.start_hour), math.ceil(demand.end_hour)):
-        stream = (seed, day.toordinal(), hour)
-        wanted = int(first_id[hour + 1] - first_id[hour])
-        chosen = _joined(list(_draw_hour(trips, trips_of, day, hour, wanted, stream)))
-        chosen = _take(chosen, np.argsort(chosen["tick"], kind="stable"))
-        chosen["request_id"] = first_id[hour] + np.arange(wanted)
-        chosen["passengers"] = _parties(chosen["passengers"], demand, stream)
-        hours.append(chosen)
-    requests = _joined(hours)
-    start, end = ticks(demand.start_hour * 3600), ticks(demand.end_hour * 3600)
-    return _as_frame(_take(requests, (requests["tick"] >= start) & (requests["tick"] < end)))
+    check_day(trips, day)
+    opens = ticks(demand.start_hour * 3600) - ticks(demand.warm_up_s)
+    closes = ticks(demand.end_hour * 3600)
+    trips_of, parts = cache(trips.trips_of), []
+    ids = {
+        source: _first_ids(trips_of(source), demand)
+        for source in _dates(trips, day, demand).values()
+    }
+    for source, first_id in ids.items():
+        if first_id[-1] > MAX_REQUESTS_A_DAY:
+            raise FleetstudyError(
+                f"demand.scale={demand.scale:g} gives {first_id[-1]:,} requests on {source}; "
+                f"the limit is {MAX_REQUESTS_A_DAY:,} a day. Lower demand.scale."
+            )
+    for later, source in _dates(trips, day, demand).items():
+        first_id = ids[source] + {-1: -ids[source][-1], 0: 0, 1: ids[day][-1]}[later]
+        for hour in range(24):
+            if not opens - HOUR < later * DAY + hour * HOUR < closes:
+                continue
+            stream = (seed, source.toordinal(), hour)
+            wanted = int(first_id[hour + 1] - first_id[hour])
+            chosen = _joined(list(_draw_hour(trips, trips_of, source, hour, wanted, stream)))
+            chosen = _take(chosen, np.argsort(chosen["tick"], kind="stable"))
+            chosen["tick"] = chosen["tick"] + later * DAY
+            chosen["request_id"] = first_id[hour] + np.arange(wanted)
+            chosen["passengers"] = _parties(chosen["passengers"], demand, stream)
+            parts.append(chosen)
+    requests = _joined(parts)
+    return _as_frame(_take(requests, (requests["tick"] >= opens) & (requests["tick"] < closes)))
+
+
+def _dates(trips: PreparedTrips, day: date, demand: DemandSettings) -> dict[int, date]:
+    """The dates that an operating day draws on, by how many days after it they come."""
+    dates = {0: day}
+    if demand.warm_up_s > demand.start_hour * 3600:
+        # Any evening will do to warm up on.
+        dates = {-1: day - ONE_DAY if day - ONE_DAY in trips.days else day, **dates}
+    if demand.end_hour > 24 and day + ONE_DAY in trips.days:
+        dates[1] = day + ONE_DAY
+    return dates
 
 
 def unrelated_days(trips: PreparedTrips, day: date, demand: DemandSettings) -> list[date]:
-    """The other days, the most alike first, less those that lend trips to `day` at this scale."""
-
-    def before_hour(lender: date) -> np.ndarray:
-        return np.searchsorted(trips.trips_of(lender)["tick"], np.arange(25) * HOUR)
-
-    lacking = np.diff(_first_ids(before_hour(day), demand))
-    lenders = _lenders(trips.days, day)
-    while lenders and (day in lenders or (lacking > 0).any()):
-        lacking -= np.diff(before_hour(lenders.pop(0)))
-    return lenders
-
-
-def _first_ids(before_hour: np.ndarray, demand: DemandSettings) -> np.ndarray:
-    return np.floor(before_hour * demand.scale + 0.5).astype(np.int64)
+    """The other days, the most alike first, less those that give trips to `day` at this scale."""
+    related = set()
+    for later, source in _dates(trips, day, demand).items():
+        if later < 0:  # a warm-up is not judged
+            continue
+        lacking = np.diff(_first_ids(trips.trips_of(source), demand))
+        for lender in _lenders(trips.days, source):
+            related.add(lender)
+            lacking -= np.diff(_before_hour(trips.trips_of(lender)))
+            if not (lacking > 0).any():
+                break
+    return [other for other in _lenders(trips.days, day) if other not in related]
 
 
-def _check_day(trips: PreparedTrips, day: date) -> None:
-    if day in trips.days:
-        return
-    held = ", ".join(map(str, trips.days))
-    if len(trips.days) > 10:
-        held = f"{len(trips.days)} days from {trips.days[0]} to {trips.days[-1]}"
-    raise FleetstudyError(f"demand.days names {day}, which has no trips. The data holds {held}.")
+def _before_hour(day: Columns) -> np.ndarray:
+    return np.searchsorted(day["tick"], np.arange(25) * HOUR)
+
+
+def _first_ids(day: Columns, demand: DemandSettings) -> np.ndarray:
+    return np.floor(_before_hour(day) * demand.scale + 0.5).astype(np.int64)
 
 
 def _lenders(days: list[date], day: date) -> list[date]:
@@ -118,8 +124,13 @@ def _draw_hour(
         part = _take(trips_of(lender), first + rng.permutation(last - first))
         step = np.maximum(part["step"], REUSE_STEP if turn >= len(trips.days) else 1)
         part["tick"] = part["tick"] // step * step + (rng.random(len(step)) * step).astype(np.int32)
-        if (part["origin"] < 0).any() or (part["destination"] < 0).any():
+        in_zones = np.stack([part["origin"], part["destination"]]) < 0
+        if in_zones.any():
             _place_in_zones(part, *trips.zone_nodes(), rng)
+        if turn >= len(trips.days) and not in_zones.all():
+            ends = np.stack([part["origin"], part["destination"]])
+            moved = np.where(in_zones, ends, move_ends(ends, *trips.node_points(), rng))
+            part["origin"], part["destination"] = np.where(moved[0] == moved[1], ends, moved)
         yield _take(part, slice(wanted))
         wanted -= int(last - first)
         if wanted <= 0:

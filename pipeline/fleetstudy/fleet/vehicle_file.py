@@ -1,119 +1,197 @@
-"""Reading a planner's table of vehicles."""
+"""Reading a planner's table of vehicles. Rows with one name are one vehicle's shifts."""
 
-import re
-from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.settings.fleet import MAX_FLEET, MAX_SEATS
-from fleetstudy.units import HOUR, NEVER
+from fleetstudy.files.account import InputAccount
+from fleetstudy.fleet.roster import DEFAULT_TYPE, Roster
+from fleetstudy.fleet.shift_times import dotted_style, to_hours, to_number
+from fleetstudy.fleet.vehicle_columns import ROLES, find_columns, not_modelled, tidy
+from fleetstudy.settings.fleet import MAX_FLEET, MAX_SEATS, FleetSettings
+from fleetstudy.settings.hours import on_the_clock
+from fleetstudy.units import DAY, HOUR, NEVER
 
-DEFAULT_TYPE = "car"
-NO_NODE = -1
-_COLUMNS = {
-    "name": ("name", "vehicle", "vehicle_id", "id"),
-    "type": ("type", "vehicle_type"),
-    "capacity": ("capacity", "seats"),
-    "start_node": ("start_node", "node", "node_id"),
-    "shift_start": ("shift_start", "shift_start_hour"),
-    "shift_end": ("shift_end", "shift_end_hour"),
+_OF_A_VEHICLE = ["type", "count", "capacity", "start_node", "start_lat", "start_lon"]
+_TOTAL = r"((grand|sub)[ -]?)?totals?\b.*|sum|summe|gesamt|totaal|totale|all vehicles"
+_MEANINGS = {
+    "count": "vehicles that the row stands for",
+    "capacity": "seats",
+    "start_lat": "start, degrees of latitude",
+    "start_lon": "start, degrees of longitude",
 }
-_CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?\s*([ap]m)?", re.IGNORECASE)
 
 
-def read_vehicle_file(path: Path, default_capacity: int) -> pd.DataFrame:
-    """The vehicles, as `list_vehicles` gives them. Every column is optional."""
-    cells = _read_cells(path)
-    if not 0 < len(cells) <= MAX_FLEET:
-        raise FleetstudyError(f"{path} lists {len(cells):,} vehicles. List 1 to {MAX_FLEET:,}.")
-    # A note or a total under the table must not become a vehicle.
-    described = (cells.drop(columns="name") != "").any(axis=1)
-    mend = "its type or capacity too, or delete the row"
-    _require(path, cells, "name", described | (not described.any()), mend)
-    capacity = cells["capacity"].replace("", str(default_capacity)).map(_number)
-    seats = f"a whole number from 1 to {MAX_SEATS}"
-    _require(path, cells, "capacity", capacity.isin(range(1, MAX_SEATS + 1)), seats)
-    start = cells["shift_start"].replace("", "0").map(_hours)
-    _require(path, cells, "shift_start", (start >= 0) & (start < 24), "a time such as 6:30 or 6.5")
-    endless, end = cells["shift_end"] == "", cells["shift_end"].map(_hours)
-    end = end.where(end > start, end + 24)  # a shift that passes midnight
-    ends_in_time = endless | ((end > start) & (end <= start + 24))
-    _require(
-        path, cells, "shift_end", ends_in_time, "a time within 24 hours of the start, or empty"
-    )
-    names = cells["name"].where(cells["name"] != "", (cells.index + 1).astype(str))
-    _require(path, cells, "name", ~names.duplicated(), "a name that no other vehicle has")
-    return pd.DataFrame(
-        {
-            "name": names,
-            "type": cells["type"].replace("", DEFAULT_TYPE),
-            "capacity": capacity.astype(np.int32),
-            "shift_start": np.round(start * HOUR).astype(np.int32),
-            "shift_end": np.round((end * HOUR).where(~endless, NEVER)).astype(np.int32),
-            "start_node": cells["start_node"],
-        }
-    )
+def read_vehicle_file(path: Path, fleet: FleetSettings) -> Roster:
+    """Every column is optional; `fleet` gives the default seats and says how to read."""
+    file = _VehicleFile(path, fleet)
+    rows = file.vehicles().join(file.shifts())
+    file.check_shifts_apart(rows)
+    rows = _one_row_a_vehicle_and_shift(path, rows)
+    vehicles = rows.drop_duplicates("vehicle").sort_values("vehicle", ignore_index=True)
+    shifts = rows[["vehicle", "start", "end"]].sort_values(["vehicle", "start"], ignore_index=True)
+    vehicles = vehicles[["name", "type", "capacity", "start_node", "start_lat", "start_lon"]]
+    account = file.account(vehicles, shifts)
+    return Roster(vehicles, shifts.astype(np.int64), account, bool(file.lacks("capacity").any()))
 
 
-def start_indices(vehicles: pd.DataFrame, node_ids: np.ndarray, path: str | None) -> np.ndarray:
-    """The index of each vehicle's start node, or NO_NODE where it has none."""
-    given = vehicles["start_node"]
-    if (given == "").all():
-        return np.full(len(vehicles), NO_NODE)
-    known = pd.Index(node_ids).astype(str)
-    indices = known.get_indexer(given)
-    # Spreadsheets write a column of whole numbers with gaps as 12.0.
-    as_whole = known.get_indexer(given.str.replace(r"[.,]0+$", "", regex=True))
-    indices = np.where(indices == NO_NODE, as_whole, indices)
-    expected = "the id of a node in the connected part of the network, or empty"
-    _require(path, vehicles, "start_node", (given == "") | (indices != NO_NODE), expected)
-    return indices
+class _VehicleFile:
+    def __init__(self, path: Path, fleet: FleetSettings) -> None:
+        from fleetstudy.files.tables import read_table
 
-
-def _read_cells(path: Path) -> pd.DataFrame:
-    from fleetstudy.files.tables import read_table
-
-    if not path.is_file():
-        raise FleetstudyError(f"fleet.file={path} does not exist. Give a table of vehicles.")
-    table = read_table(path).reset_index(drop=True)
-    meaning = {alias: column for column, aliases in _COLUMNS.items() for alias in aliases}
-    cells = pd.DataFrame("", index=table.index, columns=list(_COLUMNS))
-    recognised = False
-    for header in table.columns:
-        name = re.sub(r"\W+", "_", str(header)).strip("_")
-        if name in meaning:
-            cells[meaning[name]] = table[header].astype("string").fillna("").astype(str)
-            recognised = True
-        elif close := get_close_matches(name, meaning, 1, 0.8):
-            raise FleetstudyError(f"{path}: rename the column '{header}' to '{close[0]}'.")
-    if not recognised:
-        raise FleetstudyError(f"{path} needs a header with some of: {', '.join(_COLUMNS)}.")
-    return cells
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        return np.nan
-
-
-def _hours(text: str) -> float:
-    clock = _CLOCK.fullmatch(text)
-    if not clock:
-        return _number(text)
-    hours, minutes, seconds = (int(part or 0) for part in clock.groups()[:3])
-    if clock[4]:
-        hours = hours % 12 + 12 * (clock[4].lower() == "pm")
-    return hours + minutes / 60 + seconds / 3600
-
-
-def _require(path: object, cells: pd.DataFrame, column: str, valid: pd.Series, mend: str) -> None:
-    if not valid.all():
-        row = int(np.argmin(valid.to_numpy()))
-        raise FleetstudyError(
-            f"{path}: vehicle {row + 1} has {column} '{cells[column].iloc[row]}'. Write {mend}."
+        if not path.is_file():
+            raise FleetstudyError(f"fleet.file={path} does not exist. Give a table of vehicles.")
+        table = read_table(path).astype("string").fillna("").astype(str).rename(columns=str)
+        if not 0 < len(table) <= MAX_FLEET:
+            raise FleetstudyError(f"{path} lists {len(table):,} vehicles. List 1 to {MAX_FLEET:,}.")
+        self._path, self._fleet, self._headers = path, fleet, list(table.columns)
+        self._roles = find_columns(path, table, fleet)
+        self._cells = cells = pd.DataFrame(
+            {role: table.get(self._roles.get(role), "") for role in ROLES}, table.index
         )
+        self._refuse_notes()
+        self._names = cells["name"].where(cells["name"] != "", (cells.index + 1).astype(str))
+        written = self._names.isin(cells["name"])
+        self._require("name", (cells["name"] != "") | ~written, "a name, as other rows have")
+        self._style = fleet.dotted_times or dotted_style(
+            path, pd.concat([cells["shift_start"], cells["shift_end"]])
+        )
+
+    def _refuse_notes(self) -> None:
+        """A note or a total under the table must not become a vehicle."""
+        cells = self._cells
+        described = (cells.drop(columns="name") != "").any(axis=1)
+        mend = "its type or capacity too, or delete the row"
+        self._require("name", described | (not described.any()), mend)
+        for role in ("name", "type"):
+            is_total = cells[role].str.fullmatch(_TOTAL, case=False)
+            self._require(role, ~is_total, "only vehicles in the table: delete the total")
+        for role in ("capacity", "count"):
+            amounts, filled = cells[role].map(to_number), (cells != "").sum(axis=1)
+            is_sum = (amounts == amounts.sum() / 2) & (filled < filled.median()) & (len(cells) > 2)
+            self._require(role, ~is_sum, "only vehicles in the table: this is the others' sum")
+
+    def _stated(self, role: str) -> pd.Series:
+        """What any row of a vehicle says of it."""
+        given = self._cells[role].where(self._cells[role] != "")
+        return given.groupby(self._names).transform("first").fillna("").astype(str)
+
+    def lacks(self, role: str) -> pd.Series:
+        return self._stated(role) == ""
+
+    def vehicles(self) -> pd.DataFrame:
+        stated = {role: self._stated(role) for role in _OF_A_VEHICLE}
+        for role, values in stated.items():
+            agrees = (self._cells[role] == "") | (self._cells[role] == values)
+            self._require(role, agrees, "the same in all rows of one vehicle, or another name")
+        kinds = stated["type"].replace("", DEFAULT_TYPE)
+        spelling = kinds.groupby(kinds.str.casefold()).transform("first")
+        self._require("type", kinds == spelling, "each type in one way, capitals included")
+        capacity = stated["capacity"].replace("", str(self._fleet.capacity)).map(to_number)
+        seats = capacity.isin(range(1, MAX_SEATS + 1))
+        self._require("capacity", seats, f"a whole number from 1 to {MAX_SEATS}")
+        count = stated["count"].replace("", "1").map(to_number)
+        whole = count.between(0, MAX_FLEET) & (count % 1 == 0)
+        self._require("count", whole, "a whole number of vehicles")
+        place = {axis: stated[axis].map(to_number) for axis in ("start_lat", "start_lon")}
+        nowhere = (stated["start_lat"] == "") & (stated["start_lon"] == "")
+        for axis, limit in (("start_lat", 90), ("start_lon", 180)):
+            self._require(axis, nowhere | (place[axis].abs() <= limit), "decimal degrees")
+        columns = {"type": kinds, "count": count.astype(int), "capacity": capacity.astype(np.int32)}
+        return pd.DataFrame(
+            {"name": self._names, **columns, "start_node": stated["start_node"], **place}
+        )
+
+    def _hours(self, role: str) -> pd.Series:
+        if self._in_seconds(role):
+            return self._cells[role].map(to_number) / 3600
+        return self._cells[role].map(lambda text: to_hours(text, self._style))
+
+    def _in_seconds(self, role: str) -> bool:
+        return tidy(self._roles.get(role, "")).endswith(("_s", "seconds"))
+
+    def shifts(self) -> pd.DataFrame:
+        start = self._hours("shift_start").where(self._cells["shift_start"] != "", 0)
+        self._require("shift_start", (start >= 0) & (start < 24), "a time such as 6:30 or 6.5")
+        endless, end = self._cells["shift_end"] == "", self._hours("shift_end")
+        end = end.where(end > start, end + 24)  # a shift that passes midnight
+        in_time = endless | ((end > start) & (end <= start + 24))
+        self._require("shift_end", in_time, "a time within 24 hours of the start, or empty")
+        times = {"start": start * HOUR, "end": (end * HOUR).where(~endless, NEVER)}
+        return pd.DataFrame(times).round().astype(np.int64)
+
+    def check_shifts_apart(self, rows: pd.DataFrame) -> None:
+        ordered = rows.sort_values(["start", "end"])
+        starts = ordered.groupby("name")["start"]
+        next_start = starts.shift(-1).fillna(starts.transform("first") + DAY)
+        apart = (ordered["end"] <= next_start) | (starts.transform("size") == 1)
+        mend = "a name that no other vehicle has: rows with one name are shifts, and these overlap"
+        self._require("name", apart.sort_index(), mend)
+
+    def account(self, vehicles: pd.DataFrame, shifts: pd.DataFrame) -> InputAccount:
+        read = {column: self._meaning(role) for role, column in self._roles.items()}
+        passed_over = [header for header in self._headers if header not in read]
+        seats = " to ".join(map(str, sorted(set(vehicles["capacity"].agg(["min", "max"])))))
+        facts = [f"Vehicles: {len(vehicles):,}, with {seats} seats."]
+        if len(ending := shifts[shifts["end"] < NEVER]):
+            first, last = on_the_clock(ending["start"].min() / HOUR), ending["end"].max() / HOUR
+            facts.append(
+                f"Shifts with an end: {len(ending):,}, from {first} to {on_the_clock(last)}."
+            )
+        defaults = {
+            f"no seats given, and take fleet.capacity={self._fleet.capacity}": self.lacks(
+                "capacity"
+            ),
+            "no end of shift, and stay on duty": self._cells["shift_end"] == "",
+            f"no start, and are placed by fleet.placement={self._fleet.placement}": (
+                self.lacks("start_node") & self.lacks("start_lat")
+            ),
+        }
+        warnings = [
+            f"{rows.sum():,} of {len(rows):,} rows of {self._path.name} have {default}."
+            for default, rows in defaults.items()
+            if rows.mean() > 0.5
+        ]
+        if unknown := not_modelled(passed_over, self._fleet):
+            warnings.append(
+                f"The simulation knows nothing of {', '.join(unknown)} in {self._path.name}: "
+                "every vehicle runs on every day without those limits."
+            )
+        rows_used = len(self._cells)
+        return InputAccount(
+            "vehicles", self._path.name, read, passed_over, rows_used, {}, facts, warnings
+        )
+
+    def _meaning(self, role: str) -> str:
+        meaning = _MEANINGS.get(role, role.replace("_", " "))
+        if not role.startswith("shift"):
+            return meaning
+        if self._in_seconds(role):
+            return f"{meaning}, seconds after midnight"
+        dotted = {"clock": " (6.30 is 06:30)", "hours": " (6.5 is 06:30)"}
+        return f"{meaning}, time of day{dotted.get(self._style or '', '')}"
+
+    def _require(self, role: str, valid: pd.Series, mend: str) -> None:
+        if not valid.all():
+            row = int(np.argmin(valid.to_numpy()))
+            column, value = self._roles.get(role, role), self._cells[role].iloc[row]
+            raise FleetstudyError(
+                f"{self._path}: vehicle {row + 1} has {column} '{value}'. Write {mend}."
+            )
+
+
+def _one_row_a_vehicle_and_shift(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
+    """Repeat each row by its count. Vehicle ids follow the order of first appearance."""
+    counts = rows.groupby("name", sort=False)["count"].first()
+    if not 0 < counts.sum() <= MAX_FLEET:
+        raise FleetstudyError(f"{path} lists {counts.sum():,} vehicles. List 1 to {MAX_FLEET:,}.")
+    rows = rows.loc[rows.index.repeat(rows["count"])]
+    copy = rows.groupby(level=0).cumcount().to_numpy()
+    rows = rows.reset_index(drop=True)
+    numbered = rows["name"] + "-" + pd.Series(copy + 1).astype(str)
+    return rows.assign(
+        vehicle=rows["name"].map(counts.cumsum() - counts) + copy,
+        name=rows["name"].where(rows["count"] == 1, numbered),
+    )

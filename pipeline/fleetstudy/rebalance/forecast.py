@@ -64,15 +64,13 @@ class ForecastRebalancer(Rebalancer):
         super().__init__(options, context)
         self._outlook = Outlook(options, context)
         self._due = 0
-        settings = context.settings
-        self._closing = context.midnight + ticks(settings.demand.end_hour * 3600)
 
     def rebalance(self, view: View, free: np.ndarray, unassigned: np.ndarray) -> Moves:
         self._outlook.observe(view)
         world = view.world
         idle = free[world.fleet.rebalance_target[free] == NONE]
         ahead = NO_MOVES
-        if self._due <= view.now < self._closing and len(idle):
+        if self._due <= view.now and len(idle):
             self._due = view.now + ticks(self.options.every_s)
             ahead = self._move_ahead(view, free, idle)
         if not self.options.react:

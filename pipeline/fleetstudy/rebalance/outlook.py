@@ -43,7 +43,8 @@ class Outlook:
         network = context.network
         self.zone_of, self.centres = grid_zones(network.lat, network.lon, options.zone_m)
         self._midnight = context.midnight
-        self._start = context.midnight + ticks(context.settings.demand.start_hour * 3600)
+        demand = context.settings.demand
+        self._start = context.midnight + ticks(demand.start_hour * 3600 - demand.warm_up_s)
         self._seen = 0
         self._usual = self._learn(context) if options.learn_from == "other_days" else None
 

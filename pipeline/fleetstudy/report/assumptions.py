@@ -1,12 +1,12 @@
 """What a result rests on, in words and lists."""
 
 from fleetstudy.report.headings import show
-from fleetstudy.report.style import clock
 from fleetstudy.report.text_tables import Shown
 from fleetstudy.report.wording import Row, counted, duration, listed
-from fleetstudy.results.metrics.sums import demand_hours
+from fleetstudy.results.metrics.costs import day_share
 from fleetstudy.results.metrics.varied_settings import flat_settings
 from fleetstudy.results.store.manifests import Run
+from fleetstudy.settings.hours import on_the_clock
 
 _PATHS = ("data.root", "data.trips", "data.network", "data.zones", "fleet.file")
 _TRAFFIC = {
@@ -24,8 +24,12 @@ _PARTIES = {
 def period_in_words(runs: list[Run]) -> str:
     days = [day for run in runs for day in run.days]
     dates = listed(days) if len(days) <= 2 else f"{len(days)} days from {days[0]} to {days[-1]}"
-    start, end = demand_hours(runs[0])
-    return dates if end - start == 24 else f"{dates}, {clock(start)} to {clock(end)}"
+    start, end = runs[0].hours
+    return (
+        dates
+        if (start, end) == (0, 24)
+        else f"{dates}, {on_the_clock(start)} to {on_the_clock(end)}"
+    )
 
 
 def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
@@ -35,6 +39,8 @@ def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
     demand = [f"Requests of {period_in_words(runs)}.", _PARTIES.get(settings["demand"]["parties"])]
     if scale != 1:
         demand.append(f"Demand is scaled to {scale:g} times that in the data.")
+    if runs[0].warm_up_s:
+        demand.append(f"A warm-up of {duration(runs[0].warm_up_s)} is left out of the figures.")
     demand.append("Demand does not respond to the service or the fare.")
     promise = (
         f"A rider is picked up within {duration(row['max_wait_s'])} and arrives at most "
@@ -58,7 +64,7 @@ def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
         ("Roads", f"{traffic} The fleet does not change the traffic."),
         ("Stops", stops.format_map(service)),
         ("Operation", operation),
-        ("Rates", _rates(settings["costs"])),
+        ("Rates", _rates(runs[0])),
         (
             "Chance",
             f"{counted(row['seeds'], 'seed')}. Seeds vary the start positions and whatever is "
@@ -67,15 +73,21 @@ def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
     ]
 
 
-def _rates(costs: dict) -> str:
+def _rates(run: Run) -> str:
+    costs = run.settings["costs"]
     text = (
         "In {currency}: {per_vehicle_day:g} a vehicle-day and {per_seat_day:g} a seat-day, "
         "{per_vehicle_hour:g} a vehicle-hour and {per_km:g} a km. The fare is {fare_base:g} and "
-        "{fare_per_km:g} a direct km. CO2 is {co2_g_per_km:g} g a km. Daily rates count in full "
-        "even if only part of the day is simulated."
+        "{fare_per_km:g} a direct km. CO2 is {co2_g_per_km:g} g a km."
     ).format_map(costs)
-    own = f" Own rates apply to {listed(list(costs['types']))}." if costs["types"] else ""
-    return text + own + (" These rates are examples." if costs["are_examples"] else "")
+    if (share := day_share(run)) < 1:
+        text += f" The simulated hours bear {share:.1%} of the daily rates."
+    else:
+        text += f" A year has {costs.get('days_per_year', 365):g} days like those simulated."
+    types = set(run.read("vehicles", ["type"])["type"].to_pylist())
+    if rated := [name for name in costs["types"] or {} if name in types]:
+        text += f" Own rates apply to {listed(rated)}."
+    return text + (" These rates are examples." if costs["are_examples"] else "")
 
 
 def rows_left_out(run: Run) -> Shown:

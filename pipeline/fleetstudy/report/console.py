@@ -6,8 +6,8 @@ from fleetstudy.report.headings import heading, show
 from fleetstudy.results.metrics.varied_settings import varying_factors
 
 _PRINTED = [
-    *("requests", "service_rate", "mean_wait_s", "mean_in_car_delay_s", "mean_passengers"),
-    *("shared_rate", "mean_km_per_vehicle_day", "cpu_seconds_per_window"),
+    *("requests", "service_rate", "km_service_rate", "mean_wait_s", "mean_in_car_delay_s"),
+    *("mean_passengers", "shared_rate", "mean_km_per_vehicle_day", "cpu_seconds_per_window"),
 ]
 
 
@@ -19,7 +19,8 @@ def format_summary(summary: pd.DataFrame) -> str:
     factors = dict.fromkeys(["fleet_size", "capacity", "max_wait_s", *varying])
     seed = ["seed"] if summary["seed"].nunique() > 1 else []
     lateness = ["late_requests", "max_late_s"] if summary["late_requests"].any() else []
-    columns = [*factors, *seed, *_PRINTED, *lateness]
+    money = ["cost_per_rider"] if any(name.startswith("costs.") for name in varying) else []
+    columns = [*factors, *seed, *_PRINTED, *lateness, *money]
     cells = [[heading(c, short=True), *(show(c, value) for value in summary[c])] for c in columns]
     aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in cells]
     return "\n".join("  ".join(row) for row in zip(*aligned, strict=True))

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from fleetstudy.schema import OUTCOMES
+
 
 class Label(NamedTuple):
     heading: str
@@ -32,6 +34,7 @@ LABELS = {
     "requests": Label("Requests"),
     "unserved": Label("Unserved"),
     "service_rate": Label("Served", ".1%"),
+    "km_service_rate": Label("Requested km served", ".1%", "km served"),
     "worst_hour_service_rate": Label("Served, worst hour", ".1%"),
     "drop_rate": Label("Refused", ".1%"),
     "mean_wait_s": Label("Mean wait (s)", short="Wait s"),
@@ -55,6 +58,11 @@ LABELS = {
     "unserved_vehicles_busy": Label("Vehicles busy"),
     "unserved_party_too_large": Label("Party too large"),
     "unserved_cancelled": Label("Cancelled"),
+    "unserved_gave_up": Label("Gave up waiting"),
+    "unserved_outside_shift": Label("Outside the shifts"),
+    "unserved_limit_below_window": Label("Limit shorter than the window"),
+    "unserved_limits_too_tight": Label("Limits too tight"),
+    "unserved_declined": Label("Declined by the dispatcher"),
     "mean_direct_s": Label("Mean direct trip, served (s)"),
     "mean_unserved_direct_s": Label("Mean direct trip, unserved (s)"),
     "mean_speed_kmh": Label("Riders' speed (km/h)", ".1f"),
@@ -72,6 +80,7 @@ LABELS = {
     "cpu_seconds_per_window": Label("CPU s per window", ".3g", "CPU s/window"),
     "vehicle_days": Label("Vehicle-days"),
     "vehicle_hours": Label("Vehicle-hours"),
+    "riders_per_vehicle_hour": Label("Riders per vehicle-hour", ",.2f"),
     "riders_served": Label("Riders served"),
     "cost": Label("Cost"),
     "revenue": Label("Fares"),
@@ -82,6 +91,8 @@ LABELS = {
     "margin_per_day": Label("Margin per day"),
     "cost_per_rider": Label("Cost per rider", ",.2f"),
     "margin_per_rider": Label("Margin per rider", ",.2f"),
+    "subsidy_per_rider": Label("Subsidy per rider", ",.2f"),
+    "cost_per_year": Label("Cost a year"),
     "co2_kg_per_day": Label("CO2 per day (kg)"),
     "co2_g_per_rider": Label("CO2 per rider (g)"),
     "mean_fare": Label("Mean shared fare", ",.2f"),
@@ -119,8 +130,8 @@ def show(column: str, value: Any) -> str:
 # The metrics that are shown together, in the Markdown tables and the report.
 TOPICS = {
     "Service": [
-        *("service_rate", "mean_wait_s", "mean_in_car_delay_s", "mean_passengers", "shared_rate"),
-        "mean_km_per_vehicle_day",
+        *("service_rate", "km_service_rate", "mean_wait_s", "mean_in_car_delay_s"),
+        *("mean_passengers", "shared_rate", "mean_km_per_vehicle_day"),
     ],
     "Wait and delay": [
         *("mean_wait_s", "median_wait_s", "p95_wait_s"),
@@ -128,9 +139,12 @@ TOPICS = {
     ],
     "Distance": ["total_km", "empty_km", "rebalance_km", "km_saved", "distance_ratio"],
     "Unserved requests": [
-        *("requests", "worst_hour_service_rate", "unserved_no_vehicle_in_reach"),
-        *("unserved_vehicles_busy", "unserved_party_too_large", "unserved_cancelled"),
+        *("requests", "worst_hour_service_rate", "drop_rate"),
         *("mean_direct_s", "mean_unserved_direct_s"),
+    ],
+    "Why requests went unserved": [f"unserved_{outcome}" for outcome in OUTCOMES[1:]],
+    "Productivity": [
+        *("vehicle_hours", "riders_per_vehicle_hour", "subsidy_per_rider", "cost_per_year"),
     ],
     "Lateness": ["late_requests", "late_rate", "mean_late_s", "max_late_s", "relaxed_rate"],
     "Money and CO2": [
@@ -143,7 +157,8 @@ TOPICS = {
     ],
 }
 METHOD_METRICS = [
-    *("service_rate", "drop_rate", "mean_wait_s", "mean_delay_s", "mean_km_per_vehicle_day"),
+    *("service_rate", "km_service_rate", "drop_rate", "mean_wait_s", "mean_delay_s"),
+    "mean_km_per_vehicle_day",
     *("distance_ratio", "mean_speed_kmh", "cumulative_share", "mean_walk_m"),
     *("driver_profit_per_day", "cpu_seconds_per_window", "seconds_per_request"),
 ]

@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 
 from fleetstudy.report.style import Picture, clock_axis, finish, new_figure, shared_legend
 from fleetstudy.report.wording import counted, describe
-from fleetstudy.results.metrics.sums import demand_hours
 from fleetstudy.results.metrics.varied_settings import naming_factors
 from fleetstudy.results.reading import Results
 from fleetstudy.results.store.manifests import runs_of
@@ -55,7 +54,7 @@ def occupancy(results: Results, groups: pd.DataFrame, name: str) -> Picture:
 
 
 def _hours(results: Results, scenario: str) -> tuple[float, float]:
-    return demand_hours(runs_of(results.runs, scenario)[0])
+    return runs_of(results.runs, scenario)[0].hours
 
 
 def _profile(results: Results, scenario: str) -> pd.DataFrame:

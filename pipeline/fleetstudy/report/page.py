@@ -4,7 +4,6 @@ from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fleetstudy.report.answer import Answer, find_answers
@@ -15,9 +14,11 @@ from fleetstudy.report.assumptions import (
     provenance,
     rows_left_out,
 )
+from fleetstudy.report.cautions import cautions_of
 from fleetstudy.report.comparisons import methods, trade_offs
 from fleetstudy.report.frontier import frontiers
 from fleetstudy.report.headings import METHOD_METRICS, TOPICS, TYPE_METRICS, show
+from fleetstudy.report.inputs import account_tables
 from fleetstudy.report.maps import StreetMap, unserved_map, vehicle_route
 from fleetstudy.report.occupancy import occupancy
 from fleetstudy.report.phrases import money_of
@@ -26,12 +27,12 @@ from fleetstudy.report.riders import distributions, through_the_day
 from fleetstudy.report.sizing_table import sizing_table
 from fleetstudy.report.style import Picture, house_style
 from fleetstudy.report.text_tables import Shown, shown
-from fleetstudy.report.wording import counted, describe, duration, share, within
+from fleetstudy.report.wording import describe, duration, share, within
 from fleetstudy.results.metrics.breakdowns import by_day
 from fleetstudy.results.metrics.costs import costs_by_type
 from fleetstudy.results.metrics.sums import Sums, hours_a_day, sum_runs
 from fleetstudy.results.metrics.varied_settings import naming_factors
-from fleetstudy.results.reading import Results, load
+from fleetstudy.results.reading import load
 from fleetstudy.results.store.atomic_write import replace_file
 from fleetstudy.results.store.manifests import Run, runs_of
 
@@ -69,7 +70,8 @@ def write_report(folder: str | Path) -> Path:
         data=runs[0].manifest["data"],
         period=period_in_words(runs),
         key_figures=_key_figures(answer),
-        cautions=_cautions(results, groups),
+        cautions=cautions_of(results),
+        accounts=account_tables(runs[0]),
         pictures=pictures,
         tables=_tables(study, answers, runs, sums),
         topics={
@@ -131,30 +133,6 @@ def _key_figures(answer: Answer) -> list[tuple[str, str]]:
     ]
 
 
-def _cautions(results: Results, groups: pd.DataFrame) -> list[str]:
-    summary, data = results.summary, results.runs[0].manifest["data"]
-    cautions = list(data["warnings"])
-    if data["synthetic"]:
-        cautions.append("The data is synthetic: these figures describe no real city.")
-    if len(late := summary[summary["late_requests"] > 0]):
-        cautions.append(
-            f"Traffic slowed after some rides were promised. In {counted(len(late), 'run')} of "
-            f"{len(summary)}, up to {late['late_rate'].max():.2%} of rides overran a limit, by "
-            f"at most {duration(late['max_late_s'].max())}. They count as served; see Lateness."
-        )
-    if summary["relaxed_rate"].max() > 0:
-        share = summary["relaxed_rate"].max()
-        cautions.append(f"The dispatcher widened the limits of up to {share:.1%} of rides.")
-    days: dict[str, set[str]] = {}
-    for run in results.runs:
-        days.setdefault(run.scenario, set()).update(run.days)
-    if len(set(map(frozenset, days.values()))) > 1:
-        cautions.append("The scenarios do not all cover the same days; compare them with care.")
-    if groups["costs_are_examples"].any():
-        cautions.append("Money and CO2 rest on example rates, not on any operator's accounts.")
-    return cautions
-
-
 def _tables(
     study: Study, answers: list[Answer], runs: list[Run], sums: Sums
 ) -> dict[str, Shown | None]:
@@ -166,7 +144,7 @@ def _tables(
         "methods": shown(groups, names + METHOD_METRICS[:half]) if "dispatch" in names else None,
         "more_on_methods": shown(groups, names + METHOD_METRICS[half:]),
         "days": days if len(days.rows) > 1 else None,
-        "types": shown(costs_by_type(sums, first.settings["costs"]), TYPE_METRICS),
+        "types": shown(costs_by_type(sums, first), TYPE_METRICS),
         "left_out": rows_left_out(first),
         "network": network_notes(first),
         "provenance": provenance(first),

@@ -18,6 +18,11 @@ from fleetstudy.results.metrics.breakdowns import by_hour
 from fleetstudy.results.metrics.service import percentile
 from fleetstudy.results.metrics.sums import REFUSALS, Sums
 
+_REFUSAL_COLOURS = (
+    *(COLOURS[4], COLOURS[1], COLOURS[3], COLOURS[6]),
+    *("#8c6d31", "#6a51a3", "#e7cb52", "#843c39", "#9ecae1"),
+)
+
 
 def through_the_day(sums: Sums) -> Picture | None:
     hours = by_hour(sums)
@@ -28,9 +33,7 @@ def through_the_day(sums: Sums) -> Picture | None:
     middle, days = hours["hour"] + 0.5, len(sums.days)
     below = (hours["requests"] - hours["unserved"]) / days
     counts.bar(middle, below, 0.85, color=COLOURS[0], label="Served")
-    for reason, colour in zip(
-        REFUSALS, (COLOURS[4], COLOURS[1], COLOURS[3], COLOURS[6]), strict=True
-    ):
+    for reason, colour in zip(REFUSALS, _REFUSAL_COLOURS, strict=True):
         if (unserved := hours[f"unserved_{reason}"] / days).any():
             label = f"Unserved: {heading(unserved.name).lower()}"
             counts.bar(middle, unserved, 0.85, below, color=colour, label=label)

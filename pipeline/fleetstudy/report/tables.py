@@ -83,7 +83,7 @@ def _breakdowns(results: Results) -> dict[str, pd.DataFrame]:
         parts["by_day"][scenario] = by_day(sums, hours_a_day(first))
         parts["by_hour"][scenario] = by_hour(sums)
         parts["by_area"][scenario] = by_area(sums, areas)
-        parts["costs_by_type"][scenario] = costs_by_type(sums, costs).assign(
+        parts["costs_by_type"][scenario] = costs_by_type(sums, first).assign(
             currency=costs["currency"], costs_are_examples=costs["are_examples"]
         )
     identity = summary[["scenario", "group", *factor_columns(summary), "seed"]]

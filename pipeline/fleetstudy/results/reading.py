@@ -8,7 +8,13 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetstudy.results.metrics.summary import build_summary
-from fleetstudy.results.store.manifests import Run, read_runs, runs_by_scenario, runs_of
+from fleetstudy.results.store.manifests import (
+    Run,
+    distinct_records,
+    read_runs,
+    runs_by_scenario,
+    runs_of,
+)
 from fleetstudy.results.store.parquet import read_table
 
 if TYPE_CHECKING:
@@ -56,6 +62,9 @@ class Results:
     ) -> pd.DataFrame:
         return self._records("vehicles", scenario, columns)
 
+    def shifts(self, scenario: str | None = None, columns: list[str] | None = None) -> pd.DataFrame:
+        return self._records("shifts", scenario, columns)
+
     def nodes(self) -> pd.DataFrame:
         return read_table(self.folder / "network" / "nodes.parquet").to_pandas()
 
@@ -71,7 +80,7 @@ class Results:
         """
         from fleetstudy.results.store import graphs
 
-        return graphs.rv_graph(graphs.window(self.folder / "rv_graph", time_s, scenario, day))
+        return graphs.rv_graph(self._window("rv_graph", time_s, scenario, day))
 
     def rtv_graph(
         self, time_s: float | None = None, scenario: str | None = None, day: str | None = None
@@ -82,10 +91,18 @@ class Results:
         """
         from fleetstudy.results.store import graphs
 
-        return graphs.rtv_graph(graphs.window(self.folder / "rtv_graph", time_s, scenario, day))
+        return graphs.rtv_graph(self._window("rtv_graph", time_s, scenario, day))
+
+    def _window(
+        self, table: str, time_s: float | None, scenario: str | None, day: str | None
+    ) -> pd.DataFrame:
+        from fleetstudy.results.store import graphs
+
+        simulation = scenario and runs_of(self.runs, scenario)[0].simulation
+        return graphs.window(self.folder / table, time_s, simulation, day)
 
     def _records(self, table: str, scenario: str | None, columns: list[str] | None) -> pd.DataFrame:
-        runs = self.runs if scenario is None else runs_of(self.runs, scenario)
+        runs = distinct_records(self.runs) if scenario is None else runs_of(self.runs, scenario)
         rows = pa.concat_tables(run.read(table, columns) for run in runs)
         # Plain text, so that the frame equals what pandas.read_parquet gives.
         fields = [

@@ -27,3 +27,5 @@ class CostSettings(Section):
     fare_per_km: float = Field(ge=0)
     co2_g_per_km: float = Field(ge=0)
     types: dict[str, TypeRates] | None
+    days_per_year: float = Field(default=365.0, gt=0, le=366)
+    service_hours: float | None = Field(default=None, gt=0, le=24)

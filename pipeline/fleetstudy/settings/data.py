@@ -5,9 +5,10 @@ from datetime import date
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from fleetstudy.settings.base import Section
+from fleetstudy.settings.hours import Hour
 
 MAX_SCALE = 1000
 MAX_PARTY = 99
@@ -102,8 +103,10 @@ class DataSettings(Section):
 
 class DemandSettings(Section):
     days: list[date] | None = Field(min_length=1)
-    start_hour: float = Field(ge=0, lt=24)
-    end_hour: float = Field(gt=0, le=24)
+    start_hour: Hour = Field(ge=0, lt=24)
+    end_hour: Hour = Field(ge=0, le=48)
+    warm_up_s: float = Field(default=0.0, ge=0, le=24 * 3600)
+    calendar_days: bool = False
     scale: float = Field(gt=0, le=MAX_SCALE)
     parties: Literal["one", "recorded", "drawn"]
     party_shares: list[Annotated[float, Field(ge=0)]] = Field(min_length=1, max_length=MAX_PARTY)
@@ -120,8 +123,14 @@ class DemandSettings(Section):
             raise ValueError(f"the shares must add up to 1, not {sum(shares):g}")
         return shares
 
-    @model_validator(mode="after")
-    def _hours_in_order(self) -> Self:
-        if self.start_hour >= self.end_hour:
-            raise ValueError("demand.start_hour must be before demand.end_hour")
-        return self
+    @field_validator("end_hour")
+    @classmethod
+    def _after_the_start(cls, end: float, info: ValidationInfo) -> float:
+        start = info.data.get("start_hour", 0)
+        end += 24 * (end < start)  # on the next morning
+        if not start < end <= start + 24 + 1e-9:
+            raise ValueError(
+                f"it must follow demand.start_hour by at most 24 hours; a whole day from "
+                f"{start:g} ends at {start + 24:g}"
+            )
+        return end

@@ -2,9 +2,10 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from fleetstudy.settings.base import Section
+from fleetstudy.settings.hours import Hour
 
 MAX_FLEET = 200_000
 MAX_SEATS = 100
@@ -15,27 +16,52 @@ class VehicleType(Section):
 
     count: int = Field(ge=0, le=MAX_FLEET)
     capacity: int = Field(ge=1, le=MAX_SEATS)
-    shift_start_hour: float = Field(default=0, ge=0, lt=24)
-    shift_end_hour: float | None = Field(default=None, gt=0, le=48)
+    shift_start_hour: Hour = Field(default=0.0, ge=0, lt=24)
+    shift_end_hour: Hour | None = Field(default=None, ge=0, le=48)
 
-    @model_validator(mode="after")
-    def _shift_runs_forward(self) -> Self:
-        if self.shift_end_hour is not None and self.shift_end_hour <= self.shift_start_hour:
-            raise ValueError("shift_end_hour must follow shift_start_hour; write 02:00 as 26")
-        return self
+    @field_validator("shift_end_hour")
+    @classmethod
+    def _after_the_start(cls, end: float | None, info: ValidationInfo) -> float | None:
+        start = info.data.get("shift_start_hour", 0)
+        if end == start:
+            raise ValueError(f"it must follow shift_start_hour; write 24 hours as {start + 24:g}")
+        return end + 24 if end is not None and end < start else end
+
+
+class VehicleColumns(Section):
+    """The user's name for each column of a vehicle file."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    name: str | None = None
+    type: str | None = None
+    count: str | None = None
+    capacity: str | None = None
+    start_node: str | None = None
+    start_lat: str | None = None
+    start_lon: str | None = None
+    shift_start: str | None = None
+    shift_end: str | None = None
 
 
 class FleetSettings(Section):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
     size: int = Field(ge=0, le=MAX_FLEET)
     capacity: int = Field(ge=1, le=MAX_SEATS)
     types: dict[str, VehicleType] | None
     file: str | None
     placement: Literal["demand", "uniform", "first_requests"]
+    columns: VehicleColumns = VehicleColumns()
+    ignore_columns: list[str] = []
+    dotted_times: Literal["clock", "hours"] | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if self.types and self.file:
             raise ValueError("set fleet.types or fleet.file, not both")
+        if len({name.casefold() for name in self.types or {}}) < len(self.types or {}):
+            raise ValueError("two of fleet.types differ only in capitals; rename one")
         if self.types and sum(kind.count for kind in self.types.values()) > MAX_FLEET:
             raise ValueError(f"fleet.types may hold at most {MAX_FLEET:,} vehicles")
         return self

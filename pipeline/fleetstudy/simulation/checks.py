@@ -1,23 +1,18 @@
 """Finding what would stop a scenario, before it starts."""
 
+from fleetstudy.demand.operating_days import select_days
 from fleetstudy.demand.prepared import PreparedTrips
-from fleetstudy.demand.select import select_days
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.fleet.vehicle_file import start_indices
-from fleetstudy.fleet.vehicles import list_vehicles
 from fleetstudy.model.dispatcher import Dispatcher, exports_graphs
 from fleetstudy.model.rebalancer import Rebalancer
-from fleetstudy.network.prepared import Network
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.loading import load_method
 
 MAX_CONTINUOUS_DAYS = 300  # the clock must stay below NEVER
 
 
-def check_scenario(
-    settings: Settings, network: Network | None = None, trips: PreparedTrips | None = None
-) -> None:
-    """Raise `FleetstudyError` for bad method options, refused settings or a bad vehicle file."""
+def check_scenario(settings: Settings, trips: PreparedTrips | None = None) -> None:
+    """Raise `FleetstudyError` for bad method options or refused settings."""
     dispatcher, _ = load_method(settings, "dispatch", Dispatcher)
     load_method(settings, "rebalance", Rebalancer)
     if settings.export_graphs_s and not exports_graphs(dispatcher):
@@ -31,10 +26,6 @@ def check_scenario(
             f"export_graphs_s={settings.export_graphs_s} must lie within the simulated hours: "
             f"give seconds after midnight from {first:g} to {last:g}."
         )
-    if settings.fleet.file:
-        vehicles = list_vehicles(settings.fleet)
-        if network:
-            start_indices(vehicles, network.node_ids, settings.fleet.file)
     if trips and settings.carry_over:
         days = len(select_days(trips, settings.demand))
         if days > MAX_CONTINUOUS_DAYS:

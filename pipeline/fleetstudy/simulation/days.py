@@ -11,20 +11,23 @@ import pandas as pd
 
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.select import select_requests, unrelated_days
-from fleetstudy.fleet.vehicles import list_vehicles
+from fleetstudy.fleet.roster import Roster
+from fleetstudy.fleet.vehicles import roster_of
 from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.model.method import Context, View
 from fleetstudy.model.rebalancer import Rebalancer
 from fleetstudy.network.many_pairs import direct_rides
 from fleetstudy.network.prepared import Network
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.simulation.duty import Duty, day_shifts
 from fleetstudy.simulation.ledger import Ledger
 from fleetstudy.simulation.loading import load_method
 from fleetstudy.simulation.operation import Operation
 from fleetstudy.simulation.placement import place_fleet
 from fleetstudy.simulation.records import Recorder, Sink
+from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.simulation.window import Window
-from fleetstudy.units import DAY, TICKS_PER_S, ticks
+from fleetstudy.units import HOUR, TICKS_PER_S, ticks
 
 _DAYS_TO_LEARN_FROM = 5
 _PLACEMENT, _CANCELLATION = 1001, 1002  # purposes of random draws
@@ -46,12 +49,15 @@ def simulate_days(
     days: list[date],
     sink: Sink,
     progress: Callable[[Progress], None] | None = None,
+    roster: Roster | None = None,
 ) -> None:
     """Run until the last rider is dropped off, and stream the records to the sink.
 
-    Several days are joined end to end in the given order, whatever their dates.
+    Several days are joined end to end in the given order, whatever their dates. Without a
+    `roster`, the fleet is read from the settings.
     """
-    _Period(settings, network, trips, days, sink, progress).run()
+    roster = roster_of(settings.fleet) if roster is None else roster
+    _Period(settings, network, trips, days, sink, progress, roster).run()
 
 
 class _Period:
@@ -63,47 +69,55 @@ class _Period:
         days: list[date],
         sink: Sink,
         progress: Callable[[Progress], None] | None,
+        roster: Roster,
     ) -> None:
         self._settings, self._network, self._trips, self._days = settings, network, trips, days
         self._progress = progress
-        self._recorder = Recorder(sink, network.node_ids, days)
-        self._vehicles = list_vehicles(settings.fleet)
-        self._start = ticks(settings.demand.start_hour * 3600)
-        self._end = (len(days) - 1) * DAY + ticks(settings.demand.end_hour * 3600)
+        self._timetable = Timetable(settings.demand, days)
+        self._recorder = Recorder(sink, network.node_ids, self._timetable)
+        self._roster = roster
+        self._start, self._end = self._timetable.opens[0], self._timetable.closes[-1]
         self._made = self._refused = 0
 
     def run(self) -> None:
         operation = self._start_operation()
         for index in range(len(self._days)):
-            self._recorder.vehicles(self._vehicles, operation.fleet.node, index)
+            self._recorder.vehicles(self._roster, operation.fleet.node, index)
+            self._recorder.shifts(day_shifts(self._roster, self._timetable, index), index)
             self._run_day(operation, index)
             unfinished = operation.end_day()
             if index + 1 < len(self._days):
                 operation.start_next_day(self._ledger(index + 1), unfinished)
 
     def _start_operation(self) -> Operation:
-        settings, network, vehicles = self._settings, self._network, self._vehicles
+        settings, network, roster = self._settings, self._network, self._roster
         ledger, random = self._ledger(0), self._context(0).random(_PLACEMENT)
-        fleet = place_fleet(
-            settings.fleet, vehicles, network.node_ids, ledger.origin, self._start, random
-        )
-        return Operation(settings, network, self._days, vehicles, fleet, ledger, self._recorder)
+        placement = settings.fleet.placement
+        fleet = place_fleet(placement, roster, network, ledger.origin, self._start, random)
+        duty = Duty(roster, self._timetable)
+        return Operation(settings, network, self._timetable, duty, fleet, ledger, self._recorder)
 
     def _context(self, index: int) -> Context:
-        day = self._days[index]
-        other_days = partial(self._other_days, day)
-        return Context(self._settings, self._network, day, index * DAY, other_days)
+        day, midnight = self._days[index], self._timetable.midnights[index]
+        return Context(self._settings, self._network, day, midnight, partial(self._other_days, day))
 
     def _other_days(self, today: date) -> Iterator[pd.DataFrame]:
         demand = self._settings.demand
         # Unscaled, since scaling up would borrow trips from today.
-        whole = demand.model_copy(update={"scale": 1.0, "end_hour": 24})
+        first_hour = max(demand.start_hour - demand.warm_up_s / 3600, 0) * (demand.end_hour <= 24)
+        hours = {"start_hour": first_hour, "end_hour": 24, "warm_up_s": 0}
+        whole = demand.model_copy(update={"scale": 1.0, **hours})
         for day in unrelated_days(self._trips, today, demand)[:_DAYS_TO_LEARN_FROM]:
             yield select_requests(self._trips, day, whole, self._settings.seed)
 
     def _ledger(self, index: int) -> Ledger:
-        settings, day = self._settings, self._days[index]
-        demand = select_requests(self._trips, day, settings.demand, settings.seed)
+        settings, timetable = self._settings, self._timetable
+        midnight, warm_up = (
+            timetable.midnights[index],
+            timetable.starts[index] - timetable.opens[index],
+        )
+        wanted = settings.demand.model_copy(update={"warm_up_s": warm_up / TICKS_PER_S})
+        demand = select_requests(self._trips, self._days[index], wanted, settings.seed)
         origins, destinations = (
             np.array(demand[end], np.int32) for end in ("origin", "destination")
         )
@@ -112,10 +126,10 @@ class _Period:
         for hour in np.unique(hours):
             rows = np.flatnonzero(hours == hour)
             rows = rows[np.argsort(destinations[rows])]  # one destination reads one row of times
-            roads = self._network.roads(self._network.period(day, int(hour)))
+            roads = self._network.roads(timetable.traffic(self._network, midnight + hour * HOUR))
             direct[rows], direct_m[rows] = direct_rides(*roads, origins[rows], destinations[rows])
         random = self._context(index).random(_CANCELLATION)
-        return Ledger.open(demand, direct, direct_m, settings.service, index, index * DAY, random)
+        return Ledger.open(demand, direct, direct_m, settings.service, index, midnight, random)
 
     def _run_day(self, operation: Operation, index: int) -> None:
         settings, context = self._settings, self._context(index)
@@ -133,8 +147,6 @@ class _Period:
                 export = partial(self._export_graphs, operation, dispatcher) if due else None
                 window = Window(operation, dispatcher, rebalancer, export)
                 window.run(end)
-                if len(self._days) > 1:
-                    operation.renew_shifts()
                 rows.append({**window.row, "time_s": (end - context.midnight) / TICKS_PER_S})
                 self._report(window, context.day, rows[-1]["time_s"], end)
         self._recorder.windows(rows, index)
@@ -142,7 +154,7 @@ class _Period:
     def _window_ends(self, operation: Operation, index: int) -> Iterator[int]:
         length = ticks(self._settings.window_s)
         if index + 1 < len(self._days):
-            yield from range(operation.now + length, (index + 1) * DAY + 1, length)
+            yield from range(operation.now + length, self._timetable.handover(index) + 1, length)
             return
         while operation.now < self._end or not operation.is_finished():
             yield operation.now + length

@@ -38,7 +38,7 @@ class Ledger:
     walk_from: np.ndarray
     gives_up: np.ndarray  # when, unless picked up before; NEVER for most
     cancelled: np.ndarray
-    in_reach: np.ndarray
+    cause: np.ndarray  # of getting no vehicle at first: an index of refusals.CAUSES
     dropoff_time: np.ndarray
 
     @classmethod
@@ -99,7 +99,7 @@ class Ledger:
             walk_from=filled(0),
             gives_up=np.where(random.random(count) < service.cancel_share, time + patience, NEVER),
             cancelled=filled(False, bool),
-            in_reach=filled(False, bool),
+            cause=filled(0, np.int8),
             dropoff_time=filled(NONE),
         )
 

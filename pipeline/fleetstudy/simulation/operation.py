@@ -1,9 +1,6 @@
 """The fleet in operation: the one place where the state changes."""
 
-from datetime import date
-
 import numpy as np
-import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.model.dispatcher import Decision
@@ -13,42 +10,45 @@ from fleetstudy.model.state import NONE, Fleet, Rules, World
 from fleetstudy.network.prepared import Network
 from fleetstudy.schema import MAX_OCCUPANCY_COLUMN
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.simulation.duty import Duty
 from fleetstudy.simulation.ledger import Ledger
 from fleetstudy.simulation.movement import LEG, Log, advance, end_all_legs
 from fleetstudy.simulation.promises import ACCEPTED, FAULTS, adopt_plans, excuse_traffic
 from fleetstudy.simulation.records import Recorder
-from fleetstudy.units import DAY, HOUR, NEVER, ticks
+from fleetstudy.simulation.refusals import note_causes
+from fleetstudy.simulation.timetable import Timetable
+from fleetstudy.units import HOUR, NEVER, ticks
 
 _LEGS_AT_ONCE = 1 << 16
 _OCCUPANCY_COLUMNS = [f"occupancy_{riders}" for riders in range(MAX_OCCUPANCY_COLUMN + 1)]
 
 
 class Operation:
-    """Vehicles and riders over a continuous period. The clock counts from its first midnight."""
+    """Vehicles and riders over a continuous period, on the timetable's clock."""
 
     def __init__(
         self,
         settings: Settings,
         network: Network,
-        days: list[date],
-        vehicles: pd.DataFrame,
+        timetable: Timetable,
+        duty: Duty,
         fleet: Fleet,
         ledger: Ledger,
         recorder: Recorder,
     ) -> None:
-        self._settings, self._network, self._days = settings, network, days
-        self._recorder = recorder
-        self._shift_start = np.array(vehicles["shift_start"], np.int32)
+        self._settings, self._network, self._timetable = settings, network, timetable
+        self._duty, self._recorder = duty, recorder
         self.fleet, self.day = fleet, 0
-        self.now = ticks(settings.demand.start_hour * 3600)
+        self.now = timetable.opens[0]
+        duty.take_next_shifts(fleet, self.now)
         self._traffic = self._traffic_now()
         self._times, self._streets = network.roads(self._traffic)
-        driving = np.zeros(len(vehicles), LEG)
+        driving = np.zeros(len(fleet.node), LEG)
         driving["target"] = NONE
         self._log = Log(
             driving=driving,
-            onboard=np.zeros(len(vehicles), np.int32),
-            legs=np.empty(_LEGS_AT_ONCE + len(vehicles), LEG),
+            onboard=np.zeros(len(fleet.node), np.int32),
+            legs=np.empty(_LEGS_AT_ONCE + len(fleet.node), LEG),
             leg_count=np.zeros(1, np.int64),
             dropoff_time=ledger.dropoff_time,
         )
@@ -72,24 +72,27 @@ class Operation:
         return View(self.now, self.world, self._streets, new, open_requests, self._traffic)
 
     def _traffic_now(self) -> str:
-        day = min(self.now // DAY, len(self._days) - 1)
-        return self._network.period(self._days[day], (self.now - day * DAY) // HOUR)
+        return self._timetable.traffic(self._network, self.now)
 
     def run_until(self, time: int) -> None:
         """Let time pass: vehicles drive, traffic changes on the hour, and riders give up."""
         while self.now < time:
             next_hour = (self.now // HOUR + 1) * HOUR
             giving_up = self.ledger.gives_up[self._cancelling[-1]] if self._cancelling else NEVER
-            self.now = max(self.now, min(time, next_hour, int(giving_up)))
+            closing = self._timetable.next_closing(self.now)
+            self.now = max(self.now, min(time, next_hour, closing, int(giving_up)))
             resume = 0
             while (resume := advance(self.world, self._streets, self._log, resume, self.now)) < len(
                 self.fleet.node
             ):
                 self._write_legs()
+            if self.now == closing:
+                self.fleet.rebalance_target[:] = NONE
             if self.now == next_hour and self._traffic_now() != self._traffic:
                 self._change_traffic()
             if self.now >= giving_up:
                 self._cancel(self._cancelling.pop())
+        self._duty.take_next_shifts(self.fleet, self.now)
 
     def _change_traffic(self) -> None:
         self._end_legs()
@@ -158,25 +161,22 @@ class Operation:
             )
 
     def on_shift(self) -> np.ndarray:
-        within = (self._shift_start <= self.now) & (self.now < self.fleet.shift_end)
+        within = (self._duty.shift_start <= self.now) & (self.now < self.fleet.shift_end)
         return within | (self._log.onboard > 0)
 
     def free_vehicles(self) -> np.ndarray:
-        return np.flatnonzero(self.on_shift() & (self.fleet.stop_count == 0)).astype(np.int32)
+        """Those that may be rebalanced: none while the service is closed."""
+        free = self.on_shift() & (self.fleet.stop_count == 0) & self._timetable.is_open(self.now)
+        return np.flatnonzero(free).astype(np.int32)
 
     def send(self, moves: Moves) -> None:
         self.fleet.rebalance_target[moves.vehicles] = moves.targets
 
-    def renew_shifts(self) -> None:
-        """Give each vehicle that has finished its shift the next day's, if the period has one."""
-        fleet = self.fleet
-        done = (fleet.shift_end <= self.now) & (fleet.stop_count == 0)
-        done &= self._shift_start + DAY < len(self._days) * DAY
-        self._shift_start[done] += DAY
-        fleet.shift_end[done] += DAY
-        fleet.rebalance_target[done] = NONE
-        for times in (fleet.ready, fleet.leave):
-            times[done] = np.maximum(times[done], self._shift_start[done])
+    def note_causes(self, passed_over: np.ndarray, seen_at_once: bool) -> None:
+        settings = self._settings
+        unseen = ticks(settings.decision_lag_s + (0 if seen_at_once else settings.window_s))
+        shift_start, causes = self._duty.shift_start, self.ledger.cause
+        note_causes(self.world, shift_start, passed_over, self.now, unseen, causes)
 
     def fleet_census(self) -> dict[str, float]:
         fleet, onboard, working = self.fleet, self._log.onboard, self.on_shift()

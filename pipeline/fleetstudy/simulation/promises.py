@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetstudy.compiled import hot, inlined, kernel
+from fleetstudy.compiled import inlined, kernel
 from fleetstudy.model.state import NONE, World, is_dropoff, request_of
-from fleetstudy.network.times import least_time_to, travel_time_to
 from fleetstudy.routing.route import STOP, schedule
 
 ACCEPTED, MALFORMED, NOT_OPEN, INFEASIBLE, DROPPED = range(5)
@@ -128,20 +127,3 @@ def excuse_traffic(world: World) -> None:
             else:
                 boarding[request] = time
                 requests.latest_pickup[request] = max(requests.latest_pickup[request], time)
-
-
-@hot
-def mark_in_reach(world: World, candidates: np.ndarray, in_reach: np.ndarray) -> None:
-    """Mark the requests at which some vehicle on shift could arrive in time, were it empty."""
-    requests, fleet = world.requests, world.fleet
-    for request in candidates:
-        origin = requests.origin[request]
-        for vehicle in range(len(fleet.node)):
-            latest = min(requests.latest_pickup[request], fleet.shift_end[vehicle])
-            spare = latest - fleet.ready[vehicle]
-            if (
-                least_time_to(world.times, fleet.node[vehicle], origin) <= spare
-                and travel_time_to(world.times, fleet.node[vehicle], origin) <= spare
-            ):
-                in_reach[request] = True
-                break

@@ -1,17 +1,19 @@
 """Turning the simulation's arrays into the stored tables."""
 
 from collections.abc import Mapping
-from datetime import date
 from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from fleetstudy.fleet.roster import Roster
 from fleetstudy.model.state import NONE
 from fleetstudy.schema import OUTCOMES, PURPOSES, record_schemas
 from fleetstudy.simulation.ledger import Ledger
-from fleetstudy.units import DAY, NEVER, TICKS_PER_S
+from fleetstudy.simulation.refusals import CAUSES
+from fleetstudy.simulation.timetable import Timetable
+from fleetstudy.units import NEVER, TICKS_PER_S
 
 _ROWS_AT_ONCE = 1 << 17
 
@@ -38,25 +40,27 @@ def _overrun(ledger: Ledger, rows: np.ndarray) -> np.ndarray:
 
 
 def _outcomes(ledger: Ledger, rows: np.ndarray, largest_capacity: int) -> pa.Array:
-    causes = {
+    had_vehicle = ledger.promises.assigned_time[rows] != NONE
+    plain = {
         "served": ledger.dropoff_time[rows] != NONE,
-        "cancelled": ledger.cancelled[rows],
+        "cancelled": ledger.cancelled[rows] & had_vehicle,
         "party_too_large": ledger.requests.passengers[rows] > (largest_capacity or NEVER),
-        "vehicles_busy": ledger.in_reach[rows],
+        "gave_up": ledger.cancelled[rows],
     }
-    codes = [OUTCOMES.index(outcome) for outcome in causes]
-    otherwise = OUTCOMES.index("no_vehicle_in_reach")
-    return pa.array(OUTCOMES).take(np.select(list(causes.values()), codes, otherwise))
+    codes = [OUTCOMES.index(outcome) for outcome in plain]
+    otherwise = np.array([OUTCOMES.index(cause) for cause in CAUSES])[ledger.cause[rows]]
+    return pa.array(OUTCOMES).take(np.select(list(plain.values()), codes, otherwise))
 
 
 class Recorder:
     """Writes rows to a sink, with the user's node ids and in seconds of their day."""
 
-    def __init__(self, sink: Sink, node_ids: np.ndarray, days: list[date]) -> None:
+    def __init__(self, sink: Sink, node_ids: np.ndarray, timetable: Timetable) -> None:
         self._sink = sink
         ids = pa.array(node_ids)
         self._node_ids = ids if pa.types.is_integer(ids.type) else ids.cast(pa.string())
-        self._days = pa.array([day.isoformat() for day in days])
+        self._days = pa.array([day.isoformat() for day in timetable.days])
+        self._midnights, self._starts = np.array(timetable.midnights), np.array(timetable.starts)
         self._schemas = record_schemas(self._node_ids.type)
 
     def _write(self, table: str, day: np.ndarray, columns: Mapping[str, Any]) -> None:
@@ -69,7 +73,7 @@ class Recorder:
 
     def _request_rows(self, ledger: Ledger, rows: np.ndarray, largest_capacity: int) -> None:
         requests, promises, nodes = ledger.requests, ledger.promises, self._node_ids
-        midnight = ledger.day[rows] * DAY
+        midnight = self._midnights[ledger.day[rows]]
         unserved = ledger.dropoff_time[rows] == NONE
         unassigned = promises.assigned_time[rows] == NONE
         columns = {
@@ -98,6 +102,7 @@ class Recorder:
             "walk_to_s": _seconds(ledger.walk_to[rows]),
             "walk_from_s": _seconds(ledger.walk_from[rows]),
             "cancel_s": _seconds(ledger.gives_up[rows], midnight, ~ledger.cancelled[rows]),
+            "warm_up": requests.request_time[rows] < self._starts[ledger.day[rows]],
         }
         self._write("requests", ledger.day[rows], columns)
 
@@ -106,8 +111,8 @@ class Recorder:
             "vehicle_id": legs["vehicle"].copy(),
             "from_node": self._node_ids.take(legs["from_node"].copy()),
             "to_node": self._node_ids.take(legs["to_node"].copy()),
-            "start_s": _seconds(legs["start"], day * DAY),
-            "end_s": _seconds(legs["end"], day * DAY),
+            "start_s": _seconds(legs["start"], self._midnights[day]),
+            "end_s": _seconds(legs["end"], self._midnights[day]),
             "km": legs["length_m"] / 1000,
             "onboard": legs["onboard"].copy(),
             "purpose": pa.array(PURPOSES).take(legs["purpose"].copy()),
@@ -119,8 +124,9 @@ class Recorder:
         del columns["scenario"], columns["day"]
         self._write("windows", np.full(len(rows), day), columns)
 
-    def vehicles(self, vehicles: pd.DataFrame, nodes: np.ndarray, day: int) -> None:
-        start, end = vehicles["shift_start"].to_numpy(), vehicles["shift_end"].to_numpy()
+    def vehicles(self, roster: Roster, nodes: np.ndarray, day: int) -> None:
+        vehicles, shifts = roster.vehicles, roster.shifts.groupby("vehicle")
+        start, end = shifts["start"].min().to_numpy(), shifts["end"].max().to_numpy()
         if day:
             start = np.where(end == NEVER, 0, start)  # a shift without an end just goes on
         columns = {
@@ -134,7 +140,16 @@ class Recorder:
         }
         self._write("vehicles", np.full(len(vehicles), day), columns)
 
+    def shifts(self, spells: pd.DataFrame, day: int) -> None:
+        start, end = spells["start"].to_numpy(), spells["end"].to_numpy()
+        columns = {
+            "vehicle_id": spells["vehicle"].to_numpy(np.int32),
+            "start_s": _seconds(start),
+            "end_s": _seconds(end, 0, end == NEVER),
+        }
+        self._write("shifts", np.full(len(spells), day), columns)
+
     def graph(self, table: str, rows: pa.Table, day: int, time: int) -> None:
         count = len(rows)
-        rows = rows.add_column(0, "time_s", _seconds(np.full(count, time), day * DAY))
+        rows = rows.add_column(0, "time_s", _seconds(np.full(count, time), self._midnights[day]))
         self._sink.write(table, rows.add_column(0, "day", self._days.take(np.full(count, day))))

@@ -12,7 +12,6 @@ from fleetstudy.model.method import View
 from fleetstudy.model.rebalancer import Rebalancer
 from fleetstudy.model.state import NONE
 from fleetstudy.simulation.operation import Operation
-from fleetstudy.simulation.promises import mark_in_reach
 
 
 class Window:
@@ -81,7 +80,7 @@ class Window:
         operation.adopt(decision, self._dispatcher.promise_slack)
         passed_over = new[view.world.requests.vehicle[new] == NONE]
         if len(passed_over):
-            mark_in_reach(view.world, passed_over, operation.ledger.in_reach)
+            operation.note_causes(passed_over, self._dispatcher.immediate)
 
     def _rebalance(self, view: View, unassigned: np.ndarray) -> None:
         operation, started = self._operation, perf_counter()

@@ -16,7 +16,7 @@ from distributed.comm import get_address_host_port
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.study.messages import notify
-from fleetstudy.study.plan import PlannedRun
+from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.progress import ProgressBar
 from fleetstudy.study.task import (
     PROGRESS_INTERVAL_S,

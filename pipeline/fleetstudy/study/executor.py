@@ -9,7 +9,7 @@ from typing import Any
 
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.keys import method_modules
-from fleetstudy.study.plan import PlannedRun
+from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.precompile import precompile
 from fleetstudy.study.progress import ProgressBar
 from fleetstudy.study.task import TaskResult, simulate_run

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import pandas as pd
 
 from fleetstudy.results.store.folder import Store
-from fleetstudy.study.plan import PlannedRun, Planner
+from fleetstudy.study.plan import Planner
+from fleetstudy.study.planned_run import PlannedRun
 
 
 class InputExporter:
@@ -18,7 +19,10 @@ class InputExporter:
     def export(self, runs: Iterable[PlannedRun]) -> None:
         store, network = self._store, self._planner.network
         periods = {
-            run.network.period(day, hour) for run in runs for day in run.days for hour in range(48)
+            run.network.period(day, hour)
+            for run in runs
+            for day in run.days
+            for hour in range(-24 if run.settings.demand.warm_up_s else 0, 48)
         }
         if periods <= self._periods:
             return

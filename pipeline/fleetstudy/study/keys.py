@@ -1,14 +1,12 @@
 """What a stored run depends on: settings, inputs and code."""
 
-import re
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from fleetstudy.caching import content_key
 from fleetstudy.fingerprint import source_fingerprint
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.plug_ins import plug_in_version
 
 # The network settings in which the scenarios of one result set may differ.
 TRAFFIC_KEYS = ("traffic", "hour")
@@ -17,6 +15,8 @@ _NOT_IN_RECORDS = {
     *("processed_dir", "output_dir"),
     "data",  # the keys of the prepared network and trips stand for it
 }
+# Every simulation imports these through `Settings`, and none reads them.
+_NOT_CODE = ("fleetstudy.settings.costs", "fleetstudy.settings.study")
 
 
 def record_settings(settings: Settings) -> dict[str, Any]:
@@ -24,9 +24,8 @@ def record_settings(settings: Settings) -> dict[str, Any]:
     values = settings.model_dump(mode="json", exclude=_NOT_IN_RECORDS)
     values["network"] = {key: values["network"][key] for key in TRAFFIC_KEYS}
     values["service"]["max_delay_s"] = float(settings.service.delay_limit_s)
-    del values["demand"]["days"], values["fleet"]["file"], values["fleet"]["types"]
-    if settings.fleet.file or settings.fleet.types:
-        del values["fleet"]["size"], values["fleet"]["capacity"]
+    values["fleet"] = {"placement": settings.fleet.placement}  # the roster stands for the rest
+    del values["demand"]["days"], values["demand"]["calendar_days"]  # they chose days and hours
     return values
 
 
@@ -39,28 +38,19 @@ def is_built_in(module: str) -> bool:
     return module.startswith("fleetstudy.")
 
 
-def code_version(settings: Settings) -> str:
-    """A checksum of the code that simulates this scenario; other methods do not enter it."""
-    return _code_version(method_modules(settings))
+def plug_in_modules(settings: Settings) -> list[str]:
+    return [module for module in method_modules(settings) if not is_built_in(module)]
 
 
-@cache
-def _code_version(modules: tuple[str, ...]) -> str:
-    plug_ins = [_plug_in_source(module) for module in modules if not is_built_in(module)]
-    borrowed = re.findall(r"^\s*(?:from|import) (fleetstudy[\w.]*)", "\n".join(plug_ins), re.M)
-    ours = source_fingerprint("fleetstudy.simulation.days", *modules, *borrowed, skip=_NOT_CODE)
-    return content_key(ours, plug_ins)[:16] if plug_ins else ours
+def code_version(settings: Settings, stored: str | None = None) -> str:
+    """A checksum of the code that simulates this scenario; other methods do not enter it.
 
-
-# Every simulation imports these through `Settings`, and none reads them.
-_NOT_CODE = ("fleetstudy.settings.costs", "fleetstudy.settings.study")
-
-
-def _plug_in_source(module: str) -> str:
-    try:
-        spec = find_spec(module)
-    except (ImportError, ValueError):  # gone, or defined in a notebook
-        return ""
-    if spec is None or not spec.has_location:
-        return ""
-    return Path(str(spec.origin)).read_text(encoding="utf-8", errors="replace")
+    A plug-in without a file, as in a notebook, may have changed unseen, so it is never the same
+    twice. To judge a run that is only kept, give the `stored` version: that part is then trusted.
+    """
+    built_in = filter(is_built_in, method_modules(settings))
+    ours = source_fingerprint("fleetstudy.simulation.days", *built_in, skip=_NOT_CODE)
+    theirs = [plug_in_version(module) for module in plug_in_modules(settings)]
+    if None in theirs:
+        return f"{ours}+{stored.partition('+')[2] if stored else uuid4().hex[:16]}"
+    return f"{ours}+{content_key(theirs)}" if theirs else ours

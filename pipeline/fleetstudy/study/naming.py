@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fleetstudy.caching import content_key
+from fleetstudy.settings.base import Section
 from fleetstudy.settings.messages import dotted_items
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.keys import record_settings
@@ -16,21 +17,27 @@ from fleetstudy.study.keys import record_settings
 MAX_NAME_LENGTH = 120
 _NOT_LISTED = (
     *("seed", "export_graphs_s", "dispatch.name", "rebalance.name", "service.max_wait_s"),
-    *("fleet.size", "fleet.capacity"),
 )
-_LABELS = {"window_s": "window", "service.max_delay_s": "delay", "service.max_detour": "detour"}
+_LABELS = {
+    "demand.warm_up_s": "warm",
+    "window_s": "window",
+    "service.max_delay_s": "delay",
+    "service.max_detour": "detour",
+}
 
 
-def scenario_names(settings: Settings, defaults: Mapping[str, Any]) -> tuple[str, str]:
+def scenario_names(
+    settings: Settings, defaults: Mapping[str, Any], file_lacks_seats: bool = False
+) -> tuple[str, str]:
     """The scenario's name, such as `rtv_2000x4_wait300_scale1.47_seed1`, and that without seed.
 
     After the dispatcher, fleet and wait come the settings that differ from `defaults`.
     """
     values = dict(dotted_items(record_settings(settings)))
-    wait = settings.service.max_wait_s
+    wait, defaults = settings.service.max_wait_s, {**_model_defaults(settings), **defaults}
     if values["service.max_delay_s"] == (defaults.get("service.max_delay_s") or 2 * wait):
         del values["service.max_delay_s"]
-    parts = [_safe(settings.dispatch.name), _fleet(settings), _part("wait", wait)]
+    parts = [_safe(settings.dispatch.name), _fleet(settings, file_lacks_seats), _part("wait", wait)]
     if settings.rebalance.name != "reactive":
         parts.append(_part("rebalance", settings.rebalance.name))
     for key, value in values.items():
@@ -43,13 +50,34 @@ def scenario_names(settings: Settings, defaults: Mapping[str, Any]) -> tuple[str
     return (f"{group}_seed{settings.seed}" if settings.seed else group), group
 
 
-def _fleet(settings: Settings) -> str:
+def suffix_for(rates: Mapping[str, Any]) -> str:
+    """What some swept rates add to a scenario's name."""
+    return "".join(f"_{_part(key.removeprefix('costs.'), value)}" for key, value in rates.items())
+
+
+def _model_defaults(settings: Settings) -> dict[str, Any]:
+    """For the settings that a user's copy of conf/, made under an earlier release, lacks."""
+    sections = {name: value for name, value in settings if isinstance(value, Section)}
+    return {
+        f"{name}.{key}": field.default
+        for name, section in sections.items()
+        for key, field in type(section).model_fields.items()
+        if not field.is_required()
+    }
+
+
+def _fleet(settings: Settings, file_lacks_seats: bool) -> str:
     fleet = settings.fleet
     if fleet.file:
-        return f"{_safe(Path(fleet.file).stem.lower())}-{content_key(fleet.file)[:4]}"
+        seats = f"x{fleet.capacity}" if file_lacks_seats else ""
+        return f"{_safe(Path(fleet.file).stem.lower())}-{content_key(fleet.file)[:4]}{seats}"
     if fleet.types:
         kinds = "-".join(f"{kind.count}{name}" for name, kind in fleet.types.items())
-        return f"{_safe(kinds.lower())}-{content_key(fleet.model_dump()['types'])[:4]}"
+        types = {  # 0 and 0.0 must give one name
+            name: kind.model_dump() | {"shift_start_hour": kind.shift_start_hour or 0}
+            for name, kind in fleet.types.items()
+        }
+        return f"{_safe(kinds.lower())}-{content_key(types)[:4]}"
     return f"{fleet.size}x{fleet.capacity}"
 
 

@@ -1,109 +1,43 @@
-"""From settings to runs of work, with everything validated first."""
+"""From settings to runs, with everything validated first."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from fleetstudy.caching import content_key
-from fleetstudy.demand.prepared import PreparedTrips
+from pydantic import ValidationError
+
+from fleetstudy.caching import content_key, file_checksum
+from fleetstudy.demand.operating_days import select_days, with_operating_hours
 from fleetstudy.demand.reading.prepare import prepare_trips
 from fleetstudy.demand.reading.sources import network_source
-from fleetstudy.demand.select import select_days
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.fleet.vehicles import FleetSummary, describe_fleet
+from fleetstudy.fleet.start_nodes import start_indices
+from fleetstudy.fleet.vehicles import roster_of
 from fleetstudy.network.prepare import prepare_network
 from fleetstudy.network.prepared import Network
 from fleetstudy.results.store.folder import Manifest
-from fleetstudy.schema import FORMAT_VERSION
+from fleetstudy.settings.fleet import FleetSettings
 from fleetstudy.settings.messages import dotted_items
 from fleetstudy.settings.network import NetworkSettings
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.checks import check_scenario
-from fleetstudy.study.keys import TRAFFIC_KEYS, code_version, record_settings
+from fleetstudy.study.cautions import cautions_for
+from fleetstudy.study.keys import TRAFFIC_KEYS, code_version, method_modules, plug_in_modules
 from fleetstudy.study.naming import scenario_names
+from fleetstudy.study.planned_run import PlannedFleet, PlannedRun
+from fleetstudy.study.plug_ins import refuse_edits_since_import
+from fleetstudy.study.rates import (
+    Rates,
+    by_suffix,
+    plans_by_other_rates,
+    rates_of,
+    refuse_misspelt_types,
+)
 
 Defaults = Callable[[Settings], Mapping[str, Any]]
-
-
-@dataclass(frozen=True)
-class PlannedRun:
-    """One task and one stored result: a scenario-day, or all the days under `carry_over`."""
-
-    scenario: str
-    group: str
-    days: tuple[date, ...]
-    settings: Settings
-    network: Network
-    trips: PreparedTrips
-    fleet: FleetSummary
-    code_version: str
-
-    @property
-    def name(self) -> str:
-        return f"{self.scenario}__{self.days[0]}"
-
-    @property
-    def key(self) -> str:
-        types = self.settings.fleet.types or {}
-        return content_key(
-            FORMAT_VERSION,
-            record_settings(self.settings),
-            [[name, kind.model_dump()] for name, kind in types.items()],  # order gives the ids
-            [day.isoformat() for day in self.days],
-            [self.network.key, self.trips.key, self.fleet.checksum, self.code_version],
-        )
-
-    @property
-    def effort(self) -> float:
-        """A rough guess of the running time, good only for putting long runs first."""
-        demand, service = self.settings.demand, self.settings.service
-        requests = len(self.days) * (demand.end_hour - demand.start_hour) * demand.scale
-        reach = (1 + self.fleet.size) ** 0.5 * (60 + service.max_wait_s) ** 1.5
-        return requests * reach * min(self.fleet.capacity, 6) ** 0.7 / self.settings.window_s**0.5
-
-    def describe(self) -> Manifest:
-        """The part of the manifest that is known before the run runs."""
-        network, trips = self.network, self.trips
-        inputs = {**network.checksums, **trips.checksums}
-        if self.fleet.checksum:
-            inputs[Path(str(self.settings.fleet.file)).name] = self.fleet.checksum
-        return {
-            "format_version": FORMAT_VERSION,
-            "key": self.key,
-            "scenario": self.scenario,
-            "group": self.group,
-            "days": [day.isoformat() for day in self.days],
-            "settings": self.settings.model_dump(mode="json"),
-            "fleet": {"size": self.fleet.size, "capacity": self.fleet.capacity},
-            "periods": {
-                day.isoformat(): [network.period(day, hour) for hour in range(48)]
-                for day in self.days
-            },
-            "inputs": inputs,
-            "network": network_identity(self.settings, network),
-            "code_version": self.code_version,
-            "data": {
-                "label": trips.label,
-                "synthetic": trips.synthetic,
-                "rows_read": trips.rows_read,
-                "rows_used": trips.rows_used,
-                "left_out": trips.left_out,
-                "has_own_limits": trips.has_own_limits,
-                "warnings": trips.warnings,
-                "network_notes": network.notes,
-            },
-        }
-
-
-def network_identity(settings: Settings, network: Network) -> dict[str, Any]:
-    """Where the roads come from and what those files hold."""
-    source = network_source(settings.data)
-    return {
-        "source": "the demo city" if source is None else str(source),
-        "checksum": content_key(sorted(network.checksums.values())),
-    }
 
 
 def load_network(settings: Settings) -> Network:
@@ -121,10 +55,25 @@ class Planner:
     def __init__(self, scenarios: Sequence[Settings], defaults: Defaults) -> None:
         self.first = scenarios[0]
         self._defaults = defaults
+        self._fleets: dict[str, PlannedFleet] = {}
+        self._networks: dict[str, Network] = {}
+        self._known_cautions: dict[str, list[str]] = {}
+        self._versions: dict[tuple[str, ...], str] = {}
         for settings in scenarios:
             _refuse_other_data(self.first, settings)
             check_scenario(settings)
-        self._networks: dict[str, Network] = {}
+            if method_modules(settings) not in self._versions:
+                for module in plug_in_modules(settings):
+                    refuse_edits_since_import(module)
+                self._versions[method_modules(settings)] = code_version(settings)
+        types = {kind for s in scenarios for kind in self._fleet(s.fleet).roster.vehicles["type"]}
+        sweeps: dict[str, list[Rates]] = defaultdict(list)
+        for settings in scenarios:
+            refuse_misspelt_types(settings, types)
+            sweeps[_but_for_rates(settings)].append(rates_of(settings))
+        self._rates = {scenario: by_suffix(sweep) for scenario, sweep in sweeps.items()}
+        first, *others = self._rates.values()
+        self._common_rates = first if all(rates == first for rates in others) else None
         self.network = self._network(self.first.network)
         self.trips = prepare_trips(self.first.data, self.network, processed(self.first))
 
@@ -132,30 +81,82 @@ class Planner:
         """The runs of these scenarios, each once."""
         runs: dict[str, PlannedRun] = {}
         for settings in scenarios:
-            check_scenario(settings, self._network(settings.network), self.trips)
-            days = select_days(self.trips, settings.demand)
-            for period in [days] if settings.carry_over else [[day] for day in days]:
-                run = self.run(settings, period)
+            for run in self.runs_of(settings):
                 twin = runs.setdefault(run.name, run)
-                rates = [(one.costs, one.fares) for one in (twin.settings, settings)]
-                if twin.key != run.key or rates[0] != rates[1]:
+                if twin.key != run.key or twin.rates != run.rates:
                     raise FleetstudyError(
                         f"Two scenarios would both be stored as {run.name}: they differ only in "
-                        f"{', '.join(_differences(twin.settings, settings))}. "
+                        f"{', '.join(differences(twin.settings, run.settings))}. "
                         "Run each with its own output_dir."
                     )
         return list(runs.values())
 
-    def run(self, settings: Settings, days: Sequence[date]) -> PlannedRun:
+    def runs_of(self, settings: Settings) -> list[PlannedRun]:
+        rates = self._common_rates or self._rates.get(_but_for_rates(settings))
+        demand = with_operating_hours(self.trips, settings.demand)
+        settings = settings.model_copy(update={"demand": demand})
+        check_scenario(settings, self.trips)
+        start_indices(self._fleet(settings.fleet).roster, self.network)
+        days, version = select_days(self.trips, demand), self._versions[method_modules(settings)]
+        whole = self._run(settings, days, version, rates or {"": rates_of(settings)})
+        return [whole] if settings.carry_over else [replace(whole, days=(day,)) for day in days]
+
+    def as_of_now(self, manifest: Manifest) -> PlannedRun | None:
+        """The run that a stored one's settings give with today's inputs, rates and code.
+
+        A manifest is data: nothing that it names is imported.
+        """
+        try:
+            stored, now = manifest["settings"], self.first.model_dump(mode="json")
+            own = {"": {section: stored[section] for section in ("costs", "fares")}}
+            # One table compares its scenarios at the same rates and against one target.
+            rates = self._common_rates or manifest.get("rates") or own
+            if any(plans_by_other_rates(stored, each) for each in rates.values()):
+                return None
+            roads = now["network"] | {key: stored["network"][key] for key in TRAFFIC_KEYS}
+            shared = {"data": now["data"], "target": now["target"], "network": roads}
+            settings = Settings.model_validate(stored | shared | next(iter(rates.values())))
+            days = [date.fromisoformat(day) for day in manifest["days"]]
+            version = code_version(settings, stored=manifest["code_version"])
+            return self._run(settings, days, version, rates)
+        except (ValidationError, FleetstudyError, ValueError, TypeError, KeyError):
+            return None
+
+    def _run(
+        self, settings: Settings, days: Sequence[date], version: str, rates: dict[str, Rates]
+    ) -> PlannedRun:
+        fleet = self._fleet(settings.fleet)
         return PlannedRun(
-            *scenario_names(settings, self._defaults(settings)),
+            *scenario_names(settings, self._defaults(settings), fleet.roster.takes_default_seats),
             days=tuple(days),
             settings=settings,
             network=self._network(settings.network),
             trips=self.trips,
-            fleet=describe_fleet(settings.fleet),
-            code_version=code_version(settings),
+            fleet=fleet,
+            code_version=version,
+            rates=rates,
+            cautions=self._cautions(settings, fleet),
         )
+
+    def _cautions(self, settings: Settings, fleet: PlannedFleet) -> list[str]:
+        # A folder may hold thousands of days, and those of one scenario share their cautions.
+        key = settings.model_dump_json()
+        if key not in self._known_cautions:
+            self._known_cautions[key] = cautions_for(settings, self.trips, fleet.roster)
+        return self._known_cautions[key]
+
+    def _fleet(self, wanted: FleetSettings) -> PlannedFleet:
+        """Read once, so that a file that is edited meanwhile changes no run of this command."""
+        key = wanted.model_dump_json()
+        if key not in self._fleets:
+            roster, files = (
+                roster_of(wanted),
+                [Path(wanted.file).expanduser()] if wanted.file else [],
+            )
+            capacity = int(roster.vehicles["capacity"].max()) if len(roster) else wanted.capacity
+            checksums = {path.name: file_checksum(path) for path in files}
+            self._fleets[key] = PlannedFleet(roster, len(roster), capacity, checksums)
+        return self._fleets[key]
 
     def _network(self, wanted: NetworkSettings) -> Network:
         """The command's roads, under the traffic of `wanted`."""
@@ -168,13 +169,17 @@ class Planner:
         return self._networks[str(traffic)]
 
 
-def _differences(one: Settings, other: Settings) -> list[str]:
+def _but_for_rates(settings: Settings) -> str:
+    return content_key(settings.model_dump(exclude={"costs", "fares", "study", "target"}))
+
+
+def differences(one: Settings, other: Settings) -> list[str]:
     first, second = (dict(dotted_items(s.model_dump(exclude={"study"}))) for s in (one, other))
     return [key for key in first | second if first.get(key) != second.get(key)]
 
 
 def _refuse_other_data(first: Settings, settings: Settings) -> None:
-    for key in _differences(first, settings):
+    for key in differences(first, settings):
         section, _, rest = key.partition(".")
         roads = section == "network" and rest not in TRAFFIC_KEYS
         if roads or section in ("data", "output_dir", "processed_dir", "scheduler", "workers"):

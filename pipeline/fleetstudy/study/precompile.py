@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from fleetstudy.simulation.days import Progress, simulate_days
 from fleetstudy.study.keys import is_built_in, method_modules
-from fleetstudy.study.plan import PlannedRun
+from fleetstudy.study.planned_run import PlannedRun
 
 WINDOWS = 4
 _warm: set[tuple[str, ...]] = set()  # in this process

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from tqdm import tqdm
 
-from fleetstudy.study.plan import PlannedRun
+from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.task import Status
 
 _FORMAT = "{percentage:3.0f}%|{bar:16}| {remaining} left | {desc}"

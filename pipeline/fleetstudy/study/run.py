@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.briefing import briefing, merged_scenarios
 from fleetstudy.study.messages import clear_disk_errors, notify
 from fleetstudy.study.plan import Defaults, Planner
 from fleetstudy.study.session import Outcome, Session, open_session
@@ -22,19 +23,22 @@ class RunOptions:
 def run_study(scenarios: Sequence[Settings], defaults: Defaults, options: RunOptions) -> Outcome:
     """Store every scenario's results. A failed run is listed in the outcome, not raised."""
     with clear_disk_errors():
-        planner = plan(scenarios, defaults)
+        planner = plan(scenarios, defaults, options.quiet)
         runs = planner.runs(scenarios)
+        for warning in merged_scenarios(planner, scenarios):
+            notify(warning)
         with open_session(planner, only=options.only, quiet=options.quiet) as session:
             session.ensure(runs, announce=True)
             publish(session, options)
     return session.outcome
 
 
-def plan(scenarios: Sequence[Settings], defaults: Defaults) -> Planner:
+def plan(scenarios: Sequence[Settings], defaults: Defaults, quiet: bool = False) -> Planner:
+    """Validate the scenarios, and say what was understood of them and of their inputs."""
     planner = Planner(scenarios, defaults)
-    about_roads = planner.network.notes.get("warning")
-    for warning in filter(None, [about_roads, *planner.trips.warnings]):
-        notify(f"WARNING: {warning}")
+    accounts, warnings = briefing(planner, scenarios, defaults)
+    for line in [*([] if quiet else accounts), *warnings]:
+        notify(line)
     return planner
 
 

@@ -4,11 +4,8 @@ import json
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
-from datetime import date
 from errno import ENOSPC
 from pathlib import Path
-
-from pydantic import ValidationError
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.metrics.sums import sum_runs
@@ -19,7 +16,9 @@ from fleetstudy.study.executor import Executor
 from fleetstudy.study.inputs import InputExporter
 from fleetstudy.study.memory import release_memory
 from fleetstudy.study.messages import notify
-from fleetstudy.study.plan import PlannedRun, Planner, network_identity
+from fleetstudy.study.plan import Planner
+from fleetstudy.study.planned_run import PlannedRun, network_identity
+from fleetstudy.study.review import fit_beside, still_fresh
 from fleetstudy.study.task import Failure
 
 
@@ -131,40 +130,26 @@ class Session:
             self.store.write_manifest(run.name, self._manifests[run.name])
 
     def _review_stored(self, asked: Sequence[PlannedRun]) -> None:
-        """Set aside what is stale, and the other days of the scenarios asked for."""
-        groups = {run.group for run in asked}
-        periods = {(run.group, run.days) for run in asked}
-        one_set_of_rates = all(run.settings.costs == self._planner.first.costs for run in asked)
-        stale = unwanted = 0
-        for name, manifest in list(self._manifests.items()):
-            run = self._runs.get(name) or self._as_of_now(manifest, one_set_of_rates)
-            if run is None or run.name != name or run.key != manifest["key"]:
-                stale += 1
-            elif name in self._asked:
+        """Set aside what is stale, and what would bring other days into the rows asked for."""
+        current = {
+            name: self._runs.get(name) or self._planner.as_of_now(manifest)
+            for name, manifest in self._manifests.items()
+        }
+        fresh = still_fresh(current, self._manifests, asked)
+        kept = {} if self._only else fit_beside(asked, fresh)
+        kept |= {name: run for name, run in fresh.items() if name in self._asked}
+        for name in current:
+            if name in kept:
+                self._runs[name] = kept[name]
+                self._refresh(kept[name], self._manifests[name])
                 continue
-            elif self._only or (run.group in groups and (run.group, run.days) not in periods):
-                unwanted += 1
+            if name not in self._asked:
                 self._runs.pop(name, None)
-            else:
-                self._runs[name] = run
-                self._refresh(run, manifest)
-                continue
             self.store.set_aside(name, self._manifests.pop(name))
-        if stale:
+        if stale := len(current) - len(fresh):
             notify(f"Runs of other settings, inputs or code moved to {SET_ASIDE}/: {stale}.")
-        if unwanted:
+        if unwanted := len(fresh) - len(kept):
             notify(f"Runs that this command does not name moved to {SET_ASIDE}/: {unwanted}.")
-
-    def _as_of_now(self, manifest: Manifest, take_rates: bool) -> PlannedRun | None:
-        """The run that a stored one's settings give with today's inputs and code."""
-        now = self._planner.first.model_dump(mode="json")
-        # One table compares its scenarios at one set of rates and against one target.
-        shared = ["data", "target", "costs"] if take_rates else ["data", "target"]
-        try:
-            settings = Settings.model_validate(manifest["settings"] | {k: now[k] for k in shared})
-            return self._planner.run(settings, [date.fromisoformat(d) for d in manifest["days"]])
-        except (ValidationError, FleetstudyError, ValueError, TypeError):
-            return None
 
     def _refuse_other_network(self) -> None:
         ours = network_identity(self._planner.first, self._planner.network)

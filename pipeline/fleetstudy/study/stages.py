@@ -11,19 +11,31 @@ from fleetstudy.study.messages import clear_disk_errors, notify
 
 def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: Path | None) -> str:
     """Prepare the network or the trips. The stamp changes only when the prepared content does."""
+    from fleetstudy.demand.operating_days import with_operating_hours
     from fleetstudy.demand.reading.prepare import prepare_trips
     from fleetstudy.demand.reading.sources import network_source, trip_files, zones_source
+    from fleetstudy.fleet.start_nodes import start_indices
+    from fleetstudy.fleet.vehicles import roster_of
     from fleetstudy.network.prepare import prepare_network
+    from fleetstudy.report.inputs import format_account
+    from fleetstudy.study.cautions import cautions_for
 
     processed = Path(settings.processed_dir).expanduser().resolve()
     sources = [network_source(settings.data)]
     network = prepare_network(sources[0], settings.network, processed, settings.data.network_crs)
     content = {"key": network.key, "inputs": network.checksums, "notes": network.notes}
-    message = f"Network: {network.node_count:,} nodes."
+    message, accounts = f"Network: {network.node_count:,} nodes.", network.accounts
+    warnings = []
     if stage == "trips":
         trips = prepare_trips(settings.data, network, processed)
         content = {"key": trips.key, "inputs": trips.checksums, "left_out": trips.left_out}
         message = f"Trips: {trips.rows_used:,} of {trips.rows_read:,} rows used. {trips.label}"
+        demand, roster = with_operating_hours(trips, settings.demand), roster_of(settings.fleet)
+        start_indices(roster, network)
+        accounts = [*trips.accounts, *accounts, *filter(None, [roster.account])]
+        warnings = trips.warnings + cautions_for(
+            settings.model_copy(update={"demand": demand}), trips, roster
+        )
         vehicles = Path(settings.fleet.file) if settings.fleet.file else None
         sources = [*trip_files(settings.data), zones_source(settings.data), vehicles]
     if tracked:
@@ -32,7 +44,9 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
         with clear_disk_errors():
             stamp.parent.mkdir(parents=True, exist_ok=True)
             stamp.write_text(json.dumps(content, indent=1, sort_keys=True), encoding="utf-8")
-    return message
+    for warning in dict.fromkeys([*(w for one in accounts for w in one.warnings), *warnings]):
+        notify(f"WARNING: {warning}")
+    return "\n".join([*map(format_account, accounts), message])
 
 
 def tables_stage(folder: Path) -> Path:

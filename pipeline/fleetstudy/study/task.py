@@ -21,7 +21,7 @@ from fleetstudy.simulation.days import Progress, simulate_days
 from fleetstudy.study.keys import code_version
 from fleetstudy.study.memory import release_memory
 from fleetstudy.study.messages import is_disk_full
-from fleetstudy.study.plan import PlannedRun
+from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.precompile import precompile
 
 PROGRESS_INTERVAL_S = 0.5
@@ -78,7 +78,15 @@ def simulate_run(run: PlannedRun, staged: Path, report: Callable[[Status], None]
         staged.mkdir(exist_ok=True)
         node = pa.int64() if run.network.node_ids.dtype.kind in "iu" else pa.string()
         with ParquetSink(staged, run.scenario, record_schemas(node)) as sink:
-            simulate_days(run.settings, run.network, run.trips, list(run.days), sink, progress)
+            simulate_days(
+                run.settings,
+                run.network,
+                run.trips,
+                list(run.days),
+                sink,
+                progress,
+                run.fleet.roster,
+            )
         files = run_files(run.name, sink.files)
     except Exception as error:  # one scenario's fault must not stop the others
         if isinstance(error, FleetstudyError):

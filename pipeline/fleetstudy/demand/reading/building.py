@@ -8,7 +8,9 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 
-from fleetstudy.demand.prepared import FORMAT, LEFT_OUT, MANIFEST
+import numpy as np
+
+from fleetstudy.demand.prepared import FORMAT, LEFT_OUT, MANIFEST, NODES
 from fleetstudy.demand.reading.account import (
     by_reason,
     check_some_used,
@@ -30,7 +32,7 @@ from fleetstudy.demand.reading.times.calendar_faults import HANDFUL, rounding_s,
 from fleetstudy.demand.rows import Piece, day_of
 from fleetstudy.files.account import InputAccount
 from fleetstudy.network.prepared import Network
-from fleetstudy.network.snapping import Snapper
+from fleetstudy.network.snapping import Snapper, in_space
 from fleetstudy.settings.data import DataSettings
 from fleetstudy.units import TICKS_PER_S
 
@@ -60,6 +62,8 @@ def build_trips(
     understood = tables.understood if tables else _built_in_accounts(data, spills)
     accounts = trip_accounts(understood, spills, days, lost)
     accounts += tables.zone_accounts if tables else []
+    points = in_space(network.lat, network.lon)
+    np.savez(folder / NODES, points=points, stops=np.flatnonzero(network.can_stop))
     facts = {
         "format": FORMAT,
         "key": key,

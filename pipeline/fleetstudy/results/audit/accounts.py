@@ -7,7 +7,7 @@ from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Records
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.parquet import read_batches
-from fleetstudy.schema import OUTCOMES
+from fleetstudy.schema import OUTCOMES, PURPOSES
 
 SERVED = OUTCOMES.index("served")
 
@@ -45,6 +45,10 @@ def check_form(records: Records, found: Findings) -> None:
     fault = "vehicle is listed twice, or lacks a start node or shift"
     found.flag("form", fault, ~sound, "vehicle", fleet.vehicle_id)
 
+    shifts = records.shifts
+    sound = np.isin(shifts.vehicle_id, fleet.vehicle_id) & _whole(shifts.start)
+    found.flag("form", "shift lacks a vehicle or a start", ~sound, "vehicle", shifts.vehicle_id)
+
 
 def check_once(run: Run, arrived: int, recorded: int, found: Findings) -> None:
     """The copies of a request may lie in different blocks, so ids are compared day by day."""
@@ -67,27 +71,40 @@ def check_outcomes(records: Records, seats: int, found: Findings) -> None:
     too_large = asked.outcome == OUTCOMES.index("party_too_large")
     would_fit = asked.passengers <= seats
     cancelled = asked.outcome == OUTCOMES.index("cancelled")
+    gave_up = asked.outcome == OUTCOMES.index("gave_up")
+    had_vehicle, told_apart = ~np.isnan(asked.assigned), records.run.format_version > 1
+    refused = (asked.outcome != SERVED) & ~cancelled
     for fault, wrong in [
+        ("refused after it was given a vehicle", refused & had_vehicle),
+        ("cancelled, though it never had a vehicle", cancelled & ~had_vehicle & told_apart),
+        (
+            "fits no vehicle, yet has another reason",
+            ~would_fit & ~too_large & told_apart & (seats > 0),
+        ),
         ("refused as too large, though a vehicle has the seats", too_large & would_fit),
-        ("cancelled at no time after it was made", cancelled & ~(asked.cancel >= asked.request)),
+        (
+            "cancelled at no time after it was made",
+            (cancelled | gave_up) & ~(asked.cancel >= asked.request),
+        ),
         ("picked up after it was cancelled", asked.pickup > asked.cancel),
     ]:
         found.flag("outcome", fault, wrong, "request", asked.request_id)
 
 
-def check_fleet_size(run: Run, size: int, found: Findings) -> None:
-    settings = run.settings["fleet"]
-    if size != run.manifest["fleet"]["size"] or (_is_uniform(run) and size != settings["size"]):
-        found.add("fleet", f"{size:,} vehicles are recorded, which is not the stated fleet size")
-
-
-def check_capacities(records: Records, found: Findings) -> None:
-    fleet, run = records.vehicles, records.run
-    wrong = fleet.capacity > run.manifest["fleet"]["capacity"]
-    if _is_uniform(run):
-        wrong |= fleet.capacity != run.settings["fleet"]["capacity"]
-    found.flag("fleet", "seats differ from the settings", wrong, "vehicle", fleet.vehicle_id)
-
-
-def _is_uniform(run: Run) -> bool:
-    return not (run.settings["fleet"]["types"] or run.settings["fleet"]["file"])
+def check_hours(records: Records, found: Findings) -> None:
+    """Requests are made, and vehicles rebalanced, only while the service is open."""
+    asked, legs = records.requests, records.legs
+    outside = (asked.request < records.opens[asked.day]) | (
+        asked.request >= records.closes[asked.day]
+    )
+    found.flag("hours", "request is outside the hours", outside, "request", asked.request_id)
+    if records.run.format_version == 1:  # it had no warm-up, and never closed
+        return
+    wrong = asked.warm_up != records.in_warm_up(asked.request)
+    found.flag("hours", "warm_up does not fit the time", wrong, "request", asked.request_id)
+    day = np.searchsorted(records.opens, legs.start, side="right") - 1
+    closed = (day < 0) | (legs.start >= records.closes[day])
+    wrong = closed & (legs.purpose == PURPOSES.index("rebalance"))
+    found.flag(
+        "hours", "rebalancing while the service is closed", wrong, "vehicle", legs.vehicle_id
+    )

@@ -85,9 +85,9 @@ def check_fleet_km(driven: float, needed: float, found: Findings) -> None:
 
 def check_shifts(records: Records, rides: Columns, found: Findings) -> None:
     """Work lies within a shift, save for finishing a ride that a change in traffic held up."""
-    fleet, legs = records.vehicles, records.legs
-    opens = on_vehicle_clock(fleet.vehicle_id, fleet.shift_start)
-    closes = on_vehicle_clock(fleet.vehicle_id, np.nan_to_num(fleet.shift_end, nan=np.inf))
+    shifts, legs = records.shifts, records.legs
+    opens = on_vehicle_clock(shifts.vehicle_id, shifts.start)
+    closes = on_vehicle_clock(shifts.vehicle_id, np.nan_to_num(shifts.end, nan=np.inf))
     on_duty = _Spans(opens, closes)
     pickups, dropoffs = (
         on_vehicle_clock(rides.vehicle_id, t) for t in (rides.pickup, rides.dropoff)

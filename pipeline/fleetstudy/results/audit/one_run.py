@@ -5,15 +5,15 @@ import numpy as np
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.audit.accounts import (
     SERVED,
-    check_capacities,
-    check_fleet_size,
     check_form,
+    check_hours,
     check_once,
     check_outcomes,
     most_seats,
 )
 from fleetstudy.results.audit.driving import check_direct, check_fleet_km, check_legs, check_shifts
 from fleetstudy.results.audit.findings import AuditReport, Findings
+from fleetstudy.results.audit.fleet import check_fleet_size, check_vehicles
 from fleetstudy.results.audit.promises import check_limits, check_promises, check_walking
 from fleetstudy.results.audit.records import Records, read_records
 from fleetstudy.results.audit.roads import Roads
@@ -66,7 +66,8 @@ class RunAudit:
             return
         found, rides = self._found, records.requests[records.requests.outcome == SERVED]
         check_outcomes(records, seats, found)
-        check_capacities(records, found)
+        check_hours(records, found)
+        check_vehicles(records, self._roads, found)
         check_limits(records, found)
         check_promises(records, rides, found)
         check_walking(records, rides, found)

@@ -7,13 +7,14 @@ from typing import Any
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.audit.findings import AuditReport, Findings
+from fleetstudy.results.audit.fleet import stated_fleet
 from fleetstudy.results.audit.one_run import RunAudit
+from fleetstudy.results.audit.records import TABLES
 from fleetstudy.results.audit.roads import Roads
+from fleetstudy.results.audit.summary import check_row
 from fleetstudy.results.audit.totals import Totals
 from fleetstudy.results.store.manifests import Run, read_runs, runs_by_scenario
 from fleetstudy.results.store.parquet import read_table
-
-_TABLES = ("requests", "legs", "windows", "vehicles")
 
 
 def audit(folder: str | Path) -> AuditReport:
@@ -37,13 +38,19 @@ def audit(folder: str | Path) -> AuditReport:
         whole.add("summary", "summary.parquet does not have one row for each stored scenario")
     report.breaches += whole.breaches
     rows = {row["scenario"]: row for row in summary or []}
+    audited: dict[str, Totals | None] = {}  # scenarios that differ in rates share their records
     for scenario, own in scenarios.items():
-        totals = Totals()
-        readable = [RunAudit(run, roads, totals).check(report) for run in own]
-        if all(readable) and scenario in rows:
+        simulation = own[0].simulation
+        if simulation not in audited:
+            sums = Totals()
+            readable = [RunAudit(run, roads, sums).check(report) for run in own]
+            audited[simulation] = sums if all(readable) else None
+        if (totals := audited[simulation]) and scenario in rows:
             found = Findings(scenario)
-            totals.check(rows[scenario], found)
+            check_row(rows[scenario], own, totals, found)
             report.breaches += found.breaches
+    if any(stated_fleet(run) is None for run in runs):
+        report.notes.append("Format 1 kept no copy of a vehicle file to compare the fleet with.")
     return report
 
 
@@ -68,7 +75,7 @@ def _check_files(folder: Path, runs: list[Run], found: Findings) -> None:
         if checksum(name) != expected:
             found.add("checksum", f"{name} is missing or has changed since it was written")
     names = {name for name, _ in listed}
-    for table in _TABLES:
+    for table in TABLES:
         for path in sorted((folder / table).glob("[!._]*")):
             if f"{table}/{path.name}" not in names:
                 found.add("files", f"{table}/{path.name} belongs to no finished run")

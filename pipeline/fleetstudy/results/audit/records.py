@@ -18,7 +18,8 @@ _NODES = {"origin", "destination", "pickup_node", "dropoff_node", "from_node", "
 _NODES |= {"start_node"}
 _MOMENTS = {"request_s", "pickup_s", "dropoff_s", "assigned_s", "cancel_s", "start_s", "end_s"}
 _MOMENTS |= {"time_s", "shift_start_s", "shift_end_s"}
-_UNUSED = {"name", "type", "planned_pickup_s"}
+_UNUSED = {"name", "planned_pickup_s"}
+TABLES = ("requests", "legs", "windows", "vehicles", "shifts")
 
 
 class Columns(SimpleNamespace):
@@ -35,8 +36,20 @@ class Records:
     legs: Columns  # by vehicle, then in the order driven
     windows: Columns
     vehicles: Columns
+    shifts: Columns
     period_names: list[str]
-    period_by_hour: np.ndarray
+    period_by_hour: np.ndarray  # from a day before the first midnight
+
+    def __post_init__(self) -> None:
+        """When each day's warm-up opens, its simulated hours start, and they close."""
+        midnights = np.arange(len(self.run.days)) * float(DAY)
+        self.starts, self.closes = (midnights + round(hour * HOUR) for hour in self.run.hours)
+        before = np.append(-np.inf, self.closes[:-1])
+        self.opens = np.maximum(self.starts - round(self.run.warm_up_s * TICKS_PER_S), before)
+
+    def in_warm_up(self, times: np.ndarray) -> np.ndarray:
+        day = np.searchsorted(self.opens, times, side="right") - 1
+        return (day >= 0) & (times < self.starts[day])
 
     def period_at(self, times: np.ndarray) -> np.ndarray:
         return self.period_by_hour[self._hour(times)]
@@ -48,7 +61,7 @@ class Records:
         return changes[self._hour(ends)] > changes[self._hour(starts)]
 
     def _hour(self, times: np.ndarray) -> np.ndarray:
-        hours = np.nan_to_num(times) // HOUR
+        hours = np.nan_to_num(times) // HOUR + 24
         return np.clip(hours, 0, len(self.period_by_hour) - 1).astype(np.intp)
 
 
@@ -59,21 +72,27 @@ def on_vehicle_clock(vehicle: np.ndarray, times: np.ndarray) -> np.ndarray:
 
 def read_records(block: Block, roads: Roads) -> Records:
     run = block.run
-    requests, legs, windows, vehicles = (
-        _read(block, table, roads) for table in ("requests", "legs", "windows", "vehicles")
-    )
+    requests, legs, windows, vehicles, shifts = (_read(block, table, roads) for table in TABLES)
     # The sort is stable, so legs of no duration at one moment keep their stored order.
     order = np.lexsort((legs.end, on_vehicle_clock(legs.vehicle_id, legs.start)))
     periods = run.manifest["periods"]
     by_hour = [name for day in run.days[:-1] for name in periods[day][:24]] + periods[run.days[-1]]
-    names, codes = np.unique(by_hour, return_inverse=True)
-    return Records(run, requests, legs[order], windows, vehicles, names.tolist(), codes)
+    eve = run.manifest["periods_before"] if run.warm_up_s else by_hour[:1] * 24
+    names, codes = np.unique(eve + by_hour, return_inverse=True)
+    return Records(run, requests, legs[order], windows, vehicles, shifts, names.tolist(), codes)
 
 
 def _read(block: Block, table: str, roads: Roads) -> Columns:
     names = [name for name in record_schemas(pa.int64())[table].names if name not in _UNUSED]
-    run, rows = block.run, block.read(table, names)
-    words = {"scenario": [run.scenario], "day": run.days, "outcome": OUTCOMES, "purpose": PURPOSES}
+    run = block.run
+    names = [name for name in names if name != "warm_up" or run.format_version > 1]
+    rows = block.read(table, names)
+    words = {
+        "scenario": [run.simulation],
+        "day": run.days,
+        "outcome": OUTCOMES,
+        "purpose": PURPOSES,
+    }
     columns: dict[str, np.ndarray] = {}
     for name in names:
         column = rows[name]
@@ -87,6 +106,8 @@ def _read(block: Block, table: str, roads: Roads) -> Columns:
             columns[name[:-2]] = np.round(column.to_numpy() * TICKS_PER_S, 4) + offset
         elif pa.types.is_integer(column.type):
             columns[name] = column.fill_null(-1).to_numpy()
+        elif name == "type":
+            columns[name] = column.fill_null("").to_numpy()
         elif pa.types.is_boolean(column.type):
             columns[name] = column.fill_null(False).to_numpy()
         else:

@@ -38,6 +38,10 @@ class Roads:
         """Positions of node ids; -1 for null or unknown."""
         return pc.index_in(ids, value_set=self._ids.combine_chunks()).fill_null(-1).to_numpy()
 
+    def indices_of_text(self, ids: list[str | None]) -> list[int]:
+        known = self._ids.cast(pa.string()).combine_chunks()
+        return pc.index_in(pa.array(ids, pa.string()), value_set=known).fill_null(-1).to_pylist()
+
     def fastest(
         self, period: str, sources: np.ndarray, targets: np.ndarray, claimed: np.ndarray, reuse: str
     ) -> tuple[np.ndarray, np.ndarray]:

@@ -20,6 +20,8 @@ def list_events(rides: Columns) -> Columns:
         vehicle_id=twice(rides.vehicle_id),
         time=np.concatenate([rides.dropoff, rides.pickup]),
         node=np.concatenate([rides.dropoff_node, rides.pickup_node]),
+        asked=twice(rides.request),
+        lasts=twice(rides.dropoff > rides.pickup),
         parties=sign,
         riders=sign * twice(rides.passengers),
         exclusive=sign * twice(rides.exclusive),

@@ -1,109 +1,150 @@
-"""Checks the summary against the records, by arithmetic of its own."""
+"""Sums over one scenario's records, by arithmetic of the audit's own."""
 
-from collections import Counter
-from collections.abc import Mapping
-from math import isclose, isnan, nan
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
 
-from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
-from fleetstudy.schema import OUTCOMES, PURPOSES
+from fleetstudy.schema import DISPATCH_BUDGETS, OUTCOMES, PURPOSES
 from fleetstudy.units import DAY, HOUR, TICKS_PER_S
-
-# A summary that an earlier release wrote may lack these.
-_OPTIONAL = ("mean_direct_s", "mean_unserved_direct_s")
 
 
 class Totals:
-    """One scenario's metrics, gathered block by block."""
+    """Gathered block by block. The warm-up's requests, km and windows do not count."""
 
     def __init__(self) -> None:
-        self._sums: dict[str, Any] = Counter()
-        self._waits: Counter[float] = Counter()  # how often each number of seconds occurs
-        self._delays: Counter[float] = Counter()
-        self._stated: dict[str, float] = {}
+        self.sums: dict[str, Any] = Counter()
+        self.by_type: dict[str, dict[str, Any]] = defaultdict(Counter)
+        self.waits: Counter[float] = Counter()  # how often each number of seconds occurs
+        self.delays: Counter[float] = Counter()
+        self.most_late_s = 0.0
 
-    def add(self, records: Records, rides: Columns, events: Columns) -> None:
-        run, asked, legs, windows = records.run, records.requests, records.legs, records.windows
-        self._stated = {
-            "fleet_size": run.manifest["fleet"]["size"],
-            "capacity": run.manifest["fleet"]["capacity"],
-            "max_wait_s": run.settings["service"]["max_wait_s"],
-        }
-        arrival = rides.dropoff + np.nan_to_num(rides.walk_from)
-        self._waits.update(_count_seconds(rides.pickup - rides.request))
-        self._delays.update(_count_seconds(arrival - rides.request - rides.direct))
-        busy = (windows.new_requests > 0) | (windows.open_requests > 0)
-        vehicles = len(np.unique(records.vehicles.vehicle_id))
-        first, last = (run.settings["demand"][key] * HOUR for key in ("start_hour", "end_hour"))
-        spans = [(day * DAY + first, day * DAY + last) for day in range(len(run.days))]
+    def add(self, records: Records, all_rides: Columns, events: Columns) -> None:
+        asked = records.requests[~records.in_warm_up(records.requests.request)]
+        rides = all_rides[~records.in_warm_up(all_rides.request)]
+        rides.door_to_door = rides.dropoff + np.nan_to_num(rides.walk_from) - rides.request
+        self.waits.update(_count_seconds(rides.pickup - rides.request))
+        self.delays.update(_count_seconds(rides.door_to_door - rides.direct))
+        late_s = np.nan_to_num(rides.late).max(initial=0) / TICKS_PER_S
+        self.most_late_s = max(self.most_late_s, late_s)
+        km, hours = _counted_km(records, events), _paid_hours(records)
+        vehicle_days = len(records.vehicles.day)
+        spans = zip(records.starts, records.closes, strict=True)
         sums = {
-            "outcomes": np.bincount(asked.outcome, minlength=len(OUTCOMES)),
-            "asked_by_hour": _count_by_hour(asked.request),
-            "served_by_hour": _count_by_hour(rides.request),
-            "km_by_purpose": np.bincount(legs.purpose, legs.km, minlength=len(PURPOSES)),
-            "asked_direct_s": asked.direct.sum() / TICKS_PER_S,
-            "served_direct_s": rides.direct.sum() / TICKS_PER_S,
-            "solo_km": rides.direct_km.sum(),
-            "shared": _count_shared(rides, events),
-            "late": np.count_nonzero(rides.late > 0),
-            "vehicle_days": vehicles * len(run.days),
-            "vehicle_ticks": vehicles * len(run.days) * (last - first),
+            **_of_requests(asked),
+            **_of_rides(records, rides, events),
+            **_of_windows(records),
+            "km": np.bincount(records.legs.purpose, km, minlength=len(PURPOSES)),
+            "vehicle_days": vehicle_days,
+            "vehicle_hours": hours.sum(),
+            "vehicle_ticks": vehicle_days * (records.closes[0] - records.starts[0]),
             "rider_ticks": sum(-events.riders @ np.clip(events.time, *span) for span in spans),
-            "windows": np.count_nonzero(busy),
-            "seconds": np.nansum(windows.seconds_total[busy]),
-            "cpu_seconds": np.nansum(windows.cpu_seconds[busy]),
         }
         for name, value in sums.items():
-            self._sums[name] = self._sums[name] + value
+            self.sums[name] = self.sums[name] + value
+        self._add_by_type(records, rides, km, hours)
 
-    def check(self, row: Mapping[str, Any], found: Findings) -> None:
-        for column, value in (self._stated | self._metrics()).items():
-            if column in _OPTIONAL and column not in row:
-                continue
-            stored = nan if row.get(column) is None else row[column]
-            if not (isclose(stored, value, rel_tol=1e-6, abs_tol=1e-6) or _both_nan(stored, value)):
-                found.add("summary", f"{column} is {stored:.8g}, but the records give {value:.8g}")
-
-    def _metrics(self) -> dict[str, float]:
-        sums = self._sums
-        waits, delays = self._waits, self._delays
-        outcomes = dict(zip(OUTCOMES, sums["outcomes"], strict=True))
-        km = dict(zip(PURPOSES, sums["km_by_purpose"], strict=True))
-        requests, served, total_km = sum(outcomes.values()), waits.total(), sum(km.values())
-        hours = zip(sums["served_by_hour"], sums["asked_by_hour"], strict=True)
-        unserved_direct_s = sums["asked_direct_s"] - sums["served_direct_s"]
-        metrics = {
-            "requests": requests,
-            "served": served,
-            "service_rate": _per(served, requests),
-            "worst_hour_service_rate": min((s / a for s, a in hours if a), default=nan),
-            **{f"unserved_{name}": count for name, count in outcomes.items() if name != "served"},
-            "mean_direct_s": _per(sums["served_direct_s"], served),
-            "mean_unserved_direct_s": _per(unserved_direct_s, requests - served),
-            "mean_in_car_delay_s": _per(_sum(delays) - _sum(waits), served),
-            "mean_passengers": _per(sums["rider_ticks"], sums["vehicle_ticks"]),
-            "shared_rate": _per(sums["shared"], served),
-            "late_requests": sums["late"],
-            "mean_km_per_vehicle_day": _per(total_km, sums["vehicle_days"]),
-            "total_km": total_km,
-            "empty_km": km["pickup"] + km["rebalance"],
-            "rebalance_km": km["rebalance"],
-            "km_saved": sums["solo_km"] - total_km,
-            "seconds_per_window": _per(sums["seconds"], sums["windows"]),
-            "cpu_seconds_per_window": _per(sums["cpu_seconds"], sums["windows"]),
-        }
-        for name, values in {"wait": waits, "delay": delays}.items():
-            median, p95 = _quantiles(values, [0.5, 0.95]) if served else (nan, nan)
-            metrics[f"mean_{name}_s"] = _per(_sum(values), served)
-            metrics |= {f"median_{name}_s": median, f"p95_{name}_s": p95}
-        return metrics
+    def _add_by_type(
+        self, records: Records, rides: Columns, km: np.ndarray, hours: np.ndarray
+    ) -> None:
+        fleet = records.vehicles
+        for name in set(fleet.type):
+            own = fleet[fleet.type == name]
+            served = rides[np.isin(rides.vehicle_id, own.vehicle_id)]
+            use = {
+                "days": len(own.day),
+                "seats": own.capacity.sum(),
+                "hours": hours[np.isin(records.shifts.vehicle_id, own.vehicle_id)].sum(),
+                "km": km[np.isin(records.legs.vehicle_id, own.vehicle_id)].sum(),
+                "rides": len(served.day),
+                "riders": served.passengers.sum(),
+                "direct_km": served.direct_km.sum(),
+            }
+            self.by_type[name].update(use)
 
 
-def _per(amount: float, count: float) -> float:
-    return amount / count if count else nan
+def _of_requests(asked: Columns) -> dict[str, Any]:
+    return {
+        "outcomes": np.bincount(asked.outcome, minlength=len(OUTCOMES)),
+        "asked_by_hour": _count_by_hour(asked),
+        "asked_direct_s": asked.direct.sum() / TICKS_PER_S,
+        "asked_km": asked.direct_km.sum(),
+        "riders": asked.passengers.sum(),
+    }
+
+
+def _of_rides(records: Records, rides: Columns, events: Columns) -> dict[str, Any]:
+    pickups, dropoffs = (
+        on_vehicle_clock(rides.vehicle_id, t) for t in (rides.pickup, rides.dropoff)
+    )
+    legs, takes_time = records.legs, rides.door_to_door > 0
+    leg_ends = on_vehicle_clock(legs.vehicle_id, legs.end)
+    odometer = np.append(0, np.cumsum(legs.km))
+    at_pickup, at_dropoff = odometer[np.searchsorted(leg_ends, [pickups, dropoffs], side="right")]
+    met = _parties_met(events, pickups, dropoffs)
+    return {
+        "served": len(rides.day),
+        "served_by_hour": _count_by_hour(rides),
+        "served_direct_s": rides.direct.sum() / TICKS_PER_S,
+        "riders_served": rides.passengers.sum(),
+        "solo_km": rides.direct_km.sum(),
+        "exclusive": np.count_nonzero(rides.exclusive),
+        "exclusive_km": rides.direct_km[rides.exclusive].sum(),
+        "response_s": (rides.assigned - rides.request).sum() / TICKS_PER_S,
+        "speeds": ((at_dropoff - at_pickup)[takes_time] / rides.door_to_door[takes_time]).sum()
+        * HOUR,
+        "with_speed": np.count_nonzero(takes_time),
+        "shared": np.count_nonzero(met),
+        "met": met.sum(),
+        "walk_m": np.nansum(rides.walk_m),
+        "walked": np.count_nonzero(rides.walk_m > 0),
+        "relaxed": np.count_nonzero(rides.relaxation > 1),
+        "late": np.count_nonzero(rides.late > 0),
+        "late_s": np.nansum(rides.late) / TICKS_PER_S,
+    }
+
+
+def _of_windows(records: Records) -> dict[str, Any]:
+    windows = records.windows[~records.in_warm_up(records.windows.time - 1)]
+    busy = (windows.new_requests > 0) | (windows.open_requests > 0)
+    return {
+        "windows": np.count_nonzero(busy),
+        "seconds": np.nansum(windows.seconds_total[busy]),
+        "busy_cpu_seconds": np.nansum(windows.cpu_seconds[busy]),
+        "seconds_dispatch": np.nansum(windows.seconds_dispatch),
+        "cpu_seconds": np.nansum(records.windows.cpu_seconds),
+        **{budget: getattr(windows, budget).clip(min=0).sum() for budget in DISPATCH_BUDGETS},
+    }
+
+
+def _paid_hours(records: Records) -> np.ndarray:
+    shifts = records.shifts
+    first, last = records.starts[shifts.day], records.closes[shifts.day]
+    return (np.fmin(shifts.end, last) - np.maximum(shifts.start, first)).clip(min=0) / HOUR
+
+
+def _counted_km(records: Records, events: Columns) -> np.ndarray:
+    legs = records.legs
+    if not records.run.warm_up_s:
+        return legs.km
+    early_riders = np.append(0, np.cumsum(events.riders * records.in_warm_up(events.asked)))
+    starts = on_vehicle_clock(legs.vehicle_id, legs.start)
+    others = legs.onboard - early_riders[np.searchsorted(events.clock, starts, side="right")]
+    loaded = others.clip(min=0) / legs.onboard.clip(min=1)
+    return legs.km * np.where(legs.onboard > 0, loaded, ~records.in_warm_up(legs.start))
+
+
+def _parties_met(events: Columns, pickups: np.ndarray, dropoffs: np.ndarray) -> np.ndarray:
+    """For each ride, the others on board as it starts, and those that get in before it ends."""
+    lasting = events[events.lasts]
+    on_board = np.append(0, np.cumsum(lasting.parties))
+    boarded = np.append(0, np.cumsum(lasting.parties > 0))
+    start, end = (
+        np.searchsorted(lasting.clock, pickups, "right"),
+        np.searchsorted(lasting.clock, dropoffs),
+    )
+    return np.where(dropoffs > pickups, on_board[start] - 1 + boarded[end] - boarded[start], 0)
 
 
 def _count_seconds(ticks: np.ndarray) -> dict[float, int]:
@@ -111,32 +152,6 @@ def _count_seconds(ticks: np.ndarray) -> dict[float, int]:
     return dict(zip(values.tolist(), counts.tolist(), strict=True))
 
 
-def _sum(counted: Counter[float]) -> float:
-    return sum(value * count for value, count in counted.items())
-
-
-def _quantiles(counted: Counter[float], shares: list[float]) -> np.ndarray:
-    """On the line through the sorted values, which is flat from each one's first rank to last."""
-    values, counts = np.array(sorted(counted.items())).T
-    last = np.cumsum(counts) - 1
-    ranks, corners = np.unique(np.column_stack([last - counts + 1, last]), return_index=True)
-    return np.interp(np.multiply(shares, last[-1]), ranks, values[corners // 2])
-
-
-def _both_nan(first: float, second: float) -> bool:
-    return isnan(first) and isnan(second)
-
-
-def _count_by_hour(times: np.ndarray) -> np.ndarray:
-    return np.bincount((times % DAY // HOUR).astype(int), minlength=24)
-
-
-def _count_shared(rides: Columns, events: Columns) -> int:
-    """Rides during which the vehicle's time with two or more parties on board grew."""
-    crowded = np.diff(events.clock) * (np.cumsum(events.parties)[:-1] > 1)
-    crowded_so_far = np.append(0, np.cumsum(crowded))
-    at_pickup, at_dropoff = (
-        crowded_so_far[np.searchsorted(events.clock, on_vehicle_clock(rides.vehicle_id, times))]
-        for times in (rides.pickup, rides.dropoff)
-    )
-    return int(np.count_nonzero(at_dropoff > at_pickup))
+def _count_by_hour(requests: Columns) -> np.ndarray:
+    hours = (requests.request - requests.day * float(DAY)) // HOUR
+    return np.bincount(hours.clip(0, 47).astype(int), minlength=48)

@@ -1,11 +1,13 @@
 """Money and CO2, from each vehicle type's days, hours, km and rides."""
 
+from math import nan
 from typing import Any
 
 import pandas as pd
 
 from fleetstudy.results.metrics.service import ratio
-from fleetstudy.results.metrics.sums import Sums
+from fleetstudy.results.metrics.sums import Sums, hours_a_day
+from fleetstudy.results.store.manifests import Run
 
 
 def rate_of(costs: dict[str, Any], vehicle_type: str, name: str) -> float:
@@ -14,14 +16,22 @@ def rate_of(costs: dict[str, Any], vehicle_type: str, name: str) -> float:
     return costs[name] if own is None else own
 
 
-def costs_by_type(sums: Sums, costs: dict[str, Any]) -> pd.DataFrame:
-    """One row a vehicle type, summed over the sums's days."""
+def day_share(run: Run) -> float:
+    """The share of the service's day that the simulated hours are. Format 1 knew of none."""
+    if service_hours := run.settings["costs"].get("service_hours"):
+        return min(hours_a_day(run) / service_hours, 1.0)
+    return run.manifest.get("day_share", 1.0)
+
+
+def costs_by_type(sums: Sums, run: Run) -> pd.DataFrame:
+    """One row a vehicle type, summed over the sums's days, at the rates of `run`."""
+    costs = run.settings["costs"]
     use = sums.types.groupby("type").sum().astype("float64")
 
     def rate(name: str) -> pd.Series:
         return pd.Series([rate_of(costs, kind, name) for kind in use.index], use.index, "float64")
 
-    use["vehicle_cost"] = (
+    use["vehicle_cost"] = day_share(run) * (
         use["vehicle_days"] * rate("per_vehicle_day") + use["seat_days"] * costs["per_seat_day"]
     )
     use["hour_cost"] = use["vehicle_hours"] * rate("per_vehicle_hour")
@@ -33,15 +43,21 @@ def costs_by_type(sums: Sums, costs: dict[str, Any]) -> pd.DataFrame:
     return use.reset_index()
 
 
-def cost_metrics(sums: Sums, costs: dict[str, Any]) -> dict[str, Any]:
-    total = costs_by_type(sums, costs).drop(columns="type").sum()
-    days = len(sums.days)
+def cost_metrics(sums: Sums, run: Run) -> dict[str, Any]:
+    total = costs_by_type(sums, run).drop(columns="type").sum()
+    costs, days, share = run.settings["costs"], len(sums.days), day_share(run)
+    # The rest of the day is unknown, so a part of it gives no year.
+    is_whole = share == 1 if run.format_version > 1 else hours_a_day(run) == 24
+    days_a_year = costs.get("days_per_year", 365) if is_whole else nan
     return {
+        "day_share": share,
         "cost_per_day": ratio(total["cost"], days),
         "revenue_per_day": ratio(total["revenue"], days),
         "margin_per_day": ratio(total["margin"], days),
         "cost_per_rider": ratio(total["cost"], total["riders_served"]),
         "margin_per_rider": ratio(total["margin"], total["riders_served"]),
+        "subsidy_per_rider": ratio(max(-total["margin"], 0), total["riders_served"]),
+        "cost_per_year": days_a_year * ratio(total["cost"], days),
         "co2_kg_per_day": ratio(total["co2_kg"], days),
         "co2_g_per_rider": ratio(1000 * total["co2_kg"], total["riders_served"]),
         "currency": costs["currency"],

@@ -1,46 +1,33 @@
 """A scenario's fare metrics, from sums that are computed once a run and kept under `cache/`."""
 
-import json
 from collections import Counter
-from contextlib import suppress
 from typing import Any
 
 from fleetstudy.caching import content_key
-from fleetstudy.errors import FleetstudyError
-from fleetstudy.fingerprint import source_fingerprint
+from fleetstudy.results.metrics.cache import cached
 from fleetstudy.results.metrics.fares import (
     LEG_COLUMNS,
     REQUEST_COLUMNS,
-    fare_totals,
     metrics_of_totals,
+    request_fares,
 )
-from fleetstudy.results.metrics.rides import read_with_offsets
-from fleetstudy.results.store.atomic_write import replace_file
+from fleetstudy.results.metrics.rides import in_warm_up, read_with_offsets
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.vehicle_blocks import blocks_of
 
 
-def summarise_fares(runs: list[Run]) -> dict[str, Any]:
+def summarise_fares(runs: list[Run], km: float) -> dict[str, Any]:
+    """`km` is what the fleet drove, less the warm-up's part."""
+    settings, days = runs[0].settings, sum(len(run.days) for run in runs)
+    rates = settings["fares"], settings["costs"]["fare_base"], settings["costs"]["fare_per_km"]
     totals: dict[str, Any] = Counter()
     for run in runs:
-        totals.update(_run_totals(run))
-    settings, days = runs[0].settings, sum(len(run.days) for run in runs)
+        totals.update(cached(run, f"fares-{content_key(rates)[:8]}", _sum_blocks, rates))
     examples = settings["fares"]["are_examples"] or settings["costs"]["are_examples"]
-    return {**metrics_of_totals(totals, days, settings), "fares_are_examples": examples}
-
-
-def _run_totals(run: Run) -> dict[str, float]:
-    rates = run.settings["fares"], run.settings["costs"]
-    inputs = run.manifest["files"], rates, source_fingerprint(__name__)
-    path = run.folder / "cache" / "fares" / f"{run.name}.json"
-    with suppress(OSError, ValueError, TypeError):
-        seal, totals = json.loads(path.read_bytes())
-        if seal == content_key(inputs, totals):
-            return totals
-    totals = _sum_blocks(run)
-    with suppress(FleetstudyError):  # a read-only folder can still be summarised
-        replace_file(path, json.dumps([content_key(inputs, totals), totals]).encode())
-    return totals
+    return {
+        **metrics_of_totals({**totals, "km": km}, days, settings),
+        "fares_are_examples": examples,
+    }
 
 
 def _sum_blocks(run: Run) -> dict[str, float]:
@@ -48,5 +35,7 @@ def _sum_blocks(run: Run) -> dict[str, float]:
     for block in blocks_of(run):
         requests = read_with_offsets(block, "requests", REQUEST_COLUMNS)
         legs = read_with_offsets(block, "legs", LEG_COLUMNS)
-        totals.update(fare_totals(requests, legs, run.settings))
+        counted = ~in_warm_up(run, requests, "request_s")
+        totals.update(request_fares(requests, legs, run.settings)[counted].sum().to_dict())
+        totals["served"] += int((requests["outcome"][counted] == "served").sum())
     return dict(totals)

@@ -48,25 +48,6 @@ def request_fares(
     return pd.DataFrame(money, requests.index, ["solo_fare", "fare", "tip"])
 
 
-def fare_metrics(
-    requests: pd.DataFrame, legs: pd.DataFrame, settings: dict[str, Any]
-) -> dict[str, float]:
-    """The summary's columns on fares, for one run."""
-    totals = fare_totals(requests, legs, settings)
-    return metrics_of_totals(totals, len(_days(requests, legs)), settings)
-
-
-def fare_totals(
-    requests: pd.DataFrame, legs: pd.DataFrame, settings: dict[str, Any]
-) -> dict[str, float]:
-    """Sums that add up over runs."""
-    return {
-        **request_fares(requests, legs, settings).sum().to_dict(),
-        "served": int((requests["outcome"] == "served").sum()),
-        "km": float(legs["km"].sum()),
-    }
-
-
 def metrics_of_totals(
     totals: Mapping[str, float], days: int, settings: dict[str, Any]
 ) -> dict[str, float]:

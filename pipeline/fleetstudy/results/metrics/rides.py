@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.vehicle_blocks import Block
-from fleetstudy.units import DAY, TICKS_PER_S
+from fleetstudy.units import DAY_S, TICKS_PER_S, ticks
 
-DAY_S = DAY // TICKS_PER_S
 # Times of different vehicles are sorted as one array, each vehicle this far from the next.
 _VEHICLE_STRIDE = 1 << 36
 _REQUEST_COLUMNS = [
@@ -14,7 +14,7 @@ _REQUEST_COLUMNS = [
     *("pickup_s", "dropoff_s", "outcome", "assigned_s", "relaxation", "late_s", "walk_m"),
     "walk_from_s",
 ]
-_LEG_COLUMNS = ["day", "vehicle_id", "end_s", "km", "purpose"]
+_LEG_COLUMNS = ["day", "vehicle_id", "start_s", "end_s", "km", "onboard", "purpose"]
 
 
 def read_with_offsets(block: Block, table: str, columns: list[str] | None = None) -> pd.DataFrame:
@@ -25,6 +25,18 @@ def read_with_offsets(block: Block, table: str, columns: list[str] | None = None
     return frame
 
 
+def in_warm_up(run: Run, records: pd.DataFrame, column: str) -> pd.Series:
+    """Whether each time lies in a warm-up. Only the first day's may reach into the day before's."""
+    start, end = (ticks(3600 * hour) for hour in run.hours)
+    warm_up, day = ticks(run.warm_up_s), ticks(DAY_S)
+    times = np.rint((records[column] + records["offset_s"]) * TICKS_PER_S)
+    until_start = day - (times - start) % day
+    before_later_day = (until_start <= min(warm_up, day - end + start)) & (
+        times < start + (len(run.days) - 1) * day
+    )
+    return ((times < start) | before_later_day) & bool(warm_up)
+
+
 def read_legs(block: Block) -> pd.DataFrame:
     return read_with_offsets(block, "legs", _LEG_COLUMNS)
 
@@ -33,6 +45,7 @@ def read_rides(block: Block, legs: pd.DataFrame) -> pd.DataFrame:
     """Requests with `served`, `wait_s`, `delay_s`, `door_to_door_s`, `companions`, `ridden_km`."""
     rides = read_with_offsets(block, "requests", _REQUEST_COLUMNS)
     rides["served"] = rides["outcome"] == "served"
+    rides["warm_up"] = in_warm_up(block.run, rides, "request_s")
     rides["wait_s"] = (rides["pickup_s"] - rides["request_s"]).round(1)
     arrival_s = rides["dropoff_s"] + rides["walk_from_s"].fillna(0)
     rides["door_to_door_s"] = (arrival_s - rides["request_s"]).round(1)
@@ -43,6 +56,26 @@ def read_rides(block: Block, legs: pd.DataFrame) -> pd.DataFrame:
     rides["companions"] = pd.Series(_companions(pickups, dropoffs), served.index, "float64")
     rides["ridden_km"] = pd.Series(_km_between(legs, pickups, dropoffs), served.index, "float64")
     return rides
+
+
+def counted_km(run: Run, legs: pd.DataFrame, rides: pd.DataFrame) -> pd.Series:
+    """Each leg's km without the warm-up's part.
+
+    An empty leg is the warm-up's if it starts then. A loaded one is shared among its riders.
+    """
+    if not run.warm_up_s:
+        return legs["km"]
+    early = rides[rides["served"] & rides["warm_up"]]
+    starts, early_riders = _vehicle_times(legs, "start_s"), np.zeros(len(legs))
+    for column, sign in (("pickup_s", 1), ("dropoff_s", -1)):
+        times = _vehicle_times(early, column)
+        order = np.argsort(times)
+        so_far = np.append(0, np.cumsum(early["passengers"].to_numpy()[order]))
+        early_riders += sign * so_far[np.searchsorted(times[order], starts, side="right")]
+    of_riders = (1 - early_riders / legs["onboard"].clip(lower=1)).clip(lower=0)
+    return legs["km"] * of_riders.where(
+        legs["onboard"] > 0, ~in_warm_up(run, legs, "start_s") * 1.0
+    )
 
 
 def _vehicle_times(records: pd.DataFrame, column: str) -> np.ndarray:

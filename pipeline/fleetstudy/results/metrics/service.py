@@ -38,6 +38,7 @@ def metrics_of(sums: Sums, hours_a_day: float, day: str | None = None) -> dict[s
         "requests": int(total["requests"]),
         "served": int(served),
         "service_rate": ratio(served, total["requests"]),
+        "km_service_rate": ratio(total["direct_km"], total["requested_km"]),
         "worst_hour_service_rate": float((by_hour["served"] / by_hour["requests"]).min()),
         "mean_wait_s": ratio(total["wait_s"], served),
         "median_wait_s": percentile(waits, 0.5),
@@ -50,6 +51,8 @@ def metrics_of(sums: Sums, hours_a_day: float, day: str | None = None) -> dict[s
             total["rider_seconds"], total["vehicle_days"] * hours_a_day * 3600
         ),
         "shared_rate": ratio(total["shared"], served),
+        "vehicle_hours": ratio(total["vehicle_hours"], len(days)),
+        "riders_per_vehicle_hour": ratio(total["riders_served"], total["vehicle_hours"]),
         **_distance(total),
         **_refusals(total),
         **_riders(total),

@@ -44,7 +44,8 @@ def build_summary(runs: list[Run]) -> pd.DataFrame:
 
 
 def _identity(run: Run) -> dict[str, Any]:
-    return {"scenario": run.scenario, "group": run.manifest["group"], **standard_factors(run)}
+    names = {"scenario": run.scenario, "group": run.manifest["group"], "simulation": run.simulation}
+    return {**names, **standard_factors(run)}
 
 
 def _measured(runs: list[Run]) -> dict[str, Any]:
@@ -52,6 +53,6 @@ def _measured(runs: list[Run]) -> dict[str, Any]:
     return {
         "days": len(sums.days),
         **metrics_of(sums, hours_a_day(runs[0])),
-        **cost_metrics(sums, runs[0].settings["costs"]),
-        **summarise_fares(runs),
+        **cost_metrics(sums, runs[0]),
+        **summarise_fares(runs, float(sums.days["km"].sum())),
     }

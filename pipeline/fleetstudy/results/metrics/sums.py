@@ -3,22 +3,24 @@
 Sums add up over days and vehicles, so only one block of one run is in memory at a time.
 """
 
-import hashlib
-import json
-from contextlib import suppress
 from dataclasses import dataclass, fields
 from functools import reduce
 
 import numpy as np
 import pandas as pd
 
-from fleetstudy.errors import FleetstudyError
-from fleetstudy.fingerprint import source_fingerprint
-from fleetstudy.results.metrics.rides import DAY_S, read_legs, read_rides, read_with_offsets
-from fleetstudy.results.store.atomic_write import replace_file
+from fleetstudy.results.metrics.cache import cached
+from fleetstudy.results.metrics.rides import (
+    counted_km,
+    in_warm_up,
+    read_legs,
+    read_rides,
+    read_with_offsets,
+)
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.vehicle_blocks import Block, blocks_of
 from fleetstudy.schema import DISPATCH_BUDGETS, OUTCOMES, PURPOSES
+from fleetstudy.units import DAY_S, TICKS_PER_S
 
 REFUSALS = OUTCOMES[1:]
 _AREA_SUMS = ["requests", "served", "wait_s", "delay_s"]
@@ -39,7 +41,7 @@ class Sums:
 
 def sum_runs(runs: list[Run]) -> Sums:
     """The stacked sums of some runs, each computed once and kept under `cache/`."""
-    parts = [_cached_frames(run) for run in runs]
+    parts = [cached(run, "sums", _sum_run) for run in runs]
     return Sums(**{f.name: _stack([part[f.name] for part in parts]) for f in fields(Sums)})
 
 
@@ -47,29 +49,9 @@ def _stack(parts: list[dict[str, list]]) -> pd.DataFrame:
     return pd.DataFrame({name: [x for part in parts for x in part[name]] for name in parts[0]})
 
 
-def _cached_frames(run: Run) -> dict[str, dict[str, list]]:
-    inputs = [source_fingerprint(__name__), run.manifest["files"], run.days, demand_hours(run)]
-    key = hashlib.sha256(json.dumps(inputs, sort_keys=True).encode())
-    path = run.folder / "cache" / f"{run.name}.sums"
-    with suppress(OSError, ValueError):
-        seal, body = path.read_bytes().split(b"\n", 1)
-        if seal == _seal(key.digest(), body):
-            return json.loads(body)
-    sums = _sum_run(run)
-    frames = {f.name: getattr(sums, f.name).to_dict("list") for f in fields(Sums)}
-    body = json.dumps(frames, separators=(",", ":")).encode()
-    with suppress(FleetstudyError):  # a read-only folder can still be summarised
-        replace_file(path, _seal(key.digest(), body) + b"\n" + body)
-    return frames
-
-
-def _seal(key: bytes, body: bytes) -> bytes:
-    """Changes when the inputs do, and when the cached sums are damaged."""
-    return hashlib.sha256(key + body).hexdigest().encode()
-
-
-def _sum_run(run: Run) -> Sums:
-    return reduce(_add, map(_sum_block, blocks_of(run)))
+def _sum_run(run: Run) -> dict[str, dict[str, list]]:
+    sums = reduce(_add, map(_sum_block, blocks_of(run)))
+    return {f.name: getattr(sums, f.name).to_dict("list") for f in fields(Sums)}
 
 
 def _add(first: Sums, second: Sums) -> Sums:
@@ -91,12 +73,15 @@ def _add(first: Sums, second: Sums) -> Sums:
 def _sum_block(block: Block) -> Sums:
     legs = read_legs(block)
     rides = read_rides(block, legs)
-    vehicles = _vehicle_days(block)
-    sums = _request_sums(block.run, rides)
+    legs["km"] = counted_km(block.run, legs, rides)
+    on_board = _rider_seconds(block.run, rides).groupby(rides["day"], observed=False).sum()
+    rides = rides[~rides["warm_up"]] if block.run.warm_up_s else rides
+    vehicles, sums = _vehicle_days(block), _request_sums(rides)
     days = pd.concat(
         [
             sums.groupby(rides["day"], observed=False).sum(),
             rides.groupby("day", observed=False)["late_s"].max().fillna(0).rename("max_late_s"),
+            on_board,
             _km_by_day(legs),
             vehicles.groupby("day", observed=False)[["vehicle_days", "vehicle_hours"]].sum(),
             _window_sums(block),
@@ -114,11 +99,8 @@ def _sum_block(block: Block) -> Sums:
     )
 
 
-def _request_sums(run: Run, rides: pd.DataFrame) -> pd.DataFrame:
+def _request_sums(rides: pd.DataFrame) -> pd.DataFrame:
     served = rides["served"]
-    in_hours = [
-        _demand_seconds(run, rides[c] + rides["offset_s"]) for c in ("pickup_s", "dropoff_s")
-    ]
     takes_time = rides["door_to_door_s"] > 0
     if_served = {
         "riders_served": rides["passengers"],
@@ -127,7 +109,6 @@ def _request_sums(run: Run, rides: pd.DataFrame) -> pd.DataFrame:
         "response_s": rides["assigned_s"] - rides["request_s"],
         "shared": rides["companions"] > 0,
         "companions": rides["companions"],
-        "rider_seconds": rides["passengers"] * (in_hours[1] - in_hours[0]),
         "direct_s": rides["direct_s"],
         "direct_km": rides["direct_km"],
         "speed_kmh": (3600 * rides["ridden_km"] / rides["door_to_door_s"]).where(takes_time),
@@ -143,6 +124,7 @@ def _request_sums(run: Run, rides: pd.DataFrame) -> pd.DataFrame:
             "requests": 1,
             "riders": rides["passengers"].astype("int64"),
             "served": served,
+            "requested_km": rides["direct_km"],
             "unserved_direct_s": rides["direct_s"] * ~served,
             **{reason: rides["outcome"] == reason for reason in REFUSALS},
             **{name: values.fillna(0) * served for name, values in if_served.items()},
@@ -151,20 +133,22 @@ def _request_sums(run: Run, rides: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def demand_hours(run: Run) -> tuple[float, float]:
-    return run.settings["demand"]["start_hour"], run.settings["demand"]["end_hour"]
-
-
 def hours_a_day(run: Run) -> float:
-    start, end = demand_hours(run)
+    start, end = run.hours
     return end - start
 
 
-def _demand_seconds(run: Run, times: pd.Series) -> pd.Series:
-    """How much of the run's simulated hours lies before each time."""
-    start, end = (3600 * hour for hour in demand_hours(run))
-    day = np.minimum(np.floor(times / DAY_S), len(run.days) - 1)
-    return day * (end - start) + (times - day * DAY_S).clip(start, end) - start
+def _rider_seconds(run: Run, rides: pd.DataFrame) -> pd.Series:
+    """Time on board within the simulated hours, in which the warm-up's riders take seats too."""
+    start, end = (3600 * hour for hour in run.hours)
+
+    def simulated_before(column: str) -> pd.Series:
+        times = rides[column] + rides["offset_s"]
+        day = np.floor((times - start) / DAY_S).clip(0, len(run.days) - 1)
+        return day * (end - start) + (times - day * DAY_S).clip(start, end)
+
+    on_board = simulated_before("dropoff_s") - simulated_before("pickup_s")
+    return (rides["passengers"] * on_board).fillna(0).rename("rider_seconds")
 
 
 def _km_by_day(legs: pd.DataFrame) -> pd.DataFrame:
@@ -173,22 +157,24 @@ def _km_by_day(legs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _vehicle_days(block: Block) -> pd.DataFrame:
-    vehicles = read_with_offsets(block, "vehicles")
-    start, end = (
-        _demand_seconds(block.run, vehicles["offset_s"] + seconds)
-        for seconds in (vehicles["shift_start_s"], vehicles["shift_end_s"].fillna(DAY_S))
-    )
-    return vehicles.assign(
-        vehicle_days=1, seat_days=vehicles["capacity"], vehicle_hours=(end - start) / 3600
-    )
+    vehicles, shifts = (read_with_offsets(block, table) for table in ("vehicles", "shifts"))
+    start, end = (3600 * hour for hour in block.run.hours)
+    paid = shifts["end_s"].fillna(end).clip(start, end) - shifts["start_s"].clip(start, end)
+    keys = ["offset_s", "vehicle_id"]
+    hours = shifts.assign(vehicle_hours=paid / 3600).groupby(keys)["vehicle_hours"].sum()
+    vehicles = vehicles.join(hours, on=keys).fillna({"vehicle_hours": 0})
+    return vehicles.assign(vehicle_days=1, seat_days=vehicles["capacity"])
 
 
 def _window_sums(block: Block) -> pd.DataFrame:
     timings = ["seconds_total", "seconds_dispatch", "cpu_seconds"]
-    columns = ["day", "new_requests", "open_requests", *timings, *DISPATCH_BUDGETS]
+    columns = ["day", "time_s", "new_requests", "open_requests", *timings, *DISPATCH_BUDGETS]
     windows = read_with_offsets(block, "windows", columns)
-    busy = (windows["new_requests"] > 0) | (windows["open_requests"] > 0)
+    last_moment = windows.assign(time_s=windows["time_s"] - 1 / TICKS_PER_S)
+    counted = ~in_warm_up(block.run, last_moment, "time_s")
+    busy = counted & ((windows["new_requests"] > 0) | (windows["open_requests"] > 0))
     sums = windows[[*timings, *DISPATCH_BUDGETS]].fillna(0)
+    sums.loc[~counted, ["seconds_dispatch", *DISPATCH_BUDGETS]] = 0
     sums["busy_windows"] = busy
     sums["busy_seconds"] = sums["seconds_total"] * busy
     sums["busy_cpu_seconds"] = sums["cpu_seconds"] * busy

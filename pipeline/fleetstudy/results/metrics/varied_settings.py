@@ -19,6 +19,7 @@ _HAVE_A_COLUMN = {
 _NO_EFFECT = {
     *("study", "target", "export_graphs_s", "workers", "scheduler", "processed_dir"),
     *("output_dir", "dispatch.target", "rebalance.target"),
+    *("threads", "demand.calendar_days", "fleet.columns", "fleet.ignore_columns"),
 }
 _KEPT_WHOLE = {"fleet.types", "costs.types"}
 

@@ -1,6 +1,5 @@
 """Writing derived files, so that a reader never sees half of one."""
 
-import os
 import uuid
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from fleetstudy.errors import FleetstudyError
 
 
 def replace_file(path: Path, content: str | bytes) -> None:
-    partial = path.with_name(f".{path.name}.{os.getpid()}.{uuid.uuid4().hex[:8]}")
+    partial = path.with_name(f".{uuid.uuid4().hex}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

@@ -10,6 +10,7 @@ import os
 import shutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -17,13 +18,14 @@ from uuid import uuid4
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from fleetstudy.caching import file_checksum
+from fleetstudy.caching import content_key, file_checksum
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.schema import FORMAT_VERSION
 
 Manifest = dict[str, Any]
 
-REQUIRED_TABLES = ("requests", "legs", "windows", "vehicles")
+_TABLES_OF_FORMAT_1 = ("requests", "legs", "windows", "vehicles")
+REQUIRED_TABLES = (*_TABLES_OF_FORMAT_1, "shifts")
 TABLES = (*REQUIRED_TABLES, "rv_graph", "rtv_graph")
 DERIVED = ("summary.parquet", "tables", "report.html", "figures")
 SIZING = "sizing.parquet"
@@ -69,7 +71,7 @@ class Store:
     def verified_runs(self) -> tuple[dict[str, Manifest], list[str]]:
         """The manifests of whole runs, and the names of damaged ones, which are removed."""
         paths = sorted(self.folder.glob("runs/*__*.json"))
-        found = {path.stem: _verified(path, path.stem, self.folder) for path in paths}
+        found = {path.stem: _verified(path, path.stem, self.folder.joinpath) for path in paths}
         whole = {name: manifest for name, manifest in found.items() if manifest}
         damaged = [name for name in found if name not in whole]
         for name in damaged:
@@ -103,7 +105,7 @@ class Store:
         shelf = self._shelf(name, manifest["key"])
         shutil.rmtree(shelf, ignore_errors=True)
         for file in manifest["files"]:
-            _link(self.folder / file, shelf / file)
+            _link(self.folder / file, _on_shelf(shelf, file))
         self._manifest_path(name).replace(shelf / "manifest.json")
         for file in manifest["files"]:
             (self.folder / file).unlink()
@@ -113,12 +115,12 @@ class Store:
     def restore(self, name: str, key: str) -> Manifest | None:
         """Bring back a run that was set aside, if it is there and whole."""
         shelf = self._shelf(name, key)
-        manifest = _verified(shelf / "manifest.json", name, shelf)
+        manifest = _verified(shelf / "manifest.json", name, partial(_on_shelf, shelf))
         if manifest is None or manifest["key"] != key:
             return None
         self.remove_derived()
         for file in manifest["files"]:
-            _link(shelf / file, self.folder / file)
+            _link(_on_shelf(shelf, file), self.folder / file)
         (shelf / "manifest.json").replace(self._manifest_path(name))
         shutil.rmtree(shelf)
         return manifest
@@ -144,7 +146,8 @@ class Store:
         return self.folder / "runs" / f"{name}.json"
 
     def _shelf(self, name: str, key: str) -> Path:
-        return self.folder / SET_ASIDE / f"{name}__{key}"
+        # Short, since Windows limits a path to 260 characters.
+        return self.folder / SET_ASIDE / f"{name[:48]}-{content_key(name, key)}"
 
     @contextmanager
     def _replacing(self, target: Path) -> Iterator[Path]:
@@ -159,7 +162,11 @@ def run_files(name: str, tables: Mapping[str, Path]) -> dict[str, str]:
     return {f"{table}/{name}.parquet": file_checksum(path) for table, path in tables.items()}
 
 
-def _verified(path: Path, name: str, root: Path) -> Manifest | None:
+def _on_shelf(shelf: Path, file: str) -> Path:
+    return shelf / f"{file.partition('/')[0]}.parquet"
+
+
+def _verified(path: Path, name: str, place: Callable[[str], Path]) -> Manifest | None:
     try:
         manifest = json.loads(path.read_text(encoding="utf-8"))
         if manifest["format_version"] > FORMAT_VERSION:
@@ -167,13 +174,14 @@ def _verified(path: Path, name: str, root: Path) -> Manifest | None:
                 f"{path} was written by a newer fleetstudy. Upgrade, or set another output_dir."
             )
         files = manifest["files"]
-        required = {f"{table}/{name}.parquet" for table in REQUIRED_TABLES}
+        tables = _TABLES_OF_FORMAT_1 if manifest["format_version"] == 1 else REQUIRED_TABLES
+        required = {f"{table}/{name}.parquet" for table in tables}
         allowed = {f"{table}/{name}.parquet" for table in TABLES}
         whole = (
             set(manifest) >= _MANIFEST_FIELDS
             and str(manifest["key"]).isalnum()
             and required <= set(files) <= allowed
-            and all(file_checksum(root / file) == files[file] for file in files)
+            and all(file_checksum(place(file)) == files[file] for file in files)
         )
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return None

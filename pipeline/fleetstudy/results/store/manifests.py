@@ -8,6 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.results.store.migration import shifts_of_format_1
 from fleetstudy.results.store.parquet import read_table
 from fleetstudy.schema import FORMAT_VERSION
 
@@ -16,7 +17,10 @@ _REQUIRED = ("format_version", "scenario", "group", "days", "settings", "fleet",
 
 @dataclass(frozen=True)
 class Run:
-    """One stored run: a scenario's day, or all of its days under `carry_over`."""
+    """One stored run: a scenario's day, or all of its days under `carry_over`.
+
+    Scenarios that differ only in their rates share a run's `name`, and with it the records.
+    """
 
     folder: Path
     name: str
@@ -25,6 +29,24 @@ class Run:
     @property
     def scenario(self) -> str:
         return self.manifest["scenario"]
+
+    @property
+    def simulation(self) -> str:
+        """The `scenario` of the records."""
+        return self.manifest.get("simulation", self.scenario)
+
+    @property
+    def format_version(self) -> int:
+        return self.manifest["format_version"]
+
+    @property
+    def hours(self) -> tuple[float, float]:
+        """The start and end of the simulated hours, which leave out any warm-up."""
+        return self.settings["demand"]["start_hour"], self.settings["demand"]["end_hour"]
+
+    @property
+    def warm_up_s(self) -> float:
+        return self.settings["demand"].get("warm_up_s", 0.0)
 
     @property
     def days(self) -> list[str]:
@@ -39,6 +61,9 @@ class Run:
 
     def read(self, table: str, columns: list[str] | None = None, filters: Any = None) -> pa.Table:
         """This run's part of a table. Unless filtered, repeated text is dictionary-encoded."""
+        if table == "shifts" and self.format_version == 1:
+            shifts = shifts_of_format_1(self.read("vehicles"), self.days)
+            return shifts.select(columns or shifts.column_names)
         return read_table(self.path(table), columns, filters)
 
 
@@ -51,7 +76,26 @@ def read_runs(folder: str | Path) -> list[Run]:
             f"{folder} holds no results: there is no runs/*.json. "
             "Name the output_dir of a finished `fleetstudy run`."
         )
-    return [Run(folder, path.stem, _read_manifest(path)) for path in paths]
+    return [
+        Run(folder, path.stem, manifest)
+        for path in paths
+        for manifest in _at_each_rates(_read_manifest(path))
+    ]
+
+
+def _at_each_rates(manifest: dict[str, Any]) -> list[dict[str, Any]]:
+    """A sweep over costs or fares gives one stored run a scenario for each."""
+    return [
+        manifest
+        | {name: manifest[name] + suffix for name in ("scenario", "group")}
+        | {"simulation": manifest["scenario"], "settings": manifest["settings"] | rates}
+        for suffix, rates in manifest.get("rates", {}).items()
+    ] or [manifest]
+
+
+def distinct_records(runs: list[Run]) -> list[Run]:
+    """Each stored run once, however many rates it is costed at."""
+    return list({run.name: run for run in runs}.values())
 
 
 def runs_by_scenario(runs: list[Run]) -> dict[str, list[Run]]:

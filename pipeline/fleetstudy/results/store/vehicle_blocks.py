@@ -29,7 +29,9 @@ class Block:
         if self.count == 1:
             return self.run.read(table, columns)
         parts, first = [], 0
-        for batch in read_batches(self.run.path(table), columns):
+        whole = table == "shifts"  # few rows, and an earlier format has no such file
+        path = self.run.path(table)
+        for batch in [self.run.read(table, columns)] if whole else read_batches(path, columns):
             keys = np.arange(first, first + len(batch))
             if table != "windows":
                 vehicles = batch["vehicle_id"].fill_null(-1).to_numpy()

@@ -7,7 +7,7 @@ from fleetstudy.errors import FleetstudyError
 from fleetstudy.network.many_pairs import direct_rides
 from fleetstudy.settings.fleet import MAX_FLEET, FleetSettings
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.study.plan import PlannedRun
+from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.sizing.search import SizeSearch, candidate_sizes
 from fleetstudy.units import TICKS_PER_S
 

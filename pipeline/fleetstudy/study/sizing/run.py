@@ -32,7 +32,7 @@ def size_fleets(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
     for settings in scenarios:
         check_sizable(settings)
     with clear_disk_errors():
-        planner = plan(scenarios, defaults)
+        planner = plan(scenarios, defaults, options.quiet)
         sizings = _sizings(planner, scenarios)
         with open_session(planner, only=options.only, quiet=options.quiet) as session:
             _take_in_stored(session, planner, sizings)

@@ -11,7 +11,8 @@ from fleetstudy.results.metrics.summary import summarise_scenario
 from fleetstudy.results.metrics.target import cautious_values, margins
 from fleetstudy.results.searches import OUT_OF_TRIES, RUN_FAILED, SETTLED
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.study.plan import PlannedRun, Planner
+from fleetstudy.study.plan import Planner
+from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.session import Session
 from fleetstudy.study.sizing.fleets import resized
 from fleetstudy.study.sizing.search import SizeSearch
@@ -46,7 +47,7 @@ class Sizing:
         if not all(map(session.holds, runs)):
             self.failed_size = size
             return
-        names = dict.fromkeys(run.scenario for run in runs)
+        names = dict.fromkeys(run.row_name for run in runs)
         seeds = [summarise_scenario(session.store.folder, name) for name in names]
         self.record(size, seeds, free=free)
 

@@ -1,0 +1,79 @@
+"""What a choice of days and hours leaves out, or flatters."""
+
+from fleetstudy.demand.operating_days import (
+    ONE_DAY,
+    calendar_of,
+    is_whole_day,
+    operating_days,
+    select_days,
+)
+from fleetstudy.demand.prepared import PreparedTrips
+from fleetstudy.settings.data import DemandSettings
+from fleetstudy.settings.hours import on_the_clock
+
+
+def demand_cautions(trips: PreparedTrips, demand: DemandSettings) -> list[str]:
+    found = (_cold_start, _past_midnight, _tails_left_out, _cut_at_midnight)
+    return [caution for find in found if (caution := find(trips, demand))]
+
+
+def _cold_start(trips: PreparedTrips, demand: DemandSettings) -> str | None:
+    start, calendar = demand.start_hour, calendar_of(trips)
+    if demand.warm_up_s or is_whole_day(demand):
+        return None
+    if not any(calendar.count(day, start - 1, start) for day in select_days(trips, demand)):
+        return None
+    return (
+        f"There is no warm-up: the fleet starts empty at {on_the_clock(start)}, though riders "
+        "would be on board from before. That flatters the service. Set demand.warm_up_s=7200."
+    )
+
+
+def _past_midnight(trips: PreparedTrips, demand: DemandSettings) -> str | None:
+    if not (is_whole_day(demand) and 0 < demand.start_hour == calendar_of(trips).turn_hour()):
+        return None
+    turn = on_the_clock(demand.start_hour)
+    return (
+        f"The trips run past midnight, so an operating day runs from {turn} to {turn}. "
+        "demand.calendar_days=true cuts days at midnight."
+    )
+
+
+def _tails_left_out(trips: PreparedTrips, demand: DemandSettings) -> str | None:
+    """Trips just after midnight, where the hours run up to midnight and stop short of them."""
+    calendar, days = calendar_of(trips), select_days(trips, demand)
+    if demand.calendar_days or demand.end_hour < 24:
+        return None
+    tails = [day for day in calendar.tails if day - ONE_DAY in days and day not in days]
+    lost = sum(calendar.count(day, demand.end_hour - 24, 24) for day in tails)
+    if not lost:
+        return None
+    end = max(calendar.tails[day] for day in tails) / 60
+    mend = f"demand.end_hour={24 + int(end) + 1}"
+    if demand.start_hour < int(end) + 1:
+        mend = "demand.calendar_days=true, which makes that date a day of its own"
+    return (
+        f"{lost:,.0f} trips after {on_the_clock(demand.end_hour)}, as on the morning of "
+        f"{tails[0]}, are not simulated. To include them, set {mend}."
+    )
+
+
+def _cut_at_midnight(trips: PreparedTrips, demand: DemandSettings) -> str | None:
+    """Data exported by calendar date starts and ends in the middle of an operating day."""
+    calendar, turn = calendar_of(trips), demand.end_hour - 24
+    orphans = calendar.orphans(operating_days(trips, demand), turn) if turn > 0 else {}
+    if not orphans:
+        return None
+    sentences = []
+    if not demand.days:
+        sentences.append(
+            f"{sum(orphans.values()):,.0f} trips before {on_the_clock(turn)}, as on "
+            f"{min(orphans)}, end an operating day that the data does not hold, and are not "
+            "simulated."
+        )
+    if short := [day for day in select_days(trips, demand) if day + ONE_DAY not in trips.days]:
+        sentences.append(
+            f"The data ends at midnight after {', '.join(map(str, short[:5]))}, so those nights "
+            "have no later requests. Leave them out with demand.days."
+        )
+    return " ".join(sentences)

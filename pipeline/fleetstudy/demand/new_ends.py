@@ -1,0 +1,42 @@
+"""New ends for a trip that is used again, since copies with the same ends would pool too well."""
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+# An end moves by at most this share of the straight line between the trip's ends.
+REACH = 0.5
+
+
+def move_ends(
+    ends: np.ndarray, points: np.ndarray, nodes: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Ends near `ends`, which are the [origins, destinations] of one hour's n trips.
+
+    Each moves to one of the √n nearest ends of its kind, so that busy places stay busy and empty
+    ones empty. Where that is out of reach, it moves to one of the `nodes` within reach.
+    `points` has every node's position in metres.
+    """
+    reach = REACH * np.linalg.norm(points[ends[0]] - points[ends[1]], axis=1)
+    network = KDTree(points[nodes])
+    return np.stack([_move(side, reach, points, nodes, network, rng) for side in ends])
+
+
+def _move(
+    ends: np.ndarray,
+    reach: np.ndarray,
+    points: np.ndarray,
+    nodes: np.ndarray,
+    network: KDTree,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    here, rows = points[ends], np.arange(len(ends))
+    count = min(math.isqrt(len(ends)), 100) + 1
+    distance, neighbour = KDTree(here).query(here, count + 1)
+    rank = rng.integers(1, count + 1, len(ends))  # the nearest is the end itself
+    far = distance[rows, rank] > reach
+    moved = ends[np.where(far, rows, neighbour[rows, rank])]
+    for row, near in zip(rows[far], network.query_ball_point(here[far], reach[far]), strict=True):
+        moved[row] = nodes[rng.choice(near)] if len(near) else ends[row]
+    return moved

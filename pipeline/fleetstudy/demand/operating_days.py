@@ -1,0 +1,156 @@
+"""Which days a service runs, and when they start and end, as its trips show.
+
+Trips are stored by calendar date. An operating day bears the date on which it starts, and may
+run on into the next.
+"""
+
+import math
+from datetime import date, timedelta
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from fleetstudy.demand.prepared import PreparedTrips
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.settings.data import DemandSettings
+from fleetstudy.units import HOUR
+
+ONE_DAY = timedelta(days=1)
+_MINUTE = HOUR // 60
+# A date is just the tail of the day before if its trips follow that day's this closely,
+_LONGEST_LULL_MINUTES = 4 * 60
+_LATEST_TAIL_MINUTE = 8 * 60  # and are over by then.
+_QUIET_SHARE = 0.01  # of the busiest hour's trips: stragglers do not keep a service open
+_WHOLE_SHARE = 0.99  # of all trips: hours that hold so many are the service's whole day
+
+
+class Calendar:
+    """The trips of each date, by the minute."""
+
+    def __init__(self, trips: PreparedTrips) -> None:
+        self.by_minute = {day: _by_minute(trips, day) for day in trips.days}
+        self.tails = {day: end for day in trips.days if (end := self._tail_end(day))}
+
+    def _tail_end(self, day: date) -> int:
+        """The minute by which a date's trips are over, if it is a tail; else 0."""
+        if day - ONE_DAY not in self.by_minute:
+            return 0
+        own, before = (np.flatnonzero(self.by_minute[d]) for d in (day, day - ONE_DAY))
+        follows = own[0] + 1440 - before[-1] <= _LONGEST_LULL_MINUTES
+        return int(own[-1]) + 1 if follows and own[-1] < _LATEST_TAIL_MINUTE else 0
+
+    def count(self, day: date, start_hour: float, end_hour: float) -> float:
+        """The trips between two hours of a day, which may lie before 0 and after 24."""
+        dates = (day - ONE_DAY, day, day + ONE_DAY)
+        minutes = np.concatenate([self.by_minute.get(d, np.zeros(1440)) for d in dates])
+        return float(minutes[round((24 + start_hour) * 60) : round((24 + end_hour) * 60)].sum())
+
+    def orphans(self, days: list[date], turn_hour: float) -> dict[date, float]:
+        """The trips before `turn_hour` of each date whose eve is not among the `days`."""
+        eves = set(days)
+        early = {d: self.count(d, 0, turn_hour) for d in self.by_minute if d - ONE_DAY not in eves}
+        return {day: count for day, count in early.items() if count}
+
+    def turn_hour(self) -> float:
+        """When one operating day gives way to the next: midnight, unless tails show otherwise."""
+        if not self.tails:
+            return 0.0
+        days, end = (
+            [day for day in self.by_minute if day not in self.tails],
+            max(self.tails.values()),
+        )
+        # A whole hour reads better, if it cuts off no more of the first morning.
+        hours = (float(math.ceil(end / 60)), end / 60)
+        lost, turn = min((sum(self.orphans(days, hour).values()), -hour) for hour in hours)
+        return -turn if lost < sum(self.count(day, 0, 24) for day in self.tails) else 0.0
+
+    def service_hours(self) -> tuple[int, int]:
+        """The whole hours from opening to closing: all but the longest quiet spell."""
+        by_hour = self._pooled().reshape(24, 60).sum(axis=1)
+        busy = np.flatnonzero(by_hour > _QUIET_SHARE * by_hour.max())
+        gaps = np.diff(busy, prepend=busy[-1] - 24)
+        opens = int(busy[gaps.argmax()])
+        return opens, opens + 25 - int(gaps.max())
+
+    def share_of_day(self, start_hour: float, end_hour: float) -> float:
+        """How much of the service's daily hours lies between two hours."""
+        first, last = round(start_hour * 60), round(end_hour * 60)
+        pooled = self._pooled()
+        if np.tile(pooled, 2)[first:last].sum() >= _WHOLE_SHARE * pooled.sum():
+            return 1.0
+        opens, closes = self.service_hours()
+        shifts = np.array([-24, 0, 24])
+        overlap = np.minimum(closes + shifts, end_hour) - np.maximum(opens + shifts, start_hour)
+        # Hours in which the service is closed are no part of its day, but they are not free.
+        return min((overlap.clip(0).sum() or end_hour - start_hour) / (closes - opens), 1.0)
+
+    def _pooled(self) -> np.ndarray:
+        return np.sum(list(self.by_minute.values()), axis=0)
+
+
+def _by_minute(trips: PreparedTrips, day: date) -> np.ndarray:
+    """A rounded time counts in every minute that it may stand for."""
+    columns, counts = trips.trips_of(day), np.zeros(1440)
+    for step in np.unique(columns["step"]):
+        width = max(int(step) // _MINUTE, 1)
+        slots = columns["tick"][columns["step"] == step] // (width * _MINUTE)
+        counts += np.repeat(np.bincount(slots, minlength=1440 // width), width) / width
+    return counts
+
+
+def calendar_of(trips: PreparedTrips) -> Calendar:
+    return _calendar_in(trips.folder)
+
+
+@lru_cache(maxsize=4)
+def _calendar_in(folder: Path) -> Calendar:
+    return Calendar(PreparedTrips.open(folder))
+
+
+def is_whole_day(demand: DemandSettings) -> bool:
+    return demand.end_hour - demand.start_hour >= 24 - 1e-9
+
+
+def with_operating_hours(trips: PreparedTrips, demand: DemandSettings) -> DemandSettings:
+    """The hours from 0 to 24 stand for the whole operating day, wherever that starts."""
+    if demand.calendar_days or (demand.start_hour, demand.end_hour) != (0, 24):
+        return demand
+    turn = calendar_of(trips).turn_hour()
+    return demand.model_copy(update={"start_hour": turn, "end_hour": turn + 24})
+
+
+def operating_days(trips: PreparedTrips, demand: DemandSettings) -> list[date]:
+    """Every day of the data, less dates that hold only the end of the day before."""
+    calendar, turn = calendar_of(trips), max(demand.end_hour - 24, 0)
+    days = [day for day in trips.days if calendar.count(day, turn, 24)]
+    if demand.calendar_days:
+        return days
+    hours = demand.start_hour, min(demand.end_hour, 24)
+    return [
+        day
+        for day in days
+        if day not in calendar.tails or (not is_whole_day(demand) and calendar.count(day, *hours))
+    ]
+
+
+def select_days(trips: PreparedTrips, demand: DemandSettings) -> list[date]:
+    """The days to simulate, in order. Raises FleetstudyError if the data cannot give `demand`."""
+    if demand.parties == "recorded" and not trips.has_passengers:
+        raise FleetstudyError(
+            "demand.parties=recorded needs passenger counts, and these trips have none. "
+            "Use demand.parties=drawn, or name the column with data.columns.passengers."
+        )
+    days = sorted(set(demand.days or operating_days(trips, demand) or trips.days))
+    for day in days:
+        check_day(trips, day)
+    return days
+
+
+def check_day(trips: PreparedTrips, day: date) -> None:
+    if day in trips.days:
+        return
+    held = ", ".join(map(str, trips.days))
+    if len(trips.days) > 10:
+        held = f"{len(trips.days)} days from {trips.days[0]} to {trips.days[-1]}"
+    raise FleetstudyError(f"demand.days names {day}, which has no trips. The data holds {held}.")

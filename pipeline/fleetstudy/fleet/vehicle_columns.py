@@ -1,0 +1,132 @@
+"""Which column of a vehicle file holds what."""
+
+import re
+from difflib import get_close_matches
+from pathlib import Path
+
+import pandas as pd
+
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.settings.fleet import MAX_SEATS, FleetSettings
+
+_PLACE = "(start|starting|depot|garage|base|home|initial)"
+_SHIFT = "((shift|duty|work|service|available)_?)"
+_UNIT = "(_?(time|hour|h|s|seconds))?"
+# Headers are in lower case, with underscores between words.
+_HEADERS = {
+    "name": "(vehicle_?)?(name|id)|vehicle|veh_?id|(vehicle|fleet)_(no|nr|number)|call_?sign",
+    "type": "((vehicle|veh)_?)?(type|class)",
+    "count": "count|quantity|qty|(number_of|num|no_of|n)_vehicles|vehicle_count",
+    "capacity": "((passenger|seat|seating|vehicle|pax|number_of|num|no_of|n|max)_?)?"
+    "(capacity|seats)|max_(passengers|pax)",
+    "start_node": f"({_PLACE}_?)?node(_?id)?",
+    "start_lat": f"({_PLACE}_?)?lat(itude)?",
+    "start_lon": f"({_PLACE}_?)?(lon|lng|long|longitude)",
+    "shift_start": f"{_SHIFT}?(start|begin){_UNIT}|{_SHIFT}from|sign_on|on_duty",
+    "shift_end": f"{_SHIFT}?(end|finish){_UNIT}|{_SHIFT}(to|until)|sign_off|off_duty",
+}
+ROLES = tuple(_HEADERS)
+# Words that make an unknown column a likely holder of a role that no column has.
+_HINTS = {
+    "capacity": "seat|capac|pax|passenger|persons|people|places",
+    "count": "count$|quantity|^vehicles$|how_many|^number$|^fleet_size$",
+    "start_node": "node|depot|garage|location|link|position|^x$|^y$|_x$|_y$|geom|wkt",
+    "shift_start": "shift|duty|start|begin|^from$|^t_?0$",
+    "shift_end": "shift|duty|^end|_end|finish|until|^to$|^t_?1$",
+    "type": "type|category|model",
+}
+# Limits of real fleets that the simulation does not know.
+_NOT_MODELLED = re.compile(
+    "wheelchair|^wc_|break|lunch|battery|kwh|range|speed|standing|day_of|weekday|^days?$|date$"
+    "|^end_(node|lat|lon)|^status$|^active$"
+)
+_CLOCK_LIKE = r"\d{1,2}([:.][0-5]\d){1,2}\s*([aApP][mM])?|\d{1,2}\s*[aApP][mM]"
+
+
+def tidy(header: object) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", str(header))
+    return re.sub(r"[\W_]+", "_", spaced.lower()).strip("_")
+
+
+def _same(one: object, other: object) -> bool:
+    return tidy(one).replace("_", "") == tidy(other).replace("_", "")
+
+
+def find_columns(path: Path, table: pd.DataFrame, fleet: FleetSettings) -> dict[str, str]:
+    """Each role's column in a table of text. Stops at a column that may matter and is unclear."""
+
+    def named(setting: str, name: str) -> str:
+        for header in table.columns:
+            if _same(header, name):
+                return header
+        raise FleetstudyError(
+            f"{setting} names '{name}', but {path} has only: {', '.join(table.columns)}."
+        )
+
+    given = fleet.columns.model_dump(exclude_none=True)
+    roles = {role: named(f"fleet.columns.{role}", name) for role, name in given.items()}
+    ignored = [named("fleet.ignore_columns", name) for name in fleet.ignore_columns]
+    free = [header for header in table.columns if header not in [*roles.values(), *ignored]]
+    for role, pattern in _HEADERS.items():
+        fits = [header for header in free if re.fullmatch(pattern, tidy(header))]
+        if role not in roles and fits:
+            if role != "name" and not all(table[fits[0]].equals(table[other]) for other in fits):
+                raise FleetstudyError(
+                    f"{path}: the columns {' and '.join(fits)} could each hold the {role}. "
+                    f"Name one, as in fleet.columns.{role}={tidy(fits[0])}"
+                )
+            roles[role] = min(fits, key=lambda header: (tidy(header) != role, header))
+            free = [header for header in free if header not in fits]
+    for header in free:
+        if likely := _suspected_role(path, fleet, table[header], roles):
+            raise FleetstudyError(
+                f"{path}: the column '{header}' is not understood, and may hold the {likely}. If "
+                f"so, add fleet.columns.{likely}={tidy(header)} (the choices are "
+                f"{', '.join(ROLES)}). If it does not matter, add {_ignoring(fleet, header)}"
+            )
+    if not roles:
+        raise FleetstudyError(f"{path} needs a header with some of: {', '.join(ROLES)}.")
+    if ("start_lat" in roles) != ("start_lon" in roles):
+        raise FleetstudyError(
+            f"{path} has only one coordinate of the start. Name the other column with "
+            "fleet.columns.start_lat or fleet.columns.start_lon."
+        )
+    return roles
+
+
+def not_modelled(passed_over: list[str], fleet: FleetSettings) -> list[str]:
+    """The columns that describe limits which the simulation lacks, unless ignored on purpose."""
+    return [
+        header
+        for header in passed_over
+        if _NOT_MODELLED.search(tidy(header))
+        and not any(_same(header, name) for name in fleet.ignore_columns)
+    ]
+
+
+def _ignoring(fleet: FleetSettings, header: str) -> str:
+    names = ",".join(f"'{tidy(name)}'" for name in [*fleet.ignore_columns, header])
+    return f'"fleet.ignore_columns=[{names}]"'
+
+
+def _suspected_role(
+    path: Path, fleet: FleetSettings, cells: pd.Series, roles: dict[str, str]
+) -> str | None:
+    header = str(cells.name)
+    name, values = tidy(header), cells[cells != ""]
+    if values.empty or _NOT_MODELLED.search(name):
+        return None
+    found = {*roles, *(["start_node"] if {"start_lat", "start_lon"} <= set(roles) else [])}
+    lacking = [role for role in ROLES if role not in found]
+    suspects = get_close_matches(name, lacking, 1, 0.8)
+    suspects += [role for role, hint in _HINTS.items() if re.search(hint, name)]
+    if values.str.fullmatch(_CLOCK_LIKE).all():
+        if {"shift_start", "shift_end"} <= found and re.search("shift|start|end", name):
+            raise FleetstudyError(
+                f"{path}: the column '{header}' seems to hold a further shift. Give each "
+                f"shift a row with the vehicle's name, or add {_ignoring(fleet, header)}"
+            )
+        suspects += ["shift_start", "shift_end"]
+    if pd.to_numeric(values, errors="coerce").isin(range(1, MAX_SEATS + 1)).all():
+        suspects += ["capacity", "count", "start_node"]
+    return next((role for role in suspects if role in lacking), None)

@@ -1,0 +1,67 @@
+"""What the reader must know beside the answer."""
+
+from collections import defaultdict
+
+from fleetstudy.report.wording import counted, duration
+from fleetstudy.results.reading import Results
+from fleetstudy.results.store.manifests import Run
+
+_KM_SHORTFALL = 0.02  # of the share of km served, below the share of requests
+
+
+def cautions_of(results: Results) -> list[str]:
+    summary = results.summary
+    cautions = _of_the_runs(results)
+    if results.runs[0].manifest["data"]["synthetic"]:
+        cautions.append("The data is synthetic: these figures describe no real city.")
+    if len(late := summary[summary["late_requests"] > 0]):
+        cautions.append(
+            f"Traffic slowed after some rides were promised. In {counted(len(late), 'scenario')} "
+            f"of {len(summary)}, up to {late['late_rate'].max():.2%} of rides overran a limit, by "
+            f"at most {duration(late['max_late_s'].max())}. They count as served; see Lateness."
+        )
+    if summary["relaxed_rate"].max() > 0:
+        share = summary["relaxed_rate"].max()
+        cautions.append(f"The dispatcher widened the limits of up to {share:.1%} of rides.")
+    if (shortfall := (summary["service_rate"] - summary["km_service_rate"]).max()) > _KM_SHORTFALL:
+        cautions.append(
+            "Long trips are refused more often than short ones: the share of requested km served "
+            f"is up to {100 * shortfall:.1f} points below the share of requests."
+        )
+    days: dict[str, set[str]] = defaultdict(set)
+    for run in results.runs:
+        days[run.scenario].update(run.days)
+    if len(set(map(frozenset, days.values()))) > 1:
+        cautions.append("The scenarios do not all cover the same days; compare them with care.")
+    if (summary["day_share"] < 1).any():
+        cautions.append(
+            "Only part of the service's day is simulated. Sums of money for a day cover those "
+            "hours alone, with their share of the cost of owning the vehicles. If the service "
+            "runs in no other hours, say so with costs.service_hours."
+        )
+    if summary["costs_are_examples"].any():
+        cautions.append("Money and CO2 rest on example rates, not on any operator's accounts.")
+    return cautions
+
+
+def _of_the_runs(results: Results) -> list[str]:
+    scenarios: dict[str, set[str]] = defaultdict(set)
+    for run in results.runs:
+        data = run.manifest["data"]
+        of_inputs = [line for account in data.get("accounts", []) for line in account["warnings"]]
+        for caution in [*data["warnings"], *of_inputs, *_of_the_settings(run)]:
+            scenarios[caution].add(run.scenario)
+    total = len(results.scenarios)
+    return [
+        caution if len(own) == total else f"In {len(own)} of {total} scenarios: {caution}"
+        for caution, own in scenarios.items()
+    ]
+
+
+def _of_the_settings(run: Run) -> list[str]:
+    if run.format_version > 1 or run.hours == (0, 24):
+        return run.manifest.get("cautions", [])
+    return [
+        "An earlier release stored this part of a day. It has no warm-up, which may flatter the "
+        "service, and it bears a whole day's cost of owning the vehicles. Run it again."
+    ]

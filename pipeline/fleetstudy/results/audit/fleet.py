@@ -1,0 +1,113 @@
+"""Checks that the recorded vehicles and shifts are those of the settings or the vehicle file."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetstudy.results.audit.findings import Findings
+from fleetstudy.results.audit.records import Records
+from fleetstudy.results.audit.roads import Roads
+from fleetstudy.results.store.manifests import Run
+from fleetstudy.units import DAY, ticks
+
+Spell = tuple[float, float]
+
+
+def stated_fleet(run: Run) -> list[dict[str, Any]] | None:
+    """Like vehicles in the order of their ids. Format 1 did not keep a vehicle file's."""
+    fleet = run.settings["fleet"]
+    if fleet["file"] or "vehicles" in run.manifest["fleet"]:
+        return run.manifest["fleet"].get("vehicles")
+    plain = {"count": fleet["size"], "capacity": fleet["capacity"]}
+    stated = []
+    for name, kind in sorted((fleet["types"] or {"car": plain}).items()):
+        start, end = kind.get("shift_start_hour", 0), kind.get("shift_end_hour")
+        shifts_s = [[start * 3600, end and end * 3600]]
+        stated.append({**kind, "type": name, "start_node": None, "shifts_s": shifts_s})
+    return stated
+
+
+def check_fleet_size(run: Run, size: int, found: Findings) -> None:
+    stated = stated_fleet(run)
+    listed = size if stated is None else sum(entry["count"] for entry in stated)
+    if not size == listed == run.manifest["fleet"]["size"]:
+        found.add("fleet", f"{size:,} vehicles are recorded, which is not the stated fleet size")
+    seats = [entry["capacity"] for entry in stated or [] if entry["count"]]
+    if seats and max(seats) != run.manifest["fleet"]["capacity"]:
+        found.add("fleet", "the manifest's largest vehicle is not that of the stated fleet")
+
+
+def check_vehicles(records: Records, roads: Roads, found: Findings) -> None:
+    fleet, run, stated = records.vehicles, records.run, stated_fleet(records.run)
+    ids, days = np.unique(fleet.vehicle_id, return_counts=True)
+    found.flag("fleet", "vehicle is not listed on every day", days != len(run.days), "vehicle", ids)
+    if not stated:
+        too_large = fleet.capacity > run.manifest["fleet"]["capacity"]
+        found.flag(
+            "fleet", "seats differ from the settings", too_large, "vehicle", fleet.vehicle_id
+        )
+        return
+    ends = np.cumsum([entry["count"] for entry in stated])
+    entry = np.searchsorted(ends, fleet.vehicle_id, side="right").clip(max=len(stated) - 1)
+
+    def of_each(values: list[Any]) -> np.ndarray:
+        return np.array(values)[entry]
+
+    shifts = [_in_ticks(one["shifts_s"]) for one in stated]
+    start, end = of_each([own[0][0] for own in shifts]), of_each([own[-1][1] for own in shifts])
+    start = np.where((end == inf) & (fleet.day > 0), 0, start)
+    midnight = fleet.day * float(DAY)
+    recorded_end = np.where(np.isnan(fleet.shift_end), inf, fleet.shift_end - midnight)
+    node = of_each(roads.indices_of_text([one["start_node"] for one in stated]))
+    for fault, wrong in [
+        ("seats differ", fleet.capacity != of_each([one["capacity"] for one in stated])),
+        ("type differs", fleet.type != of_each([one["type"] for one in stated])),
+        ("shift differs", (fleet.shift_start - midnight != start) | (recorded_end != end)),
+        ("start node differs", (fleet.day == 0) & (node >= 0) & (fleet.start_node != node)),
+    ]:
+        found.flag("fleet", f"{fault} from the settings", wrong, "vehicle", fleet.vehicle_id)
+    if run.format_version > 1:
+        _check_spells(records, entry, shifts, found)
+
+
+def _in_ticks(shifts_s: list[list[Any]]) -> list[Spell]:
+    return [(ticks(start), inf if end is None else ticks(end)) for start, end in shifts_s]
+
+
+def _check_spells(
+    records: Records, entry: np.ndarray, shifts: list[list[Spell]], found: Findings
+) -> None:
+    fleet, recorded = records.vehicles, records.shifts
+    spells = [
+        (number, day, *spell)
+        for number in np.unique(entry).tolist()
+        for day in range(len(records.run.days))
+        for spell in _spells(shifts[number], day, records.opens[day], records.closes[day])
+    ]
+    keys = ["vehicle_id", "day", "start", "end"]
+    listed = pd.DataFrame({"vehicle_id": fleet.vehicle_id, "day": fleet.day, "entry": entry})
+    expected = listed.merge(pd.DataFrame(spells, columns=["entry", *keys[1:]], dtype=float))
+    stored = pd.DataFrame({key: getattr(recorded, key) for key in keys}).fillna({"end": inf})
+    both = pd.concat([expected[keys].assign(rows=1), stored.assign(rows=-1)]).astype(float)
+    balance = both.groupby(keys, dropna=False)["rows"].sum().reset_index()
+    wrong, ids = balance["rows"].to_numpy() != 0, balance["vehicle_id"].to_numpy(int)
+    found.flag("fleet", "hours on duty differ from the settings", wrong, "vehicle", ids)
+
+
+def _spells(shifts: list[Spell], day: int, opens: float, closes: float) -> list[Spell]:
+    """A vehicle's unbroken times on duty that reach into one day's hours."""
+    midnight, repeated = day * DAY, []
+    for start, end in shifts:
+        if end < inf:
+            repeated += [(start + d * DAY, end + d * DAY) for d in range(day - 2, day + 2)]
+        else:
+            repeated.append((start if start and not day else min(opens, midnight), inf))
+    spells: list[Spell] = []
+    for start, end in sorted(spell for spell in repeated if spell[0] < closes and spell[1] > opens):
+        if spells and start <= spells[-1][1]:
+            spells[-1] = spells[-1][0], max(spells[-1][1], end)
+        else:
+            spells.append((start, end))
+    return spells

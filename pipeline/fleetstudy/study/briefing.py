@@ -1,0 +1,43 @@
+"""What a command says of its inputs and settings before it simulates."""
+
+from collections.abc import Sequence
+
+from fleetstudy.report.inputs import format_account
+from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.plan import Defaults, Planner, differences
+
+
+def briefing(
+    planner: Planner, scenarios: Sequence[Settings], defaults: Defaults
+) -> tuple[list[str], list[str]]:
+    """The accounts of the inputs, and the warnings; each once."""
+    accounts: list[str] = []
+    warnings = list(planner.trips.warnings)
+    for settings in scenarios:
+        run = planner.runs_of(settings)[0]
+        accounts += map(format_account, run.accounts)
+        warnings += [line for account in run.accounts for line in account.warnings]
+        warnings += run.cautions
+        fleet, usual = settings.fleet, defaults(settings)
+        unused = ["size"] if run.fleet.roster.takes_default_seats else ["size", "capacity"]
+        warnings += [
+            f"fleet.{key} has no effect beside fleet.{'file' if fleet.file else 'types'}."
+            for key in unused
+            if (fleet.file or fleet.types) and getattr(fleet, key) != usual[f"fleet.{key}"]
+        ]
+    return list(dict.fromkeys(accounts)), [f"WARNING: {line}" for line in dict.fromkeys(warnings)]
+
+
+def merged_scenarios(planner: Planner, scenarios: Sequence[Settings]) -> list[str]:
+    """A warning if a sweep gives fewer rows than it has scenarios."""
+    by_row: dict[str, Settings] = {}
+    keys = set()
+    for settings in scenarios:
+        twin = by_row.setdefault(planner.runs_of(settings)[0].row_name, settings)
+        keys.update(differences(twin, settings) if twin is not settings else [])
+    if not keys:
+        return []
+    return [
+        f"WARNING: Scenarios that differ only in {', '.join(sorted(keys))} share one row of the "
+        "summary. To compare them, give each its own output_dir."
+    ]

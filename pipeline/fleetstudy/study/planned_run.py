@@ -1,0 +1,140 @@
+"""A run before it is simulated: what it depends on, and what its manifest will say."""
+
+from dataclasses import asdict, dataclass
+from datetime import date
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from fleetstudy.caching import content_key
+from fleetstudy.demand.operating_days import calendar_of
+from fleetstudy.demand.prepared import PreparedTrips
+from fleetstudy.demand.reading.sources import network_source
+from fleetstudy.files.account import InputAccount
+from fleetstudy.fleet.roster import Roster
+from fleetstudy.fleet.start_nodes import NO_NODE, start_indices
+from fleetstudy.network.prepared import Network
+from fleetstudy.results.store.folder import Manifest
+from fleetstudy.schema import FORMAT_VERSION
+from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.keys import record_settings
+from fleetstudy.study.rates import Rates, rates_of
+from fleetstudy.units import NEVER, TICKS_PER_S
+
+
+class PlannedFleet(NamedTuple):
+    roster: Roster
+    size: int
+    capacity: int  # the largest
+    checksums: dict[str, str]  # of the vehicle file
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedRun:
+    """One task and one stored result: a scenario-day, or all the days under `carry_over`."""
+
+    scenario: str
+    group: str
+    days: tuple[date, ...]
+    settings: Settings
+    network: Network
+    trips: PreparedTrips
+    fleet: PlannedFleet
+    code_version: str
+    rates: dict[str, Rates]  # all at which it is billed, by what each adds to the scenario's name
+    cautions: list[str]
+
+    @property
+    def name(self) -> str:
+        return f"{self.scenario}__{self.days[0]}"
+
+    @property
+    def row_name(self) -> str:
+        """The `scenario` of the summary's row at this run's own rates."""
+        own = rates_of(self.settings)
+        return self.scenario + next(suffix for suffix, rates in self.rates.items() if rates == own)
+
+    @property
+    def key(self) -> str:
+        return content_key(
+            FORMAT_VERSION,
+            record_settings(self.settings),
+            [day.isoformat() for day in self.days],
+            [self.network.key, self.trips.key, self.fleet.roster.key, self.code_version],
+        )
+
+    @property
+    def effort(self) -> float:
+        """A rough guess of the running time, good only for putting long runs first."""
+        demand, service = self.settings.demand, self.settings.service
+        hours = demand.end_hour - demand.start_hour + demand.warm_up_s / 3600
+        reach = (1 + self.fleet.size) ** 0.5 * (60 + service.max_wait_s) ** 1.5
+        work = len(self.days) * hours * demand.scale * reach * min(self.fleet.capacity, 6) ** 0.7
+        return work / self.settings.window_s**0.5
+
+    @property
+    def accounts(self) -> list[InputAccount]:
+        vehicles = filter(None, [self.fleet.roster.account])
+        return [*self.trips.accounts, *self.network.accounts, *vehicles]
+
+    def describe(self) -> Manifest:
+        """The part of the manifest that is known before the run starts."""
+        network, trips, demand = self.network, self.trips, self.settings.demand
+        first_rates = next(iter(self.rates.values()))
+        fleet = {"size": self.fleet.size, "capacity": self.fleet.capacity}
+        return {
+            "format_version": FORMAT_VERSION,
+            "key": self.key,
+            "scenario": self.scenario,
+            "group": self.group,
+            "days": [day.isoformat() for day in self.days],
+            "settings": self.settings.model_dump(mode="json") | first_rates,
+            "rates": self.rates if len(self.rates) > 1 else {},
+            "fleet": fleet | ({"vehicles": self._listed()} if self.settings.fleet.file else {}),
+            "day_share": calendar_of(trips).share_of_day(demand.start_hour, demand.end_hour),
+            "periods": {
+                day.isoformat(): [network.period(day, hour) for hour in range(48)]
+                for day in self.days
+            },
+            "periods_before": [network.period(self.days[0], hour) for hour in range(-24, 0)],
+            "inputs": {**network.checksums, **trips.checksums, **self.fleet.checksums},
+            "network": network_identity(self.settings, network),
+            "code_version": self.code_version,
+            "cautions": self.cautions,
+            "data": {
+                "label": trips.label,
+                "synthetic": trips.synthetic,
+                "rows_read": trips.rows_read,
+                "rows_used": trips.rows_used,
+                "left_out": trips.left_out,
+                "has_own_limits": trips.has_own_limits,
+                "warnings": trips.warnings,
+                "network_notes": network.notes,
+                "accounts": [asdict(account) for account in self.accounts],
+            },
+        }
+
+    def _listed(self) -> list[dict[str, Any]]:
+        """The vehicle file's fleet, for the audit, with like vehicles in a row as one entry."""
+        roster = self.fleet.roster
+        shifts: list[list] = [[] for _ in range(len(roster))]
+        for vehicle, start, end in roster.shifts.to_numpy().tolist():
+            shifts[vehicle].append(
+                [start / TICKS_PER_S, None if end == NEVER else end / TICKS_PER_S]
+            )
+        starts = start_indices(roster, self.network)
+        nodes = [None if node == NO_NODE else str(self.network.node_ids[node]) for node in starts]
+        kinds = roster.vehicles["type"].tolist(), roster.vehicles["capacity"].tolist()
+        fields = ("type", "capacity", "start_node", "shifts_s")
+        return [
+            {"count": len(list(alike)), **dict(zip(fields, values, strict=True))}
+            for values, alike in groupby(zip(*kinds, nodes, shifts, strict=True))
+        ]
+
+
+def network_identity(settings: Settings, network: Network) -> dict[str, Any]:
+    """Where the roads come from and what those files hold."""
+    source = network_source(settings.data)
+    return {
+        "source": "the demo city" if source is None else str(source),
+        "checksum": content_key(sorted(network.checksums.values())),
+    }

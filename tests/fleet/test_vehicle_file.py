@@ -1,0 +1,163 @@
+import random
+import re
+import shlex
+
+import pandas as pd
+import pytest
+
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.fleet.vehicles import roster_of
+from fleetstudy.units import HOUR, NEVER
+from tests.cases import CASES, grid, run
+from tests.study.commands import COMPOSER
+
+
+def roster(path, *overrides):
+    return roster_of(COMPOSER.settings([f"fleet.file={path}", *overrides]).fleet)
+
+
+def read(tmp_path, text, *overrides, encoding="utf-8"):
+    (tmp_path / "vehicles.csv").write_text(text, encoding=encoding)
+    return roster(tmp_path / "vehicles.csv", *overrides)
+
+
+def hours(fleet):
+    return (fleet.shifts[["start", "end"]] / HOUR).round(4).values.tolist()
+
+
+def advice(error):
+    """The settings that a message offers, as a shell would pass them on."""
+    return [shlex.split(text)[0] for text in re.findall(r'"?fleet\.[\w.]+=\S+', str(error))]
+
+
+def test_a_spreadsheet_export_is_read(tmp_path):
+    text = "Name;Type;Seats;Start node;Shift start;Shift end\n"
+    text += "Zoë;van;8;12;6,5;2:30 PM\nNight;;;;22:00;06:00\n;;2;7.0;;\n"
+    fleet = read(tmp_path, text, encoding="utf-16")
+    assert fleet.vehicles["name"].tolist() == ["Zoë", "Night", "3"]
+    assert fleet.vehicles["type"].tolist() == ["van", "car", "car"]
+    assert fleet.vehicles["capacity"].tolist() == [8, 4, 2]
+    assert hours(fleet)[:2] == [[6.5, 14.5], [22, 30]] and fleet.shifts["end"][2] == NEVER
+    results = run(tmp_path / "out", grid(), f"fleet.file={tmp_path / 'vehicles.csv'}")
+    assert results.vehicles()["start_node"][[0, 2]].tolist() == [12, 7]
+
+
+def test_other_names_for_the_columns_are_understood(tmp_path):
+    path = CASES / "vehicles/other_names.csv"
+    assert hours(roster(path)) == [[6, 14], [14, 22]]
+    assert not roster(path).account.passed_over and not roster(path).account.warnings
+    vehicles = run(tmp_path / "out", grid(), f"fleet.file={path}").vehicles()
+    assert vehicles[["capacity", "start_node"]].values.tolist() == [[8, 1], [8, 1]]
+
+
+def test_a_row_stands_for_its_count():
+    fleet = roster(CASES / "vehicles/counts.csv")
+    assert fleet.vehicles["type"].tolist() == ["van"] * 5 + ["car"] * 2
+    assert hours(fleet) == [[6, 22]] * 5 + [[7, 19]] * 2
+    assert fleet.vehicles["name"].is_unique
+
+
+def test_rows_with_one_name_are_shifts_and_ids_follow_first_appearance(tmp_path):
+    text = "name,seats,count,start,end\nb,8,2,14:00,18:00\na,4,1,9:00,10:00\nb,,,6:00,10:00\n"
+    fleet = read(tmp_path, text)
+    assert fleet.vehicles[["name", "capacity"]].values.tolist() == [
+        ["b-1", 8],
+        ["b-2", 8],
+        ["a", 4],
+    ]
+    assert fleet.shifts["vehicle"].tolist() == [0, 0, 1, 1, 2]
+    assert hours(fleet) == [[6, 10], [14, 18]] * 2 + [[9, 10]]
+
+
+def test_dotted_times_are_read_by_the_clock():
+    assert hours(roster(CASES / "vehicles/dotted_times.csv")) == [[6.5, 14.75], [14.25, 22.8333]]
+
+
+def test_a_time_that_could_be_either_is_asked_about(tmp_path):
+    text = "name,shift_start,shift_end\na,6.3,14.15\n"
+    with pytest.raises(FleetstudyError, match="06:30 or 06:18") as error:
+        read(tmp_path, text)
+    readings = [hours(read(tmp_path, text, pasted)) for pasted in advice(error.value)]
+    assert readings == [[[6.5, 14.25]], [[6.3, 14.15]]]
+
+
+def test_an_unknown_column_that_may_hold_the_seats_is_asked_about(tmp_path):
+    text = "name,Sitzplätze,colour\nBus 1,12,red\n"
+    with pytest.raises(FleetstudyError, match="sitzplätze") as error:
+        read(tmp_path, text)
+    named, ignored = (read(tmp_path, text, pasted) for pasted in advice(error.value))
+    assert [fleet.vehicles["capacity"][0] for fleet in (named, ignored)] == [12, 4]
+    assert named.account.passed_over == ["colour"]
+    assert any("fleet.capacity=4" in warning for warning in ignored.account.warnings)
+
+
+def test_limits_that_are_not_modelled_are_named(tmp_path):
+    fleet = read(tmp_path, "name,seats,wheelchair_places,break_start\na,8,2,12:00\n")
+    assert "wheelchair_places, break_start" in fleet.account.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,capacity\na,4\nb,0\n", "vehicle 2 has capacity '0'"),
+        ("name,shift_start\na,dawn\n", "vehicle 1 has shift_start 'dawn'"),
+        ("name,shift_end\na,99\n", "shift_end '99'"),
+        ("name,seats\na,4\na,4\n", "name 'a'.*overlap"),
+        ("name,start,end\na,22:00,7:00\na,6:00,9:00\n", "name 'a'.*overlap"),
+        ("name,seats,start,end\na,4,6,8\na,8,9,12\n", "vehicle 2 has seats '8'"),
+        ("name,capacty\na,4\n", "fleet.columns.capacity=capacty"),
+        ("name,seats,capacity\na,4,6\n", "seats and capacity could each"),
+        ("name,seats\n", "lists 0 vehicles"),
+        ("name,seats\na,4\nb,4\nChecked,\n", "vehicle 3 has name 'Checked'"),
+        ("name,type,seats\na,van,4\nb,van,5\nYhteensä,,9\n", "others' sum"),
+        ((CASES / "vehicles/total_row.csv").read_text(), "name 'Total'"),
+        ((CASES / "vehicles/type_case.csv").read_text(), "type 'van'.*capitals"),
+        ("colour,make\nred,any\n", "needs a header"),
+        ("name,start_node\na,99\n", "start_node '99'"),
+        ("name,lat,lon\na,4.3,52\n", "from every node"),
+        ("name,start,end,start_2\na,6:00,9:00,15:00\n", "further shift"),
+    ],
+)
+def test_a_fault_is_named_with_its_vehicle(tmp_path, text, message):
+    (tmp_path / "vehicles.csv").write_text(text, encoding="utf-8")
+    with pytest.raises(FleetstudyError, match=f"vehicles.csv.*{message}"):
+        run(tmp_path / "out", grid(), f"fleet.file={tmp_path / 'vehicles.csv'}")
+
+
+SYNONYMS = {
+    "name": ["Vehicle", "Call sign", "Kennung", "unit"],
+    "type": ["Vehicle type", "category", "Bauart"],
+    "count": ["Quantity", "Anzahl", "n"],
+    "capacity": ["Seats", "Plätze", "seated", "size"],
+    "start_node": ["Depot node", "depot", "Knoten"],
+    "shift_start": ["Start time", "von", "pull_out"],
+    "shift_end": ["End time", "bis", "pull_in"],
+}
+EXTRAS = {
+    "colour": ["red", "blue"],
+    "year": [2019, 2021],
+    "doors": [3, 5],
+    "wash": ["5:00", "4:00"],
+}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_renamed_reordered_and_added_columns_change_nothing_or_are_named(tmp_path, seed):
+    rows = [["a", "van", 2, 8, 5, "06:00", "14:00"], ["b", "bus", 3, 12, 9, "13:30", "22:00"]]
+    table, rng = pd.DataFrame(rows, columns=list(SYNONYMS)), random.Random(seed)
+    plain = read(tmp_path, table.to_csv(index=False))
+    for _ in range(12):
+        names = {role: rng.choice(SYNONYMS[role]) for role in rng.sample(list(SYNONYMS), 2)}
+        extras = dict(rng.sample(list(EXTRAS.items()), rng.randrange(3)))
+        changed = table.rename(columns=names).assign(**extras)
+        changed = changed[rng.sample(list(changed), changed.shape[1])]
+        suspects = [name.lower().replace(" ", "_") for name in [*names.values(), *extras]]
+        try:
+            fleet = read(tmp_path, changed.to_csv(index=False))
+        except FleetstudyError as error:
+            assert any(f"'{name}'" in str(error) for name in suspects)
+            continue
+        if fleet.key != plain.key:
+            # Only a label may be lost with no more than a mention.
+            lost = [role for role in names if names[role].lower() in fleet.account.passed_over]
+            assert lost and set(lost) <= {"name", "type"}, names
