@@ -1,4 +1,7 @@
+import os
 import pickle
+import subprocess
+import sys
 from datetime import date
 
 import numpy as np
@@ -8,6 +11,7 @@ from fleetstudy.config import load_settings
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.network import cleaning
 from fleetstudy.network.prepared import Network
+from tests.cases import CASES
 from tests.network.roads import (
     SHARED,
     edge_values,
@@ -167,6 +171,28 @@ def test_a_network_pickles_without_its_arrays(tmp_path):
     assert pickle.loads(pickle.dumps(city)).period(FRIDAY, 9) == "weekday_09"
     with pytest.raises(FleetstudyError, match="no prepared network"):
         Network.open(tmp_path)
+
+
+def test_preparing_a_network_compiles_nothing(tmp_path):
+    script = """if True:
+        import sys
+        from numba.core.event import install_recorder
+        from fleetstudy.cli import main
+
+        folder, *networks = sys.argv[1:]
+        own = [["data=custom", f"data.network={network}"] for network in networks]
+        with install_recorder("numba:compile") as compilations:
+            for data in [["data=demo"], *own]:
+                assert main(["prepare", "network", f"processed_dir={folder}", *data]) == 0
+        assert not compilations.buffer
+    """
+    nodes = "id,lat,lon,is_centroid\n1,50,8,0\n2,50.001,8,0\n3,50.002,8,1\n"
+    with_centroid = write_files(tmp_path, nodes=nodes, edges=PAIR + "1,3,1\n3,2,1\n")
+    networks = [with_centroid, CASES / "networks" / "footways.graphml"]
+    # An empty cache, since loading compiled code is no event.
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "compiled")}
+    subprocess.run([sys.executable, "-c", script, tmp_path, *networks], env=environment, check=True)
+    assert len(list((tmp_path / "networks").glob("*/network.json"))) == 3
 
 
 @needs_real_data

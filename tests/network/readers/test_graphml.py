@@ -72,3 +72,10 @@ def test_the_size_limit_counts_unpacked_bytes(tmp_path, monkeypatch):
     (tmp_path / "city.graphml.gz").write_bytes(gzip.compress(b" " * 6000))
     with pytest.raises(FleetstudyError, match="the limit is 5,000"):
         prepare(tmp_path / "city.graphml.gz", tmp_path)
+
+
+def test_the_default_of_a_key_applies(tmp_path):
+    graph = three_nodes()
+    graph.graph["edge_default"] = {"oneway": "no"}
+    graph.add_edges_from([(1, 2), (2, 3), (3, 1, {"oneway": "yes"})])
+    assert set(edge_values(read(graph, tmp_path))) == {(1, 2), (2, 1), (2, 3), (3, 2), (3, 1)}

@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from fleetstudy.errors import FleetstudyError
-from tests.network.roads import STEP_M, edge_values, prepare
+from tests.network.roads import STEP_M, advice, edge_values, facts, prepare, refusal, warnings
 
 osmium = pytest.importorskip("osmium")
 
@@ -46,6 +46,16 @@ def extract(tmp_path, *ways, ways_first=False, spacing=0.001, absent=()):
         ({"access": "no", "motorcar": "yes"}, 50, 50),
         ({"access": "yes", "motor_vehicle": "no"}, None, None),
         ({"area": "yes"}, None, None),
+        ({"access": "delivery"}, None, None),
+        ({"access": "destination"}, 50, 50),
+        ({"motor_vehicle": "delivery; destination"}, 50, 50),
+        ({"impassable": "yes"}, None, None),
+        ({"smoothness": "impassable"}, None, None),
+        ({"oneway": "yes", "oneway:motorcar": "no"}, 50, 50),
+        ({"oneway": "yes", "oneway:bicycle": "no"}, 50, None),
+        ({"oneway:vehicle": "-1"}, None, 50),
+        ({"vehicle:forward": "no"}, None, 50),
+        ({"vehicle:forward": "no", "motorcar": "yes"}, 50, 50),
     ],
 )
 def test_tags_give_direction_and_speed(tmp_path, tags, forward_kmh, backward_kmh):
@@ -113,3 +123,81 @@ def test_the_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "osmium", None)
     with pytest.raises(FleetstudyError, match=r"fleetstudy\[geo\]"):
         prepare(extract(tmp_path, BACK_ROAD), tmp_path)
+
+
+def driven(path, tmp_path, *overrides):
+    times = edge_values(prepare(path, tmp_path, *overrides))
+    return ((1, 2) in times) + ((2, 1) in times)
+
+
+@pytest.mark.parametrize(
+    ("tags", "by_car", "by_taxi", "by_bus"),
+    [
+        ({"access": "no", "psv": "yes"}, 0, 2, 2),
+        ({"motor_vehicle": "no", "taxi": "designated"}, 0, 2, 0),
+        ({"motor_vehicle": "no", "psv": "yes", "taxi": "no"}, 0, 0, 2),
+        ({"access": "psv"}, 0, 2, 2),
+        ({"highway": "busway"}, 0, 0, 2),
+        ({"highway": "pedestrian", "taxi": "yes"}, 0, 2, 0),
+        ({"oneway": "yes", "oneway:bus": "no"}, 1, 1, 2),
+        ({"oneway": "yes", "psv": "yes"}, 1, 1, 1),
+        ({"motor_vehicle:backward": "no", "psv:backward": "yes"}, 1, 2, 2),
+    ],
+)
+def test_roads_for_taxis_and_buses_open_by_a_switch(tmp_path, tags, by_car, by_taxi, by_bus):
+    path = extract(tmp_path, ([1, 2], {"highway": "primary"} | tags), BACK_ROAD)
+    found = [driven(path, tmp_path, f"network.open_to=[{mode}]") for mode in ("", "taxi", "bus")]
+    assert found == [by_car, by_taxi, by_bus]
+    offered = [choice for choices in advice(facts(prepare(path, tmp_path))) for choice in choices]
+    assert driven(path, tmp_path, *offered) == max(found)
+
+
+@pytest.mark.parametrize(
+    ("tags", "for_cars", "for_buses"),
+    [
+        ({"barrier": "bollard"}, False, False),
+        ({"barrier": "bollard", "access": "yes"}, False, False),
+        ({"barrier": "bollard", "motor_vehicle": "yes"}, True, True),
+        ({"barrier": "bollard", "psv": "yes"}, False, True),
+        ({"barrier": "bus_trap"}, False, True),
+        ({"barrier": "toll_booth"}, True, True),
+        ({"barrier": "gate"}, True, True),
+        ({"barrier": "gate", "access": "private"}, False, False),
+        ({"barrier": "gate", "locked": "yes"}, False, False),
+    ],
+)
+def test_a_barrier_cuts_the_road(tmp_path, tags, for_cars, for_buses):
+    path = extract(tmp_path, ([1, 4, 2], {"highway": "primary"}), BACK_ROAD)
+    inside = "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
+    path.write_text(
+        path.read_text().replace('50.0040000" lon="8"/>', f'50.004" lon="8">{inside}</node>')
+    )
+    for modes, is_open in (("", for_cars), ("bus", for_buses)):
+        network = prepare(path, tmp_path, f"network.open_to=[{modes}]")
+        assert (4 in network.node_ids) == is_open
+        assert ("Barriers that cut a road: 1" in facts(network)) != is_open
+
+
+@pytest.mark.parametrize(
+    ("tags", "can_stop"),
+    [
+        ({"highway": "motorway_link"}, False),
+        ({"highway": "trunk", "motorroad": "yes"}, False),
+        ({"highway": "primary", "tunnel": "yes"}, False),
+        ({"highway": "primary", "tunnel": "building_passage"}, True),
+        ({"highway": "trunk", "bridge": "yes"}, True),
+    ],
+)
+def test_stops_are_barred_between_the_ends_of_motorways_and_tunnels(tmp_path, tags, can_stop):
+    network = prepare(extract(tmp_path, ([1, 4, 2], tags), BACK_ROAD), tmp_path)
+    assert sorted(network.node_ids[network.can_stop]) == [1, 2, 3] + [4] * can_stop
+
+
+def test_rules_that_are_not_applied_are_warnings(tmp_path):
+    tags = {"highway": "primary", "access:conditional": "no @ (Mo 7-9)", "vehicle": "anlieger"}
+    found = warnings(prepare(extract(tmp_path, ([1, 2], tags)), tmp_path))
+    assert "access:conditional (1)" in found and "vehicle=anlieger (1)" in found
+
+
+def test_ways_without_their_nodes_say_how_to_ask_for_them(tmp_path):
+    assert "out geom" in refusal(extract(tmp_path, BACK_ROAD, absent=[1, 2, 3]), tmp_path)
