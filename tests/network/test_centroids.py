@@ -6,7 +6,9 @@ import pytest
 from tests.network.roads import advice, edge_values, facts, from_tables, warnings
 
 # A street 1 - 2 - 3 of 100 s a block, and the centroid 9 of zone A, 5 s from each end.
-NODES = "node_id,lat,lon,zone_id,node_type\n1,50,8,,\n2,50.01,8,,\n3,50.02,8,,\n9,50.01,8.001,A,{}\n"
+NODES = (
+    "node_id,lat,lon,zone_id,node_type\n1,50,8,,\n2,50.01,8,,\n3,50.02,8,,\n9,50.01,8.001,A,{}\n"
+)
 LINKS = "from_node_id,to_node_id,directed,travel_time_s,facility_type\n1,2,0,100,\n2,3,0,100,\n"
 CONNECTORS = "1,9,0,5,{0}\n3,9,0,5,{0}\n"
 

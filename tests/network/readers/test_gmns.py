@@ -15,7 +15,7 @@ from tests.network.roads import (
 )
 
 ENDS = "from_node_id,to_node_id"
-BOTH_WAYS = "{0}\n1,2,{1}\n2,1,{1}\n"
+BOTH_WAYS = "{0}\n1,2,{1}\n2,1,{1}\n2,3,{1}\n3,2,{1}\n"
 
 
 def short_cut(tmp_path, column, cell, *overrides, usual="", **files):
@@ -168,7 +168,7 @@ def test_local_coordinates_keep_their_distances(tmp_path, crs, metres):
 @pytest.mark.parametrize("length", ["length", "other"])
 def test_small_local_coordinates_are_not_taken_for_degrees(tmp_path, length):
     edges = BOTH_WAYS.format(f"u,v,{length}", "50")
-    folder = write_files(tmp_path, nodes="id,x,y\n1,0,0\n2,30,40\n", edges=edges)
+    folder = write_files(tmp_path, nodes="id,x,y\n1,0,0\n2,30,40\n3,60,80\n", edges=edges)
     choice = advice(refusal(folder, tmp_path))[0]
     assert edge_values(prepare(folder, tmp_path, *choice), "length_m")[1, 2] == pytest.approx(50)
 

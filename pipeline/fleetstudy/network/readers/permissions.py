@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -54,7 +55,9 @@ def closed_rows(edges: Sheet, dialect: Dialect) -> dict[str, np.ndarray]:
     """The rows that are not driven, by reason."""
     closed = {}
     is_granted, is_barred = _by_access(edges)
-    if column := edges.filled_column("allowed_uses"):
+    # GMNS's NONE is a value, unless it fills the column as a word for empty.
+    column = edges.column("allowed_uses")
+    if column and (len(edges.words(column)[1]) > 1 or not edges.blank(column).all()):
         wanted = ", ".join(["cars", *edges.settings.open_to])
         edges.note(column, f"who may use the road; driven if open to {wanted}")
         is_open = _by_uses(edges, column, dialect)
@@ -147,7 +150,7 @@ def _by_access(edges: Sheet) -> tuple[np.ndarray, np.ndarray]:
                 continue  # a count or a name, which only shares the tag's name
             edges.refuse(~known, column, "yes, no, or an access value of OpenStreetMap")
             edges.note(column, "access")
-            says = yes | (is_word & _each(edges, column, _allows_all_parts))
+            says = yes | (is_word & _each(edges, column, partial(_allows_all_parts, keys)))
             allowed = np.where(edges.blank(column), allowed, says)
             if key not in CAR_KEYS[1:]:
                 granted |= says
@@ -155,6 +158,7 @@ def _by_access(edges: Sheet) -> tuple[np.ndarray, np.ndarray]:
     return granted, ~is_open
 
 
-def _allows_all_parts(cell: str) -> bool:
+def _allows_all_parts(keys: tuple[str, ...], cell: str) -> bool:
     # A list in brackets is OSMnx's, of the ways that make up one edge.
-    return all(map(allows, tag_values(cell))) if cell.startswith("[") else allows(cell)
+    parts = tag_values(cell) if cell.startswith("[") else [cell]
+    return all(allows(part, keys) for part in parts)
