@@ -62,7 +62,7 @@ def test_a_rider_above_a_tunnel_is_picked_up_on_the_street(tmp_path, overrides, 
     pytest.importorskip("osmium")
     inputs = cases.grid("trips/above_a_tunnel.csv", "networks/tunnel.osm")
     requests = cases.run(tmp_path / "out", *inputs, *overrides).requests()
-    assert requests.direct_m.tolist() == pytest.approx([1000 * km], abs=50)
+    assert requests.direct_km.tolist() == pytest.approx([km], abs=0.05)
 
 
 def test_ways_that_carry_their_own_coordinates_are_read(tmp_path):

@@ -1,5 +1,6 @@
 """From x and y in a network's own coordinate system to degrees."""
 
+import re
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 # Plain coordinates with no place on the globe, and the metres in their unit.
 LOCAL_SYSTEMS = {"local": 1.0, "local_ft": 0.3048}
 DEGREES = "EPSG:4326"
-_NAMES_OF_DEGREES = {"epsg:4326", "4326", "wgs84", "wgs 84"}
+_NAMES_OF_DEGREES = {"epsg:4326", "wgs84", "wgs 84"}
 # They are laid on the equator, where a degree is as long both ways, in the open Atlantic.
 _LOCAL_LON = -30.0
 _METRES_PER_DEGREE = np.radians(6_371_008.8)
@@ -40,11 +41,14 @@ class Projection(NamedTuple):
 def usual_spelling(crs: str) -> str:
     """One name for WGS 84, and EPSG:3735 for a bare 3735."""
     crs = crs.strip().removeprefix("+init=")
+    # A spreadsheet may have saved the code as 3735.0 or 3,735.
+    if code := re.fullmatch(r"(\d+)[.,\s]?(\d{3})([.,]0+)?", crs):
+        crs = f"EPSG:{code[1]}{code[2]}"
     if crs.lower() in _NAMES_OF_DEGREES or (crs.startswith("+proj=longlat") and "WGS84" in crs):
         return DEGREES
     if crs.lower() in LOCAL_SYSTEMS:
         return crs.lower()
-    return f"EPSG:{crs}" if crs.isdigit() else crs
+    return crs
 
 
 def parse_crs(crs: str, named_by: str) -> "CRS":

@@ -117,6 +117,7 @@ def test_pasting_the_first_advice_gives_the_same_network(tmp_path, column, name)
         ("is_bidirectional", [1, 1, 1, 1, 1, 1, 1]),
         ("direction", [0, 0, -1, 0, 0, 0, 0]),
         ("car_allowed", [1, 1, 0, 1, 1, 1, 1]),
+        ("bus_only", [0, 0, 1, 0, 0, 0, 0]),
         ("road_closed", [0, 0, 1, 0, 0, 0, 0]),
     ],
 )
@@ -156,3 +157,27 @@ def test_every_row_is_used_or_left_out_for_a_reason(tmp_path):
         "from_a_node_to_itself": 1,
         "outside_the_largest_part": 1,
     }
+
+
+def test_osmnxs_tables_in_parquet_raise_no_question(tmp_path):
+    expected = from_tables(tmp_path, EDGES, NODES).key
+    more = {"geometry": b"\x01\xff\xfe", "reversed": False, "maxspeed": "30", "key": 0}
+    others = {"cycleway": "track", "maxspeed:hgv": 60, "oneway:bicycle": "no", "walk_time": 99}
+    edges = EDGES.assign(**more, **others, osmid=[[1, 2]] * 7, seen=pd.Timestamp("2024-03-05"))
+    edges.to_parquet(tmp_path / "edges.parquet")
+    NODES.assign(geometry=b"\xff").to_parquet(tmp_path / "nodes.parquet")
+    network = prepare(tmp_path, tmp_path)
+    assert network.key == expected and not warnings(network)
+
+
+def test_a_usual_name_with_other_values_can_be_passed_over(tmp_path):
+    expected = from_tables(tmp_path, EDGES, NODES).key
+    folder = write_files(tmp_path, edges=EDGES.assign(access="controlled"))
+    [choice] = advice(refusal(folder, tmp_path))
+    assert prepare(folder, tmp_path, *choice).key == expected
+
+
+def test_a_row_of_totals_is_no_node(tmp_path):
+    expected = from_tables(tmp_path, EDGES, NODES).key
+    network = from_tables(tmp_path, EDGES, NODES.to_csv(index=False) + "Total,250.01,40.006,\n")
+    assert network.key == expected and network.accounts[0].left_out == {"row_of_totals": 1}

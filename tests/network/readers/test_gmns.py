@@ -185,6 +185,14 @@ def test_faults_of_the_coordinate_system_are_named(tmp_path):
     assert "outside the area" in warnings(prepare(folder, tmp_path))
 
 
+@pytest.mark.parametrize("code", ["32632", "32632.0", '"32,632"', "epsg:32632"])
+def test_the_config_gives_the_system(tmp_path, code):
+    pytest.importorskip("pyproj")
+    nodes, config = "id,x,y\n1,500000,0\n2,500000,100\n", f"dataset_name,crs\nA,{code}\n"
+    folder = write_files(tmp_path, node=nodes, link="u,v\n1,2\n2,1\n", config=config)
+    assert prepare(folder, tmp_path).lon == pytest.approx(9)
+
+
 def test_a_setting_that_finds_nothing_to_apply_to_is_named(tmp_path):
     idle = ["network.units.time=min", "network.pass_over=[sped]"]
     found = warnings(from_tables(tmp_path, "u,v\n1,2\n2,1\n", NODES, *idle))

@@ -79,3 +79,9 @@ def test_the_default_of_a_key_applies(tmp_path):
     graph.graph["edge_default"] = {"oneway": "no"}
     graph.add_edges_from([(1, 2), (2, 3), (3, 1, {"oneway": "yes"})])
     assert set(edge_values(read(graph, tmp_path))) == {(1, 2), (2, 1), (2, 3), (3, 2), (3, 1)}
+
+
+def test_a_directed_edge_keeps_its_direction_whatever_else_its_tag_says(tmp_path):
+    graph = three_nodes()
+    graph.add_edges_from([(1, 2, {"oneway": "[False, True]"}), (2, 3, {"oneway": "-1"}), (3, 1)])
+    assert set(edge_values(read(graph, tmp_path))) == {(1, 2), (2, 3), (3, 1)}

@@ -33,7 +33,8 @@ def read_coordinates(
         sheet.refuse(np.isnan(values), column, "a coordinate")
     like_degrees = np.mean((abs(x) <= 360) & (abs(y) <= 180)) > 0.5
     says_degrees = (east, north) == (sheet.column("lon"), sheet.column("lat")) and like_degrees
-    system = None if crs == DEGREES or crs in LOCAL_SYSTEMS else parse_crs(crs, named_by)
+    needs_no_system = crs == DEGREES or crs in LOCAL_SYSTEMS or (says_degrees and not setting)
+    system = None if needs_no_system else parse_crs(crs, named_by)
 
     if crs == DEGREES or (says_degrees and crs not in LOCAL_SYSTEMS):
         if not like_degrees:

@@ -32,12 +32,13 @@ def read_directions(
     role, column = found
     forward, backward, unclear = one_way_cells(edges, role, column)
     expected = "yes, no, or -1 for the other direction" if role == "oneway" else "yes or no"
-    edges.refuse(unclear, column, expected)
+    # OSMnx may list the values of merged ways; the edge's own direction holds all the same.
+    edges.refuse(unclear & (not dialect.directed_graph), column, expected)
     blank = edges.blank(column)
     meaning = "whether the road is two-way" if role == "two_way" else "whether the road is one-way"
     edges.note(column, meaning)
     if dialect.directed_graph:
-        both = ~forward & ~backward & ~blank
+        both = ~forward & ~backward & ~blank & ~unclear
         return np.ones(len(edges), bool), both & ~has_reverse(source, target)
     if role == "directed":
         forward |= blank

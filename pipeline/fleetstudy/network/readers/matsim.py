@@ -1,12 +1,14 @@
 """MATSim's network XML, in versions 1 and 2."""
 
 import re
+from itertools import chain
 from pathlib import Path
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.network.graph import RoadGraph
-from fleetstudy.network.limits import MAX_EDGES, MAX_NODES
+from fleetstudy.network.limits import MAX_EDGES, MAX_NODES, MAX_XML_ATTRIBUTES, check_size
 from fleetstudy.network.readers.dialect import Dialect
+from fleetstudy.network.readers.names import letters
 from fleetstudy.network.readers.sheet import Sheet
 from fleetstudy.network.readers.speeds import FASTEST_KMH
 from fleetstudy.network.readers.tables import graph_from_sheets
@@ -21,6 +23,7 @@ _SYSTEMS = {
     "ch1903_lv03": "EPSG:21781",
     "ch1903_lv03_plus": "EPSG:2056",
 }
+# Every link is one direction: MATSim itself does not read `oneway`.
 _ROLES: dict[str, tuple[str, ...]] = {
     "source": ("from",),
     "target": ("to",),
@@ -31,38 +34,40 @@ _ROLES: dict[str, tuple[str, ...]] = {
     "road_class": ("osm:way:highway", "type"),
     "tunnel": ("osm:way:tunnel",),
 }
-# Every link is one direction: MATSim itself does not read `oneway`.
-_NEVER_READ = ("oneway", "capacity", "permlanes", "origid")
+_SYSTEM_ATTRIBUTE = "coordinateReferenceSystem"
 
 
 class _Reader(XmlReader):
-    def __init__(self, path: Path) -> None:
+    """Keeps only the `wanted` attributes of links, and the names of the others."""
+
+    def __init__(self, path: Path, wanted: set[str]) -> None:
         super().__init__(path, "MATSim XML")
         self.nodes, self.links = Rows(path, "nodes", MAX_NODES), Rows(path, "links", MAX_EDGES)
-        self.about: dict[str, str] = {}
-        self.skipped: set[str] = set()
+        self.system = ""
+        self.is_wanted: dict[str, bool] = {}  # by the attributes of links
         self.capped = 0
-        self._row = self.about
+        self._wanted = set(map(letters, wanted))
+        self._row: dict[str, str] = {}
         self._attribute = ""
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
-        if name in ("node", "link"):
-            self._row = attributes
-        elif name == "attribute":
+        if name == "attribute":
             self._attribute = attributes.get("name", "")
+        elif name in ("node", "link"):
+            self._row = attributes
 
     def end(self, name: str, text: str) -> None:
-        if name == "attribute":
+        if name == "attribute" and self.parents[-2:-1] in (["node"], ["link"]):
             self._row.setdefault(self._attribute, cell(text))
-        elif name in ("node", "link"):
-            row, self._row = self._row, self.about
-            if name == "node":
-                self.nodes.add(row)
-            else:
-                self.links.add(self._tidied(row))
+            check_size(self.path, "attributes of one element", len(self._row), MAX_XML_ATTRIBUTES)
+        elif name == "attribute" and self._attribute == _SYSTEM_ATTRIBUTE:
+            self.system = text.strip()
+        elif name == "node":
+            self.nodes.add(self._row)
+        elif name == "link":
+            self.links.add(self._tidied(self._row))
 
     def _tidied(self, link: dict[str, str]) -> dict[str, str]:
-        self.skipped.update(name for name in _NEVER_READ if link.pop(name, None) is not None)
         link["modes"] = link.get("modes", "car") or "none"
         try:
             # Artificial links may have any speed, up to "Infinity".
@@ -71,12 +76,17 @@ class _Reader(XmlReader):
                 self.capped += "car" in link["modes"]
         except ValueError:
             pass  # the table's reader names the cell
-        return link
+        if not link.keys() <= self.is_wanted.keys():
+            self.is_wanted |= {name: letters(name) in self._wanted for name in link}
+            count = len(self.is_wanted)
+            check_size(self.path, "different attributes of links", count, MAX_XML_ATTRIBUTES)
+        return {name: value for name, value in link.items() if self.is_wanted[name]}
 
 
 def read_matsim(path: Path, settings: NetworkSettings, crs: str | None) -> RoadGraph:
     """The links open to cars, at their free speed."""
-    reader = _Reader(path)
+    named = [*settings.columns.model_dump(exclude_none=True).values(), *settings.pass_over]
+    reader = _Reader(path, {"id", *named, *chain(*_ROLES.values())})
     reader.read()
     node_frame, link_frame = reader.nodes.frame(), reader.links.frame()
     if node_frame.empty or not {"from", "to"} <= set(link_frame):
@@ -91,13 +101,13 @@ def read_matsim(path: Path, settings: NetworkSettings, crs: str | None) -> RoadG
     links.for_reference = set(link_frame)
     links.usual_names = dict.fromkeys(links.usual_names, ()) | _ROLES
     dialect = Dialect(
-        crs=_system(reader.about.get("coordinateReferenceSystem", "")),
+        crs=_system(reader.system),
         units={"length": "m", "speed": "mps"},
         stated_by="MATSim's file",
         any_use_is_known=True,
     )
     graph = graph_from_sheets(Sheet(node_frame, path, settings, "nodes"), links, dialect, crs)
-    graph.account.passed_over += sorted(reader.skipped)
+    graph.account.passed_over += [name for name, kept in reader.is_wanted.items() if not kept]
     if reader.capped:
         graph.account.facts.append(f"Car links slowed to {FASTEST_KMH} km/h: {reader.capped:,}.")
     return graph

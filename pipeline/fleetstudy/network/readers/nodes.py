@@ -27,6 +27,9 @@ def read_nodes(sheet: Sheet, dialect: Dialect, crs: str | None) -> Nodes:
     check_size(sheet.name, "nodes", len(sheet), MAX_NODES)
     column = sheet.column("node_id") or sheet.require("node_id", _id_guess(sheet))
     sheet.note(column, "node id")
+    is_total = sheet.text(column).str.fullmatch("(grand )?totals?:?|sum", case=False)
+    if sheet.text(column)[~is_total].str.match(r"-?\d").all() and not is_total.all():
+        sheet.drop(is_total.to_numpy(bool), "row_of_totals")
     ids = _short(sheet, column, sheet.ids(column))
     lat, lon, projection = read_coordinates(sheet, dialect, crs)
     table = pd.DataFrame({"id": ids, "lat": lat, "lon": lon, "zone": _zones(sheet)})

@@ -117,6 +117,9 @@ def _by_uses(edges: Sheet, column: str, dialect: Dialect) -> np.ndarray:
             f"fleet may drive those, set {listing('open_to', [*settings.open_to, *names])}; "
             f"if not, set {listing('avoid_uses', [*settings.avoid_uses, *names])}"
         )
+    named = [*settings.open_to, *settings.avoid_uses]
+    if absent := [use for use in named if not any(normalise(use) in some for some in uses)]:
+        edges.account.facts.append(f"No road lists {listed(absent)} in {column}.")
     reserved = {use for some in uses if not some & wanted for use in some} & {"taxi", "bus"}
     if reserved - avoided:
         edges.account.facts.append(
@@ -148,7 +151,8 @@ def _by_access(edges: Sheet) -> tuple[np.ndarray, np.ndarray]:
             known = ~is_word | _each(edges, column, is_known_access)
             if key != "access" and not known.all():
                 continue  # a count or a name, which only shares the tag's name
-            edges.refuse(~known, column, "yes, no, or an access value of OpenStreetMap")
+            expected = "yes, no, or an access value of OpenStreetMap"
+            edges.refuse(~known, column, f"{expected}. {edges.how_to_pass_over(column)}")
             edges.note(column, "access")
             says = yes | (is_word & _each(edges, column, partial(_allows_all_parts, keys)))
             allowed = np.where(edges.blank(column), allowed, says)

@@ -51,6 +51,7 @@ _MEANINGS = {
     "tunnel": "which roads are tunnels",
     "centroid": "which nodes are centroids",
 }
+_OTHER_MODES = OTHER_USES - {"none"}
 _COMPASS = r"([nsew]{1,2}b?|(north|south|east|west)+(bound)?)?"
 
 
@@ -114,18 +115,19 @@ def _hints_at(column: str, role: str) -> bool:
 
 
 def _edge_role(edges: Sheet, column: str, all_timed: bool) -> str | None:
+    if set(normalise(column).split("_")) & {*_OTHER_MODES, "cycleway", "footway", "sidewalk"}:
+        # Such as walk_time or oneway:bicycle, unless it reserves the road.
+        return "closed" if "only" in column.lower() and edges.flags(column)[0].any() else None
     cells = [cell for cell in edges.text(column).str.lower().unique()[:1000] if cell]
     if role := _measure_role(edges, column, cells, all_timed):
         return role
     if role := _direction_role(edges, column, cells):
         return role
     uses = [set(split_uses(cell)) for cell in cells]
-    names_uses = _mostly([bool(some & (CAR_USES | OTHER_USES - {"none"})) for some in uses])
+    names_uses = _mostly([bool(some) and some <= CAR_USES | _OTHER_MODES for some in uses])
     yes, is_word = edges.flags(column)
-    if (
-        not _hints_at(column, "closed")
-        and "facility" not in column.lower()
-        and (names_uses or (_hints_at(column, "allowed_uses") and is_word.any()))
+    if not _hints_at(column, "closed") and (
+        names_uses or (_hints_at(column, "allowed_uses") and is_word.any())
     ):
         return None if all(some & CAR_USES for some in uses) else "allowed_uses"
     for role in ("closed", "tunnel"):
@@ -172,9 +174,6 @@ def _direction_role(edges: Sheet, column: str, cells: list[str]) -> str | None:
         return None
     # In GMNS it tells which way the link's shape is drawn.
     if letters(column) == "dirflag" and "directed" in map(letters, edges.frame.columns):
-        return None
-    # Contraflow for other modes, as in oneway:bicycle.
-    if set(normalise(column).split("_")) & OTHER_USES:
         return None
     forward, backward, unclear = one_way_cells(edges, role, column)
     current = np.ones(len(edges), bool), np.zeros(len(edges), bool)

@@ -13,7 +13,7 @@ from fleetstudy.files.account import InputAccount
 from fleetstudy.files.tables import read_table
 from fleetstudy.files.values import is_missing, parse_flags, to_numbers
 from fleetstudy.network.accounting import leave_out
-from fleetstudy.network.readers.advice import naming
+from fleetstudy.network.readers.advice import listing, naming
 from fleetstudy.network.readers.names import EDGE_NAMES, NAMES, NODE_NAMES, letters
 from fleetstudy.settings.network import NetworkSettings
 
@@ -134,7 +134,11 @@ class Sheet:
         return places, list(values)
 
     def text(self, column: str) -> pd.Series:
-        return self.frame[column].astype("string").fillna("").str.strip()
+        cells = self.frame[column]
+        if cells.dtype == object:
+            # Parquet may hold shapes as bytes, and lists.
+            cells = cells.map(_as_text, na_action="ignore")
+        return cells.astype("string").fillna("").str.strip()
 
     def flags(self, column: str) -> tuple[np.ndarray, np.ndarray]:
         """Which cells say yes, and which say neither yes, no nor nothing."""
@@ -142,8 +146,12 @@ class Sheet:
 
     def yes_or_no(self, column: str) -> np.ndarray:
         yes, unclear = self.flags(column)
-        self.refuse(unclear, column, "yes or no")
+        self.refuse(unclear, column, f"yes or no. {self.how_to_pass_over(column)}")
         return yes
+
+    def how_to_pass_over(self, column: str) -> str:
+        names = [*self.settings.pass_over, column]
+        return f"To leave the column unread, set {listing('pass_over', names)} instead"
 
     def ids(self, column: str) -> pd.Series:
         """Ids as text. A column of whole numbers loses the number format of a spreadsheet."""
@@ -187,6 +195,12 @@ def typed_ids(ids: pd.Series) -> np.ndarray:
     if ids.str.fullmatch(_WHOLE_NUMBER).all():
         return ids.astype("int64").to_numpy()
     return np.array(ids.tolist(), dtype=str)
+
+
+def _as_text(cell: object) -> str:
+    if isinstance(cell, np.ndarray):
+        return str(cell.tolist())
+    return "(binary)" if isinstance(cell, bytes) else str(cell)
 
 
 def listed(columns: Iterable[str]) -> str:

@@ -11,7 +11,7 @@ from fleetstudy.network.readers.other_formats import refuse_by_name, refuse_by_r
 from fleetstudy.settings.network import NetworkSettings
 
 _TABLE = re.compile(r"(.*)\.(csv|tsv|txt|parquet|pq|xlsx|xlsm)(\.(gz|bz2|xz|zst|zip))?")
-_GRAPH = re.compile(r".*\.(graphml|osm|pbf|xml)(\.(gz|bz2))?")
+_GRAPH = re.compile(r".*(?<!\.shp)\.(graphml|osm|pbf|xml)(\.(gz|bz2|xz|zst))?")
 # The first that fits a table's name gives its role.
 _ROLES = {
     "edge_times": re.compile(r"edge[_ -]?times"),

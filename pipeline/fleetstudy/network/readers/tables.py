@@ -197,6 +197,9 @@ def _close_accounts(nodes: Sheet, edges: Sheet) -> None:
     for quantity in settings.units.model_dump(exclude_none=True):
         if not any(edges.column(role) in edges.account.read for role in roles[quantity]):
             warnings.append(f"network.units.{quantity} has no effect: no such column is read.")
+    is_limited = any(m.startswith(("who may", "access")) for m in edges.account.read.values())
+    if settings.open_to and not is_limited and not edges.filled_column("road_class"):
+        warnings.append("network.open_to has no effect: no column says who may use a road.")
     for role, name in settings.columns.model_dump(exclude_none=True).items():
         if letters(name) not in map(letters, [*nodes.account.read, *edges.account.read]):
             warnings.append(f"network.columns.{role} has no effect: {name} is empty or not needed.")

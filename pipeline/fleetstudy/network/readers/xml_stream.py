@@ -1,6 +1,7 @@
 """Stream an XML file into tables. No DTD or other outside entity is ever loaded."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from xml.parsers import expat
 
@@ -109,13 +110,8 @@ def root_element(path: Path) -> str | None:
     """The name of a file's first element; None if it does not begin as XML."""
     names: list[str] = []
     parser = _parser(path, lambda name, _: names.append(name))
-    chunks: Iterator[bytes] = _content(path).chunks()
-    try:
-        parser.Parse(next(chunks, b"")[: 1 << 16])
-    except (expat.ExpatError, LookupError, ValueError):
-        pass
-    finally:
-        chunks.close()  # type: ignore[attr-defined]
+    with suppress(expat.ExpatError, LookupError, ValueError):
+        parser.Parse(_content(path).start())
     return names[0].rpartition(":")[2] if names else None
 
 
