@@ -11,10 +11,15 @@ service: null   # yellow, green, fhv or fhvhv, for data=tlc
 columns:  # names in the trip files, for columns that are not recognised
   time: null
   date: null  # only when date and time of day are separate columns
+  until: null  # end of the interval that a count covers
+  count: null  # trips that the row stands for
+  id: null     # your own, kept as requests.source_id
   origin_lat: null
   origin_lon: null
   destination_lat: null
   destination_lon: null
+  origin_point: null  # both coordinates in one cell, as in POINT (4.3 52.0)
+  destination_point: null
   origin_node: null
   destination_node: null
   origin_zone: null
@@ -24,11 +29,28 @@ columns:  # names in the trip files, for columns that are not recognised
   max_delay_s: null
   max_ride_s: null
   exclusive: null
+  booked_at: null
+  latest_pickup: null
+  latest_dropoff: null
+  earliest_dropoff: null  # these three are named in a warning, and not simulated
+  dwell_s: null
+  wheelchairs: null
+ignore_columns: []   # columns to pass over on purpose
+keep_rows: {}        # use only rows with these values, such as {status: [completed]}
+drop_rows: {}        # leave out rows with these
+keep_repeats: false  # count copies of files, and rows that repeat another's id, time and ends
+
+# For trips without dates, and for tables of counts. See docs/reference/demand-tables.md.
+typical_day: "2001-01-01"  # stands in for the date; a Monday
+hours: null           # that a table without times covers, such as [7, 9]
+periods: {}           # hours of named periods, such as {AM: [7, 9], PM: [16, 18.5]}
+hourly_profile: null  # 24 weights, or some by hour, that shape the day or each period
 
 encoding: null         # of text files, such as cp1252; null detects it
 sheet: null            # of workbooks; null reads every sheet that holds trips
 date_order: null       # dmy, mdy or ymd, for dates such as 03/04/2024; null detects it or stops
 time_format: null      # strftime pattern, for times that are not recognised
+time_unit: null        # of plain numbers: s, min, h, hour_ending, hhmm, hhmmss or day
 timezone: null         # the city's, such as Europe/Amsterdam; needed for times in UTC
 source_timezone: null  # of times that name no zone, if it is not the city's
 time_step_s: null      # what times were rounded to; null detects it, 0 takes them as exact

@@ -6,6 +6,7 @@ import pytest
 from fleetstudy.config import load_settings
 from fleetstudy.demand.reading.prepare import prepare_trips
 from fleetstudy.network.prepare import prepare_network
+from tests.demand.asking import Planner
 from tests.demand.city import data_settings, write_grid
 
 
@@ -29,3 +30,8 @@ def prepare(grid, tmp_path):
         return prepare_trips(data_settings(trips=str(source), **settings), grid, tmp_path / "_done")
 
     return run
+
+
+@pytest.fixture
+def planner(tmp_path, processed):
+    return Planner(tmp_path, processed)

@@ -51,7 +51,7 @@ def test_a_misspelt_mapping_is_refused_with_the_near_name(prepare):
 
 def test_swapped_coordinates_are_refused_until_mapped(prepare):
     text = f"time,o_lon,o_lat,d_lat,d_lon\n{WHEN},{POINTS}\n"
-    with pytest.raises(FleetstudyError, match="swapped.*data.columns.origin_lat=o_lon"):
+    with pytest.raises(FleetstudyError, match="(?s)swapped.*data.columns.origin_lat=o_lon"):
         prepare(text)
     mapping = {"origin_lat": "o_lon", "origin_lon": "o_lat"}
     assert journeys(prepare(text, columns=mapping)) == EXPECTED
@@ -95,7 +95,8 @@ def test_parties_limits_and_exclusive_rides_come_from_the_file(prepare):
         "time,origin,destination,passengers,max_wait_min,max_delay_s,exclusive,max_ride\n"
         "2016-03-22 08:00:01,100,107,3,2.5,90.5,yes,9\n"
         "2016-03-22 08:00:02,100,107,0,,,,9\n"
-        "2016-03-22 08:00:03,100,107,,NA,0,false,9\n"
+        "2016-03-22 08:00:03,100,107,,NA,0,false,9\n",
+        ignore_columns="max_ride",
     )
     requests = requests_of(trips, parties="recorded").fillna(-1)
     assert requests["passengers"].tolist() == [3, 1, 1]
@@ -103,4 +104,4 @@ def test_parties_limits_and_exclusive_rides_come_from_the_file(prepare):
     assert requests["max_delay_s"].tolist() == [90.5, -1, 0]
     assert requests["exclusive"].tolist() == [True, False, False]
     assert trips.has_own_limits and trips.has_exclusive
-    assert "max_ride was not read" in trips.warnings[0]
+    assert trips.accounts[0].passed_over == ["max_ride"]

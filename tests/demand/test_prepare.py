@@ -51,7 +51,8 @@ def test_each_row_left_out_is_listed_with_its_line(prepare, monkeypatch, block_l
 
 def test_losing_most_rows_warns_and_losing_all_is_an_error(prepare):
     lost, kept = f"{GOOD},100,999\n", f"{GOOD},100,101\n"
-    assert not prepare(BY_NODE + lost + kept).warnings
+    assert not prepare(BY_NODE + lost + kept * 30).warnings
+    assert "10% of the rows" in prepare(BY_NODE + lost + kept * 9).warnings[0]
     assert "MORE THAN HALF" in prepare(BY_NODE + lost * 2 + kept).warnings[0]
     with pytest.raises(FleetstudyError, match="None of the 2 rows.*2 unknown_node"):
         prepare(BY_NODE + lost * 2)

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Self
 
@@ -42,6 +42,10 @@ class PreparedTrips:
     has_passengers: bool
     has_own_limits: bool
     has_exclusive: bool
+    is_table: bool  # whether rows have a `count`, and a `step` that may cover many hours
+    has_fractions: bool  # among those counts
+    is_dated: bool
+    hourly_profile: list[float] | None  # shapes the rows of a table within their steps
 
     @classmethod
     def open(cls, folder: Path) -> Self:
@@ -60,6 +64,11 @@ class PreparedTrips:
     def left_out_path(self) -> Path:
         """A Parquet table with the `file`, `row` and `reason` of each row left out."""
         return self.folder / LEFT_OUT
+
+    def neighbour(self, day: date, later: int) -> date | None:
+        """The date before or after, if it has trips. A day without a date follows itself."""
+        other = day + timedelta(days=later)
+        return other if other in self.days else None if self.is_dated else day
 
     def trips_of(self, day: date) -> dict[str, np.ndarray]:
         """The columns of a day's trips, sorted by `tick`; `step` is what it was rounded to."""

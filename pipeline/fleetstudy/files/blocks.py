@@ -24,6 +24,7 @@ class Table(Protocol):
     name: str  # for messages
     part: str  # the member of an archive or the sheet of a workbook, if it is one
     columns: list[str]
+    headings: list[str]  # the same, as they are written
     has_header: bool
     decimal: str | None
 

@@ -39,6 +39,7 @@ class DelimitedTable:
         )
         self._layout = find_layout(_sample(lines), header, delimiters)
         self.columns = self._layout.columns if self._layout else []
+        self.headings = self._layout.headings if self._layout else []
         self.has_header = bool(self._layout and self._layout.has_header)
         self.decimal = self._layout.decimal if self._layout else None
         if self._layout and self._layout.width > MAX_COLUMNS:

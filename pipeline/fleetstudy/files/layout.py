@@ -19,6 +19,7 @@ _VALUE = re.compile(r"[-+−]?[.,]?\d[\d\s.,;|:/+\-TZeE]*([ap]m)?", re.IGNORECAS
 class Layout:
     delimiter: str
     columns: list[str]
+    headings: list[str]
     has_header: bool
     first_line: int  # of the data, from 1
     width: int  # cells in a usual row, which trailing delimiters make more than the columns
@@ -126,7 +127,8 @@ def _describe(rows: dict[int, list[str]], delimiter: str, header: bool | None) -
     usual = _usual_filling(rows)
     header_line = _header_line(rows) if header is not False else None
     if header and header_line is None:
-        header_line = next(number for number, row in rows.items() if _filled(row) >= usual)
+        # The header of a matrix has values, and often an empty corner.
+        header_line = next(n for n, row in rows.items() if _filled(row) + (not row[0]) >= usual)
     if header_line is None:
         first_line = next(
             number
@@ -148,6 +150,7 @@ def _describe(rows: dict[int, list[str]], delimiter: str, header: bool | None) -
     return Layout(
         delimiter=delimiter,
         columns=columns,
+        headings=names,
         has_header=header_line is not None,
         first_line=first_line,
         width=max(width, len(columns)),

@@ -24,7 +24,7 @@ class ParquetTable:
         self._source = pa.py_buffer(content.whole()) if content.packed else content.path
         with self._opened() as file:
             stored = file.schema_arrow.names
-        self.columns = unique_names(stored)
+        self.columns, self.headings = unique_names(stored), stored
         self._stored_name = dict(zip(self.columns, stored, strict=True))
 
     def blocks(

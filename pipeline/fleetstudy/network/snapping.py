@@ -14,16 +14,20 @@ def in_space(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
 
 
 class Snapper:
-    def __init__(self, lat: np.ndarray, lon: np.ndarray, within_m: float) -> None:
-        self._tree = KDTree(in_space(lat, lon))
+    def __init__(
+        self, lat: np.ndarray, lon: np.ndarray, within_m: float, allowed: np.ndarray | None = None
+    ) -> None:
+        nodes = np.arange(len(lat)) if allowed is None else np.flatnonzero(allowed)
+        self._tree = KDTree(in_space(lat[nodes], lon[nodes]))
+        self._nodes = np.append(nodes, -1)  # the tree answers one past its end for no match
         self._within_m = within_m
 
     def snap(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
         """The index of each point's nearest node, or -1 if none is near enough."""
         valid = (np.abs(lat) <= 90) & (np.abs(lon) <= 360)
-        distance, nearest = self._tree.query(
+        _, nearest = self._tree.query(
             in_space(lat[valid], lon[valid]), distance_upper_bound=self._within_m
         )
         nodes = np.full(len(lat), -1, np.int32)
-        nodes[valid] = np.where(np.isfinite(distance), nearest, -1)
+        nodes[valid] = self._nodes[nearest]
         return nodes

@@ -1,6 +1,8 @@
 """Where trips and roads come from, and which requests are simulated."""
 
 import codecs
+import math
+from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
@@ -12,6 +14,8 @@ from fleetstudy.settings.hours import Hour
 
 MAX_SCALE = 1000
 MAX_PARTY = 99
+_Edge = Annotated[float, Field(ge=0, le=48)]
+Period = tuple[_Edge, _Edge]  # from one hour to another, which may lie past midnight
 
 
 class ColumnNames(Section):
@@ -34,6 +38,17 @@ class ColumnNames(Section):
     max_delay_s: str | None
     max_ride_s: str | None
     exclusive: str | None
+    origin_point: str | None = None
+    destination_point: str | None = None
+    until: str | None = None
+    count: str | None = None
+    id: str | None = None
+    booked_at: str | None = None
+    latest_pickup: str | None = None
+    earliest_dropoff: str | None = None
+    latest_dropoff: str | None = None
+    dwell_s: str | None = None
+    wheelchairs: str | None = None
 
 
 class DataSettings(Section):
@@ -48,10 +63,19 @@ class DataSettings(Section):
     month: str | None = Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")
     service: Literal["yellow", "green", "fhv", "fhvhv"] | None
     columns: ColumnNames
+    ignore_columns: list[str] = []
+    keep_rows: dict[str, list[str]] = {}
+    drop_rows: dict[str, list[str]] = {}
+    keep_repeats: bool = False
     encoding: str | None
     sheet: str | None
     date_order: Literal["dmy", "mdy", "ymd"] | None
     time_format: str | None
+    time_unit: Literal["s", "min", "h", "hour_ending", "hhmm", "hhmmss", "day"] | None = None
+    typical_day: date = Field(date(2001, 1, 1), ge=date(1971, 1, 1), lt=date(2099, 1, 1))
+    hours: Period | None = None
+    periods: dict[str, Period] = {}
+    hourly_profile: list[Annotated[float, Field(ge=0)]] | None = None
     timezone: str | None
     source_timezone: str | None
     time_step_s: int | None = Field(ge=0, le=3600)
@@ -63,6 +87,28 @@ class DataSettings(Section):
     zone_id: str | None
     zone_layer: str | None
     zone_crs: str | None
+
+    @field_validator("ignore_columns", mode="before")
+    @classmethod
+    def _one_name_or_many(cls, names: object) -> object:
+        return _as_texts(names or [])
+
+    @field_validator("keep_rows", "drop_rows", mode="before")
+    @classmethod
+    def _one_value_or_many(cls, rules: object) -> object:
+        if isinstance(rules, Mapping):
+            return {column: _as_texts(values) for column, values in rules.items()}
+        return rules or {}
+
+    @field_validator("hourly_profile", mode="before")
+    @classmethod
+    def _weight_for_each_hour(cls, weights: object) -> object:
+        if isinstance(weights, Mapping):
+            given = {str(hour): weight for hour, weight in weights.items()}
+            weights = [given.pop(str(hour), 0) for hour in range(24)] + list(given)
+        if isinstance(weights, list) and (len(weights) != 24 or not any(weights)):
+            raise ValueError("give 24 weights from 00:00 on, or some by hour, as in {7:2,8:1}")
+        return weights
 
     @field_validator("timezone", "source_timezone")
     @classmethod
@@ -98,7 +144,19 @@ class DataSettings(Section):
             raise ValueError("data.first_day must not be after data.last_day")
         if self.source_timezone and not self.timezone:
             raise ValueError("data.source_timezone needs data.timezone, the city's time zone")
+        periods = {f"data.periods.{name}": hours for name, hours in self.periods.items()}
+        for key, (start, end) in (periods | {"data.hours": self.hours or (0, 24)}).items():
+            if start == end or abs(end - start) > 24:
+                raise ValueError(f"{key} must last more than 0 hours, and at most 24")
+            hours = range(math.floor(start), math.ceil(end + 24 * (end < start)))
+            if self.hourly_profile and not any(self.hourly_profile[h % 24] for h in hours):
+                raise ValueError(f"data.hourly_profile gives no weight to the hours of {key}")
         return self
+
+
+def _as_texts(values: object) -> list[str]:
+    listed = values if isinstance(values, list | tuple) else [values]
+    return ["" if value is None else str(value) for value in listed]
 
 
 class DemandSettings(Section):
@@ -108,6 +166,10 @@ class DemandSettings(Section):
     warm_up_s: float = Field(default=0.0, ge=0, le=24 * 3600)
     calendar_days: bool = False
     scale: float = Field(gt=0, le=MAX_SCALE)
+    share: float = Field(default=1.0, gt=0, le=1)
+    redraw: bool | None = None
+    daily_variation: float = Field(default=0.0, ge=0, le=1)
+    spread_m: float = Field(default=0.0, ge=0, le=10_000)
     parties: Literal["one", "recorded", "drawn"]
     party_shares: list[Annotated[float, Field(ge=0)]] = Field(min_length=1, max_length=MAX_PARTY)
 
@@ -115,6 +177,13 @@ class DemandSettings(Section):
     @classmethod
     def _one_day_or_many(cls, days: object) -> object:
         return [days] if isinstance(days, str | date) else days
+
+    @field_validator("daily_variation")
+    @classmethod
+    def _needs_redrawing(cls, variation: float, info: ValidationInfo) -> float:
+        if variation and info.data.get("redraw") is False:
+            raise ValueError("it has no effect with demand.redraw=false")
+        return variation
 
     @field_validator("party_shares")
     @classmethod

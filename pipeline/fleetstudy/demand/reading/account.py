@@ -1,38 +1,35 @@
-"""What to tell the user about prepared trips: what they are, and what was lost."""
+"""What to tell the user about prepared trips: what they are, and what was assumed."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
-from fleetstudy.demand.reading.sorting import Spill, trips_by_day
-from fleetstudy.demand.rows import Reason, day_of
-from fleetstudy.errors import FleetstudyError
+from fleetstudy.demand.reading.advice import some
+from fleetstudy.demand.reading.spills import Spill, rows_by_day
+from fleetstudy.demand.rows import Note, Reason, day_of
 from fleetstudy.files.account import InputAccount
 from fleetstudy.settings.data import DataSettings
 from fleetstudy.units import TICKS_PER_S
 
-_MENDS = {
-    "malformed_row": "Rows have more or fewer cells than the header: check delimiters and quotes.",
-    "missing_time": "Check data.columns.time.",
-    "unreadable_time": "Check data.columns.time, data.date_order and data.time_format.",
-    "outside_dates": "Check data.first_day and data.last_day.",
-    "stray_date": "Check the dates, or set data.keep_stray_dates=true.",
-    "missing_location": "Name the columns that hold the places in data.columns.",
-    "zero_coordinates": "Zero means that no position was recorded: use other columns or files.",
-    "unreadable_location": "Coordinates must be decimal numbers.",
-    "unknown_node": "The ids must be those of data.network; for zone ids, set data.zones.",
-    "unknown_zone": "Check data.zones, and that data.zone_id names the ids that the trips use.",
-    "outside_network": "Check that data.network covers the trips, or raise data.snap_m.",
-    "same_node": "Check that origin and destination are different columns in data.columns.",
-    "bad_passengers": "Passenger counts must be whole numbers: check data.columns.passengers.",
-    "bad_limit": "Limits must be plain numbers of seconds, with no unit, up to a few hours.",
-    "bad_exclusive_flag": "The exclusive column must hold yes or no, true or false, 1 or 0.",
+_NOTES = {
+    Note.other_time: "have no time of their own, and take that of another column",
+    Note.no_passengers: "have no passenger count, and count as one rider",
+    Note.no_limit: "leave a limit empty, and take that of the service",
+    Note.booked_ahead: "were booked over an hour ahead, and run at their pick-up time",
+    Note.wider_zone: "have an empty end, for which their zone or wider area stands in",
+    Note.other_place: "have an empty end, for which another column's point or node stands in. "
+    "If those are centroids, pooling looks easier than it is",
 }
+_ALWAYS_WARNED = Note.booked_ahead | Note.wider_zone | Note.other_place
 
 
-def label(data: DataSettings, files: list[str], days: list[date], steps_s: set[int]) -> str:
+def label(
+    data: DataSettings, files: list[str], days: list[date] | None, steps_s: set[int], is_table: bool
+) -> str:
+    """`days` is None for trips without dates."""
     if data.name == "demo":
         return "Synthetic demand: three seeded weekdays of made-up commuting and leisure trips."
     if data.name == "manhattan":
@@ -40,17 +37,16 @@ def label(data: DataSettings, files: list[str], days: list[date], steps_s: set[i
             "Manhattan yellow-taxi trips (NYC TLC) of seven weekdays in spring 2016, with inferred "
             "dates. They stand in for the RTV paper's week of May 2013."
         )
+    when = _dates(days) if days else f"typical days, for which dates from {data.typical_day} stand"
+    if is_table:
+        return f"Trips drawn by the seed from the counts in {some(files)}, on {when}."
     kind = "Trips" if data.name == "custom" else "NYC TLC trip records"
-    sentence = f"{kind} from {_some(files)}, on {_dates(days)}."
-    if rounded := sorted(steps_s - {0}):
-        steps = " or ".join(f"{s // 60} min" if s % 60 == 0 else f"{s} s" for s in rounded)
-        sentence += f" Times rounded to {steps} are spread over that interval."
-    return sentence
+    return " ".join([f"{kind} from {some(files)}, on {when}.", *_rounding(steps_s)])
 
 
 def by_reason(counts: Iterable[np.ndarray]) -> dict[str, int]:
-    total = sum(counts, np.zeros(max(Reason) + 1, np.int64))
-    return {reason.name: int(total[reason]) for reason in Reason if total[reason]}
+    total = sum(counts, np.zeros(max(Reason) + 1))
+    return {reason.name: round(total[reason]) for reason in Reason if total[reason]}
 
 
 def trip_accounts(
@@ -58,6 +54,7 @@ def trip_accounts(
     spills: list[Spill],
     days: list[int],
     lost: dict[str, np.ndarray],
+    steps_s: dict[str, int],
 ) -> list[InputAccount]:
     """One account for each set of files that were read alike, with their rows and spans."""
     alike: dict[str, list[str]] = {}
@@ -67,29 +64,44 @@ def trip_accounts(
     accounts = []
     for files in alike.values():
         own = [spill for spill in spills if spill.file in files]
-        counts = trips_by_day(own)
-        used = [day for day in days if day in counts]
-        facts = [fact for file in files for fact in understood[file].facts]
+        left_out = by_reason(lost[file] for file in files if file in lost)
+        read = rows_by_day(own).total() + sum(spill.faulty for spill in own)
+        facts = _span(own, set(days)) + _rounding({steps_s.get(file, 0) for file in files})
+        facts += [fact for file in files for fact in understood[file].facts]
         warnings = [warning for file in files for warning in understood[file].warnings]
+        kept = rows_by_day(own).total()
+        for note, count in sum((spill.notes for spill in own), Counter[Note]()).items():
+            said = warnings if note in _ALWAYS_WARNED or count > kept / 2 else facts
+            said.append(f"{count:,} of {kept:,} rows of {some(files)} {_NOTES[note]}.")
         accounts.append(
             replace(
                 understood[files[0]],
-                source=_some(files),
-                rows_used=sum(counts[day] for day in used),
-                left_out=by_reason(lost[file] for file in files if file in lost),
-                facts=[*_span(own, used), *dict.fromkeys(facts)],
+                source=some(files),
+                rows_used=read - sum(left_out.values()),
+                left_out=left_out,
+                facts=list(dict.fromkeys(facts)),
                 warnings=list(dict.fromkeys(warnings)),
             )
         )
     return accounts
 
 
-def _span(spills: list[Spill], days: list[int]) -> list[str]:
-    if not days:
+def _span(spills: list[Spill], days: set[int]) -> list[str]:
+    parts = [(day, part) for spill in spills for day, part in spill.days.items() if day in days]
+    if not parts:
         return []
-    ticks = [tick for s in spills for day in s.hours.keys() & days for tick in s.hours[day]]
-    first, last = (_clock(tick) for tick in (min(ticks), max(ticks)))
-    return [f"Trips are on {_dates(list(map(day_of, days)))}, between {first} and {last}."]
+    dates = _dates([day_of(day) for day in sorted({day for day, _ in parts})])
+    first, last = min(p.first_tick for _, p in parts), max(p.last_tick for _, p in parts)
+    facts = [f"Trips are on {dates}, between {_clock(first)} and {_clock(last)}."]
+    if any(spill.is_table for spill in spills):
+        trips = sum(part.trips for _, part in parts)
+        facts.append(f"The rows used count {f'{trips:,.1f}'.removesuffix('.0')} trips.")
+    return facts
+
+
+def _rounding(steps_s: set[int]) -> list[str]:
+    steps = [f"{s // 60} min" if s % 60 == 0 else f"{s} s" for s in sorted(steps_s - {0})]
+    return [f"Times rounded to {' or '.join(steps)} are spread over that interval."] * bool(steps)
 
 
 def _clock(tick: int) -> str:
@@ -98,41 +110,3 @@ def _clock(tick: int) -> str:
 
 def _dates(days: list[date]) -> str:
     return f"{len(days)} days from {days[0]} to {days[-1]}" if len(days) > 1 else str(days[0])
-
-
-def check_some_used(files: list[str], rows_used: int, left_out: dict[str, int]) -> None:
-    if rows_used:
-        return
-    if not left_out:
-        raise FleetstudyError(f"There are no trips in {_some(files)}: no row follows the header.")
-    raise FleetstudyError(
-        f"None of the {sum(left_out.values()):,} rows of {_some(files)} can be used: "
-        + _causes(left_out)
-    )
-
-
-def loss_warnings(rows_used: int, left_out: dict[str, int], strays: list[date]) -> list[str]:
-    warnings = []
-    # Days that the settings exclude are no loss.
-    lost = {reason: count for reason, count in left_out.items() if reason != "outside_dates"}
-    if (total := sum(lost.values())) > rows_used:
-        warnings.append(
-            f"MORE THAN HALF OF THE ROWS WERE LEFT OUT ({total:,} of {total + rows_used:,}), so "
-            f"results may not stand for the real demand: {_causes(lost)} See left_out.parquet."
-        )
-    if strays:
-        warnings.append(
-            f"Left out as stray dates, having very few trips: {_some(list(map(str, strays)))}. "
-            "To simulate them, set data.keep_stray_dates=true."
-        )
-    return warnings
-
-
-def _causes(left_out: dict[str, int]) -> str:
-    ranked = sorted(left_out, key=lambda reason: -left_out[reason])
-    counts = ", ".join(f"{left_out[reason]:,} {reason}" for reason in ranked)
-    return f"{counts}. {_MENDS[ranked[0]]}"
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")

@@ -1,9 +1,7 @@
 """Fill a folder of prepared trips, and account for every row."""
 
 import json
-import math
 import tempfile
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
@@ -11,30 +9,21 @@ from pathlib import Path
 import numpy as np
 
 from fleetstudy.demand.prepared import FORMAT, LEFT_OUT, MANIFEST, NODES
-from fleetstudy.demand.reading.account import (
-    by_reason,
-    check_some_used,
-    label,
-    loss_warnings,
-    trip_accounts,
-)
-from fleetstudy.demand.reading.built_in.flows import flow_pieces
+from fleetstudy.demand.reading.account import by_reason, label, trip_accounts
+from fleetstudy.demand.reading.built_in.flows import FLOW_COLUMNS, flow_pieces
 from fleetstudy.demand.reading.built_in.synthetic import synthetic_pieces
-from fleetstudy.demand.reading.sorting import (
-    Spill,
-    spill_pieces,
-    trips_by_day,
-    write_days,
-    write_left_out,
-)
+from fleetstudy.demand.reading.losses import check_some_used, loss_warnings, repeat_warnings
+from fleetstudy.demand.reading.places.ends import stop_snapper
+from fleetstudy.demand.reading.sorting import DayWriter, write_left_out
+from fleetstudy.demand.reading.spills import rows_by_day, spill_pieces
 from fleetstudy.demand.reading.tables.trip_files import TripFiles
-from fleetstudy.demand.reading.times.calendar_faults import HANDFUL, rounding_s, stray_days
+from fleetstudy.demand.reading.times.calendar_faults import find_strays
+from fleetstudy.demand.reading.times.rounding import rounding_warnings, roundings_s
 from fleetstudy.demand.rows import Piece, day_of
 from fleetstudy.files.account import InputAccount
 from fleetstudy.network.prepared import Network
-from fleetstudy.network.snapping import Snapper, in_space
+from fleetstudy.network.snapping import in_space
 from fleetstudy.settings.data import DataSettings
-from fleetstudy.units import TICKS_PER_S
 
 
 def build_trips(
@@ -45,40 +34,54 @@ def build_trips(
     key: str,
     checksums: dict[str, str],
 ) -> None:
-    tables = None if data.name in ("demo", "manhattan") else TripFiles(files, data, network, folder)
+    built_in = data.name in ("demo", "manhattan")
+    tables = None if built_in else TripFiles(files, checksums, data, network, folder)
     pieces = tables.pieces() if tables else _built_in_pieces(data, files, network)
+    dated = tables.is_dated if tables else True
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         spills = spill_pieces(pieces, Path(scratch))
-        counts = trips_by_day(spills)
-        strays = set() if data.keep_stray_dates else _stray_days(spills)
+        flows = FLOW_COLUMNS if data.name == "manhattan" else {}
+        understood = {spill.file: InputAccount("trips", spill.file, flows) for spill in spills}
+        understood = tables.understood if tables else understood
+        check_some_used(list(files), spills, next(iter(understood.values())).read)
+        counts, is_table = rows_by_day(spills), any(spill.is_table for spill in spills)
+        strays = set() if data.keep_stray_dates or is_table or not dated else find_strays(spills)
         days = sorted(counts.keys() - strays)
-        lost = write_left_out(spills, strays, folder / LEFT_OUT)
-        left_out = by_reason(lost.values())
-        used = sum(counts[day] for day in days)
-        check_some_used(list(files), used, left_out)
-        steps = _roundings_s(spills, data)
-        write_days(spills, days, {file: s * TICKS_PER_S for file, s in steps.items()}, folder)
-    warnings = loss_warnings(used, left_out, [day_of(day) for day in sorted(strays)])
-    understood = tables.understood if tables else _built_in_accounts(data, spills)
-    accounts = trip_accounts(understood, spills, days, lost)
-    accounts += tables.zone_accounts if tables else []
+        steps = roundings_s(spills, data)
+        writer = DayWriter(spills, steps, data.time_step_s is not None, data.keep_repeats)
+        repeats = writer.write(days, folder)
+        lost = write_left_out(spills, strays, repeats, folder / LEFT_OUT)
+    left_out = by_reason(lost.values())
+    read = sum(spill.faulty for spill in spills) + counts.total()
+    accounts = trip_accounts(understood, spills, days, lost, steps)
+    warnings = loss_warnings(spills, strays) + repeat_warnings(repeats)
+    if tables:
+        warnings += tables.warnings + tables.idle_filters()
+        warnings += rounding_warnings(spills, steps) if data.time_step_s is None else []
+        accounts += tables.zone_accounts
+    warnings += [warning for account in accounts for warning in account.warnings]
     points = in_space(network.lat, network.lon)
     np.savez(folder / NODES, points=points, stops=np.flatnonzero(network.can_stop))
+    dates = [day_of(day) for day in days]
     facts = {
         "format": FORMAT,
         "key": key,
         "checksums": checksums,
-        "label": label(data, list(files), [day_of(day) for day in days], set(steps.values())),
+        "label": label(data, list(files), dates if dated else None, set(steps.values()), is_table),
         "synthetic": data.name == "demo",
-        "days": [day_of(day).isoformat() for day in days],
-        "rows_read": sum(spill.faulty for spill in spills) + counts.total(),
-        "rows_used": used,
+        "days": [day.isoformat() for day in dates],
+        "rows_read": read,
+        "rows_used": read - sum(left_out.values()),
         "left_out": left_out,
-        "warnings": warnings + (tables.warnings if tables else []),
+        "warnings": list(dict.fromkeys(warnings)),
         "accounts": [asdict(account) for account in accounts],
         "has_passengers": bool(tables and tables.has_passengers),
         "has_own_limits": any(spill.has_own_limits for spill in spills),
         "has_exclusive": any(spill.has_exclusive for spill in spills),
+        "is_table": is_table,
+        "has_fractions": any(spill.has_fractions for spill in spills),
+        "is_dated": dated,
+        "hourly_profile": data.hourly_profile,
     }
     (folder / MANIFEST).write_text(json.dumps(facts, indent=1), encoding="utf-8")
 
@@ -89,46 +92,4 @@ def _built_in_pieces(
     if data.name == "demo":
         return synthetic_pieces(network.lat, network.lon)
     points, *days = files.values()
-    return flow_pieces(points, days, Snapper(network.lat, network.lon, data.snap_m))
-
-
-def _built_in_accounts(data: DataSettings, spills: list[Spill]) -> dict[str, InputAccount]:
-    flows = {
-        "Flows": "minute of the day",
-        "first number": "origin, a numbered point",
-        "second number": "destination, a numbered point",
-        "third number": "trips, each of which counts as a row",
-    }
-    read = {} if data.name == "demo" else flows
-    return {spill.file: InputAccount("trips", spill.file, read) for spill in spills}
-
-
-def _by_file(spills: list[Spill]) -> dict[str, list[Spill]]:
-    by_file = defaultdict(list)
-    for spill in spills:
-        by_file[spill.file].append(spill)
-    return by_file
-
-
-def _stray_days(spills: list[Spill]) -> set[int]:
-    """Days that are stray in the whole and in each file: a small file beside a big one stays."""
-    strays = stray_days(trips_by_day(spills))
-    for parts in _by_file(spills).values():
-        counts = trips_by_day(parts)
-        if counts.total() >= HANDFUL:
-            strays -= counts.keys() - stray_days(counts)
-    return strays
-
-
-def _roundings_s(spills: list[Spill], data: DataSettings) -> dict[str, int]:
-    by_file = _by_file(spills)
-    if data.time_step_s is not None:
-        return dict.fromkeys(by_file, data.time_step_s)
-    return {
-        file: rounding_s(
-            math.gcd(*(part.common_step for part in parts)),
-            sum(part.timed for part in parts),
-            len(frozenset().union(*(part.minutes for part in parts))),
-        )
-        for file, parts in by_file.items()
-    }
+    return flow_pieces(points, days, stop_snapper(network, data))

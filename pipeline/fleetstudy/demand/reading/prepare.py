@@ -62,7 +62,7 @@ def _zone_files(data: DataSettings) -> list[Path]:
     if source is None:
         return []
     if source.is_dir():
-        return sorted(path for path in source.rglob("*") if path.is_file())
+        return sorted(path for path in source.rglob("[!.]*") if path.is_file())
     if source.suffix.lower() not in _SHAPEFILE_PARTS:
         return [source]
     beside = (path for path in source.parent.iterdir() if path.stem == source.stem)

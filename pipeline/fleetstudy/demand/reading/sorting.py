@@ -1,132 +1,122 @@
-"""Stream pieces of trip files through Dask, and sort their rows into days on disk."""
+"""Write the rows of the scratch files as a table for each day, and a table of those left out."""
 
-import itertools
-import os
 from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-import dask
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fleetstudy.demand.prepared import day_path
-from fleetstudy.demand.rows import LIMITS, ROW, Piece, Reason, day_of
+from fleetstudy.demand.reading.spills import Spill, in_parallel
+from fleetstudy.demand.rows import LIMITS, Reason, day_of
+from fleetstudy.units import HOUR, TICKS_PER_S
 
-# Memory follows the number of pieces in hand, whatever the size of the files.
-PIECES_AT_ONCE = min(4, os.cpu_count() or 1)
 LEFT_OUT_SCHEMA = pa.schema([("file", pa.string()), ("row", pa.int64()), ("reason", pa.string())])
-_STORED = ("tick", "origin", "destination", "passengers", *LIMITS, "exclusive")
+_ALWAYS = ("tick", "origin", "destination", "passengers", *LIMITS, "exclusive", "step")
+_MINUTE = HOUR // 60
 
 
-@dataclass(frozen=True)
-class Spill:
-    """A piece in a scratch file: its faulty rows first, then the others by day."""
+@dataclass
+class Repeats:
+    """What shows that one day's trips were exported twice."""
 
-    file: str
-    path: Path
-    faulty: int
-    spans: dict[int, tuple[int, int]]  # day -> first row, number of rows
-    hours: dict[int, tuple[int, int]]  # day -> first and last tick
-    timed: int  # rows whose time was read
-    common_step: int  # the largest number of ticks that divides all those times
-    minutes: frozenset[int]  # of the day, at which they fall
-    has_own_limits: bool
-    has_exclusive: bool
-
-    def load(self, first: int, count: int) -> np.ndarray:
-        return np.fromfile(self.path, ROW, count, offset=first * ROW.itemsize)
+    rows: dict[Path, np.ndarray] = field(default_factory=dict)  # left out, by spill
+    ids: list[str] = field(default_factory=list)  # of some of those rows
+    shared_ids: list[str] = field(default_factory=list)  # some that different trips have
+    overlaps: Counter[tuple[str, str]] = field(default_factory=Counter)  # equal rows of two files
 
 
-def spill_pieces(pieces: Iterable[Piece], scratch: Path) -> list[Spill]:
-    return _in_parallel(
-        partial(_spill, piece, scratch / str(number)) for number, piece in enumerate(pieces)
-    )
+class DayWriter:
+    """`steps_s` gives the seconds that each file's times were rounded to.
+
+    Unless that is `certain`, a time that is no multiple of it was not rounded so.
+    """
+
+    def __init__(
+        self, spills: list[Spill], steps_s: dict[str, int], certain: bool, keep_repeats: bool
+    ) -> None:
+        self._spills, self._steps_s, self._certain = spills, steps_s, certain
+        self._is_table = any(spill.is_table for spill in spills)
+        self._keep_repeats = keep_repeats or self._is_table
+        self._names = [*_ALWAYS, *["count"] * self._is_table]
+        self._names += ["due_s"] * any(spill.has_own_limits for spill in spills)
+        self._names += ["id"] * any(spill.has_ids for spill in spills)
+
+    def write(self, days: list[int], folder: Path) -> list[Repeats]:
+        return list(in_parallel(partial(self._write_day, day, folder) for day in days))
+
+    def _write_day(self, day: int, folder: Path) -> Repeats:
+        holding = [spill for spill in self._spills if day in spill.days]
+        rows = np.concatenate([self._with_steps(spill, day) for spill in holding])
+        source = np.repeat(np.arange(len(holding)), [spill.days[day].rows for spill in holding])
+        # A full ordering, so that neither the order of rows nor their split into files matters.
+        order = np.lexsort([rows[name] for name in reversed(self._names)])
+        rows, source = rows.take(order), source[order]
+        repeats = Repeats()
+        if not self._keep_repeats:
+            rows = self._without_repeats(rows, source, holding, repeats)
+        columns = {name: rows[name] for name in self._names if name != "id"}
+        if "id" in self._names:
+            columns["source_id"] = pa.array(rows["id"], mask=rows["id"] == b"").cast(pa.string())
+        path = day_path(folder, day_of(day))
+        path.parent.mkdir(exist_ok=True)
+        pq.write_table(pa.table(columns), path, write_page_checksum=True)
+        return repeats
+
+    def _with_steps(self, spill: Spill, day: int) -> np.ndarray:
+        rows, step = spill.load(day), self._steps_s[spill.file] * TICKS_PER_S
+        ticks, unknown = rows["tick"], rows["step"] < 0
+        steps = np.full(len(rows), step)
+        if step and not self._certain:
+            steps = np.select([ticks % step == 0, ticks % _MINUTE == 0], [step, _MINUTE], 0)
+        rows["step"] = np.where(unknown, steps, rows["step"])
+        if self._is_table and step and self._certain:
+            rows["tick"] -= unknown * (ticks % step)
+        return rows
+
+    def _without_repeats(
+        self, rows: np.ndarray, source: np.ndarray, holding: list[Spill], repeats: Repeats
+    ) -> np.ndarray:
+        """Less each row that has the id, time, ends and details of the one before."""
+        same = np.arange(len(rows)) > 0
+        for values in (rows[name] for name in self._names):
+            after, before = values[1:], values[:-1]
+            same[1:] &= (after == before) | ((after != after) & (before != before))
+        named = rows["id"] != b""
+        repeated = same & named
+        for index in np.unique(source[repeated]):
+            repeats.rows[holding[index].path] = rows["row"][repeated & (source == index)]
+        repeats.ids = [name.decode() for name in rows["id"][repeated][:3]]
+        ids, uses = np.unique(rows["id"][named & ~repeated], return_counts=True)
+        repeats.shared_ids = [name.decode() for name in ids[uses > 1][:3]]
+        # Rounded times make different trips look the same.
+        twins = np.flatnonzero(same & ~named & (rows["step"] == 0))
+        if len(twins) > max(2, len(rows) / 100):
+            files = ((holding[source[i - 1]].file, holding[source[i]].file) for i in twins)
+            repeats.overlaps.update(pair for pair in files if pair[0] != pair[1])
+        return rows[~repeated] if repeated.any() else rows
 
 
-def trips_by_day(spills: list[Spill]) -> Counter[int]:
-    counts: Counter[int] = Counter()
-    for spill in spills:
-        counts.update({day: count for day, (_, count) in spill.spans.items()})
-    return counts
-
-
-def write_days(spills: list[Spill], days: list[int], steps: dict[str, int], folder: Path) -> None:
-    """Write each day's table. `steps` gives the ticks that each file's times were rounded to."""
-    _in_parallel(partial(_write_day, spills, day, steps, folder) for day in days)
-
-
-def write_left_out(spills: list[Spill], stray_days: set[int], path: Path) -> dict[str, np.ndarray]:
+def write_left_out(
+    spills: list[Spill], stray_days: set[int], repeats: list[Repeats], path: Path
+) -> dict[str, np.ndarray]:
     """Write the table of rows left out. Gives each file's count of them, indexed by reason."""
     names = pa.array(["", *(reason.name for reason in Reason)])
     counts = {spill.file: np.zeros(len(names), np.int64) for spill in spills}
     with pq.ParquetWriter(path, LEFT_OUT_SCHEMA, compression="zstd") as writer:
         for spill in spills:
-            strays = [spill.load(*spill.spans[day]) for day in stray_days & spill.spans.keys()]
-            rows = np.concatenate([spill.load(0, spill.faulty), *strays])
-            rows["reason"][spill.faulty :] = Reason.stray_date
-            rows = rows[np.argsort(rows["row"], kind="stable")]
-            counts[spill.file] += np.bincount(rows["reason"], minlength=len(names))
-            columns = [pa.repeat(spill.file, len(rows)), rows["row"], names.take(rows["reason"])]
+            faulty = spill.load(None)
+            late = [(spill.load(d)["row"], Reason.stray_date) for d in stray_days & set(spill.days)]
+            late += [
+                (r.rows[spill.path], Reason.repeated_id) for r in repeats if spill.path in r.rows
+            ]
+            rows = np.concatenate([faulty["row"], *(part for part, _ in late)])
+            reasons = np.concatenate([faulty["reason"], *(np.full(len(p), why) for p, why in late)])
+            order = np.argsort(rows, kind="stable")
+            counts[spill.file] += np.bincount(reasons, minlength=len(names))
+            columns = [pa.repeat(spill.file, len(rows)), rows[order], names.take(reasons[order])]
             writer.write_table(pa.table(columns, schema=LEFT_OUT_SCHEMA))
     return counts
-
-
-def _in_parallel(jobs: Iterable[Callable[[], Any]]) -> list[Any]:
-    """Run jobs as Dask tasks on local threads, drawing only a few from the stream at a time."""
-    results: list[Any] = []
-    stream = iter(jobs)
-    while wave := list(itertools.islice(stream, PIECES_AT_ONCE)):
-        # Naming the tasks spares Dask from hashing their data.
-        tasks = [dask.delayed(job, name=f"trips-{index}")() for index, job in enumerate(wave)]
-        results += dask.compute(*tasks, scheduler="threads", num_workers=PIECES_AT_ONCE)
-        del wave, tasks
-    return results
-
-
-def _spill(piece: Piece, path: Path) -> Spill:
-    rows = piece.read()
-    good = rows["reason"] == 0
-    rows = rows[np.lexsort((np.where(good, rows["day"], 0), good))]
-    with path.open("wb") as file:
-        file.write(rows.data)
-    faulty = int((~good).sum())
-    kept = rows[faulty:]
-    days, firsts, counts = np.unique(kept["day"], return_index=True, return_counts=True)
-    times = rows["tick"][(rows["reason"] == 0) | (rows["reason"] > Reason.stray_date)]
-    return Spill(
-        file=piece.file,
-        path=path,
-        faulty=faulty,
-        spans={
-            int(day): (faulty + int(first), int(count))
-            for day, first, count in zip(days, firsts, counts, strict=True)
-        },
-        hours={
-            int(day): (int(ticks.min()), int(ticks.max()))
-            for day, ticks in zip(days, np.split(kept["tick"], firsts[1:]), strict=False)
-        },
-        timed=len(times),
-        common_step=int(np.gcd.reduce(times)),
-        minutes=frozenset(np.flatnonzero(np.bincount(times // 600)).tolist()),
-        has_own_limits=any(np.isfinite(kept[limit]).any() for limit in LIMITS),
-        has_exclusive=bool(kept["exclusive"].any()),
-    )
-
-
-def _write_day(spills: list[Spill], day: int, steps: dict[str, int], folder: Path) -> None:
-    holding = [spill for spill in spills if day in spill.spans]
-    parts = [spill.load(*spill.spans[day]) for spill in holding]
-    rows = np.concatenate(parts)
-    step = np.repeat([steps[spill.file] for spill in holding], [len(part) for part in parts])
-    # A full ordering, so that neither the order of rows nor their split into files matters.
-    order = np.lexsort([step, *(rows[name] for name in reversed(_STORED))])
-    columns = {name: rows[name][order] for name in _STORED}
-    path = day_path(folder, day_of(day))
-    path.parent.mkdir(exist_ok=True)
-    table = pa.table({**columns, "step": step[order].astype(np.int32)})
-    pq.write_table(table, path, write_page_checksum=True)

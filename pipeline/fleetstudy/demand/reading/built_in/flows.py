@@ -16,6 +16,12 @@ from fleetstudy.units import TICKS_PER_S
 
 MINUTES_A_DAY = 1440
 MAX_TRIPS_A_LINE = 10_000
+FLOW_COLUMNS = {
+    "Flows": "minute of the day",
+    "first number": "origin, a numbered point",
+    "second number": "destination, a numbered point",
+    "third number": "trips, each of which counts as a row",
+}
 
 
 def flow_pieces(points_file: Path, day_files: list[Path], snapper: Snapper) -> Iterator[Piece]:

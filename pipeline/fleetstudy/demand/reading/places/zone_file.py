@@ -1,30 +1,27 @@
-"""Zone polygons in any coordinate system, and the nodes inside each."""
+"""Zone polygons in any coordinate system, with their attributes."""
 
 import warnings
-from collections import defaultdict
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from fleetstudy.demand.reading.places.ids import plain_ids
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.files.account import InputAccount
-from fleetstudy.files.layout import normalise
 from fleetstudy.files.unpacking import MAX_IN_MEMORY_BYTES, zip_members
-from fleetstudy.network.prepared import Network
-from fleetstudy.network.snapping import Snapper
 from fleetstudy.settings.data import DataSettings
 
 _SUFFIXES = (".shp", ".geojson", ".gpkg", ".json")
-# In order of preference. The second line is Chicago's community areas and the US census.
-_ID_NAMES = (
-    *("locationid", "zoneid", "tazid", "taz", "areaid"),
-    *("areanumbe", "areanum1", "areanumber", "geoid", "geoid10", "geoid20"),
-    *("id", "zone", "code"),
-)
+
+
+class ZoneFile(NamedTuple):
+    shapes: np.ndarray  # in degrees
+    attributes: dict[str, list[str]]  # as plain ids, with the features' own numbers
+    fields: list[str]  # the attributes that the file names
+    crs_name: str
+    without_polygon: int
 
 
 def require_geo(purpose: str) -> None:
@@ -47,42 +44,8 @@ def to_degrees(crs: str, key: str) -> Any:
         ) from error
 
 
-def nodes_by_zone(
-    path: Path, data: DataSettings, network: Network, snapper: Snapper
-) -> tuple[dict[str, np.ndarray], InputAccount]:
-    """The node indices of each zone. Polygons that share an id are one zone.
-
-    A zone without nodes gets the one near its middle, if there is one within `data.snap_m`.
-    """
+def read_zone_file(path: Path, data: DataSettings) -> ZoneFile:
     require_geo(f"Reading the zones in {path}")
-    import shapely
-
-    ids, shapes, account = _read(path, data)
-    shape_index, node_index = shapely.STRtree(shapely.points(network.lon, network.lat)).query(
-        shapes, predicate="intersects"
-    )
-    inside, nearby = defaultdict(set), defaultdict(set)
-    for shape, node in zip(shape_index.tolist(), node_index.tolist(), strict=True):
-        inside[ids[shape]].add(node)
-    lon, lat = shapely.get_coordinates(shapely.point_on_surface(shapes)).T
-    for zone, node in zip(ids, snapper.snap(lat, lon).tolist(), strict=True):
-        nearby[zone].update([node] if node >= 0 else [])
-    zones = {zone: np.array(sorted(inside[zone] or nearby[zone]), np.int32) for zone in sorted(ids)}
-    if not any(map(len, zones.values())):
-        raise FleetstudyError(
-            f"No zone of {path} holds a node: the zones lie round latitude {np.median(lat):.3f}, "
-            f"longitude {np.median(lon):.3f}, and the network round {np.median(network.lat):.3f}, "
-            f"{np.median(network.lon):.3f}. Check data.zones, data.zone_crs and data.network."
-        )
-    sizes = [len(nodes) for nodes in zones.values() if len(nodes)]
-    account.facts.append(
-        f"{len(sizes):,} of {len(zones):,} zones reach the network, with {min(sizes):,} to "
-        f"{max(sizes):,} nodes each."
-    )
-    return zones, account
-
-
-def _read(path: Path, data: DataSettings) -> tuple[list[str], np.ndarray, InputAccount]:
     import pyogrio
     import shapely
     from pyogrio.errors import DataLayerError, DataSourceError
@@ -101,25 +64,23 @@ def _read(path: Path, data: DataSettings) -> tuple[list[str], np.ndarray, InputA
             f"Cannot read the zones in {path}. Give a GeoJSON file, a GeoPackage, or a shapefile "
             f"with its .shx and .dbf files. ({str(error).partition(';')[0]})"
         ) from error
-    attributes = dict(zip(facts["fields"], values, strict=True))
-    attributes.setdefault(key_name or "fid", keys)
-    column = _id_attribute(path, list(attributes), data.zone_id)
-    ids = np.array(plain_ids(pa.array(attributes[column], from_pandas=True), ".", str(path)))
-    usable = (ids != "") & (shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes)
+    usable = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes)
     if not usable.any():
-        raise FleetstudyError(f"{path} holds no polygon with a {column}. Check data.zones.")
+        raise FleetstudyError(f"{path} holds no polygons. Check data.zones.")
+    columns = {key_name or "fid": keys} | dict(zip(facts["fields"], values, strict=True))
     crs = data.zone_crs or facts["crs"]
-    shapes = _in_degrees(path, shapes[usable], crs)
-    lost = {"missing_id": int((ids == "").sum()), "no_polygon": int((~usable & (ids != "")).sum())}
-    account = InputAccount(
-        kind="zones",
-        source=path.name,
-        read={column: "zone id", "geometry": f"outline, in {_crs_name(crs)}"},
-        passed_over=[name for name in facts["fields"] if name != column],
-        rows_used=int(usable.sum()),
-        left_out={reason: count for reason, count in lost.items() if count},
+    return ZoneFile(
+        shapes=shapely.make_valid(_in_degrees(path, shapes[usable], crs)),
+        attributes={name: _as_ids(cells[usable]) for name, cells in columns.items()},
+        fields=list(facts["fields"]),
+        crs_name=_crs_name(crs),
+        without_polygon=int((~usable).sum()),
     )
-    return ids[usable].tolist(), shapely.make_valid(shapes), account
+
+
+def _as_ids(values: np.ndarray) -> list[str]:
+    texts = ["" if value is None else str(value) for value in values.tolist()]
+    return plain_ids(pa.array(texts, pa.string()), ".", "zones")
 
 
 def _crs_name(crs: str | None) -> str:
@@ -133,7 +94,7 @@ def _dataset(path: Path) -> str:
     if path.suffix.lower() == ".zip":
         prefix, names = f"/vsizip/{path.resolve()}/", zip_members(path, MAX_IN_MEMORY_BYTES)
     elif path.is_dir():
-        prefix, names = f"{path.resolve()}/", sorted(file.name for file in path.iterdir())
+        prefix, names = f"{path.resolve()}/", sorted(file.name for file in path.glob("[!.]*"))
     else:
         prefix, names = f"{path.absolute().parent}/", [path.name]
     found = [name for name in names if name.lower().endswith(_SUFFIXES)]
@@ -158,19 +119,6 @@ def _layer(path: Path, layers: np.ndarray, wish: str | None) -> str:
     if not drawn:
         raise FleetstudyError(f"{path} holds no polygons. Check data.zones.")
     raise FleetstudyError(f"{path}: set data.zone_layer to one of {', '.join(drawn)}.")
-
-
-def _id_attribute(path: Path, names: list[str], wish: str | None) -> str:
-    by_name = {normalise(name).replace("_", ""): name for name in reversed(names)}
-    for name in [normalise(wish).replace("_", "")] if wish else _ID_NAMES:
-        if name in by_name:
-            return by_name[name]
-    if wish is None and len(names) == 2:  # one attribute, and the features' own numbers
-        return names[0]
-    raise FleetstudyError(
-        f"{path}: set data.zone_id to the attribute that holds the ids that the trips use, "
-        f"one of {', '.join(names)}."
-    )
 
 
 def _in_degrees(path: Path, shapes: np.ndarray, crs: str | None) -> np.ndarray:

@@ -5,18 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from fleetstudy.demand.reading.columns.matching import (
-    Unrecognised,
-    absent_column,
-    limits_without_unit,
-    squash,
-)
+from fleetstudy.demand.prepared import ZONES
+from fleetstudy.demand.reading.advice import some
+from fleetstudy.demand.reading.columns.matching import Unrecognised
+from fleetstudy.demand.reading.columns.proposals import absent_column
 from fleetstudy.demand.reading.places.ends import Places
 from fleetstudy.demand.reading.tables.trip_table import TripTable
-from fleetstudy.demand.rows import Piece
+from fleetstudy.demand.rows import Piece, Reason, leave_out
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount
-from fleetstudy.files.layout import normalise
 from fleetstudy.files.tables import open_tables
 from fleetstudy.network.prepared import Network
 from fleetstudy.settings.data import DataSettings
@@ -26,68 +23,128 @@ class TripFiles:
     """Looks at the start of every file first, so that a fault shows before the long work."""
 
     def __init__(
-        self, files: dict[str, Path], data: DataSettings, network: Network, folder: Path
+        self,
+        files: dict[str, Path],
+        checksums: dict[str, str],
+        data: DataSettings,
+        network: Network,
+        folder: Path,
     ) -> None:
         self.warnings: list[str] = []
+        self._data, self._places = data, Places(data, network)
         self._tables: dict[str, TripTable] = {}
-        self._columns: set[str] = set()
-        places = Places(data, network, folder)
-        self.zone_accounts = places.accounts
+        self._copies: set[str] = set()
+        originals: dict[str, str] = {}
+        for name in sorted(files, key=len):
+            originals.setdefault(checksums[name], name)
         for name, path in files.items():
-            self._add_file(name, path, data, places, float(np.median(network.lon)))
+            labels = self._add_file(name, path, float(np.median(network.lon)))
+            original = originals[checksums[name]]
+            # Two periods may have the same matrix.
+            if original != name and labels and not (data.keep_repeats or data.periods):
+                self._copies.update(labels)
+                self.warnings.append(
+                    f"{name} is a copy of {original}, and was left out. To count both, add "
+                    "data.keep_repeats=true"
+                )
         if not self._tables:
-            raise FleetstudyError(f"There are no trips: {', '.join(list(files)[:5])} is empty.")
-        for role, wish in data.columns.model_dump(exclude_none=True).items():
-            if squash(normalise(wish)) not in map(squash, self._columns):
-                raise FleetstudyError(absent_column(role, wish, sorted(self._columns)))
-        if any("centroid" in c for table in self._tables.values() for c in table.roles.values()):
-            self.warnings.append(
-                "Trips are located by the centroids of their zones, so many share a node and "
-                "pooling looks easier than it is. Set data.zones to spread them over the zones."
-            )
-        self.warnings = list(dict.fromkeys(self.warnings))
+            raise FleetstudyError(f"There are no trips: {some(files)} is empty.")
+        self._check_named_columns()
+        self._check_hours_apply()
+        self._places.zones.save(folder / ZONES)
+        self.zone_accounts = self._places.zones.accounts
 
     @property
     def has_passengers(self) -> bool:
-        return any("passengers" in table.roles for table in self._tables.values())
+        return any("passengers" in table.details.roles for table in self._tables.values())
+
+    @property
+    def is_dated(self) -> bool:
+        return any(table.times.is_dated for table in self._tables.values())
 
     @property
     def understood(self) -> dict[str, InputAccount]:
-        return {name: table.understood() for name, table in self._tables.items()}
+        return {name: table.account for name, table in self._tables.items()}
 
     def pieces(self) -> Iterator[Piece]:
         for name, table in self._tables.items():
-            yield from table.pieces(name)
+            yield from map(_as_copy if name in self._copies else _as_is, table.pieces(name))
 
-    def _add_file(
-        self, name: str, path: Path, data: DataSettings, places: Places, longitude: float
-    ) -> None:
-        read: list[str] = []
+    def idle_filters(self) -> list[str]:
+        """Warnings of filter values that no row has. Call it once all pieces are read."""
+        matched = set().union(*(table.filter.matched for table in self._tables.values()))
+        return [
+            f"data.{key}: no row has the {column} {value!r}."
+            for key in ("keep_rows", "drop_rows")
+            for column, values in getattr(self._data, key).items()
+            for value in values
+            if (key, value) not in matched
+        ]
+
+    def _add_file(self, name: str, path: Path, longitude: float) -> list[str]:
+        data = self._data
+        read: dict[str, str] = {}
         passed_over: dict[str, Unrecognised] = {}
         for table in open_tables(path, encoding=data.encoding, sheet=data.sheet):
             label = f"{name}:{table.part}" if table.part else name
             try:
-                self._tables[label] = TripTable(table, data, places, longitude)
+                self._tables[label] = TripTable(table, data, self._places, longitude)
+                read[label] = table.part
             except Unrecognised as error:
                 passed_over[table.part] = error
-                continue
-            read.append(table.part)
-            self._columns.update(table.columns)
-            self.warnings += [
-                f"The column {column} was not read, as its unit is unknown. If it holds seconds, "
-                f"set data.columns.{role}={column}; if minutes, rename it {column}_min."
-                for role, column in limits_without_unit(
-                    table.columns, self._tables[label].roles
-                ).items()
-            ]
         if passed_over and not read:
             # The longest message lists the most columns, and so is about the likeliest table.
             raise max(passed_over.values(), key=lambda error: len(str(error)))
         if not read:
             self.warnings.append(f"{name} is empty.")
         if len(read) > 1:
-            self.warnings.append(
-                f"{name} holds several tables of trips, all used: {', '.join(read)}."
-            )
+            parts = ", ".join(read.values())
+            self.warnings.append(f"{name} holds several tables of trips, all used: {parts}.")
         if passed_over:
             self.warnings.append(f"{name}: no trips were found in {', '.join(passed_over)}.")
+        return list(read)
+
+    def _check_named_columns(self) -> None:
+        data, samples = self._data, {n: table.sample for n, table in self._tables.items()}
+        columns = sorted({column for s in samples.values() for column in s.table.columns})
+        roles = data.columns.model_dump(exclude_none=True)
+        wishes = [(f"data.columns.{role}", wish) for role, wish in roles.items()]
+        for key in ("ignore_columns", "keep_rows", "drop_rows"):
+            wishes += [(f"data.{key}", wish) for wish in getattr(data, key)]
+        for key, wish in wishes:
+            lacking = [name for name, sample in samples.items() if not sample.column_named(wish)]
+            if len(lacking) == len(samples):
+                raise FleetstudyError(absent_column(key, wish, columns))
+            if lacking and key.endswith("_rows"):
+                self.warnings.append(f"{key} does not filter {some(lacking)}, with no {wish}.")
+
+    def _check_hours_apply(self) -> None:
+        times = [table.times for table in self._tables.values()]
+        if not any(table.sample.has_rows for table in self._tables.values()):
+            return
+        applies = {
+            "hours": any(one.column is None for one in times),
+            "periods": any(one.column and one.has_spans for one in times),
+            "hourly_profile": any(one.has_spans for one in times),
+        }
+        for key, used in applies.items():
+            if getattr(self._data, key) and not used:
+                columns = some({one.column or "no column" for one in times})
+                raise FleetstudyError(
+                    f"data.{key} has no effect, as the times of {some(self._tables)} come from "
+                    f"{columns}. Remove it, or name another column with data.columns.time. "
+                    "To simulate part of a day, set demand.start_hour and demand.end_hour."
+                )
+
+
+def _as_is(piece: Piece) -> Piece:
+    return piece
+
+
+def _as_copy(piece: Piece) -> Piece:
+    def read() -> np.ndarray:
+        rows = piece.read()
+        leave_out(rows, np.ones(len(rows), bool), Reason.repeated_file)
+        return rows
+
+    return Piece(piece.file, read)

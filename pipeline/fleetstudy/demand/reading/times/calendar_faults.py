@@ -1,16 +1,15 @@
-"""What only a whole data set shows about its times: stray dates, and rounding."""
+"""Dates that only a whole data set shows to be faults."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from fleetstudy.units import TICKS_PER_S
+from fleetstudy.demand.reading.spills import Spill, by_file, rows_by_day
+from fleetstudy.units import DAY, HOUR
 
 HANDFUL = 10
-ROUNDINGS_S = (3600, 1800, 900, 600, 300, 60)
-# Fewer round times than this may have been typed, and meant exactly.
-MIN_ROWS_FOR_ROUNDING = 20
-MIN_TIMES_FOR_COARSE_ROUNDING = 4
+_NIGHT_ENDS = 8  # o'clock
+_LONGEST_LULL = 4 * HOUR
 
 
 def stray_days(trips_by_day: Mapping[int, int]) -> set[int]:
@@ -35,9 +34,21 @@ def stray_days(trips_by_day: Mapping[int, int]) -> set[int]:
     return set() if stray.all() else set(days[stray].tolist())
 
 
-def rounding_s(common_step: int, rows: int, distinct_minutes: int) -> int:
-    """What times were rounded to, or 0, given the ticks that divide them all."""
-    if rows < MIN_ROWS_FOR_ROUNDING:
-        return 0
-    steps = ROUNDINGS_S if distinct_minutes >= MIN_TIMES_FOR_COARSE_ROUNDING else ROUNDINGS_S[-1:]
-    return next((step for step in steps if common_step % (step * TICKS_PER_S) == 0), 0)
+def find_strays(spills: list[Spill]) -> set[int]:
+    """Days that are stray in the whole and in each file: a small file beside a big one stays."""
+    strays = stray_days(rows_by_day(spills))
+    for own in by_file(spills).values():
+        counts = rows_by_day(own)
+        if counts.total() >= HANDFUL:
+            strays -= counts.keys() - stray_days(counts)
+    return {day for day in strays if day - 1 in strays or not _ends_the_eve(spills, day)}
+
+
+def _ends_the_eve(spills: list[Spill], day: int) -> bool:
+    """Whether a date's trips are the last of the day before, in a service that closes at night."""
+    own, eve = ([s.days[d] for s in spills if d in s.days] for d in (day, day - 1))
+    if not eve or max(part.last_tick for part in own) >= _NIGHT_ENDS * HOUR:
+        return False
+    lull = DAY + min(part.first_tick for part in own) - max(part.last_tick for part in eve)
+    open_hours = frozenset().union(*(part.hours for part in eve))
+    return lull <= _LONGEST_LULL and not open_hours.issuperset(range(_NIGHT_ENDS))

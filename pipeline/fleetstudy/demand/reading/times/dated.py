@@ -1,4 +1,4 @@
-"""From a column of times in any form to seconds on the city's own clock."""
+"""From dates with times, in any form, to seconds on the city's own clock."""
 
 from dataclasses import dataclass
 
@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from fleetstudy.demand.reading.times.clock import DAY_S
 from fleetstudy.demand.reading.times.spelling import spell_out
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.values import is_text, parse_numbers
 from fleetstudy.settings.data import DataSettings
 
-DAY_S = 86_400
 # From 1971 to 2099. Times outside it are stand-ins for "unknown", such as 1970-01-01.
 PLAUSIBLE_S = (365 * DAY_S, 47_482 * DAY_S)
 _SPREADSHEET_EPOCH_DAYS = 25_569
-_SPREADSHEET_DAYS = (32_874, 73_051)  # 1990 to 2099
+SPREADSHEET_DAYS = (32_874, 73_051)  # 1990 to 2099
 _UNIX_S = (631_152_000, PLAUSIBLE_S[1])
 # Few time zones are further than this from the sun.
 _MAX_SOLAR_GAP_H = 3.5
@@ -45,14 +45,20 @@ class TimeReader:
             distinct = cells.dictionary_encode()
             return self._from_text(distinct.dictionary)[distinct.indices.to_numpy()]
 
+    def days(self, texts: pa.Array) -> np.ndarray:
+        """Days since 1970 of dates as they are written, whatever time or zone follows them."""
+        days = spell_out(texts).days(self.order)
+        serial, offset = _from_numbers(parse_numbers(texts, self.decimal or ".", self.where))
+        return np.where(np.isnan(days) & np.isnan(offset), serial // DAY_S, days)
+
     def _from_timestamps(self, cells: pa.Array) -> np.ndarray:
         written = _seconds(cells)
         if cells.type.tz is None:
-            return self._on_city_clock(written, np.full(len(cells), np.nan))
+            return self.on_city_clock(written, np.full(len(cells), np.nan))
         local = _in_zone(written, cells.type.tz)
         if "/" in cells.type.tz and "UTC" not in cells.type.tz and not self.data.timezone:
             return local
-        return self._on_city_clock(local, local - written)
+        return self.on_city_clock(local, local - written)
 
     def _from_format(self, cells: pa.Array, pattern: str) -> np.ndarray:
         zoned = "%z" in pattern.lower()
@@ -70,9 +76,9 @@ class TimeReader:
         if len(unread):
             numbers = parse_numbers(cells.take(unread), self.decimal or ".", self.where)
             written[unread], offset[unread] = _from_numbers(numbers)
-        return self._on_city_clock(written, offset)
+        return self.on_city_clock(written, offset)
 
-    def _on_city_clock(self, written: np.ndarray, offset: np.ndarray) -> np.ndarray:
+    def on_city_clock(self, written: np.ndarray, offset: np.ndarray) -> np.ndarray:
         plausible = (written >= PLAUSIBLE_S[0]) & (written < PLAUSIBLE_S[1])
         zoned = plausible & np.isfinite(offset)
         city, source = self.data.timezone, self.data.source_timezone
@@ -106,7 +112,7 @@ class TimeReader:
 
 def _from_numbers(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Times and UTC offsets from spreadsheet days, or Unix seconds down to nanoseconds."""
-    serial = (numbers >= _SPREADSHEET_DAYS[0]) & (numbers < _SPREADSHEET_DAYS[1])
+    serial = (numbers >= SPREADSHEET_DAYS[0]) & (numbers < SPREADSHEET_DAYS[1])
     written = np.where(serial, np.round((numbers - _SPREADSHEET_EPOCH_DAYS) * DAY_S), np.nan)
     for per_second in (1, 1e3, 1e6, 1e9):
         unix = (numbers >= _UNIX_S[0] * per_second) & (numbers < _UNIX_S[1] * per_second)

@@ -23,7 +23,6 @@ _ZONE = (
     r" *(?:[a-z]{1,3}t|\[[a-z_/]+\])?"
 )
 _MOMENT = rf"^{_WEEKDAY}{_DATE}(?:(?:t|[ ,_:-]+|,? at ){_CLOCK})?{_ZONE}$"
-TIME_OF_DAY = r"(?i)^\d{1,2}[:h]\d{2}([:.]\d{2}([.,]\d+)?)? *([ap]\.? ?m\.?)?$"
 _REWRITES = (
     (r"\s+", " "),
     (r"^(\d{4})(\d{2})(\d{2})[t _]?(\d{2})(\d{2})(\d{2})", r"\1-\2-\3 \4:\5:\6"),
@@ -71,7 +70,7 @@ def spell_out(cells: pa.Array) -> Spelling:
     hour = np.where(twelve, hour % 12 + 12 * has("half", "p"), hour)
     seconds = 3600 * hour + 60 * np.nan_to_num(minute) + np.nan_to_num(second)
     fields = np.array([_numbers(part[name]) for name in "abc"])
-    fields[:, wrong | (seconds > 24 * 3600)] = np.nan
+    fields[:, wrong | (seconds >= 48 * 3600)] = np.nan
     offset = 3600 * _numbers(part["hours"]) + 60 * np.nan_to_num(_numbers(part["minutes"]))
     offset = np.where(has("sign"), np.where(has("sign", "-"), -offset, offset), np.nan)
     return Spelling(
