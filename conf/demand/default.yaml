@@ -4,6 +4,11 @@ end_hour: 24   # one before start_hour, or above 24, is on the next morning
 warm_up_s: 0   # simulated before start_hour, and left out of the metrics
 calendar_days: false  # true cuts days at midnight even where the trips run past it
 scale: 1.0     # below 1 thins; above 1 adds trips from other days, at the same time of day
+# Demand that each seed draws anew. See docs/reference/demand-tables.md.
+share: 1.0     # of the trips, that takes the service
+redraw: null   # whether the data is only the mean of a day; null: for fractions or a share of a table
+daily_variation: 0  # standard deviation of a whole day's level, over its mean
+spread_m: 0    # ends that a table gives as a node or point are drawn from the nodes this near
 parties: one   # riders a request: `one`, as `recorded` in the trip file, or `drawn` from the shares
 # Shares of parties of 1, 2, 3… riders. These are the passenger counts of a sample of 10,000
 # New York yellow-taxi trips of January 2016.

@@ -65,6 +65,7 @@ def record_schemas(node: pa.DataType) -> dict[str, pa.Schema]:
         *_floats("walk_m", "walk_to_s", "walk_from_s"),
         *_floats("cancel_s"),
         ("warm_up", pa.bool_()),  # made before the simulated hours, so left out of the metrics
+        ("source_id", pa.string()),  # the id, in the user's file, of the trip that it was made from
     ]
     legs = [
         *_counts("vehicle_id"),

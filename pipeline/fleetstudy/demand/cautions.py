@@ -1,4 +1,4 @@
-"""What a choice of days and hours leaves out, or flatters."""
+"""What the settings of demand leave out, or flatter."""
 
 from fleetstudy.demand.operating_days import (
     ONE_DAY,
@@ -10,10 +10,11 @@ from fleetstudy.demand.operating_days import (
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.settings.data import DemandSettings
 from fleetstudy.settings.hours import on_the_clock
+from fleetstudy.units import HOUR
 
 
 def demand_cautions(trips: PreparedTrips, demand: DemandSettings) -> list[str]:
-    found = (_cold_start, _past_midnight, _tails_left_out, _cut_at_midnight)
+    found = (_cold_start, _past_midnight, _tails_left_out, _cut_at_midnight, _ends_on_nodes)
     return [caution for find in found if (caution := find(trips, demand))]
 
 
@@ -71,9 +72,28 @@ def _cut_at_midnight(trips: PreparedTrips, demand: DemandSettings) -> str | None
             f"{min(orphans)}, end an operating day that the data does not hold, and are not "
             "simulated."
         )
-    if short := [day for day in select_days(trips, demand) if day + ONE_DAY not in trips.days]:
+    if short := [day for day in select_days(trips, demand) if not trips.neighbour(day, 1)]:
         sentences.append(
             f"The data ends at midnight after {', '.join(map(str, short[:5]))}, so those nights "
             "have no later requests. Leave them out with demand.days."
         )
     return " ".join(sentences)
+
+
+def _ends_on_nodes(trips: PreparedTrips, demand: DemandSettings) -> str | None:
+    if not trips.is_table:
+        return None
+    table = trips.trips_of(select_days(trips, demand)[0])
+    on_node = (table["origin"] >= 0) | (table["destination"] >= 0)
+    if demand.spread_m:
+        idle = "demand.spread_m has no effect, as every end is drawn from the nodes of its zone."
+        return None if on_node.any() else idle
+    # A log in which a few rows stand for two trips is no table of areas.
+    of_many = (table["count"] != 1) | (table["step"] >= HOUR)
+    if table["count"][on_node & of_many].sum() < table["count"].sum() / 2:
+        return None
+    return (
+        "The trips of a row of the table start or end at one node. If that stands for an area, "
+        "pooling looks easier than it is. Spread them over about its radius, as with "
+        "demand.spread_m=400."
+    )

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from fleetstudy.demand.chance import check_number
+from fleetstudy.demand.from_table import expected_by_minute
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.settings.data import DemandSettings
@@ -26,9 +28,10 @@ _WHOLE_SHARE = 0.99  # of all trips: hours that hold so many are the service's w
 
 
 class Calendar:
-    """The trips of each date, by the minute."""
+    """The trips of each date, by the minute; for a table, those to be expected."""
 
     def __init__(self, trips: PreparedTrips) -> None:
+        self._neighbour = trips.neighbour
         self.by_minute = {day: _by_minute(trips, day) for day in trips.days}
         self.tails = {day: end for day in trips.days if (end := self._tail_end(day))}
 
@@ -42,14 +45,14 @@ class Calendar:
 
     def count(self, day: date, start_hour: float, end_hour: float) -> float:
         """The trips between two hours of a day, which may lie before 0 and after 24."""
-        dates = (day - ONE_DAY, day, day + ONE_DAY)
-        minutes = np.concatenate([self.by_minute.get(d, np.zeros(1440)) for d in dates])
+        dates = (self._neighbour(day, -1), day, self._neighbour(day, 1))
+        minutes = np.concatenate([self.by_minute[d] if d else np.zeros(1440) for d in dates])
         return float(minutes[round((24 + start_hour) * 60) : round((24 + end_hour) * 60)].sum())
 
     def orphans(self, days: list[date], turn_hour: float) -> dict[date, float]:
-        """The trips before `turn_hour` of each date whose eve is not among the `days`."""
-        eves = set(days)
-        early = {d: self.count(d, 0, turn_hour) for d in self.by_minute if d - ONE_DAY not in eves}
+        """The trips before `turn_hour` of each date that follows none of the `days`."""
+        morrows = {self._neighbour(day, 1) for day in days}
+        early = {d: self.count(d, 0, turn_hour) for d in self.by_minute if d not in morrows}
         return {day: count for day, count in early.items() if count}
 
     def turn_hour(self) -> float:
@@ -92,6 +95,8 @@ class Calendar:
 def _by_minute(trips: PreparedTrips, day: date) -> np.ndarray:
     """A rounded time counts in every minute that it may stand for."""
     columns, counts = trips.trips_of(day), np.zeros(1440)
+    if trips.is_table:
+        return expected_by_minute(columns, trips.hourly_profile)
     for step in np.unique(columns["step"]):
         width = max(int(step) // _MINUTE, 1)
         slots = columns["tick"][columns["step"] == step] // (width * _MINUTE)
@@ -141,9 +146,17 @@ def select_days(trips: PreparedTrips, demand: DemandSettings) -> list[date]:
             "demand.parties=recorded needs passenger counts, and these trips have none. "
             "Use demand.parties=drawn, or name the column with data.columns.passengers."
         )
+    if demand.spread_m and not trips.is_table:
+        raise FleetstudyError(
+            "demand.spread_m spreads the trips of a table's counts, and here each row is one trip. "
+            "Remove it, or name the column of counts with data.columns.count."
+        )
     days = sorted(set(demand.days or operating_days(trips, demand) or trips.days))
     for day in days:
         check_day(trips, day)
+        check_number(
+            calendar_of(trips).count(day, 0, 24) * demand.share * demand.scale, day, demand
+        )
     return days
 
 

@@ -1,156 +1,122 @@
 """From prepared trips to the requests of one scenario and day.
 
-Each clock hour has random streams of its own. So a range of hours gives the very requests that
-the whole day has in it, and a larger scale keeps the trips of a smaller one.
+A date's draw does not depend on the hours asked for, so a range of hours gives the very requests
+that the whole day has in it.
 """
 
-import itertools
 from collections.abc import Callable, Iterator
 from datetime import date
-from functools import cache
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fleetstudy.demand.new_ends import move_ends
-from fleetstudy.demand.operating_days import ONE_DAY, check_day
+from fleetstudy.demand import from_log
+from fleetstudy.demand.chance import Chance, is_redrawn
+from fleetstudy.demand.from_table import draw_from_table
+from fleetstudy.demand.operating_days import check_day
 from fleetstudy.demand.prepared import PreparedTrips
-from fleetstudy.demand.rows import LIMITS
-from fleetstudy.errors import FleetstudyError
+from fleetstudy.demand.rows import LIMITS, Columns, before_hour, in_hour, joined, take
 from fleetstudy.settings.data import DemandSettings
 from fleetstudy.units import DAY, HOUR, TICKS_PER_S, ticks
 
-Columns = dict[str, np.ndarray]
+_DAYS_TO_LEARN_FROM = 5
+_PARTY_STREAM = 1
 
-MAX_REQUESTS_A_DAY = 20_000_000
-# A trip that is used again moves within its quarter hour, and gets new ends, so
-# that copies do not ride as one.
-REUSE_STEP = HOUR // 4
-_TRIP_STREAM, _PARTY_STREAM = 0, 1
+
+class _Date(NamedTuple):
+    """How many requests each hour of a date has, and how to get those of one hour."""
+
+    by_hour: np.ndarray
+    of_hour: Callable[[int], Columns]
 
 
 def select_requests(
-    trips: PreparedTrips, day: date, demand: DemandSettings, seed: int
+    trips: PreparedTrips, day: date, demand: DemandSettings, seed: int, draw: int = 0
 ) -> pd.DataFrame:
     """The day's requests within the hours of `demand` and its warm-up, at its scale, by time.
 
     `request_id` is the rank in the whole day; it runs on after midnight, and back before it.
     `origin` and `destination` are node indices and differ. A limit is NaN where the trip file
-    sets none.
+    sets none. `due_s` and `source_id` are there if the trips have them. Where demand is redrawn,
+    each `draw` is independent of the others.
     """
     check_day(trips, day)
     opens = ticks(demand.start_hour * 3600) - ticks(demand.warm_up_s)
     closes = ticks(demand.end_hour * 3600)
-    trips_of, parts = cache(trips.trips_of), []
-    ids = {
-        source: _first_ids(trips_of(source), demand)
-        for source in _dates(trips, day, demand).values()
+    sources, trips_of, parts = _dates(trips, day, demand), cache(trips.trips_of), []
+    dates = {
+        source: _date(trips, trips_of, demand, Chance(seed, source, draw))
+        for source in set(sources.values())
     }
-    for source, first_id in ids.items():
-        if first_id[-1] > MAX_REQUESTS_A_DAY:
-            raise FleetstudyError(
-                f"demand.scale={demand.scale:g} gives {first_id[-1]:,} requests on {source}; "
-                f"the limit is {MAX_REQUESTS_A_DAY:,} a day. Lower demand.scale."
-            )
-    for later, source in _dates(trips, day, demand).items():
-        first_id = ids[source] + {-1: -ids[source][-1], 0: 0, 1: ids[day][-1]}[later]
+    for later, source in sources.items():
+        by_hour, of_hour = dates[source]
+        first_id = {-1: -by_hour.sum(), 0: 0, 1: dates[day].by_hour.sum()}[later]
         for hour in range(24):
             if not opens - HOUR < later * DAY + hour * HOUR < closes:
                 continue
-            stream = (seed, source.toordinal(), hour)
-            wanted = int(first_id[hour + 1] - first_id[hour])
-            chosen = _joined(list(_draw_hour(trips, trips_of, source, hour, wanted, stream)))
-            chosen = _take(chosen, np.argsort(chosen["tick"], kind="stable"))
+            chosen = _by_time(of_hour(hour))
             chosen["tick"] = chosen["tick"] + later * DAY
-            chosen["request_id"] = first_id[hour] + np.arange(wanted)
+            chosen["request_id"] = first_id + by_hour[:hour].sum() + np.arange(by_hour[hour])
+            stream = (seed, source.toordinal(), hour, _PARTY_STREAM + draw)
             chosen["passengers"] = _parties(chosen["passengers"], demand, stream)
             parts.append(chosen)
-    requests = _joined(parts)
-    return _as_frame(_take(requests, (requests["tick"] >= opens) & (requests["tick"] < closes)))
+    requests = joined(parts)
+    return _as_frame(take(requests, (requests["tick"] >= opens) & (requests["tick"] < closes)))
+
+
+def days_to_learn_from(
+    trips: PreparedTrips, today: date, demand: DemandSettings, seed: int
+) -> Iterator[pd.DataFrame]:
+    """The requests of days like today, which do not give away those of today."""
+    first_hour = max(demand.start_hour - demand.warm_up_s / 3600, 0) * (demand.end_hour <= 24)
+    whole = demand.model_copy(update={"start_hour": first_hour, "end_hour": 24, "warm_up_s": 0})
+    if is_redrawn(trips, demand):
+        for draw in range(1, _DAYS_TO_LEARN_FROM + 1):
+            yield select_requests(trips, today, whole, seed, draw)
+        return
+    # Scaling up would borrow trips from today.
+    unscaled = whole.model_copy(update={"scale": 1.0})
+    for day in unrelated_days(trips, today, demand)[:_DAYS_TO_LEARN_FROM]:
+        yield select_requests(trips, day, unscaled, seed)
+
+
+def unrelated_days(trips: PreparedTrips, day: date, demand: DemandSettings) -> list[date]:
+    """The other days, the most alike first, less those that give trips to `day` at this scale."""
+    # A warm-up is not judged.
+    related = {source for later, source in _dates(trips, day, demand).items() if later >= 0}
+    if not trips.is_table:
+        related = {d for source in related for d in from_log.days_used(trips, source, demand)}
+    return [other for other in from_log.lenders(trips.days, day) if other not in related]
 
 
 def _dates(trips: PreparedTrips, day: date, demand: DemandSettings) -> dict[int, date]:
     """The dates that an operating day draws on, by how many days after it they come."""
     dates = {0: day}
     if demand.warm_up_s > demand.start_hour * 3600:
-        # Any evening will do to warm up on.
-        dates = {-1: day - ONE_DAY if day - ONE_DAY in trips.days else day, **dates}
-    if demand.end_hour > 24 and day + ONE_DAY in trips.days:
-        dates[1] = day + ONE_DAY
+        dates = {-1: trips.neighbour(day, -1) or day, **dates}  # any evening will do to warm up on
+    if demand.end_hour > 24 and (morrow := trips.neighbour(day, 1)):
+        dates[1] = morrow
     return dates
 
 
-def unrelated_days(trips: PreparedTrips, day: date, demand: DemandSettings) -> list[date]:
-    """The other days, the most alike first, less those that give trips to `day` at this scale."""
-    related = set()
-    for later, source in _dates(trips, day, demand).items():
-        if later < 0:  # a warm-up is not judged
-            continue
-        lacking = np.diff(_first_ids(trips.trips_of(source), demand))
-        for lender in _lenders(trips.days, source):
-            related.add(lender)
-            lacking -= np.diff(_before_hour(trips.trips_of(lender)))
-            if not (lacking > 0).any():
-                break
-    return [other for other in _lenders(trips.days, day) if other not in related]
+def _date(
+    trips: PreparedTrips, trips_of: from_log.TripsOf, demand: DemandSettings, chance: Chance
+) -> _Date:
+    own = trips_of(chance.day)
+    if trips.is_table:
+        drawn = _by_time(draw_from_table(trips, own, demand, chance))
+        return _Date(np.diff(before_hour(drawn)), partial(in_hour, drawn))
+    if is_redrawn(trips, demand):
+        by_hour, of_hour = from_log.redrawn_by_hour(own, demand, chance), from_log.redraw_hour
+    else:
+        by_hour, of_hour = from_log.wanted_by_hour(own, demand, chance), from_log.take_hour
+    return _Date(by_hour, lambda hour: of_hour(trips, trips_of, hour, by_hour[hour], chance))
 
 
-def _before_hour(day: Columns) -> np.ndarray:
-    return np.searchsorted(day["tick"], np.arange(25) * HOUR)
-
-
-def _first_ids(day: Columns, demand: DemandSettings) -> np.ndarray:
-    return np.floor(_before_hour(day) * demand.scale + 0.5).astype(np.int64)
-
-
-def _lenders(days: list[date], day: date) -> list[date]:
-    """The day itself, then days of its kind (weekday or weekend), nearest first, then the rest."""
-    weekend = day.weekday() >= 5
-    return sorted(days, key=lambda other: ((other.weekday() >= 5) != weekend, abs(other - day)))
-
-
-def _draw_hour(
-    trips: PreparedTrips,
-    trips_of: Callable[[date], Columns],
-    day: date,
-    hour: int,
-    wanted: int,
-    stream: tuple[int, ...],
-) -> Iterator[Columns]:
-    """Take that hour of one day after another until `wanted` trips are found."""
-    for turn, lender in enumerate(itertools.cycle(_lenders(trips.days, day))):
-        rng = np.random.default_rng([*stream, _TRIP_STREAM, turn])
-        first, last = np.searchsorted(trips_of(lender)["tick"], [hour * HOUR, (hour + 1) * HOUR])
-        part = _take(trips_of(lender), first + rng.permutation(last - first))
-        step = np.maximum(part["step"], REUSE_STEP if turn >= len(trips.days) else 1)
-        part["tick"] = part["tick"] // step * step + (rng.random(len(step)) * step).astype(np.int32)
-        in_zones = np.stack([part["origin"], part["destination"]]) < 0
-        if in_zones.any():
-            _place_in_zones(part, *trips.zone_nodes(), rng)
-        if turn >= len(trips.days) and not in_zones.all():
-            ends = np.stack([part["origin"], part["destination"]])
-            moved = np.where(in_zones, ends, move_ends(ends, *trips.node_points(), rng))
-            part["origin"], part["destination"] = np.where(moved[0] == moved[1], ends, moved)
-        yield _take(part, slice(wanted))
-        wanted -= int(last - first)
-        if wanted <= 0:
-            return
-
-
-def _place_in_zones(
-    part: Columns, starts: np.ndarray, nodes: np.ndarray, rng: np.random.Generator
-) -> None:
-    """Replace each zone by one of its nodes, all equally likely, with the two ends different."""
-    places = np.stack([part["origin"], part["destination"]])
-    zoned = places < 0
-    pending = np.ones(places.shape[1], bool)
-    drawn = places.copy()
-    # This ends, since a trip whose ends can only be one node was left out when it was prepared.
-    while pending.any():
-        zones = -1 - places[zoned & pending]
-        drawn[zoned & pending] = nodes[rng.integers(starts[zones], starts[zones + 1])]
-        pending = drawn[0] == drawn[1]
-    part["origin"], part["destination"] = drawn
+def _by_time(columns: Columns) -> Columns:
+    return take(columns, np.argsort(columns["tick"], kind="stable"))
 
 
 def _parties(recorded: np.ndarray, demand: DemandSettings, stream: tuple[int, ...]) -> np.ndarray:
@@ -159,27 +125,21 @@ def _parties(recorded: np.ndarray, demand: DemandSettings, stream: tuple[int, ..
     if demand.parties == "one":
         return np.ones_like(recorded)
     shares = np.array(demand.party_shares)
-    rng = np.random.default_rng([*stream, _PARTY_STREAM])
+    rng = np.random.default_rng(stream)
     return 1 + rng.choice(len(shares), len(recorded), p=shares / shares.sum())
 
 
-def _take(columns: Columns, index: np.ndarray | slice) -> Columns:
-    return {name: values[index] for name, values in columns.items()}
-
-
-def _joined(parts: list[Columns]) -> Columns:
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-
-
 def _as_frame(requests: Columns) -> pd.DataFrame:
-    return pd.DataFrame(
+    limits = [name for name in (*LIMITS, "due_s") if name in requests]
+    frame = pd.DataFrame(
         {
             "request_id": requests["request_id"],
             "request_s": requests["tick"] / TICKS_PER_S,
             "origin": requests["origin"].astype(np.int32),
             "destination": requests["destination"].astype(np.int32),
             "passengers": requests["passengers"].astype(np.int32),
-            **{limit: requests[limit].astype(np.float64).round(1) for limit in LIMITS},
+            **{limit: requests[limit].astype(np.float64).round(1) for limit in limits},
             "exclusive": requests["exclusive"],
         }
     )
+    return frame.assign(source_id=requests["source_id"]) if "source_id" in requests else frame

@@ -39,6 +39,7 @@ def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
     demand = [f"Requests of {period_in_words(runs)}.", _PARTIES.get(settings["demand"]["parties"])]
     if scale != 1:
         demand.append(f"Demand is scaled to {scale:g} times that in the data.")
+    demand += _drawing(runs[0])
     if runs[0].warm_up_s:
         demand.append(f"A warm-up of {duration(runs[0].warm_up_s)} is left out of the figures.")
     demand.append("Demand does not respond to the service or the fare.")
@@ -71,6 +72,19 @@ def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
             "drawn in the demand; intervals cover that variation, not errors of the model.",
         ),
     ]
+
+
+def _drawing(run: Run) -> list[str]:
+    demand, sentences = run.settings["demand"], []
+    if (share := demand.get("share", 1)) < 1:
+        sentences.append(f"{100 * share:g}% of the trips are assumed to take the service.")
+    if run.manifest["data"].get("redrawn"):
+        sentences.append("The data gives the mean, round which each seed draws a new day.")
+    if variation := demand.get("daily_variation"):
+        sentences.append(f"A day's level has a standard deviation of {100 * variation:g}%.")
+    if spread_m := demand.get("spread_m"):
+        sentences.append(f"Ends are spread over {spread_m:g} m round the table's points.")
+    return sentences
 
 
 def _rates(run: Run) -> str:

@@ -7,10 +7,9 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from fleetstudy.demand.prepared import PreparedTrips
-from fleetstudy.demand.select import select_requests, unrelated_days
+from fleetstudy.demand.select import days_to_learn_from, select_requests
 from fleetstudy.fleet.roster import Roster
 from fleetstudy.fleet.vehicles import roster_of
 from fleetstudy.model.dispatcher import Dispatcher
@@ -29,7 +28,6 @@ from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.simulation.window import Window
 from fleetstudy.units import HOUR, TICKS_PER_S, ticks
 
-_DAYS_TO_LEARN_FROM = 5
 _PLACEMENT, _CANCELLATION = 1001, 1002  # purposes of random draws
 
 
@@ -98,17 +96,13 @@ class _Period:
         return Operation(settings, network, self._timetable, duty, fleet, ledger, self._recorder)
 
     def _context(self, index: int) -> Context:
-        day, midnight = self._days[index], self._timetable.midnights[index]
-        return Context(self._settings, self._network, day, midnight, partial(self._other_days, day))
-
-    def _other_days(self, today: date) -> Iterator[pd.DataFrame]:
-        demand = self._settings.demand
-        # Unscaled, since scaling up would borrow trips from today.
-        first_hour = max(demand.start_hour - demand.warm_up_s / 3600, 0) * (demand.end_hour <= 24)
-        hours = {"start_hour": first_hour, "end_hour": 24, "warm_up_s": 0}
-        whole = demand.model_copy(update={"scale": 1.0, **hours})
-        for day in unrelated_days(self._trips, today, demand)[:_DAYS_TO_LEARN_FROM]:
-            yield select_requests(self._trips, day, whole, self._settings.seed)
+        settings, day, midnight = (
+            self._settings,
+            self._days[index],
+            self._timetable.midnights[index],
+        )
+        others = partial(days_to_learn_from, self._trips, day, settings.demand, settings.seed)
+        return Context(settings, self._network, day, midnight, others)
 
     def _ledger(self, index: int) -> Ledger:
         settings, timetable = self._settings, self._timetable

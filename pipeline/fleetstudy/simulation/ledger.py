@@ -26,6 +26,7 @@ class Ledger:
     promises: Promises
     day: np.ndarray  # index within the simulated period
     request_id: np.ndarray
+    source_id: np.ndarray  # the user's own, as text, or null
     origin: np.ndarray  # as asked, before any walk
     destination: np.ndarray
     direct_m: np.ndarray
@@ -63,6 +64,10 @@ class Ledger:
         time = to_ticks(column("request_s", float)) + np.int32(midnight)
         max_wait = to_ticks(demand["max_wait_s"].fillna(service.max_wait_s).to_numpy())
         max_delay = to_ticks(demand["max_delay_s"].fillna(service.delay_limit_s).to_numpy())
+        if "due_s" in demand:  # a latest drop-off replaces the service's limit on delay
+            until_due = column("due_s", float) - direct / TICKS_PER_S
+            own = np.fmin(until_due, column("max_delay_s", float))
+            max_delay = np.where(np.isnan(own), max_delay, to_ticks(own))
         max_ride = to_ticks(column("max_ride_s", float))
         if service.max_detour is not None:
             by_detour = to_ticks((1 + service.max_detour) * direct / TICKS_PER_S)
@@ -87,6 +92,9 @@ class Ledger:
             promises=Promises(filled(False, bool), filled(NONE), filled(NONE)),
             day=filled(day),
             request_id=column("request_id", np.int64),
+            source_id=column("source_id", object)
+            if "source_id" in demand
+            else np.full(count, None),
             origin=column("origin"),
             destination=column("destination"),
             direct_m=direct_m,

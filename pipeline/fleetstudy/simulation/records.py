@@ -103,6 +103,7 @@ class Recorder:
             "walk_from_s": _seconds(ledger.walk_from[rows]),
             "cancel_s": _seconds(ledger.gives_up[rows], midnight, ~ledger.cancelled[rows]),
             "warm_up": requests.request_time[rows] < self._starts[ledger.day[rows]],
+            "source_id": pa.array(ledger.source_id[rows], pa.string(), from_pandas=True),
         }
         self._write("requests", ledger.day[rows], columns)
 

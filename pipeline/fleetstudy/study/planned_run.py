@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from fleetstudy.caching import content_key
+from fleetstudy.demand.chance import is_redrawn
 from fleetstudy.demand.operating_days import calendar_of
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.reading.sources import network_source
@@ -68,7 +69,8 @@ class PlannedRun:
         demand, service = self.settings.demand, self.settings.service
         hours = demand.end_hour - demand.start_hour + demand.warm_up_s / 3600
         reach = (1 + self.fleet.size) ** 0.5 * (60 + service.max_wait_s) ** 1.5
-        work = len(self.days) * hours * demand.scale * reach * min(self.fleet.capacity, 6) ** 0.7
+        amount = len(self.days) * hours * demand.scale * demand.share
+        work = amount * reach * min(self.fleet.capacity, 6) ** 0.7
         return work / self.settings.window_s**0.5
 
     @property
@@ -102,6 +104,7 @@ class PlannedRun:
             "cautions": self.cautions,
             "data": {
                 "label": trips.label,
+                "redrawn": is_redrawn(trips, demand),
                 "synthetic": trips.synthetic,
                 "rows_read": trips.rows_read,
                 "rows_used": trips.rows_used,

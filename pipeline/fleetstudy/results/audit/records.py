@@ -18,7 +18,7 @@ _NODES = {"origin", "destination", "pickup_node", "dropoff_node", "from_node", "
 _NODES |= {"start_node"}
 _MOMENTS = {"request_s", "pickup_s", "dropoff_s", "assigned_s", "cancel_s", "start_s", "end_s"}
 _MOMENTS |= {"time_s", "shift_start_s", "shift_end_s"}
-_UNUSED = {"name", "planned_pickup_s"}
+_UNUSED = {"name", "planned_pickup_s", "source_id"}
 TABLES = ("requests", "legs", "windows", "vehicles", "shifts")
 
 
