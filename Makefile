@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install demo test lint pins
+.PHONY: install demo test lint pins test-lowest
 
 install: .venv/installed
 
@@ -36,3 +36,9 @@ PIN := uv pip compile --quiet --universal --python-version 3.11 --no-header --no
 pins:
 	$(PIN) pyproject.toml --extra dvc --extra geo --group install -o requirements.txt
 	$(PIN) pyproject.toml --extra notebooks --group dev -c requirements.txt -o requirements-dev.txt
+
+test-lowest:
+	uv venv --quiet --clear --python 3.11 .venv-lowest
+	uv pip install --quiet --python .venv-lowest --resolution lowest-direct -e '.[geo]'
+	uv pip install --quiet --python .venv-lowest hatchling pytest pytest-xdist
+	.venv-lowest/bin/python -m pytest -q -n 2 --dist loadfile

@@ -62,6 +62,7 @@ def own_files(tmp_path_factory):
 @pytest.mark.parametrize("method", METHODS)
 def test_exclusive_rides_across_midnight(tmp_path, own_files, method):
     period = ["demand.days=null", "demand.start_hour=0", "demand.end_hour=24", "carry_over=true"]
+    period.append("demand.calendar_days=true")
     small = ["fleet.size=25", "window_s=120", "fares.scheme=benefit_sharing"]
     results = audited_run(tmp_path, METHODS[method], own_files, period, small)
     served = results.requests().query("outcome == 'served'")

@@ -12,10 +12,10 @@ def results(tmp_path_factory):
 
 
 def test_idle_vehicles_keep_driving_and_get_about(results):
-    legs, windows = results.legs(), results.windows()
+    legs, (start, end) = results.legs(), results.runs[0].hours
     driven = (legs["end_s"] - legs["start_s"]).groupby(legs["vehicle_id"]).sum()
     assert len(driven) == 12
-    assert driven.min() > 0.9 * 30 * len(windows)
+    assert driven.min() > 0.9 * 3600 * (end - start)
     cruising = legs[legs["purpose"] == "rebalance"]
     assert cruising["km"].sum() > legs["km"].sum() / 2
     assert cruising["to_node"].nunique() > 100

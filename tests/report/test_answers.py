@@ -17,7 +17,7 @@ def test_a_grid_names_the_cheapest_fleet_that_meets_the_target_or_else_the_neare
     scenario(tmp_path, "b", 1, size=3)
     assert sentences(tmp_path) == [
         "No simulated fleet serves 98% of requests; the nearest, 3 vehicles of 2 seats, serves "
-        "75.0% of requests (300 s wait limit)."
+        "75.0% of requests and 54.5% of their km (300 s wait limit)."
     ]
     scenario(tmp_path, "c", 0, size=5)
     scenario(tmp_path, "d", 0, size=4)

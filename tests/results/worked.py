@@ -32,7 +32,7 @@ def request(number, origin, destination, request_s, ride=None, passengers=1):
     row = {"request_id": number, "origin": origin, "destination": destination}
     row |= {"passengers": passengers, "request_s": request_s, "outcome": "vehicles_busy"}
     row |= {"direct_s": 60 * steps, "direct_km": steps / 2, "exclusive": False}
-    row |= {"max_wait_s": 300, "max_delay_s": 600, "relaxation": 1}
+    row |= {"max_wait_s": 300, "max_delay_s": 600, "relaxation": 1, "warm_up": False}
     if ride:
         row |= dict(zip(("vehicle_id", "pickup_s", "dropoff_s"), ride, strict=True))
         row |= {"outcome": "served", "assigned_s": 30, "late_s": 0}

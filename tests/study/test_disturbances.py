@@ -131,7 +131,7 @@ def test_two_commands_on_one_folder_take_turns(cues, undisturbed):
     with command(cues / "out", FAULTY, "fleet.size=10,20") as first:
         wait_until(lambda: runners(cues, 20), first)
         with command(cues / "out", FAULTY, "fleet.size=20,30") as second:
-            assert b"Waiting for another fleetstudy command" in second.stderr.readline()
+            assert any(b"Waiting for another fleetstudy" in line for line in second.stderr)
             (cues / "hang-20").unlink()
             assert (first.wait(180), second.wait(180)) == (0, 0)
     assert runners(cues, 20) == {first.pid}
