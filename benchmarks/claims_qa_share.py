@@ -14,6 +14,7 @@ from fleetstudy.config import load_settings
 from fleetstudy.results.audit import audit
 
 HOUR = ["data=manhattan", "demand.days=[2016-03-22]", "demand.start_hour=18", "demand.end_hour=19"]
+WARM_UP = "demand.warm_up_s=7200"
 COLUMNS = [
     *("service_rate", "mean_delay_s", "distance_ratio", "mean_tip", "driver_income_per_day"),
     *("driver_profit_per_day", "trip_budgets_hit", "solver_budgets_hit", "cpu_seconds"),
@@ -41,7 +42,7 @@ def compare(
     title: str, common: list[str], variants: dict[str, list[str]], columns: list[str]
 ) -> None:
     """Print a row for each variant. The command line's overrides apply to all."""
-    given = [*HOUR, "workers=1", "output_dir=outputs/claims", *sys.argv[1:]]
+    given = [*HOUR, WARM_UP, "workers=1", "output_dir=outputs/claims", *sys.argv[1:]]
     root, rows = load_settings(given).output_dir, {}
     for name, overrides in variants.items():
         folder = f"{root}/{title}/{name}".replace(" ", "-")

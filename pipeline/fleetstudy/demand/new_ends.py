@@ -7,6 +7,8 @@ from scipy.spatial import KDTree
 
 # An end moves by at most this share of the straight line between the trip's ends.
 REACH = 0.5
+# Fewer neighbours leave copies pooling; more blur where trips go. See docs/findings/part-days.md.
+_NEIGHBOURS_PER_ROOT = 1 / 3
 
 
 def move_ends(
@@ -14,8 +16,8 @@ def move_ends(
 ) -> np.ndarray:
     """Ends near `ends`, which are the [origins, destinations] of one hour's n trips.
 
-    Each moves to one of the √n nearest ends of its kind, so that busy places stay busy and empty
-    ones empty. Where that is out of reach, it moves to one of the `nodes` within reach.
+    Each moves to one of the √n / 3 nearest ends of its kind, so that busy places stay busy and
+    empty ones empty. Where that is out of reach, it moves to one of the `nodes` within reach.
     `points` has every node's position in metres.
     """
     reach = REACH * np.linalg.norm(points[ends[0]] - points[ends[1]], axis=1)
@@ -32,7 +34,7 @@ def _move(
     rng: np.random.Generator,
 ) -> np.ndarray:
     here, rows = points[ends], np.arange(len(ends))
-    count = min(math.isqrt(len(ends)), 100) + 1
+    count = min(int(math.sqrt(len(ends)) * _NEIGHBOURS_PER_ROOT), 100) + 1
     distance, neighbour = KDTree(here).query(here, count + 1)
     rank = rng.integers(1, count + 1, len(ends))  # the nearest is the end itself
     far = distance[rows, rank] > reach
