@@ -66,6 +66,7 @@ def test_an_operators_export_runs_its_completed_rides_at_the_requested_time(plan
     keep = "data.keep_rows={request_status:[completed,done]}"
     assert planner.journeys("trips/operator_export.csv", keep) == plain[::3]
     assert "no row has the request_status 'done'" in planner.warnings
+    assert "Filtered out by request_status: 'Cancel', 'No Show'." in planner.trips.accounts[0].facts
 
 
 @pytest.mark.parametrize(
@@ -153,8 +154,9 @@ def test_a_hidden_file_among_zones_is_passed_over(planner, tmp_path):
     (zones := tmp_path / "zones").mkdir()
     shutil.copy(CHICAGO / "areas.geojson", zones)
     (zones / "._areas.geojson").write_bytes(b"\0\5\26\7")
-    places = [f"data.network={CHICAGO / 'net'}", f"data.zones={zones}"]
-    assert planner.prepare(CHICAGO / "trips.csv", *places).rows_used == 40
+    for source in (zones, shutil.make_archive(str(zones), "zip", zones)):
+        places = [f"data.network={CHICAGO / 'net'}", f"data.zones={source}"]
+        assert planner.prepare(CHICAGO / "trips.csv", *places).rows_used == 40
 
 
 def test_no_rider_is_snapped_into_a_tunnel(planner):

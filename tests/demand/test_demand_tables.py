@@ -61,6 +61,8 @@ def test_a_table_without_times_asks_for_its_hours(planner, text):
         ("from,to,AM,PM,total\n1,2,3,2,5\n", [PERIODS]),
         ("from,to,h7,h8,h16\n1,2,3,0,2\n", []),
         ("from,to,7,16\n1,2,3,2\n", []),
+        ("from,to,8,17,24\n1,2,3,2,0\n", ["data.time_unit=hour_ending"]),
+        ("period,from,to,trips\na,1,2,3\nb,1,2,2\n", ["data.periods={a:[7:15,8],b:[4pm,5pm]}"]),
         ("from,to,07:00-08:00,16:00-17:00\n1,2,3,2\n", []),
         ("date,hour,from,to,n\n2024-03-05,7,1,2,3\n2024-03-05,16,1,2,2\n", []),
         ("hour,o_lat,o_lon,d_node,trips\n7,52,4.3,2,3\n16,52,4.3,2,2\n", []),
@@ -90,11 +92,51 @@ def test_sheets_named_after_periods(planner, tmp_path):
         ("time,from,to,expansion_factor\n07:03:11,1,2,3\n07:09:12,1,2,2\n", "expansion_factor"),
         ("hour,from,to,trips,year\n7,1,2,5,2030\n7,1,2,8,2040\n", "year"),
         ("hour,from,to,riders\n7,1,2,4.5\n8,1,2,0.5\n", "riders"),
+        ("from,to,1,2,24\n1,2,1,2,2\n", "hours up to 24"),
+        ("from,to,7-8,8-9,rest,total\n1,2,1,1,3,5\n", "rest"),
+        ("period,from,to,trips\n7-8,1,2,3\n8-9,1,2,2\nDaily,1,2,5\n", "Daily"),
+        ("hour,from,to,trips,segment\n7,1,2,5,all\n7,1,2,3,work\n7,1,2,2,other\n", "segment"),
+        ("hour,from,to,trips,km,variant\n7,1,2,5,1.1,1\n7,1,2,8,1.2,2\n", "variant"),
     ],
 )
 def test_the_first_choice_at_a_doubt_works(planner, text, about):
     choice = planner.advice(text, about=about)[0]
     assert len(planner.requests(text, *choice, "demand.redraw=false")) == 5
+
+
+def test_layers_are_added_up_once_their_column_is_passed_over(planner):
+    text = "hour,from,to,trips,mode,mode_code\n7,1,2,3,bus,B\n7,1,2,2,car,C\n"
+    keep, add = planner.advice(text, about="mode .* would be added up")
+    assert [len(planner.requests(text, *choice)) for choice in (keep, add)] == [3, 5]
+
+
+def test_advice_on_periods_keeps_those_given(planner):
+    text = "from,to,am,pm,md\n1,2,3,2,1\n"
+    [periods] = planner.advice(text, PERIODS, about="md")
+    assert periods == ["data.periods={am:[7,8],pm:[16,17],md:[9,15]}"]
+    assert len(planner.requests(text, *periods)) == 6
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "warning"),
+    [
+        (LONG + "3,1,<5\n3,4,\n", ["data.hours=[7,9]"], "2 rows were left out as bad_count"),
+        ("from,to,am,pm\n1,2,3,2\n", ["data.periods={am:[7,9],pm:[16,8]}"], "am and pm overlap"),
+        ("from,to,am\n1,2,3\n", [PERIODS], "no row is of the period PM"),
+        ("from,to,vph\n1,2,3\n", ["data.hours=[7,9]", "data.columns.count=vph"], "is a rate"),
+        ("month,from,to,trips\n2024-03,1,2,900\n", ["data.hours=[7,9]"], "sum of many days"),
+    ],
+)
+def test_counts_that_may_mean_something_else_are_named(planner, text, settings, warning):
+    planner.prepare(text, *settings)
+    assert warning in planner.warnings
+
+
+def test_a_point_that_may_mark_thousands_is_refused(planner):
+    text = "hour;from;to;trips\n7;1;2;1.200\n7;2;1;30\n"
+    with pytest.raises(FleetstudyError, match="1.200 may mark decimals or thousands"):
+        planner.prepare(text)
+    assert len(planner.requests(text + "8;1;2;0,25\n", "demand.redraw=false")) == 1230
 
 
 def test_losses_weigh_by_their_counts(planner):
@@ -157,7 +199,7 @@ def test_a_larger_share_keeps_the_trips_of_a_smaller_one(planner):
     small, large, scaled = (
         planner.journeys("trips/od_counts.csv", *settings)
         for settings in (
-            ["demand.share=0.2"],
+            ["demand.share=20%"],
             ["demand.share=0.6"],
             ["demand.share=0.3", "demand.scale=2"],
         )

@@ -46,6 +46,7 @@ def check_audited_run(overrides, rows, processed, output):
     """Simulate the hour of the first request, and account for every row."""
     settings, trips = prepared(overrides, processed)
     assert rows == trips.rows_read == trips.rows_used + sum(trips.left_out.values())
+    assert all("left out" in warning.lower() for warning in trips.warnings)
     day = trips.days[0]
     hours = select_requests(trips, day, settings.demand, 0)["request_s"] // 3600
     hour = int(hours[0])
@@ -103,3 +104,36 @@ def test_the_manhattan_week_accounts_for_every_trip(processed):
     assert trips.rows_read == 2_048_119 == trips.rows_used + sum(trips.left_out.values())
     requests = select_requests(trips, date(2016, 3, 22), settings.demand, 0)
     assert (requests["request_s"] // 3600 == 18).sum() == 19_523
+
+
+def audited_report(overrides, processed, output):
+    given = {"output_dir": output, "processed_dir": processed, "workers": 1}
+    results = fleetstudy.run("data=custom", overrides, given, quiet=True)
+    assert audit(output).breaches == [] and results.summary["service_rate"].min() > 0.5
+    return results.requests(), (output / "report.html").read_text(encoding="utf-8")
+
+
+def test_limas_own_table_runs_to_an_audited_report(processed, tmp_path):
+    lima = DATA / "networks" / "lima-gmns"
+    given = [f"data.network={lima}", f"data.trips={lima}/demand.csv", "data.hours=[7,9]"]
+    given += ["demand.share=0.01", "demand.start_hour=7", "demand.end_hour=9", "fleet.size=60"]
+    requests, page = audited_report([*given, "service.max_wait_s=600"], processed, tmp_path)
+    table = pd.read_csv(lima / "demand.csv").set_index(["orig_taz", "dest_taz"])["total"]
+    zone = pd.read_csv(lima / "node.csv").set_index("node_id")["zone_id"]
+    pairs = zip(zone[requests["origin"]], zone[requests["destination"]], strict=True)
+    assert set(pairs) <= set(table.index)
+    assert len(requests) == pytest.approx(0.01 * table.sum(), rel=0.25)
+    assert "total: trips that the row stands for" in page
+
+
+def test_fleetpys_example_runs_to_an_audited_report(processed, tmp_path):
+    path = DATA / "trip-formats" / "fleetpy_reservations.csv"
+    given = [f"data.network={DATA}/networks/fleetpy", f"data.trips={path}", "fleet.size=10"]
+    requests, page = audited_report([*given, "demand.end_hour=2"], processed, tmp_path)
+    found = requests.astype({"source_id": int}).sort_values("source_id")
+    rows = pd.read_csv(path).sort_values("request_id")
+    assert (
+        found[["source_id", "request_s", "origin", "destination"]].to_numpy().tolist()
+        == rows[["request_id", "earliest_pickup_time", "start", "end"]].to_numpy().tolist()
+    )
+    assert "Booked rides run at their earliest_pickup_time" in page

@@ -89,7 +89,7 @@ def _ends_on_nodes(trips: PreparedTrips, demand: DemandSettings) -> str | None:
         idle = "demand.spread_m has no effect, as every end is drawn from the nodes of its zone."
         return None if on_node.any() else idle
     # A log in which a few rows stand for two trips is no table of areas.
-    of_many = (table["count"] != 1) | (table["step"] >= HOUR)
+    of_many = (table["count"] != 1) | (table["step"] >= HOUR) | (demand.scale > 1)
     if table["count"][on_node & of_many].sum() < table["count"].sum() / 2:
         return None
     return (

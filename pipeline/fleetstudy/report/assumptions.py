@@ -80,6 +80,8 @@ def _drawing(run: Run) -> list[str]:
         sentences.append(f"{100 * share:g}% of the trips are assumed to take the service.")
     if run.manifest["data"].get("redrawn"):
         sentences.append("The data gives the mean, round which each seed draws a new day.")
+    elif share == 1:
+        sentences.append("A day has the same number of trips under every seed.")
     if variation := demand.get("daily_variation"):
         sentences.append(f"A day's level has a standard deviation of {100 * variation:g}%.")
     if spread_m := demand.get("spread_m"):

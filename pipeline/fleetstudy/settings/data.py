@@ -11,10 +11,11 @@ from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_v
 
 from fleetstudy.settings.base import Section
 from fleetstudy.settings.hours import Hour
+from fleetstudy.settings.shares import Share
 
 MAX_SCALE = 1000
 MAX_PARTY = 99
-_Edge = Annotated[float, Field(ge=0, le=48)]
+_Edge = Annotated[Hour, Field(ge=0, le=48)]
 Period = tuple[_Edge, _Edge]  # from one hour to another, which may lie past midnight
 
 
@@ -166,9 +167,9 @@ class DemandSettings(Section):
     warm_up_s: float = Field(default=0.0, ge=0, le=24 * 3600)
     calendar_days: bool = False
     scale: float = Field(gt=0, le=MAX_SCALE)
-    share: float = Field(default=1.0, gt=0, le=1)
+    share: Share = Field(default=1.0, gt=0, le=1)
     redraw: bool | None = None
-    daily_variation: float = Field(default=0.0, ge=0, le=1)
+    daily_variation: Share = Field(default=0.0, ge=0, le=1)
     spread_m: float = Field(default=0.0, ge=0, le=10_000)
     parties: Literal["one", "recorded", "drawn"]
     party_shares: list[Annotated[float, Field(ge=0)]] = Field(min_length=1, max_length=MAX_PARTY)

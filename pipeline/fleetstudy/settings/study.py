@@ -1,12 +1,13 @@
 """Grids of scenarios and sizing targets."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from fleetstudy.settings.base import Section
 from fleetstudy.settings.fleet import MAX_FLEET
+from fleetstudy.settings.shares import Share
 
 
 class StudySettings(Section):
@@ -18,23 +19,11 @@ class StudySettings(Section):
 class ServiceTarget(Section):
     """What a fleet must achieve, and on how much evidence."""
 
-    service_rate: float = Field(gt=0, le=1)
+    service_rate: Share = Field(gt=0, le=1)
     p95_wait_s: float | None = Field(ge=0)
-    worst_hour_rate: float | None = Field(gt=0, le=1)
+    worst_hour_rate: Annotated[Share, Field(gt=0, le=1)] | None
     seeds: int = Field(ge=1, le=100)
-    confidence: float = Field(ge=0.5, lt=1)
-
-    @field_validator("service_rate", "worst_hour_rate", "confidence", mode="before")
-    @classmethod
-    def _share_or_percentage(cls, share: object) -> object:
-        if isinstance(share, int | float) and 1 < share <= 100:
-            raise ValueError(f"write a share as {share / 100:g} or as {share:g}%")
-        if not (isinstance(share, str) and share.strip().endswith("%")):
-            return share
-        try:
-            return round(float(share.strip()[:-1]) / 100, 12)
-        except ValueError:
-            raise ValueError("write a share as 0.95 or as 95%") from None
+    confidence: Share = Field(ge=0.5, lt=1)
 
     @classmethod
     def within(cls, settings: Mapping[str, Any]) -> "ServiceTarget":

@@ -37,7 +37,7 @@ def label(
             "Manhattan yellow-taxi trips (NYC TLC) of seven weekdays in spring 2016, with inferred "
             "dates. They stand in for the RTV paper's week of May 2013."
         )
-    when = _dates(days) if days else f"typical days, for which dates from {data.typical_day} stand"
+    when = _dates(days) if days else f"typical days (dated from {data.typical_day})"
     if is_table:
         return f"Trips drawn by the seed from the counts in {some(files)}, on {when}."
     kind = "Trips" if data.name == "custom" else "NYC TLC trip records"

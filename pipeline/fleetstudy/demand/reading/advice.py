@@ -20,6 +20,13 @@ def mapping(columns: Mapping[str, str]) -> str:
     return " ".join(setting(f"data.columns.{role}", column) for role, column in columns.items())
 
 
+def row_filter(key: str, columns: list[str], column: str, values: list[str]) -> str:
+    """`data.keep_rows` or `data.drop_rows`, for one of a table's `columns`."""
+    if not re.fullmatch(r"[a-z_][a-z0-9_]*", column):  # Hydra takes no other keys
+        column = f"column_{columns.index(column) + 1}"
+    return setting(f"data.{key}", {column: values})
+
+
 def choices(problem: str, *options: tuple[str, str]) -> str:
     """A problem, then each way out: when it applies, and its settings on a line of their own."""
     return "\n".join([problem, *(f"{case}, add:\n  {settings}" for case, settings in options)])
@@ -35,6 +42,8 @@ def _literal(value: object) -> str:
         return "{" + ",".join(f"{key}:{_literal(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ",".join(map(_literal, value)) + "]"
+    if isinstance(value, float):
+        return f"{value:g}"
     if not isinstance(value, str):
         return str(value).lower()
     if _WORD.fullmatch(value) and value.lower() not in _KEYWORDS:

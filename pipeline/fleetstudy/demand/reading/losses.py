@@ -67,6 +67,11 @@ def loss_warnings(spills: list[Spill], strays: set[int]) -> list[str]:
             f"{start} ({total:,} of {whole:,}), so results may not stand for the real demand: "
             f"{_causes(lost)} See left_out.parquet."
         )
+    if uncounted := by_reason(spill.lost_rows for spill in spills).get("bad_count"):
+        warnings.append(
+            f"{uncounted:,} rows were left out as bad_count, with an unknown number of trips. "
+            "Write a number for each count that is empty or suppressed, such as 2.5 for <5."
+        )
     if strays:
         warnings.append(
             f"Left out as stray dates, having very few trips: {some(map(day_of, sorted(strays)))}. "

@@ -7,11 +7,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fleetstudy.demand.reading.advice import choices, mapping, setting, some
+from fleetstudy.demand.reading.advice import choices, mapping, row_filter, setting, some
 from fleetstudy.demand.reading.columns.matching import Candidates
 from fleetstudy.demand.reading.columns.names import LIMITS, LOOSE_COUNTS, squash
 from fleetstudy.demand.reading.columns.sample import Sample
-from fleetstudy.demand.reading.times.clock import period_hours
+from fleetstudy.demand.reading.tables.matrices import Unpivoted
+from fleetstudy.demand.reading.times.clock import period_hours, periods_to_check
 from fleetstudy.demand.reading.times.trip_times import TripTimes
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.values import is_missing, parse_flags, parse_numbers
@@ -24,6 +25,8 @@ _NO_COUNT = (
     r"min|time|speed|lat|lon|zone|area|tract|node|pooled|passenger|rider|stop|seat|bag|age$|rat|"
     r"type|code|class|flag|vehicle|driver|id$|(^|_)(x|y|s|m|no|nr|index)$|^column_1$|^unnamed"
 )
+_MEASURE = r"fare|price|cost|dist|km|mile|length|dur|time|speed|share|^column_1$|^unnamed|^index$"
+_RATE = r"hourly|weekly|monthly|annual|yearly|(^|_)(ph|vph|rate)$|per_?(h|week|month|year)"
 _STATUS = r"status|outcome|(^|_)state$|disposition|result"
 _NOT_MADE = r"cancel|no.?show|denied|declin|reject|refus|fail|expired|void|missed|unavail|unaccept"
 _KIND = r"^(service|servicetype|servicename|mode|travelmode|product|program|programme)$"
@@ -51,7 +54,7 @@ class Doubts:
         data: DataSettings,
     ) -> None:
         self._sample, self._found, self._times, self._data = sample, found, times, data
-        self._read = read
+        self._read, self._is_wide = read, isinstance(sample.table, Unpivoted)
         settled = read | found.ignored
         self._unread = [column for column in sample.table.columns if column not in settled]
         self._warnings: list[str] = []
@@ -66,6 +69,9 @@ class Doubts:
                 self._check_time(column)
                 self._check_count(column)
                 self._check_category(column)
+        if count := self._found.first("count"):
+            self._check_layers(count)
+            self._check_span(count)
         self._check_passengers()
         self._check_hours()
         return self._warnings
@@ -84,9 +90,7 @@ class Doubts:
         return self._sample.texts(column)[:1].to_pylist()
 
     def _filter(self, key: str, column: str, values: list[str]) -> str:
-        if not re.fullmatch(r"[a-z_][a-z0-9_]*", column):  # Hydra takes no other keys
-            column = f"column_{self._sample.table.columns.index(column) + 1}"
-        return setting(f"data.{key}", {column: values})
+        return row_filter(key, self._sample.table.columns, column, values)
 
     def _check_limit(self, column: str) -> None:
         for role, names in LIMITS.items():
@@ -135,7 +139,7 @@ class Doubts:
         sample, chosen = self._sample, self._times.column
         if chosen is None and (
             sample.holds_times(column)
-            or re.search(_PART_OF_DAY, column)
+            or (re.search(_PART_OF_DAY, column) and not re.search(_COUNT, column))
             or sample.mostly(column, r"(?i)^(am|pm)([^a-z]|$)|peak|morning|evening", share=0.2)
             or any(period_hours(name, self._data.periods) for name in self._first(column))
         ):
@@ -163,13 +167,19 @@ class Doubts:
         if count:
             if column in self._found["count"]:
                 self._ask(column, f"may count trips, and so may {count}", use)
+            if self._is_wide and not re.search(_NO_COUNT, column):
+                hours = periods_to_check([column], self._data.periods)
+                self._ask(
+                    column, "may count trips", ("For a period, after checking its hours", hours)
+                )
             return
         harmless = re.search(_NO_COUNT, column) and squash(column) not in LOOSE_COUNTS
         if harmless and not self._times.has_spans:
             return
-        if re.search(_CALENDAR, column) or re.search(_PART_OF_DAY, column):
+        named = re.search(_COUNT, column)
+        if not named and (re.search(_CALENDAR, column) or re.search(_PART_OF_DAY, column)):
             return
-        if re.search(_COUNT, column) or self._looks_summed(3600):
+        if named or self._looks_summed(3600):
             self._ask(column, "may count trips", use)
         if self._looks_summed(300):
             self._warnings.append(
@@ -180,9 +190,7 @@ class Doubts:
         """Whether times are coarse, and no two rows agree in all that was read, ids aside."""
         if not self._times.is_rounded_to(step_s):
             return False
-        cells = {c: self._sample[c].cast(pa.string()) for c in self._read - set(self._found["id"])}
-        rows = pa.table(cells)
-        return len(rows.group_by(list(cells)).aggregate([])) == len(rows) > 1
+        return self._distinct(self._read - set(self._found["id"])) == self._sample.row_count > 1
 
     def _check_hours(self) -> None:
         name, data = self._sample.table.name, self._data
@@ -217,7 +225,7 @@ class Doubts:
 
     def _check_category(self, column: str) -> None:
         """Rows that a column tells apart would be added up, or run on one day."""
-        times, counted = self._times, bool(self._found["count"])
+        times = self._times
         if column == "minute" and times.is_rounded_to(3600):
             self._ask(column, "is not read. Write hours and minutes in one column, as 08:15")
         calendar = re.search(_CALENDAR, column) and not times.is_dated
@@ -229,5 +237,33 @@ class Doubts:
             if not re.search("month|year|season|scenario", column):
                 options.insert(0, ("If it holds dates or day numbers", mapping({"date": column})))
             self._ask(column, "tells apart rows that would run on one day", *options)
-        if re.search(_KIND, squash(column)) or (counted and re.search("purpose|scenario", column)):
+        if re.search(_KIND, squash(column)) and not self._found["count"]:
             self._warn_of_kinds(column)
+
+    def _check_layers(self, count: str) -> None:
+        """Counts of one pair and time may be parts of a whole, or a total and its parts."""
+        sample, keys = self._sample, (self._read | self._found.ignored) - {count}
+        cells = self._distinct(keys)
+        for column in sorted(self._unread, key=sample.holds_amounts):
+            if sample.holds_amounts(column) and re.search(_MEASURE, column):
+                continue
+            if self._distinct(keys | {column}) > cells:
+                one = self._filter("keep_rows", column, self._first(column))
+                problem = "tells apart counts of one pair and time, which would be added up"
+                self._ask(column, problem, ("To use one of its values, or several", one))
+            if not sample.varies(column):  # a long table may be sorted by it
+                self._warn_of_kinds(column)
+
+    def _check_span(self, count: str) -> None:
+        months = [column for column in self._unread if re.search("month", column)]
+        months *= not self._times.is_dated
+        if hints := [count] * bool(re.search(_RATE, count)) + months:
+            self._warnings.append(
+                f"{count} is read as the trips in its row's hours on one day. If it is a rate, or "
+                f"the sum of many days, as {hints[0]} suggests, convert it with demand.scale."
+            )
+
+    def _distinct(self, columns: set[str]) -> int:
+        """How many of the first rows differ in these columns."""
+        rows = pa.table({column: self._sample.as_text(column) for column in columns})
+        return len(rows.group_by(list(columns)).aggregate([]))

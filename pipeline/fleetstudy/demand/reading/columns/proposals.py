@@ -38,7 +38,7 @@ def proposal(sample: Sample, found: Candidates, missing: list[str], has_zones: b
     if "locationid" in map(squash, columns) and "dispatching_base_num" in columns:
         return "\n".join([*lines, "This for-hire release has no drop-off zones. Use a later one."])
     if all(re.fullmatch(r"[\d_.t]+", column) for column in columns[:2]):
-        lines.append("If these are values, add a header row above them.")
+        return "\n".join([*lines, "If these are values, add a header row above them."])
     if missing != ["time"]:
         lines.append("A place is a _lat and _lon, a _point, a _node, or a _zone of data.zones.")
     guesses = _Guesser(sample, found, has_zones).guesses(missing)

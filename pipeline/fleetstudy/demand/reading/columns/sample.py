@@ -33,8 +33,12 @@ class Sample:
                 break
 
     @property
+    def row_count(self) -> int:
+        return max(map(len, self._cells.values()), default=0)
+
+    @property
     def has_rows(self) -> bool:
-        return any(map(len, self._cells.values()))
+        return self.row_count > 0
 
     def __getitem__(self, column: str) -> pa.Array:
         self.check_plain([column])
@@ -62,6 +66,11 @@ class Sample:
             return pa.array([], pa.string())
         cells = self._cells[column]
         return cells.filter(~is_missing(cells)).cast(pa.string())
+
+    def as_text(self, column: str) -> pa.Array:
+        """Every cell, with null for one that holds a list or the like."""
+        plain = self._is_plain(column)
+        return (self._cells[column] if plain else pa.nulls(self.row_count)).cast(pa.string())
 
     def is_empty(self, column: str) -> bool:
         return self._is_plain(column) and not len(self.texts(column))

@@ -11,7 +11,7 @@ from fleetstudy.demand.reading.columns.names import seconds_in_unit
 from fleetstudy.demand.reading.columns.sample import Sample
 from fleetstudy.demand.rows import MAX_REQUESTS_A_DAY, Note, Reason, add_note, leave_out, with_ids
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.files.values import is_missing, parse_flags, parse_numbers
+from fleetstudy.files.values import decimal_mark, is_missing, is_text, parse_flags, parse_numbers
 from fleetstudy.settings.data import MAX_PARTY
 from fleetstudy.settings.service import MAX_LIMIT_S
 
@@ -42,6 +42,8 @@ class Details:
             if (column := found.first(role))
         ]
         self.named = {column for role in _NOT_SIMULATED for column in found[role][:1]}
+        if count := self.roles.get("count"):
+            _check_not_thousands(sample, count)
 
     def meanings(self) -> dict[str, str]:
         return {
@@ -94,3 +96,15 @@ class Details:
         if not valid.all():
             leave_out(rows, ~valid & ~is_missing(cells[column]), reason)
         return np.where(valid, numbers, np.nan)
+
+
+def _check_not_thousands(sample: Sample, column: str) -> None:
+    """Where no number shows the decimal mark, a count of 1.200 may be over a thousand."""
+    if sample.table.decimal or not is_text(sample[column]):
+        return
+    marked = [text for text in sample.texts(column).to_pylist() if "." in text or "," in text]
+    if marked and "." in marked[0] and decimal_mark(marked) is None and marked[0][-3:].isdigit():
+        raise FleetstudyError(
+            f"{sample.table.name}, column {column}: the point in {marked[0]} may mark decimals or "
+            "thousands. Save the counts with no thousands separator, or with two decimals."
+        )

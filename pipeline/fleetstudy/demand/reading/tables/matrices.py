@@ -8,11 +8,13 @@ from pathlib import PurePosixPath
 import numpy as np
 import pyarrow as pa
 
+from fleetstudy.demand.reading.advice import some
 from fleetstudy.demand.reading.columns.matching import Candidates
 from fleetstudy.demand.reading.columns.names import ENDS
 from fleetstudy.demand.reading.columns.sample import Sample
 from fleetstudy.demand.reading.places.ids import plain_ids
-from fleetstudy.demand.reading.times.clock import period_hours
+from fleetstudy.demand.reading.times.clock import period_hours, unit_question
+from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.blocks import Block, Table
 from fleetstudy.files.layout import normalise
 from fleetstudy.files.values import is_missing, matches
@@ -35,7 +37,9 @@ class Unpivoted:
         """`kept` gives the table's column for each that stays; `counts` gives their headings."""
         self.name, self.part, self.decimal = table.name, table.part, table.decimal
         self.columns = self.headings = [*kept, by, "count"]
-        self.fact = f"The cells of {len(counts):,} columns, one a {by}, are read as rows."
+        self.fact = f"The cells of the columns {some(counts)}, one a {by}, are read as rows."
+        if sums := [c for c in table.columns if c not in counts and c not in kept.values()]:
+            self.fact += f" {some(sums)} is taken for their sum, and passed over."
         self._table, self._kept, self._counts, self._by = table, kept, counts, by
 
     def blocks(
@@ -117,16 +121,25 @@ def _square(sample: Sample) -> Unpivoted | None:
 
 def _by_periods(sample: Sample, found: Candidates, data: DataSettings) -> Unpivoted | None:
     """A column of counts for each hour or period."""
-    table, counts = sample.table, {}
+    table, counts, hours = sample.table, {}, {}
     for column, heading in zip(table.columns, table.headings, strict=True):
         if column in found.ignored or column in found.mapped.values():
             continue
         if period_hours(heading, data.periods) or re.fullmatch(_USUAL_PERIOD, column):
             counts[column] = heading
         elif hour := re.fullmatch(_HOUR_HEADING, column):
-            counts[column] = f"{hour[1]}-{int(hour[1]) + 1}"
-    if len(counts) < 2 or "count" in found.mapped:
+            hours[column] = int(hour[1])
+    # One column is a table of one period only if the settings name it.
+    named = any(period_hours(heading, data.periods) for heading in counts.values())
+    if len(counts) + len(hours) < 2 - named or "count" in found.mapped:
         return None
+    if 24 in hours.values() and 0 not in hours.values() and not data.time_unit:
+        raise FleetstudyError(
+            unit_question(f"{table.name} has hours up to 24", ["hour_ending", "h"])
+        )
+    for column, number in hours.items():
+        start = number - (data.time_unit == "hour_ending")
+        counts[column] = f"{start % 24}-{start % 24 + 1}"
     # A count beside them is their sum.
     kept = [c for c in table.columns if c not in counts and c not in found["count"]]
     return Unpivoted(table, dict(zip(kept, kept, strict=True)), counts, "period")

@@ -1,6 +1,8 @@
 """Every table of trips in a set of files, whose schemas may differ."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +13,13 @@ from fleetstudy.demand.reading.columns.matching import Unrecognised
 from fleetstudy.demand.reading.columns.proposals import absent_column
 from fleetstudy.demand.reading.places.ends import Places
 from fleetstudy.demand.reading.tables.trip_table import TripTable
+from fleetstudy.demand.reading.times.clock import period_hours
 from fleetstudy.demand.rows import Piece, Reason, leave_out
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount
 from fleetstudy.files.tables import open_tables
 from fleetstudy.network.prepared import Network
-from fleetstudy.settings.data import DataSettings
+from fleetstudy.settings.data import DataSettings, Period
 
 
 class TripFiles:
@@ -51,6 +54,7 @@ class TripFiles:
             raise FleetstudyError(f"There are no trips: {some(files)} is empty.")
         self._check_named_columns()
         self._check_hours_apply()
+        self.warnings += _overlapping(data.periods) + self._idle_periods()
         self._places.zones.save(folder / ZONES)
         self.zone_accounts = self._places.zones.accounts
 
@@ -64,7 +68,11 @@ class TripFiles:
 
     @property
     def understood(self) -> dict[str, InputAccount]:
-        return {name: table.account for name, table in self._tables.items()}
+        """Call it once all pieces are read."""
+        return {
+            name: replace(table.account, facts=table.account.facts + table.filter.facts())
+            for name, table in self._tables.items()
+        }
 
     def pieces(self) -> Iterator[Piece]:
         for name, table in self._tables.items():
@@ -118,6 +126,14 @@ class TripFiles:
             if lacking and key.endswith("_rows"):
                 self.warnings.append(f"{key} does not filter {some(lacking)}, with no {wish}.")
 
+    def _idle_periods(self) -> list[str]:
+        names = {name for table in self._tables.values() for name in table.times.periods}
+        return [
+            f"data.periods: no row is of the period {key}."
+            for key, hours in self._data.periods.items()
+            if not any(period_hours(name, {key: hours}) == hours for name in names)
+        ]
+
     def _check_hours_apply(self) -> None:
         times = [table.times for table in self._tables.values()]
         if not any(table.sample.has_rows for table in self._tables.values()):
@@ -135,6 +151,18 @@ class TripFiles:
                     f"{columns}. Remove it, or name another column with data.columns.time. "
                     "To simulate part of a day, set demand.start_hour and demand.end_hour."
                 )
+
+
+def _overlapping(periods: dict[str, Period]) -> list[str]:
+    minutes = {
+        name: {m % 1440 for m in range(round(60 * start), round(60 * (end + 24 * (end < start))))}
+        for name, (start, end) in periods.items()
+    }
+    return [
+        f"The periods {first} and {second} overlap, and the trips of both are added up."
+        for first, second in combinations(periods, 2)
+        if minutes[first] & minutes[second]
+    ]
 
 
 def _as_is(piece: Piece) -> Piece:

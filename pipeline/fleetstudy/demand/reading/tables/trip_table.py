@@ -23,6 +23,7 @@ from fleetstudy.files.account import InputAccount
 from fleetstudy.files.blocks import Block, Table
 from fleetstudy.files.values import is_text
 from fleetstudy.settings.data import DataSettings
+from fleetstudy.settings.hours import on_the_clock
 
 _TOTALS = pa.array(["Total", "total", "TOTAL", "Totals", "Grand Total", "Sum", "sum", "SUM"])
 
@@ -86,6 +87,11 @@ class TripTable:
                 f"Booked rides run at their {self.times.column}, as if they were requested then. "
                 "Vehicles do not plan ahead for them."
             )
+        if data.periods and self.times.has_spans:
+            spans = [
+                f"{n} {on_the_clock(a)} to {on_the_clock(b)}" for n, (a, b) in data.periods.items()
+            ]
+            account.facts.append(f"The periods are {', '.join(spans)}.")
         if not self.times.is_dated:
             account.facts.append(f"There are no dates, so {data.typical_day} stands in for one.")
 

@@ -22,6 +22,7 @@ CLOCK = (
 )
 _HOUR = r"(\d{1,2})(?:[:.h_]?(\d\d))?(?::00)? ?h? ?([ap]m)?"
 RANGE = rf"(?i)^{_HOUR} ?(?:-|–|_|to) ?{_HOUR}$"
+_MONTH = r"(19|20)\d\d[-_]\d\d?"
 _UNITS = {
     "s": "seconds since midnight",
     "min": "minutes since midnight",
@@ -106,8 +107,12 @@ def find_unit(where: str, column: str, numbers: np.ndarray) -> str:
     units = [unit for unit in units if unit == "s" or fits(unit)]
     if len(units) == 1:
         return units[0]
+    raise FleetstudyError(unit_question(f"{where} holds numbers from {low:g} to {high:g}", units))
+
+
+def unit_question(problem: str, units: list[str]) -> str:
     options = [(f"If they are {_UNITS[unit]}", f"data.time_unit={unit}") for unit in units]
-    raise FleetstudyError(choices(f"{where} holds numbers from {low:g} to {high:g}.", *options))
+    return choices(f"{problem}.", *options)
 
 
 def period_hours(name: str, periods: dict[str, tuple[float, float]]) -> tuple[float, float] | None:
@@ -115,7 +120,7 @@ def period_hours(name: str, periods: dict[str, tuple[float, float]]) -> tuple[fl
     for key, hours in periods.items():
         if _period_key(key) == _period_key(name):
             return hours
-    if not (found := re.match(RANGE, name)):
+    if not (found := re.match(RANGE, name)) or re.fullmatch(_MONTH, name):
         return None
     start, end = (_hours(*found.groups()[first : first + 3]) for first in (0, 3))
     if found[6] and not found[3] and start + 12 < end:  # 4-6pm
@@ -125,9 +130,9 @@ def period_hours(name: str, periods: dict[str, tuple[float, float]]) -> tuple[fl
     return (start, end) if max(start, end) <= 48 and start != end else None
 
 
-def periods_to_check(names: list[str]) -> str:
+def periods_to_check(names: list[str], known: dict[str, tuple[float, float]]) -> str:
     """A setting that gives each period its usual hours, or else an equal part of the day."""
-    hours = {}
+    hours: dict[str, object] = {_period_key(name): span for name, span in known.items()}
     for index, name in enumerate(names):
         usual = (span for words, span in _USUAL_PERIODS.items() if re.match(words, name.lower()))
         part = [round(24 * edge / len(names), 2) for edge in (index, index + 1)]

@@ -1,14 +1,16 @@
 """One column of times, in whichever form, with the column of dates that goes with it."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fleetstudy.demand.reading.advice import choices, some
+from fleetstudy.demand.reading.advice import choices, row_filter, some
 from fleetstudy.demand.reading.columns.names import PERIODS, squash
 from fleetstudy.demand.reading.columns.sample import Sample
+from fleetstudy.demand.reading.tables.filters import RowFilter
 from fleetstudy.demand.reading.times import clock
 from fleetstudy.demand.reading.times.clock import DAY_S
 from fleetstudy.demand.reading.times.date_order import OPEN_TO_DOUBT, find_date_order
@@ -24,6 +26,7 @@ DATE_ONLY = r"^(\d{8}|\w{1,9}[-/., ]+\w{1,9}[-/., ]+\d{1,4})$"
 _DAY_NAMES = {"mon": 0, "tue": 1, "wed": 2, "thu": 3, "fri": 4, "sat": 5, "sun": 6}
 _DAY_NAMES |= {"weekday": 0, "workday": 0, "weekend": 5}
 _NO_DATE = rf"(?i)^(\d{{1,4}}(\.0)?|({'|'.join(_DAY_NAMES)})[a-z]*)$"
+_WHOLE_DAY = r"(?i)totals?|sum|daily|(all|whole)?[ _]?day|all|24 ?h(ours?)?"
 _LONGEST_FILE_DAYS = 1500
 _MOST_PERIODS = 24
 
@@ -65,6 +68,7 @@ class TimeColumn:
         self.date = None if self.form == "dated" else date
         self.is_dated = self.form == "dated" or dates.are_real(self.date)
         self._reader = dates.reader(column if self.form == "dated" else self.date)
+        self.periods: list[str] = []  # as they are written
         self._check()
 
     @property
@@ -183,13 +187,17 @@ class TimeColumn:
             cells = read().cells[column]
             filled = cells.filter(~is_missing(cells)).cast(pa.string())
             names |= dict.fromkeys(pc.unique(filled).to_pylist())
-        filtered = {
-            self._sample.column_named(c) for c in self._data.keep_rows | self._data.drop_rows
-        }
-        unknown = [name for name in names if not clock.period_hours(name, self._data.periods)]
-        if not unknown or (column in filtered and len(unknown) < len(names)):
+        self.periods = list(names)
+        used = RowFilter(self._sample, self._data).passing(column, self.periods)
+        unknown = [name for name in used if not clock.period_hours(name, self._data.periods)]
+        if not unknown:
             return
-        options = [("After checking these hours", clock.periods_to_check(unknown[:_MOST_PERIODS]))]
+        sums = [name for name in unknown if re.fullmatch(_WHOLE_DAY, name) and len(names) > 1]
+        hours = clock.periods_to_check(unknown[:_MOST_PERIODS], self._data.periods)
+        options = [("After checking these hours", hours)]
+        if sums:
+            drop = row_filter("drop_rows", self._sample.table.columns, column, sums)
+            options.insert(0, (f"If {some(sums)} is the sum of the others", drop))
         if all(name.isdigit() for name in names):
             options.append(("If they are hours of the day", "data.time_unit=h"))
         problem = f"{self._where} names periods whose hours are not known: {some(unknown)}."

@@ -76,6 +76,10 @@ class TripTimes:
         return self._roles["time"].form in ("hours", "period") or "until" in self._roles
 
     @property
+    def periods(self) -> list[str]:
+        return self._roles["time"].periods
+
+    @property
     def optional(self) -> list[str]:
         """Columns that a row may leave empty."""
         return [str(self._roles[role].column) for role in _WINDOWS if role in self._roles]
