@@ -73,7 +73,7 @@ def test_ways_that_carry_their_own_coordinates_are_read(tmp_path):
 
 def test_sumo_is_named_with_a_way_to_convert(tmp_path):
     message = refusal(NETWORKS / "sumo.net.xml", tmp_path)
-    assert "a SUMO network" in message and "--matsim-output" in message
+    assert "a SUMO network" in message and "by-vclass passenger --matsim-output" in message
 
 
 def test_tables_without_a_header_are_read_by_pasting_the_advice(tmp_path):

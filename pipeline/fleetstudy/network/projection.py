@@ -41,6 +41,9 @@ class Projection(NamedTuple):
 def usual_spelling(crs: str) -> str:
     """One name for WGS 84, and EPSG:3735 for a bare 3735."""
     crs = crs.strip().removeprefix("+init=")
+    # Early versions of OSMnx saved a Python dictionary.
+    if early := re.fullmatch(r"\{u?'init': ?u?'(.+?)'.*\}", crs):
+        crs = early[1]
     # A spreadsheet may have saved the code as 3735.0 or 3,735.
     if code := re.fullmatch(r"(\d+)[.,\s]?(\d{3})([.,]0+)?", crs):
         crs = f"EPSG:{code[1]}{code[2]}"

@@ -181,3 +181,23 @@ def test_a_row_of_totals_is_no_node(tmp_path):
     expected = from_tables(tmp_path, EDGES, NODES).key
     network = from_tables(tmp_path, EDGES, NODES.to_csv(index=False) + "Total,250.01,40.006,\n")
     assert network.key == expected and network.accounts[0].left_out == {"row_of_totals": 1}
+
+
+def test_a_models_copies_of_its_speeds_raise_no_question(tmp_path):
+    edges = EDGES.drop(columns="travel_time_s")
+    expected = from_tables(tmp_path, edges, NODES).key
+    minutes = (0.06 * edges.length_m / edges.speed_kmh).round(4)
+    copies = edges.assign(VDF_fftt1=minutes, free_speed_raw=edges.speed_kmh[:2])
+    assert from_tables(tmp_path, copies, NODES).key == expected
+
+
+def test_a_tags_name_over_other_values_is_passed_over_or_asked_about(tmp_path):
+    expected = from_tables(tmp_path, EDGES, NODES).key
+    assert from_tables(tmp_path, EDGES.assign(vehicle=range(7)), NODES).key == expected
+    own_words = EDGES.assign(motorcar=["yes", "no", *["sundays"] * 5])
+    assert "holds 'sundays'" in refusal(write_files(tmp_path, edges=own_words), tmp_path)
+
+
+def test_a_list_in_advice_is_quoted_as_zsh_needs(tmp_path):
+    folder = write_files(tmp_path, nodes=NODES, edges=EDGES.assign(peak_speed=5))
+    assert refusal(folder, tmp_path).endswith('"network.pass_over=[peak_speed]"')

@@ -5,7 +5,7 @@ import pytest
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.network.readers import xml_stream
-from tests.network.roads import edge_values, prepare
+from tests.network.roads import edge_values, prepare, warnings
 
 
 def three_nodes(kind=nx.MultiDiGraph):
@@ -85,3 +85,27 @@ def test_a_directed_edge_keeps_its_direction_whatever_else_its_tag_says(tmp_path
     graph = three_nodes()
     graph.add_edges_from([(1, 2, {"oneway": "[False, True]"}), (2, 3, {"oneway": "-1"}), (3, 1)])
     assert set(edge_values(read(graph, tmp_path))) == {(1, 2), (2, 3), (3, 1)}
+
+
+def test_the_system_of_an_early_osmnx_is_read(tmp_path):
+    graph = three_nodes()
+    graph.add_edges_from([(1, 2), (2, 1)])
+    expected = read(graph, tmp_path).key
+    graph.graph["crs"] = "{'init': 'epsg:4326'}"
+    assert read(graph, tmp_path).key == expected
+
+
+def test_directions_that_an_undirected_graph_has_lost_are_a_warning(tmp_path):
+    graph = three_nodes(nx.MultiGraph)
+    graph.add_edges_from([(1, 2, {"oneway": "False"}), (2, 3, {"oneway": "True"})])
+    assert "driven both ways (1)" in warnings(read(graph, tmp_path))
+
+
+@pytest.mark.parametrize("key", ["access", "motor_vehicle"])
+def test_an_odd_access_tag_is_named_and_the_others_still_count(tmp_path, key):
+    graph = three_nodes()
+    for ends, value in (((1, 2), "local"), ((2, 1), ""), ((2, 3), "no"), ((3, 2), "no")):
+        graph.add_edge(*ends, highway="residential", **{key: value})
+    network = read(graph, tmp_path)
+    assert set(edge_values(network)) == {(1, 2), (2, 1)}
+    assert f"unknown value of {key} are driven (1): local" in warnings(network)

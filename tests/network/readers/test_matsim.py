@@ -138,3 +138,9 @@ def test_other_formats_are_named_with_a_way_out(tmp_path, name, content, named, 
     for source in (tmp_path / name, tmp_path):
         message = refusal(source, tmp_path)
         assert named in message and way_out in message
+
+
+def test_links_without_modes_are_a_warning_if_most_are(tmp_path):
+    links = [link(*ends, "") for ends in ("bc", "cb", "ac")]
+    assert "3 name no modes" in warnings(prepare(write(tmp_path, *links), tmp_path, LOCAL))
+    assert "no modes" not in warnings(prepare(write(tmp_path, *links[:2]), tmp_path, LOCAL))

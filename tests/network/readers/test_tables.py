@@ -6,9 +6,11 @@ from fleetstudy.network.readers import nodes, sources, tables
 from tests.network.roads import (
     NODES,
     STEP_M,
+    advice,
     edge_values,
     from_tables,
     prepare,
+    refusal,
     warnings,
     write_files,
 )
@@ -173,3 +175,49 @@ def test_size_limits(tmp_path, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 1)
     with pytest.raises(FleetstudyError, match="the limit is 1. Clip"):
         from_tables(tmp_path, PAIR)
+
+
+def test_a_chance_pair_and_a_loop_do_not_hide_that_streets_are_listed_once(tmp_path):
+    nodes = "id,lat,lon\n" + "".join(f"{n},50.{n:03},8\n" for n in range(30))
+    ring = "".join(f"{n},{(n + 1) % 30}\n" for n in range(30))
+    network = from_tables(tmp_path, f"source,target\n{ring}1,0\n5,5\n6,6\n", nodes)
+    assert "Of 33 edges, 2 are listed in both directions" in warnings(network)
+
+
+def test_untagged_roundabouts_and_motorways_are_one_way(tmp_path):
+    rows = "1,2,,primary,roundabout\n2,3,,motorway,\n3,1,,primary,\n"
+    network = from_tables(tmp_path, f"u,v,oneway,highway,junction\n{rows}")
+    assert set(edge_values(network)) == {(1, 2), (2, 3), (3, 1), (1, 3)}
+
+
+def test_settling_the_unit_of_a_limit_leaves_a_speed_that_names_its_own(tmp_path):
+    edges = "source,target,length_m,speed_kmh,speed_limit\n1,2,120,36,25\n2,1,120,,25\n"
+    in_mph = advice(warnings(from_tables(tmp_path, edges)))[1]
+    times = edge_values(from_tables(tmp_path, edges, NODES, *in_mph))
+    assert times == {(1, 2): 12, (2, 1): 10.7}
+
+
+def test_winding_roads_can_be_confirmed(tmp_path):
+    folder = write_files(tmp_path, nodes=NODES, edges="source,target,length\n1,2,350\n2,1,350\n")
+    choices = advice(refusal(folder, tmp_path))
+    lengths = [edge_values(prepare(folder, tmp_path, *c), "length_m")[1, 2] for c in choices]
+    assert lengths == pytest.approx([106.68, 350])
+    write_files(tmp_path, edges="source,target,length\n1,2,200\n2,1,200\n")
+    assert "Check the unit" in warnings(prepare(folder, tmp_path))
+    assert "Check the unit" not in warnings(prepare(folder, tmp_path, *choices[1]))
+
+
+@pytest.mark.parametrize(
+    ("nodes", "crs"),
+    [
+        ("1,37.8,-123\n2,37.801,-123\n", "null"),
+        ("1,-123,37.8\n2,-123,37.801\n", "null"),
+        ("1,500000,4183625\n2,500000,4183736\n", "EPSG:32610"),
+    ],
+)
+def test_advice_on_nodes_without_a_header_goes_by_their_values(tmp_path, nodes, crs):
+    pytest.importorskip("pyproj")
+    folder, system = write_files(tmp_path, nodes=nodes, edges=PAIR), f"data.network_crs={crs}"
+    [choice] = advice(refusal(folder, tmp_path, system))
+    network = prepare(folder, tmp_path, system, *choice)
+    assert (min(network.lat), network.lon[0]) == pytest.approx((37.8, -123), abs=1e-4)

@@ -18,10 +18,12 @@ def listing(key: str, names: Iterable[str]) -> str:
 
 
 def _quoted(name: str) -> str:
-    is_plain = re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) and name not in _NOT_TEXT_TO_HYDRA
+    is_word = re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII)
+    is_plain = is_word and name.lower() not in _NOT_TEXT_TO_HYDRA
     # Names are matched without their punctuation, so none of it has to survive the shell.
     return name if is_plain else "'" + re.sub(r"\W", "_", name) + "'"
 
 
 def _for_shell(override: str) -> str:
-    return f'"{override}"' if "'" in override else override
+    # To zsh, bare brackets are a pattern of file names, and one that fits none is an error.
+    return f'"{override}"' if "'" in override or "[" in override else override

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.files.values import to_numbers
 from fleetstudy.network.projection import (
     DEGREES,
     LOCAL_SYSTEMS,
@@ -76,6 +77,19 @@ def read_coordinates(
     return lat, lon, projection
 
 
+def place_guesses(sheet: Sheet) -> dict[str, str]:
+    """The likely roles of the second and third columns of a table without a header."""
+    if sheet.has_header or sheet.frame.shape[1] < 3:
+        return {}
+    second, third = (to_numbers(sheet.frame[f"column_{n}"]).abs().max() for n in (2, 3))
+    roles = ("lat", "lon") if second <= 90 else ("lon", "lat")
+    return dict(
+        zip(
+            ("x", "y") if max(second, third) > 180 else roles, ("column_2", "column_3"), strict=True
+        )
+    )
+
+
 def _columns(sheet: Sheet) -> tuple[str, str]:
     """The columns of east and north: degrees if all nodes have them, or else x and y."""
     lon, lat, x, y = (sheet.column(role) for role in ("lon", "lat", "x", "y"))
@@ -85,9 +99,7 @@ def _columns(sheet: Sheet) -> tuple[str, str]:
         return lon, lat
     if x and y:
         return x, y
-    guesses = {} if sheet.has_header else {"lat": "column_2", "lon": "column_3"}
-    guesses = guesses if sheet.frame.shape[1] >= 3 else {}
-    north = lat or y or sheet.require("y" if x else "lat", guesses)
+    north = lat or y or sheet.require("y" if x else "lat", place_guesses(sheet))
     return lon or x or sheet.require("x" if y else "lon"), north
 
 

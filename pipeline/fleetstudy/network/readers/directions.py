@@ -5,10 +5,13 @@ import numpy as np
 from fleetstudy.network.limits import MAX_NODES
 from fleetstudy.network.readers.advice import listing
 from fleetstudy.network.readers.dialect import Dialect
+from fleetstudy.network.readers.osm_tags import ROUNDABOUTS
 from fleetstudy.network.readers.sheet import Sheet, listed
 
 DIRECTION_ROLES = ("oneway", "directed", "two_way")
 _BACKWARD = r"-1([.,]0+)?|reverse|backward"
+# A few pairs of nodes are joined both ways by chance, as by the two halves of a crescent.
+_FEWEST_PAIRED = 0.1
 
 
 def direction_column(edges: Sheet) -> tuple[str, str] | None:
@@ -26,8 +29,9 @@ def read_directions(
     """Whether each row is driven from source to target, and whether the other way."""
     found = direction_column(edges)
     if found is None:
-        if not has_reverse(source, target).any():
-            _warn_of_one_way(edges)
+        paired = has_reverse(source, target) & (source != target)
+        if paired.mean() < _FEWEST_PAIRED:
+            _warn_of_one_way(edges, int(paired.sum()))
         return np.ones(len(edges), bool), np.zeros(len(edges), bool)
     role, column = found
     forward, backward, unclear = one_way_cells(edges, role, column)
@@ -42,12 +46,15 @@ def read_directions(
         return np.ones(len(edges), bool), both & ~has_reverse(source, target)
     if role == "directed":
         forward |= blank
+    if role == "oneway":
+        forward |= _one_way_untagged(edges, blank)
+        blank = blank & ~forward
     if 2 * blank.sum() > len(edges):
         taken = "two-way" if role == "oneway" else "one direction"
-        paired = has_reverse(source, target)[blank].mean()
+        share = has_reverse(source, target)[blank].mean()
         edges.account.warnings.append(
             f"{column} is blank in {blank.sum():,} of {len(edges):,} rows, each of which is taken "
-            f"as {taken}; {paired:.0%} of them have a row for the other direction. If that is "
+            f"as {taken}; {share:.0%} of them have a row for the other direction. If that is "
             "wrong, fill in the column. To take every row as one direction, set "
             + listing("pass_over", [*edges.settings.pass_over, column])
         )
@@ -73,10 +80,23 @@ def has_reverse(source: np.ndarray, target: np.ndarray) -> np.ndarray:
     return np.isin(target * (MAX_NODES + 1) + source, source * (MAX_NODES + 1) + target)
 
 
-def _warn_of_one_way(edges: Sheet) -> None:
+def _one_way_untagged(edges: Sheet, blank: np.ndarray) -> np.ndarray:
+    """OpenStreetMap's motorways and roundabouts need no `oneway`."""
+    found = np.zeros(len(edges), bool)
+    if highway := edges.find("highway"):
+        found |= (edges.text(highway) == "motorway").to_numpy(bool)
+    if junction := edges.find("junction"):
+        is_round = edges.text(junction).isin(ROUNDABOUTS).to_numpy(bool)
+        if (is_round & blank).any():
+            edges.note(junction, "roundabouts, which are one-way")
+        found |= is_round
+    return found & blank
+
+
+def _warn_of_one_way(edges: Sheet, paired: int) -> None:
     unread = edges.unread()
     edges.account.warnings.append(
-        "No edge is listed in both directions, so every street is taken as one-way. "
-        "If that is wrong, give the edge table a column `oneway`, with yes or no"
+        f"Of {len(edges):,} edges, {paired:,} are listed in both directions, and the others are "
+        "taken as one-way. If that is wrong, give the edge table a column `oneway`, with yes or no"
         + (f", or name one of {listed(unread)} as network.columns.oneway." if unread else ".")
     )

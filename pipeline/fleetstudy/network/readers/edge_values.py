@@ -82,6 +82,14 @@ def _choose(quantity: str, column: str, settings: NetworkSettings, dialect: Dial
     return next(_Choice(UNITS[quantity][key], given_by) for key, given_by in options if key)
 
 
+def _speed_choice(edges: Sheet, column: str, dialect: Dialect) -> _Choice:
+    """One setting serves both a speed and a limit, so then a unit in the name comes first."""
+    own = unit_in_name("speed", column)
+    if own and edges.filled_column("speed") and edges.filled_column("speed_limit"):
+        return _Choice(UNITS["speed"][own], _NAME)
+    return _choose("speed", column, edges.settings, dialect)
+
+
 def _length_unit(edges: Sheet, column: str, ratio: float, dialect: Dialect) -> _Choice:
     """`ratio` is the typical number in the column for each straight metre."""
     choice = _choose("length", column, edges.settings, dialect)
@@ -94,6 +102,8 @@ def _length_unit(edges: Sheet, column: str, ratio: float, dialect: Dialect) -> _
     )
     best = min(UNITS["length"], key=lambda key: abs(np.log(ratio * UNITS["length"][key].size)))
     is_possible = _POSSIBLE_WINDING[0] <= winding <= _POSSIBLE_WINDING[1]
+    if is_possible and choice.given_by == _SETTING:
+        return choice
     if is_possible or choice.given_by in (_SETTING, _NAME):
         edges.account.warnings.append(
             f"Check the unit of {column} (network.units.length) and the coordinate system "
@@ -112,6 +122,9 @@ def _length_unit(edges: Sheet, column: str, ratio: float, dialect: Dialect) -> _
         "Check the coordinate system (data.network_crs). If the lengths are in "
         f"{unit.label}, set network.units.length={best}"
     )
+    if unit != choice.unit:
+        as_read = next(key for key, other in UNITS["length"].items() if other == choice.unit)
+        advice += f"; if they are right as read, set network.units.length={as_read}"
     if ratio < 1e-4:
         advice = "If the coordinates are plain metres, not degrees, set data.network_crs=local"
     raise FleetstudyError(f"{edges.name}, column {column}: {problem}. {advice}")
@@ -147,9 +160,7 @@ def _given_kmh(edges: Sheet, dialect: Dialect) -> np.ndarray:
         speed_kmh = given * choice.unit.size
     if np.isnan(speed_kmh).any() and (limits := edges.filled_column("speed_limit")):
         places, tags = edges.words(limits)
-        choice = _choose("speed", limits, edges.settings, dialect)
-        if column and (own := unit_in_name("speed", limits)):
-            choice = _Choice(UNITS["speed"][own], _NAME)
+        choice = _speed_choice(edges, limits, dialect)
         # A bare `maxspeed` is km/h by OpenStreetMap's rule, and a tag may carry its own unit.
         if letters(limits) == "maxspeed":
             choice = choice._replace(given_by=choice.given_by or _NAME)
@@ -164,7 +175,7 @@ def _given_kmh(edges: Sheet, dialect: Dialect) -> np.ndarray:
 
 def _speed_unit(edges: Sheet, column: str, speeds: np.ndarray, dialect: Dialect) -> _Choice:
     """The unit of a column of speeds. One that nothing states comes with a warning."""
-    choice = _choose("speed", column, edges.settings, dialect)
+    choice = _speed_choice(edges, column, dialect)
     if choice.given_by or not len(speeds):
         return choice
     # 13.89 is 50 km/h, and no one's speed in km/h.

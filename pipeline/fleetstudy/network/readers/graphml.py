@@ -24,6 +24,7 @@ class _Reader(XmlReader):
         self._element: dict[str, str] = {}
         self._data: dict[str, str] = {}
         self.has_graph = self.is_directed = False
+        self.lost_directions = 0  # one-way streets of an undirected graph
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if name == "key":
@@ -65,6 +66,7 @@ class _Reader(XmlReader):
                 source, target = data.pop("from"), data.pop("to")
                 data = {"oneway": "no"} | data
             else:
+                self.lost_directions += data.get("oneway", "").lower() in ("true", "yes", "1", "-1")
                 data["oneway"] = "no"
         elif not self.is_directed:
             data["oneway"] = "yes"
@@ -88,4 +90,9 @@ def read_graphml(path: Path, settings: NetworkSettings, crs: str | None) -> Road
     )
     graph = graph_from_sheets(nodes, edges, dialect, crs)
     graph.account.passed_over += sorted(reader.skipped)
+    if reader.lost_directions:
+        graph.account.warnings.append(
+            f"One-way streets are driven both ways ({reader.lost_directions:,}), since an "
+            "undirected graph does not say which way they run. Save the directed graph instead."
+        )
     return graph

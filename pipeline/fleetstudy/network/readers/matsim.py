@@ -45,7 +45,7 @@ class _Reader(XmlReader):
         self.nodes, self.links = Rows(path, "nodes", MAX_NODES), Rows(path, "links", MAX_EDGES)
         self.system = ""
         self.is_wanted: dict[str, bool] = {}  # by the attributes of links
-        self.capped = 0
+        self.capped = self.without_modes = 0
         self._wanted = set(map(letters, wanted))
         self._row: dict[str, str] = {}
         self._attribute = ""
@@ -68,6 +68,7 @@ class _Reader(XmlReader):
             self.links.add(self._tidied(self._row))
 
     def _tidied(self, link: dict[str, str]) -> dict[str, str]:
+        self.without_modes += "modes" not in link
         link["modes"] = link.get("modes", "car") or "none"
         try:
             # Artificial links may have any speed, up to "Infinity".
@@ -108,6 +109,11 @@ def read_matsim(path: Path, settings: NetworkSettings, crs: str | None) -> RoadG
     )
     graph = graph_from_sheets(Sheet(node_frame, path, settings, "nodes"), links, dialect, crs)
     graph.account.passed_over += [name for name, kept in reader.is_wanted.items() if not kept]
+    if 2 * reader.without_modes > len(link_frame):
+        graph.account.warnings.append(
+            f"Of {len(link_frame):,} links, {reader.without_modes:,} name no modes, and are taken "
+            "as roads for cars. Check that the file holds no paths or tracks."
+        )
     if reader.capped:
         graph.account.facts.append(f"Car links slowed to {FASTEST_KMH} km/h: {reader.capped:,}.")
     return graph

@@ -8,7 +8,7 @@ import pandas as pd
 from fleetstudy.network.limits import MAX_ID_LENGTH, MAX_NODES, check_size
 from fleetstudy.network.projection import Projection
 from fleetstudy.network.readers.advice import listing, naming
-from fleetstudy.network.readers.coordinates import read_coordinates
+from fleetstudy.network.readers.coordinates import place_guesses, read_coordinates
 from fleetstudy.network.readers.dialect import Dialect
 from fleetstudy.network.readers.sheet import Sheet
 
@@ -86,10 +86,9 @@ def find_centroids(sheet: Sheet, nodes: Nodes, only_connectors: np.ndarray) -> n
 
 
 def _id_guess(sheet: Sheet) -> dict[str, str]:
-    if not sheet.has_header and sheet.frame.shape[1] >= 3 and not sheet.column("x"):
-        guesses = {"node_id": "column_1", "lat": "column_2", "lon": "column_3"}
-        return {role: column for role, column in guesses.items() if not sheet.named(role)}
     places = {sheet.column(role) for role in ("lat", "lon", "x", "y")}
+    if not any(places) and (guesses := place_guesses(sheet)):
+        return {"node_id": "column_1"} | guesses
     unique = [c for c in sheet.frame.columns if c not in places and sheet.text(c).is_unique]
     return {"node_id": unique[0]} if len(unique) == 1 else {}
 

@@ -8,6 +8,7 @@ Tags = Mapping[str, str]
 
 CAR_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
 MOTORWAYS = {"motorway", "motorway_link"}
+ROUNDABOUTS = ("roundabout", "circular")  # values of `junction`
 OPEN_AIR = {"no", "building_passage"}  # values of `tunnel`
 _OPEN = {
     *("yes", "designated", "permissive", "official", "public", "destination", "customers"),
@@ -41,7 +42,7 @@ def is_known_access(value: str) -> bool:
 
 def directions(tags: Tags, keys: tuple[str, ...]) -> tuple[bool, bool]:
     """Whether the mode with these access keys may drive a way forward, and backward."""
-    implied = tags["highway"] == "motorway" or tags.get("junction") in ("roundabout", "circular")
+    implied = tags["highway"] == "motorway" or tags.get("junction") in ROUNDABOUTS
     by_mode = (tags[f"oneway:{key}"] for key in keys if f"oneway:{key}" in tags)
     oneway = next(by_mode, tags.get("oneway", "yes" if implied else "no")).strip().lower()
     if keys[0] == "bus" and tags.get("busway") == "opposite_lane":

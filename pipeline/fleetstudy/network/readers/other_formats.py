@@ -6,7 +6,11 @@ from typing import NoReturn
 
 from fleetstudy.errors import FleetstudyError
 
-_TO_MATSIM = "--matsim-output network.xml`, and give that file"
+# The converted links name no modes, so paths and tracks must stay behind.
+_TO_MATSIM = (
+    "--keep-edges.by-vclass passenger --matsim-output network.xml`, and give that file with "
+    "data.network_crs=local (the networks reference says how to keep its place on the map)"
+)
 _AS_TABLES = (
     "export its nodes (node_id, x, y) as nodes.csv and its links (source, target, length, speed, "
     "oneway) as edges.csv, and give their folder"

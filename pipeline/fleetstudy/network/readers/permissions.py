@@ -148,11 +148,11 @@ def _by_access(edges: Sheet) -> tuple[np.ndarray, np.ndarray]:
             if column is None or column in edges.for_reference or edges.blank(column).all():
                 continue
             yes, is_word = edges.flags(column)
-            known = ~is_word | _each(edges, column, is_known_access)
-            if key != "access" and not known.all():
-                continue  # a count or a name, which only shares the tag's name
-            expected = "yes, no, or an access value of OpenStreetMap"
-            edges.refuse(~known, column, f"{expected}. {edges.how_to_pass_over(column)}")
+            unknown = is_word & ~_each(edges, column, is_known_access)
+            if key != "access" and _is_no_tag(edges, column, unknown):
+                continue
+            if column not in edges.account.read:
+                _report_unknown_access(edges, column, unknown)
             edges.note(column, "access")
             says = yes | (is_word & _each(edges, column, partial(_allows_all_parts, keys)))
             allowed = np.where(edges.blank(column), allowed, says)
@@ -160,6 +160,24 @@ def _by_access(edges: Sheet) -> tuple[np.ndarray, np.ndarray]:
                 granted |= says
         is_open |= allowed
     return granted, ~is_open
+
+
+def _is_no_tag(edges: Sheet, column: str, unknown: np.ndarray) -> bool:
+    """Whether a column such as `bus` holds counts or names, and only shares the tag's name."""
+    has_numbers = edges.text(column)[unknown].str.match(r"\d").any()
+    return bool(has_numbers or (unknown | edges.blank(column)).all())
+
+
+def _report_unknown_access(edges: Sheet, column: str, unknown: np.ndarray) -> None:
+    # Any city's OpenStreetMap has a few odd tags. In another table they are its own words.
+    if not edges.find("highway") or unknown.mean() > 0.25:
+        expected = "yes, no, or an access value of OpenStreetMap"
+        edges.refuse(unknown, column, f"{expected}. {edges.how_to_pass_over(column)}")
+    if unknown.any():
+        values = listed(edges.text(column)[unknown].str[:30].unique()[:5])
+        edges.account.warnings.append(
+            f"Edges with an unknown value of {column} are driven ({unknown.sum():,}): {values}."
+        )
 
 
 def _allows_all_parts(keys: tuple[str, ...], cell: str) -> bool:

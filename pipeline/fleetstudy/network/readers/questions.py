@@ -55,9 +55,12 @@ _OTHER_MODES = OTHER_USES - {"none"}
 _COMPASS = r"([nsew]{1,2}b?|(north|south|east|west)+(bound)?)?"
 
 
-def ask_about_edges(edges: Sheet, all_timed: bool) -> None:
-    """Raises FleetstudyError for the first unread column that could change the network."""
-    _ask(edges, lambda column: _edge_role(edges, column, all_timed))
+def ask_about_edges(edges: Sheet, seconds: np.ndarray, all_timed: bool) -> None:
+    """Raises FleetstudyError for the first unread column that could change the network.
+
+    `seconds` are the rows' times as read; `all_timed` says that none came from a speed.
+    """
+    _ask(edges, lambda column: _edge_role(edges, column, seconds, all_timed))
 
 
 def ask_about_nodes(nodes: Sheet) -> None:
@@ -114,12 +117,12 @@ def _hints_at(column: str, role: str) -> bool:
     return bool(re.search(f"{parts}|(^|_)({words})(_|\\d*$)", spaced))
 
 
-def _edge_role(edges: Sheet, column: str, all_timed: bool) -> str | None:
+def _edge_role(edges: Sheet, column: str, seconds: np.ndarray, all_timed: bool) -> str | None:
     if set(normalise(column).split("_")) & {*_OTHER_MODES, "cycleway", "footway", "sidewalk"}:
         # Such as walk_time or oneway:bicycle, unless it reserves the road.
         return "closed" if "only" in column.lower() and edges.flags(column)[0].any() else None
     cells = [cell for cell in edges.text(column).str.lower().unique()[:1000] if cell]
-    if role := _measure_role(edges, column, cells, all_timed):
+    if role := _measure_role(edges, column, cells, seconds, all_timed):
         return role
     if role := _direction_role(edges, column, cells):
         return role
@@ -145,22 +148,23 @@ def _edge_role(edges: Sheet, column: str, all_timed: bool) -> str | None:
     return None
 
 
-def _measure_role(edges: Sheet, column: str, cells: list[str], all_timed: bool) -> str | None:
+def _measure_role(
+    edges: Sheet, column: str, cells: list[str], seconds: np.ndarray, all_timed: bool
+) -> str | None:
     if not _mostly([bool(re.match(r"[\['\"]*[.,]?\d[\d.,e+ ]*($|[mk'\"\]])", c)) for c in cells]):
         return None
     if _hints_at(column, "speed"):
-        if all_timed or _repeats(edges, column, "speed", "speed"):
+        driven = edges.filled_column("speed")
+        if all_timed or (driven and _repeats(edges, column, _numbers(edges, driven), "speed")):
             return None
         is_limit = re.search("max|limit|posted", column.lower())
         is_tagged = any(c[-1].isalpha() and tagged_speed_kmh(c) > 0 for c in cells)
         if not (is_limit or is_tagged):
             return "speed"
-        driven = edges.filled_column("speed")
         return None if driven and not edges.blank(driven).any() else "speed_limit"
     if _hints_at(column, "travel_time"):
         is_time = _numbers(edges, column).max() <= MAX_EDGE_S
-        repeats = _repeats(edges, column, "travel_time", "time")
-        return "travel_time" if is_time and not repeats else None
+        return "travel_time" if is_time and not _repeats(edges, column, seconds, "time") else None
     if _hints_at(column, "length"):
         return None if edges.filled_column("length") else "length"
     has_pace = all_timed or any(edges.filled_column(r) for r in ("speed", "speed_limit"))
@@ -191,12 +195,10 @@ def _marks_some(sheet: Sheet, column: str, role: str) -> bool:
     return bool(yes.any() and not unclear.any())
 
 
-def _repeats(edges: Sheet, column: str, role: str, quantity: str) -> bool:
-    """Whether a column holds the same as the one that was read, perhaps in another unit."""
-    read = edges.filled_column(role)
-    if read is None:
-        return False
-    ours, theirs = _numbers(edges, read), _numbers(edges, column)
+def _repeats(edges: Sheet, column: str, ours: np.ndarray, quantity: str) -> bool:
+    """Whether a column's values are those that were read, perhaps in another unit."""
+    filled = ~edges.blank(column)
+    ours, theirs = ours[filled], _numbers(edges, column)[filled]
     sizes = [unit.size for unit in UNITS[quantity].values()]
     ratios = {one / other for one in sizes for other in sizes}
     return any(np.isclose(ours, theirs * ratio, rtol=0.03).mean() > 0.95 for ratio in ratios)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.network.accounting import leave_out
-from fleetstudy.network.graph import RoadGraph, great_circle_m
+from fleetstudy.network.graph import MEAN, RoadGraph, great_circle_m
 from fleetstudy.network.limits import MAX_EDGES, check_size
 from fleetstudy.network.projection import DEGREES
 from fleetstudy.network.readers.dialect import Dialect
@@ -24,6 +24,7 @@ from fleetstudy.network.readers.sheet import Sheet, listed, typed_ids
 from fleetstudy.settings.network import NetworkSettings
 
 _ENDS = {"source": "the node that the edge leaves", "target": "the node that it leads to"}
+_LIKE_A_TARGET = ("to", "end", "dest", "dst", "target", "tgt", "head", "nach", "bis", "naar")
 _LONGEST_USUAL_EDGE_M = 50_000
 
 
@@ -61,7 +62,8 @@ def graph_from_sheets(
     seconds, counts = edge_seconds(edges, length_m, hours, dialect)
     is_centroid = find_centroids(node_sheet, nodes, _only_connectors(edges, nodes, source, target))
     ask_about_nodes(node_sheet)
-    ask_about_edges(edges, all_timed=counts["edges_with_their_own_time"] == len(edges))
+    all_timed = counts["edges_with_their_own_time"] == len(edges)
+    ask_about_edges(edges, seconds[MEAN], all_timed)
     _close_accounts(node_sheet, edges)
 
     rows = np.r_[forward, backward]
@@ -124,7 +126,7 @@ def _end_guesses(edges: Sheet, index: pd.Index) -> dict[str, str]:
         likely = likely[has_id:][: len(missing)]
     if len(likely) != len(missing):
         return {}
-    if len(likely) == 2 and likely[0].lower().startswith(("to", "end", "dest", "head", "nach")):
+    if len(likely) == 2 and likely[0].lower().startswith(_LIKE_A_TARGET):
         likely.reverse()
     return dict(zip(missing, likely, strict=True))
 
