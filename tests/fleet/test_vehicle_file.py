@@ -6,9 +6,11 @@ import pandas as pd
 import pytest
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.fleet.start_nodes import start_indices
 from fleetstudy.fleet.vehicles import roster_of
 from fleetstudy.units import HOUR, NEVER
 from tests.cases import CASES, grid, run
+from tests.network.roads import from_tables
 from tests.study.commands import COMPOSER
 
 
@@ -107,6 +109,9 @@ def test_limits_that_are_not_modelled_are_named(tmp_path):
         ("name,seats,start,end\na,4,6,8\na,8,9,12\n", "vehicle 2 has seats '8'"),
         ("name,capacty\na,4\n", "fleet.columns.capacity=capacty"),
         ("name,seats,capacity\na,4,6\n", "seats and capacity could each"),
+        ('type,count\ncar,"2,000"\n', "count '2,000'.*digits alone"),
+        ("name,start,end\na,0.25,0.583333\n", "fractions of a day"),
+        ("name,hours\na,06:00-14:00\n", "whole shifts"),
         ("name,seats\n", "lists 0 vehicles"),
         ("name,seats\na,4\nb,4\nChecked,\n", "vehicle 3 has name 'Checked'"),
         ("name,type,seats\na,van,4\nb,van,5\nYhteensä,,9\n", "others' sum"),
@@ -161,3 +166,85 @@ def test_renamed_reordered_and_added_columns_change_nothing_or_are_named(tmp_pat
             # Only a label may be lost with no more than a mention.
             lost = [role for role in names if names[role].lower() in fleet.account.passed_over]
             assert lost and set(lost) <= {"name", "type"}, names
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Seated riders",
+        "Sitze, fest",
+        "Plätze (größte Zahl)",
+        "座位 数",
+        "Kierowca's $HOME",
+        "007 seated",
+    ],
+)
+def test_advice_works_when_pasted_whatever_the_column_is_called(tmp_path, header):
+    text = pd.DataFrame({"name": ["Bus"], header: 12, "Größe, alt": 7}).to_csv(index=False)
+
+    def paste(choice, *pasted):
+        with pytest.raises(FleetstudyError) as error:
+            read(tmp_path, text, *pasted)
+        return advice(error.value)[choice]
+
+    named, ignored = paste(0), paste(1)
+    assert read(tmp_path, text, named, paste(1, named)).vehicles["capacity"].tolist() == [12]
+    assert read(tmp_path, text, ignored, paste(1, ignored)).vehicles["capacity"].tolist() == [4]
+
+
+def test_choosing_one_of_two_columns_settles_both(tmp_path):
+    text = "name,seats,capacity\na,4,6\n"
+    with pytest.raises(FleetstudyError) as error:
+        read(tmp_path, text)
+    fleet = read(tmp_path, text, *advice(error.value))
+    assert fleet.vehicles["capacity"][0] == 4 and fleet.account.passed_over == ["capacity"]
+
+
+def test_x_and_y_are_offered_as_coordinates(tmp_path):
+    text, pasted = "name,x,y\na,4.3,52.0\n", []
+    for _ in "xy":
+        with pytest.raises(FleetstudyError) as error:
+            read(tmp_path, text, *pasted)
+        pasted.append(advice(error.value)[0])
+    vehicles = read(tmp_path, text, *pasted).vehicles
+    assert vehicles[["start_lat", "start_lon"]].values.tolist() == [[52, 4.3]]
+
+
+def test_an_ordinary_fleet_list_raises_no_question(tmp_path):
+    text = "#,name,seats,start_node,type,model,age,cost_per_hour\n"
+    text += "1,a,4,1,car,Golf,3,35\n2,b,4,2,car,Golf,3,35\n3,c,8,,van,Vito,5,45\n"
+    assert read(tmp_path, text).vehicles["capacity"].tolist() == [4, 4, 8]
+    assert len(read(tmp_path, "name,seats,model,fuel_type\na,4,Golf,petrol\n")) == 1
+
+
+def test_a_padded_whole_hour_counts_towards_the_style_of_times(tmp_path):
+    assert hours(read(tmp_path, "start,end\n06.00,14.30\n")) == [[6, 14.5]]
+    with pytest.raises(FleetstudyError, match="14:50 or 14:30"):
+        read(tmp_path, "start,end\n06.00,14.50\n")
+    assert hours(read(tmp_path, "start_s,end_s\n0.36,3600\n")) == [[pytest.approx(0, abs=1e-3), 1]]
+
+
+def test_names_that_look_the_same_are_one_vehicle(tmp_path):
+    text = "name,start,end\nZoë 1,6,9\nZoe\u0308\xa01,10,12\nzoë 1,13,15\n"
+    fleet = read(tmp_path, text)
+    assert fleet.shifts["vehicle"].tolist() == [0, 0, 1]
+    assert "only in capitals" in fleet.account.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("shift", "warns"), [("9:00,5:00", True), ("9:00,29:00", False), ("22:00,6:00", False)]
+)
+def test_nine_to_five_is_a_warning(tmp_path, shift, warns):
+    account = read(tmp_path, f"seats,node,start,end\n4,1,{shift}\n").account
+    assert ["shift of 20 hours" in warning for warning in account.warnings] == [True] * warns
+
+
+def test_a_row_with_a_count_of_0_is_left_out(tmp_path):
+    account = read(tmp_path, "type,count\nvan,0\ncar,2\n").account
+    assert (account.rows_used, account.left_out) == (1, {"count_of_0": 1})
+
+
+def test_a_depot_above_a_tunnel_is_on_the_street(tmp_path):
+    network = from_tables(tmp_path, "u,v,oneway,tunnel\n1,2,no,no\n2,3,no,yes\n")
+    fleet = read(tmp_path, "name,lat,lon\na,50.002,8\n")
+    assert network.node_ids[start_indices(fleet, network)].tolist() == [2]

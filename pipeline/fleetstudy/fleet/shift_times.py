@@ -14,13 +14,19 @@ _DOTTED = re.compile(r"(\d{1,2})[.,](\d+)")
 
 def dotted_style(path: Path, cells: pd.Series) -> str | None:
     """`clock` or `hours`, as all the file's times show; None if none has a fraction."""
-    parts = [m for text in cells.unique() if (m := _DOTTED.fullmatch(text)) and int(m[2])]
+    dotted = [m for text in cells.unique() if (m := _DOTTED.fullmatch(text))]
+    parts = [m for m in dotted if int(m[2])]
     if not parts:
         return None
+    if not any(to_hours(text, "hours") > 1 for text in cells.unique()):
+        raise FleetstudyError(
+            f"{path}: times such as '{parts[0][0]}' look like a spreadsheet's fractions of a day. "
+            "Format the cells as times, or if they are hours, add fleet.dotted_times=hours"
+        )
     if any(len(m[2]) > 2 or int(m[2].ljust(2, "0")) > 59 for m in parts):
         return "hours"
     # Nobody pads a decimal number with a zero in front, and shifts start on round minutes.
-    padded = any(len(m[1]) == 2 and m[1].startswith("0") for m in parts)
+    padded = any(len(m[1]) == 2 and m[1].startswith("0") for m in dotted)
     round_as_hours = all(m[2].ljust(2, "0") in ("25", "33", "50") for m in parts)
     if round_as_hours and not padded:
         return "hours"

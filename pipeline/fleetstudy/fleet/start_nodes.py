@@ -25,7 +25,8 @@ def start_indices(roster: Roster, network: Network) -> np.ndarray:
         indices[named] = np.where(exact == NO_NODE, as_whole, exact)
     if located.any():
         lat, lon = (vehicles[axis].to_numpy(float)[located] for axis in ("start_lat", "start_lon"))
-        indices[located] = Snapper(network.lat, network.lon, _FARTHEST_START_M).snap(lat, lon)
+        snapper = Snapper(network.lat, network.lon, _FARTHEST_START_M, network.can_stop)
+        indices[located] = snapper.snap(lat, lon)
     for row in np.flatnonzero((named | located) & (indices == NO_NODE))[:1]:
         vehicle, source = vehicles.iloc[row], roster.account and roster.account.source
         fault = (
@@ -33,7 +34,8 @@ def start_indices(roster: Roster, network: Network) -> np.ndarray:
             "part of the network"
             if named[row]
             else f"starts at latitude {vehicle['start_lat']:g}, longitude "
-            f"{vehicle['start_lon']:g}, over {_FARTHEST_START_M:,} m from every node. Correct that"
+            f"{vehicle['start_lon']:g}, over {_FARTHEST_START_M:,} m from every node where "
+            "vehicles may stop. Correct that"
         )
         raise FleetstudyError(f"{source}: vehicle '{vehicle['name']}' {fault}, or leave it empty.")
     return indices

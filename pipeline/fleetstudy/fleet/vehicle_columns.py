@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.files.layout import normalise
 from fleetstudy.settings.fleet import MAX_SEATS, FleetSettings
 
 _PLACE = "(start|starting|depot|garage|base|home|initial)"
@@ -30,26 +31,29 @@ ROLES = tuple(_HEADERS)
 _HINTS = {
     "capacity": "seat|capac|pax|passenger|persons|people|places",
     "count": "count$|quantity|^vehicles$|how_many|^number$|^fleet_size$",
-    "start_node": "node|depot|garage|location|link|position|^x$|^y$|_x$|_y$|geom|wkt",
+    "start_lon": "(^|_)x$",
+    "start_lat": "(^|_)y$",
+    "start_node": "node|depot|garage|location|link|position|geom|wkt",
     "shift_start": "shift|duty|start|begin|^from$|^t_?0$",
     "shift_end": "shift|duty|^end|_end|finish|until|^to$|^t_?1$",
-    "type": "type|category|model",
 }
+_START = {"start_node", "start_lat", "start_lon"}
+# Their small whole numbers are no seats, counts or nodes.
+_HARMLESS = re.compile(
+    "(^|_)(cost|price|rate|wage|age|years?|doors|axles|length|width|height|priority|plate|id)(_|$)"
+)
 # Limits of real fleets that the simulation does not know.
 _NOT_MODELLED = re.compile(
     "wheelchair|^wc_|break|lunch|battery|kwh|range|speed|standing|day_of|weekday|^days?$|date$"
-    "|^end_(node|lat|lon)|^status$|^active$"
+    "|^end_(node|lat|lon)|^(is_)?(status|active|available|enabled|in_service)$"
+    "|^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?$"
 )
 _CLOCK_LIKE = r"\d{1,2}([:.][0-5]\d){1,2}\s*([aApP][mM])?|\d{1,2}\s*[aApP][mM]"
+_SPAN_OF_TIME = rf"({_CLOCK_LIKE})\s*(-|–|to)\s*({_CLOCK_LIKE})"
 
 
-def tidy(header: object) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", str(header))
-    return re.sub(r"[\W_]+", "_", spaced.lower()).strip("_")
-
-
-def _same(one: object, other: object) -> bool:
-    return tidy(one).replace("_", "") == tidy(other).replace("_", "")
+def _same(one: str, other: str) -> bool:
+    return normalise(one).replace("_", "") == normalise(other).replace("_", "")
 
 
 def find_columns(path: Path, table: pd.DataFrame, fleet: FleetSettings) -> dict[str, str]:
@@ -68,20 +72,20 @@ def find_columns(path: Path, table: pd.DataFrame, fleet: FleetSettings) -> dict[
     ignored = [named("fleet.ignore_columns", name) for name in fleet.ignore_columns]
     free = [header for header in table.columns if header not in [*roles.values(), *ignored]]
     for role, pattern in _HEADERS.items():
-        fits = [header for header in free if re.fullmatch(pattern, tidy(header))]
+        fits = [header for header in free if re.fullmatch(pattern, header)]
         if role not in roles and fits:
             if role != "name" and not all(table[fits[0]].equals(table[other]) for other in fits):
                 raise FleetstudyError(
                     f"{path}: the columns {' and '.join(fits)} could each hold the {role}. "
-                    f"Name one, as in fleet.columns.{role}={tidy(fits[0])}"
+                    f"Name one, as in fleet.columns.{role}={fits[0]}"
                 )
-            roles[role] = min(fits, key=lambda header: (tidy(header) != role, header))
-            free = [header for header in free if header not in fits]
+            roles[role] = min(fits, key=lambda header: (header != role, header))
+        free = [header for header in free if header not in fits]
     for header in free:
         if likely := _suspected_role(path, fleet, table[header], roles):
             raise FleetstudyError(
                 f"{path}: the column '{header}' is not understood, and may hold the {likely}. If "
-                f"so, add fleet.columns.{likely}={tidy(header)} (the choices are "
+                f"so, add fleet.columns.{likely}={header} (the choices are "
                 f"{', '.join(ROLES)}). If it does not matter, add {_ignoring(fleet, header)}"
             )
     if not roles:
@@ -99,13 +103,13 @@ def not_modelled(passed_over: list[str], fleet: FleetSettings) -> list[str]:
     return [
         header
         for header in passed_over
-        if _NOT_MODELLED.search(tidy(header))
+        if _NOT_MODELLED.search(header)
         and not any(_same(header, name) for name in fleet.ignore_columns)
     ]
 
 
 def _ignoring(fleet: FleetSettings, header: str) -> str:
-    names = ",".join(f"'{tidy(name)}'" for name in [*fleet.ignore_columns, header])
+    names = ",".join(f"'{normalise(name)}'" for name in [*fleet.ignore_columns, header])
     return f'"fleet.ignore_columns=[{names}]"'
 
 
@@ -113,20 +117,29 @@ def _suspected_role(
     path: Path, fleet: FleetSettings, cells: pd.Series, roles: dict[str, str]
 ) -> str | None:
     header = str(cells.name)
-    name, values = tidy(header), cells[cells != ""]
-    if values.empty or _NOT_MODELLED.search(name):
+    values = cells[cells != ""]
+    if values.empty or _NOT_MODELLED.search(header):
         return None
-    found = {*roles, *(["start_node"] if {"start_lat", "start_lon"} <= set(roles) else [])}
+    has_start = "start_node" in roles or {"start_lat", "start_lon"} <= set(roles)
+    found = {*roles, *(_START if has_start else [])}
     lacking = [role for role in ROLES if role not in found]
-    suspects = get_close_matches(name, lacking, 1, 0.8)
-    suspects += [role for role, hint in _HINTS.items() if re.search(hint, name)]
+    suspects = get_close_matches(header, lacking, 1, 0.8)
+    suspects += [role for role, hint in _HINTS.items() if re.search(hint, header)]
+    if "shift_end" in lacking and values.str.match(_SPAN_OF_TIME).any():
+        raise FleetstudyError(
+            f"{path}: the column '{header}' seems to hold whole shifts. Split it into the columns "
+            f"shift_start and shift_end, or add {_ignoring(fleet, header)}"
+        )
     if values.str.fullmatch(_CLOCK_LIKE).all():
-        if {"shift_start", "shift_end"} <= found and re.search("shift|start|end", name):
+        if {"shift_start", "shift_end"} <= found and re.search("shift|start|end", header):
             raise FleetstudyError(
                 f"{path}: the column '{header}' seems to hold a further shift. Give each "
                 f"shift a row with the vehicle's name, or add {_ignoring(fleet, header)}"
             )
         suspects += ["shift_start", "shift_end"]
-    if pd.to_numeric(values, errors="coerce").isin(range(1, MAX_SEATS + 1)).all():
+    numbers = pd.to_numeric(values, errors="coerce")
+    numbers_the_rows = len(cells) > 2 and numbers.tolist() == list(range(1, len(cells) + 1))
+    is_harmless = numbers_the_rows or _HARMLESS.search(header)
+    if numbers.isin(range(1, MAX_SEATS + 1)).all() and not is_harmless:
         suspects += ["capacity", "count", "start_node"]
     return next((role for role in suspects if role in lacking), None)

@@ -1,5 +1,6 @@
 """Reading a planner's table of vehicles. Rows with one name are one vehicle's shifts."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +10,15 @@ from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount
 from fleetstudy.fleet.roster import DEFAULT_TYPE, Roster
 from fleetstudy.fleet.shift_times import dotted_style, to_hours, to_number
-from fleetstudy.fleet.vehicle_columns import ROLES, find_columns, not_modelled, tidy
+from fleetstudy.fleet.vehicle_columns import ROLES, find_columns, not_modelled
 from fleetstudy.settings.fleet import MAX_FLEET, MAX_SEATS, FleetSettings
 from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.units import DAY, HOUR, NEVER
 
 _OF_A_VEHICLE = ["type", "count", "capacity", "start_node", "start_lat", "start_lon"]
 _TOTAL = r"((grand|sub)[ -]?)?totals?\b.*|sum|summe|gesamt|totaal|totale|all vehicles"
+_THOUSANDS = r"[1-9]\d{0,2}[.,]\d{3}"
+_LONGEST_USUAL_SHIFT_H = 16
 _MEANINGS = {
     "count": "vehicles that the row stands for",
     "capacity": "seats",
@@ -46,6 +49,8 @@ class _VehicleFile:
         table = read_table(path).astype("string").fillna("").astype(str).rename(columns=str)
         if not 0 < len(table) <= MAX_FLEET:
             raise FleetstudyError(f"{path} lists {len(table):,} vehicles. List 1 to {MAX_FLEET:,}.")
+        # Names that look the same must be the same, since they join a vehicle's shifts.
+        table = table.apply(lambda cells: cells.str.normalize("NFC").str.replace("\xa0", " "))
         self._path, self._fleet, self._headers = path, fleet, list(table.columns)
         self._roles = find_columns(path, table, fleet)
         self._cells = cells = pd.DataFrame(
@@ -55,8 +60,9 @@ class _VehicleFile:
         self._names = cells["name"].where(cells["name"] != "", (cells.index + 1).astype(str))
         written = self._names.isin(cells["name"])
         self._require("name", (cells["name"] != "") | ~written, "a name, as other rows have")
+        times = cells[[role for role in ("shift_start", "shift_end") if not self._in_seconds(role)]]
         self._style = fleet.dotted_times or dotted_style(
-            path, pd.concat([cells["shift_start"], cells["shift_end"]])
+            path, pd.Series(times.to_numpy().ravel("F"))
         )
 
     def _refuse_notes(self) -> None:
@@ -68,9 +74,11 @@ class _VehicleFile:
         for role in ("name", "type"):
             is_total = cells[role].str.fullmatch(_TOTAL, case=False)
             self._require(role, ~is_total, "only vehicles in the table: delete the total")
+        labels = (cells.drop(columns=["capacity", "count"]) != "").sum(axis=1)
+        is_bare = (labels <= 1) & (labels < labels.median()) & (len(cells) > 2)
         for role in ("capacity", "count"):
-            amounts, filled = cells[role].map(to_number), (cells != "").sum(axis=1)
-            is_sum = (amounts == amounts.sum() / 2) & (filled < filled.median()) & (len(cells) > 2)
+            amounts = cells[role].map(to_number)
+            is_sum = is_bare & (amounts == amounts.sum() / 2)
             self._require(role, ~is_sum, "only vehicles in the table: this is the others' sum")
 
     def _stated(self, role: str) -> pd.Series:
@@ -94,7 +102,8 @@ class _VehicleFile:
         self._require("capacity", seats, f"a whole number from 1 to {MAX_SEATS}")
         count = stated["count"].replace("", "1").map(to_number)
         whole = count.between(0, MAX_FLEET) & (count % 1 == 0)
-        self._require("count", whole, "a whole number of vehicles")
+        whole &= ~stated["count"].str.fullmatch(_THOUSANDS)
+        self._require("count", whole, "a whole number of vehicles, in digits alone")
         place = {axis: stated[axis].map(to_number) for axis in ("start_lat", "start_lon")}
         nowhere = (stated["start_lat"] == "") & (stated["start_lon"] == "")
         for axis, limit in (("start_lat", 90), ("start_lon", 180)):
@@ -110,7 +119,7 @@ class _VehicleFile:
         return self._cells[role].map(lambda text: to_hours(text, self._style))
 
     def _in_seconds(self, role: str) -> bool:
-        return tidy(self._roles.get(role, "")).endswith(("_s", "seconds"))
+        return self._roles.get(role, "").endswith(("_s", "seconds"))
 
     def shifts(self) -> pd.DataFrame:
         start = self._hours("shift_start").where(self._cells["shift_start"] != "", 0)
@@ -159,10 +168,29 @@ class _VehicleFile:
                 f"The simulation knows nothing of {', '.join(unknown)} in {self._path.name}: "
                 "every vehicle runs on every day without those limits."
             )
-        rows_used = len(self._cells)
+        warnings += self._likely_slips()
+        unused = int((self._stated("count").map(to_number) == 0).sum())
+        rows_used, left_out = len(self._cells) - unused, {"count_of_0": unused} if unused else {}
         return InputAccount(
-            "vehicles", self._path.name, read, passed_over, rows_used, {}, facts, warnings
+            "vehicles", self._path.name, read, passed_over, rows_used, left_out, facts, warnings
         )
+
+    def _likely_slips(self) -> Iterator[str]:
+        names = self._names.drop_duplicates()
+        if len(alike := names[names.str.casefold().duplicated(keep=False)]):
+            yield (
+                f"In {self._path.name}, names such as '{alike.iloc[0]}' differ from another only "
+                "in capitals, and are separate vehicles. For one vehicle's shifts, write one name."
+            )
+        start, end = self._hours("shift_start"), self._hours("shift_end")
+        hours = end + 24 - start
+        nine_to_five = (end >= 1) & (end < start) & (start < 13) & (hours > _LONGEST_USUAL_SHIFT_H)
+        for row in np.flatnonzero(nine_to_five)[:1]:
+            yield (
+                f"In {self._path.name}, vehicle {row + 1} has a shift of {hours.iloc[row]:.3g} "
+                f"hours, to {on_the_clock(end.iloc[row])} the next day. If it ends in the "
+                "afternoon, use the 24-hour clock; if not, add 24 to its hour."
+            )
 
     def _meaning(self, role: str) -> str:
         meaning = _MEANINGS.get(role, role.replace("_", " "))
