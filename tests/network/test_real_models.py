@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 from fleetstudy.network.times import travel_time
+from fleetstudy.results.audit import audit
+from tests import cases
 from tests.network.roads import SHARED, edge_values, needs_real_data, prepare, warnings
 
 pytestmark = needs_real_data
@@ -59,6 +61,29 @@ def test_times_equal_those_of_networkx(tmp_path, source, overrides, links, place
         found = [travel_time(times, start, end) for end in ends]
         # In tenths of a second; an edge of exactly half a tenth may be rounded either way.
         assert found == pytest.approx([expected[ids[end]] for end in ends], abs=2)
+
+
+def test_cottbus_runs_to_an_audited_report(tmp_path):
+    source, system = MODELS / "cottbus-matsim.xml.gz", "data.network_crs=EPSG:32633"
+    nodes = prepare(source, tmp_path, system).nodes_table()
+    town = nodes[(abs(nodes.lat - 51.76) < 0.02) & (abs(nodes.lon - 14.33) < 0.03)]
+    # Synthetic trips, between the places of random nodes.
+    starts, ends = (town.sample(60, random_state=seed).reset_index() for seed in (1, 2))
+    times = pd.date_range("2024-03-05 08:00:07", periods=60, freq="29s")
+    trips = {"time": times, "origin_lat": starts.lat, "origin_lon": starts.lon}
+    trips |= {"destination_lat": ends.lat, "destination_lon": ends.lon}
+    pd.DataFrame(trips).to_csv(tmp_path / "trips.csv", index=False)
+    inputs = [*cases.grid(tmp_path / "trips.csv", source)[:3], system, "fleet.size=20"]
+    requests = cases.run(tmp_path / "out", *inputs, "demand.start_hour=8", report=True).requests()
+
+    assert len(requests) == 60 and requests.pickup_s.notna().sum() > 30
+    graph = nx.MultiDiGraph()
+    graph.add_weighted_edges_from(cottbus())
+    pairs = zip(requests.origin.astype(str), requests.destination.astype(str), strict=True)
+    direct_s = [nx.dijkstra_path_length(graph, *pair) for pair in pairs]
+    assert requests.direct_s.tolist() == pytest.approx(direct_s, abs=1)
+    assert audit(tmp_path / "out").ok
+    assert "cottbus-matsim.xml.gz" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
 def test_limas_lengths_are_feet_whatever_its_config_says(tmp_path):

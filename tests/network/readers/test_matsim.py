@@ -1,4 +1,5 @@
 import gzip
+import tracemalloc
 
 import pytest
 
@@ -76,6 +77,18 @@ def test_rows_and_attributes_survive_being_packed_in_blocks(tmp_path, monkeypatc
     expected = prepare(path, tmp_path / "whole", LOCAL)
     monkeypatch.setattr(xml_stream, "_BLOCK_ROWS", 1)
     assert prepare(path, tmp_path, LOCAL).key == expected.key and not expected.can_stop.all()
+
+
+def test_a_large_file_is_never_held_whole(tmp_path):
+    prepare(write(tmp_path), tmp_path, LOCAL)  # so that imports do not count
+    shape = attribute("shape", "7" * 20_000)
+    path = write(tmp_path, *[link("a", "b", inside=shape)] * 5000, name="large.xml")
+    tracemalloc.start()
+    network = prepare(path, tmp_path, LOCAL)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert network.notes["edges_read"] == 5002
+    assert peak < 5000 * len(shape) / 3
 
 
 def test_a_scenarios_folder_stands_for_its_network(tmp_path):
