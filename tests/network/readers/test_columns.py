@@ -117,6 +117,7 @@ def test_pasting_the_first_advice_gives_the_same_network(tmp_path, column, name)
         ("is_bidirectional", [1, 1, 1, 1, 1, 1, 1]),
         ("direction", [0, 0, -1, 0, 0, 0, 0]),
         ("car_allowed", [1, 1, 0, 1, 1, 1, 1]),
+        ("enabled", [1, 1, 0, 1, 1, 1, 1]),
         ("bus_only", [0, 0, 1, 0, 0, 0, 0]),
         ("road_closed", [0, 0, 1, 0, 0, 0, 0]),
     ],

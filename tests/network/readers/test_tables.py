@@ -221,3 +221,19 @@ def test_advice_on_nodes_without_a_header_goes_by_their_values(tmp_path, nodes, 
     [choice] = advice(refusal(folder, tmp_path, system))
     network = prepare(folder, tmp_path, system, *choice)
     assert (min(network.lat), network.lon[0]) == pytest.approx((37.8, -123), abs=1e-4)
+
+
+def test_one_row_without_its_reverse_leaves_the_others_their_own_times(tmp_path):
+    nodes = "id,lat,lon\n" + "".join(f"{n},50.00{n},8\n" for n in range(7))
+    pairs = "".join(f"{n},{n + 1},10,no\n{n + 1},{n},30,no\n" for n in range(5))
+    times = edge_values(from_tables(tmp_path, f"u,v,time,oneway\n{pairs}5,6,20,no\n", nodes))
+    assert [times[ends] for ends in ((0, 1), (1, 0), (5, 6), (6, 5))] == [10, 30, 20, 20]
+
+
+@pytest.mark.parametrize("column", ["travel_time", "length"])
+def test_zeros_that_stand_for_unknown_are_named(tmp_path, column):
+    edges = f"source,target,speed_kmh,{column}\n1,2,36,0\n2,1,36,"
+    folder = write_files(tmp_path, nodes=NODES, edges=edges + "0\n")
+    [choice] = advice(refusal(folder, tmp_path))
+    assert edge_values(prepare(folder, tmp_path, *choice)) == {(1, 2): 11.1, (2, 1): 11.1}
+    assert f"{column} is 0 for edges" in warnings(from_tables(tmp_path, edges + "111\n"))

@@ -11,7 +11,8 @@ from fleetstudy.network.readers.sheet import Sheet, listed
 DIRECTION_ROLES = ("oneway", "directed", "two_way")
 _BACKWARD = r"-1([.,]0+)?|reverse|backward"
 # A few pairs of nodes are joined both ways by chance, as by the two halves of a crescent.
-_FEWEST_PAIRED = 0.1
+_PAIRED_BY_CHANCE = 0.1
+_PAIRED_AS_A_RULE = 0.9
 
 
 def direction_column(edges: Sheet) -> tuple[str, str] | None:
@@ -30,7 +31,7 @@ def read_directions(
     found = direction_column(edges)
     if found is None:
         paired = has_reverse(source, target) & (source != target)
-        if paired.mean() < _FEWEST_PAIRED:
+        if paired.mean() < _PAIRED_BY_CHANCE:
             _warn_of_one_way(edges, int(paired.sum()))
         return np.ones(len(edges), bool), np.zeros(len(edges), bool)
     role, column = found
@@ -60,8 +61,10 @@ def read_directions(
         )
     both = ~forward & ~backward
     # OSMnx lists each direction of a two-way street, perhaps with a time of its own.
-    listed_twice = has_reverse(source[both], target[both]).all()
-    return forward | both, backward if listed_twice else backward | both
+    listed_twice = np.zeros(len(edges), bool)
+    listed_twice[both] = has_reverse(source[both], target[both])
+    is_the_rule = listed_twice.sum() >= _PAIRED_AS_A_RULE * both.sum()
+    return forward | both, backward | (both & ~listed_twice if is_the_rule else both)
 
 
 def one_way_cells(edges: Sheet, role: str, column: str) -> tuple[np.ndarray, ...]:

@@ -22,6 +22,7 @@ from fleetstudy.settings.network import NetworkSettings
 # Of the median edge: its length over the straight distance, and its speed.
 _POSSIBLE_WINDING, _USUAL_WINDING = (0.7, 2.5), (0.9, 1.5)
 _POSSIBLE_KMH = (1, 200)
+_LONGEST_ROUNDED_TO_0_M = 100
 _SETTING, _NAME = "network.units", "its name"
 
 
@@ -39,6 +40,7 @@ def edge_lengths_m(edges: Sheet, straight_m: np.ndarray, dialect: Dialect) -> np
     given_m = np.full(len(edges), np.nan)
     if column := edges.filled_column("length"):
         given = edges.numbers(column, 0, 1e7, "a length of 0 or more")
+        _check_zeros(edges, column, given, straight_m)
         choice = _length_unit(edges, column, _typical_ratio(given, straight_m), dialect)
         edges.note(column, f"length, in {choice}")
         given_m = given * choice.unit.size
@@ -137,6 +139,7 @@ def _given_seconds(edges: Sheet, length_m: np.ndarray, dialect: Dialect) -> np.n
     choice = _choose("time", column, edges.settings, dialect)
     size = choice.unit.size
     seconds = size * edges.numbers(column, 0, MAX_EDGE_S / size, "a time from 0 to one day")
+    _check_zeros(edges, column, seconds, length_m)
     speed_kmh = 3.6 * _typical_ratio(length_m, seconds)
     if not choice.given_by and (speed_kmh < _POSSIBLE_KMH[0] or speed_kmh > _POSSIBLE_KMH[1]):
         units = UNITS["time"]
@@ -148,6 +151,17 @@ def _given_seconds(edges: Sheet, length_m: np.ndarray, dialect: Dialect) -> np.n
         )
     edges.note(column, f"travel time, in {choice}")
     return seconds
+
+
+def _check_zeros(edges: Sheet, column: str, values: np.ndarray, length_m: np.ndarray) -> None:
+    """Exports write 0 for a value that they lack, which would make the edge free to drive."""
+    if np.mean((values == 0) & (length_m > 0)) > 0.5:
+        edges.fail(column, f"most rows hold 0. Fill them in. {edges.how_to_pass_over(column)}.")
+    if count := int(((values == 0) & (length_m > _LONGEST_ROUNDED_TO_0_M)).sum()):
+        edges.account.warnings.append(
+            f"{column} is 0 for edges of over {_LONGEST_ROUNDED_TO_0_M} m ({count:,} of them), "
+            "and is taken as it is. If 0 means unknown, leave those cells blank."
+        )
 
 
 def _given_kmh(edges: Sheet, dialect: Dialect) -> np.ndarray:

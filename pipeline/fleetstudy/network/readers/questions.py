@@ -33,7 +33,7 @@ _HINTS = {
     "oneway": ("one_?way|direct(ion|ed)|einbahn|richt[ui]ng", "dir|sens|1way"),
     "allowed_uses": ("allowed|tsys|permitted", "modes?|uses|allow"),
     "closed": ("closed|blocked|car_?free|gesperrt|disallow", "private|no_cars?"),
-    "access": ("access|driv(e)?able", "cars?|auto|drive|motor|open"),
+    "access": ("access|driv(e)?able", "cars?|auto|drive|motor|open|enabled|active|passable"),
     "tunnel": ("tunnel", "underground"),
     "centroid": ("centroid", "zone_cent(er|re)"),
 }
