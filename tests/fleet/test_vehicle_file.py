@@ -112,6 +112,7 @@ def test_limits_that_are_not_modelled_are_named(tmp_path):
         ('type,count\ncar,"2,000"\n', "count '2,000'.*digits alone"),
         ("name,start,end\na,0.25,0.583333\n", "fractions of a day"),
         ("name,hours\na,06:00-14:00\n", "whole shifts"),
+        ("type,count\nvan,5\nAs of March,\n", "type 'As of March'.*delete the row"),
         ("name,seats\n", "lists 0 vehicles"),
         ("name,seats\na,4\nb,4\nChecked,\n", "vehicle 3 has name 'Checked'"),
         ("name,type,seats\na,van,4\nb,van,5\nYhteensä,,9\n", "others' sum"),

@@ -48,6 +48,7 @@ def fleetpy():
 )
 def test_times_equal_those_of_networkx(tmp_path, source, overrides, links, place):
     network = prepare(MODELS / source, tmp_path, *overrides, dense_node_limit=0)
+    assert "taken as one-way" not in warnings(network)
     graph = nx.MultiDiGraph()
     for start, end, seconds in links():
         graph.add_edge(str(start), str(end), weight=max(1, round(10 * seconds)))

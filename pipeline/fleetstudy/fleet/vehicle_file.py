@@ -71,6 +71,9 @@ class _VehicleFile:
         described = (cells.drop(columns="name") != "").any(axis=1)
         mend = "its type or capacity too, or delete the row"
         self._require("name", described | (not described.any()), mend)
+        if (cells["count"] != "").any():
+            described = (cells.drop(columns="type") != "").any(axis=1)
+            self._require("type", described, "its count too, or delete the row")
         for role in ("name", "type"):
             is_total = cells[role].str.fullmatch(_TOTAL, case=False)
             self._require(role, ~is_total, "only vehicles in the table: delete the total")

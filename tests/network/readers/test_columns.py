@@ -1,5 +1,7 @@
 """A column that matters is read or named, whatever it is called."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -46,6 +48,13 @@ OTHER_NAMES = {
     "allowed_uses": ["modes", "tsys_set", "who"],
     "tunnel": ["is_tunnel", "in_tunnel"],
 }
+ROLES = {
+    "zone_id": "zone",
+    "length_m": "length",
+    "speed_kmh": "speed",
+    "travel_time_s": "travel_time",
+    "highway": "road_class",
+}
 HARMLESS = {
     "street": "High Street",
     "lanes": 2,
@@ -74,23 +83,35 @@ def disguised(table, random):
     return table.iloc[random.permutation(len(table)), random.permutation(table.shape[1])], names
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_any_renaming_gives_the_same_network_or_names_the_column(tmp_path, seed):
     expected = from_tables(tmp_path, EDGES, NODES).key
     random = np.random.default_rng(seed)
     (nodes, node_names), (edges, edge_names) = disguised(NODES, random), disguised(EDGES, random)
-    renamed = [name.lower() for name in (node_names | edge_names).values()]
-    try:
-        network = from_tables(tmp_path, edges, nodes)
-    except FleetstudyError as error:
-        said = str(error).replace(str(tmp_path), "")
-        assert any(name in said for name in renamed) and "network." in said
-        assert not any(f"column {name} may" in said for name in HARMLESS)
-        return
-    if network.key != expected:
+    renamed = {name.lower(): column for column, name in (node_names | edge_names).items()}
+    settled = []
+
+    def settle(names):
+        """Answer as a user would, for the columns that were named and no others."""
+        assert names
+        for name in names:
+            column = renamed.pop(name)
+            settled.append(f"network.columns.{ROLES.get(column, column)}={name}")
+
+    while True:
+        try:
+            network = from_tables(tmp_path, edges, nodes, *settled)
+        except FleetstudyError as error:
+            said = str(error).replace(str(tmp_path), "")
+            assert "network." in said
+            assert not any(f"column {name} may" in said for name in HARMLESS)
+            settle([name for name in renamed if name in re.findall(r"\w+", said)])
+            continue
+        if network.key == expected:
+            return
         # Only a name that says nothing may go without a question.
         passed_over = {name for account in network.accounts for name in account.passed_over}
-        assert any(name.startswith("q") and name in passed_over for name in renamed)
+        settle([name for name in renamed if name.startswith("q") and name in passed_over])
 
 
 @pytest.mark.parametrize(

@@ -12,4 +12,5 @@ class Dialect:
     use_groups: dict[str, list[str]] = field(default_factory=dict)
     any_use_is_known: bool = False  # a use that is not for cars needs no question
     directed_graph: bool = False  # an edge is driven as drawn, whatever else `oneway` adds
+    lists_each_direction: bool = False  # by its rules, so few pairs of edges raise no doubt
     has_lengths: bool = True  # False for a layout with no place for them

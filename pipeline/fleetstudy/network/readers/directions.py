@@ -31,7 +31,7 @@ def read_directions(
     found = direction_column(edges)
     if found is None:
         paired = has_reverse(source, target) & (source != target)
-        if paired.mean() < _PAIRED_BY_CHANCE:
+        if paired.mean() < _PAIRED_BY_CHANCE and not dialect.lists_each_direction:
             _warn_of_one_way(edges, int(paired.sum()))
         return np.ones(len(edges), bool), np.zeros(len(edges), bool)
     role, column = found
@@ -97,7 +97,7 @@ def _one_way_untagged(edges: Sheet, blank: np.ndarray) -> np.ndarray:
 
 
 def _warn_of_one_way(edges: Sheet, paired: int) -> None:
-    unread = edges.unread()
+    unread = [c for c in edges.unread() if not one_way_cells(edges, "oneway", c)[2].any()]
     edges.account.warnings.append(
         f"Of {len(edges):,} edges, {paired:,} are listed in both directions, and the others are "
         "taken as one-way. If that is wrong, give the edge table a column `oneway`, with yes or no"

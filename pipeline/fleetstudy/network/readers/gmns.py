@@ -33,6 +33,7 @@ def read_dialect(files: dict[str, Path], settings: NetworkSettings) -> Dialect:
     return Dialect(
         crs=crs or None,
         units=units,
+        lists_each_direction="crs" in files,
         stated_by=stated_by,
         short_length=unit_spelt("length", config.get("short_length", "")),
         use_groups=_use_groups(files["use_group"]) if "use_group" in files else {},

@@ -106,6 +106,7 @@ def read_matsim(path: Path, settings: NetworkSettings, crs: str | None) -> RoadG
         units={"length": "m", "speed": "mps"},
         stated_by="MATSim's file",
         any_use_is_known=True,
+        lists_each_direction=True,
     )
     graph = graph_from_sheets(Sheet(node_frame, path, settings, "nodes"), links, dialect, crs)
     graph.account.passed_over += [name for name, kept in reader.is_wanted.items() if not kept]
