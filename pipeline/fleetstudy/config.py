@@ -1,7 +1,7 @@
 """Hydra overrides in, validated settings out."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 from functools import cache
@@ -52,6 +52,7 @@ class Composer:
         self._hydra = Hydra("fleetstudy", ConfigLoaderImpl(search_path))
         self._groups = set(self._hydra.config_loader.list_groups("")) - {"hydra"}
         self._composed: dict[tuple[str, ...], DictConfig] = {}
+        self._defaults: dict[tuple[str, str], Mapping[str, Any]] = {}
 
     def settings(self, overrides: Sequence[str]) -> Settings:
         """The settings that the overrides give, before any grid is applied."""
@@ -78,16 +79,20 @@ class Composer:
         [jobs] = BasicSweeper.split_arguments(parse_sweep(_plain_keys(overrides)), None)
         return [settings for job in jobs for settings in self.scenarios(job)]
 
-    def defaults_for(self, settings: Settings) -> dict[str, Any]:
+    def defaults_for(self, settings: Settings) -> Mapping[str, Any]:
         """The default of each dotted key, given the scenario's dispatcher and rebalancer."""
-        choices = [
-            f"{group}={name}"
-            for group in ("dispatch", "rebalance")
-            if (name := settings.value_of(group).name)
-            in self._hydra.config_loader.get_group_options(group)
-        ]
-        composed = numbers_as_names(_plain(self._compose(choices)), Settings)
-        return dict(dotted_items(model_defaults())) | dict(dotted_items(composed))
+        methods = settings.dispatch.name, settings.rebalance.name
+        if methods not in self._defaults:
+            choices = [
+                f"{group}={name}"
+                for group, name in zip(("dispatch", "rebalance"), methods, strict=True)
+                if name in self._hydra.config_loader.get_group_options(group)
+            ]
+            composed = numbers_as_names(_plain(self._compose(choices)), Settings)
+            self._defaults[methods] = dict(
+                [*dotted_items(model_defaults()), *dotted_items(composed)]
+            )
+        return self._defaults[methods]
 
     def multirun(self, overrides: Sequence[str], task: Callable[[Any], Any]) -> Any:
         """Run a Hydra multirun, whose launcher hands all its jobs' overrides to `task`."""
