@@ -21,6 +21,8 @@ OUTCOMES = (
     "declined",  # an idle vehicle could have served it, and the dispatcher did not send it
 )
 PURPOSES = ("pickup", "carry", "rebalance")  # empty to a pick-up; with riders; empty otherwise
+# The last rides end after the simulated hours, so a day has the shifts that start this soon after.
+RUN_OUT_HOURS = 3
 MAX_OCCUPANCY_COLUMN = 10  # occupancy_10 counts ten riders or more
 
 _KEY = [("scenario", pa.string()), ("day", pa.string())]

@@ -64,8 +64,17 @@ def test_stored_results_pass_the_audit_before_and_after_they_are_reported_again(
     folder = copy / "results"
     assert audit(folder).breaches == []
     assert [main([command, str(folder)]) for command in ("tables", "report")] == [0, 0]
-    assert "2 vehicles of 4 seats" in (folder / "report.html").read_text(encoding="utf-8")
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert "2 vehicles of 4 seats" in page and "Run this study again" in page
     assert audit(folder).breaches == []
+
+
+def test_records_shown_under_other_seats_than_they_had_are_a_breach(copy):
+    for path in (copy / "results/runs").glob("*.json"):
+        manifest = json.loads(path.read_text())
+        manifest["fleet"]["capacity"] += 4 * bool(manifest["settings"]["fleet"]["file"])
+        path.write_text(json.dumps(manifest))
+    assert any("the largest vehicle has" in line for line in audit(copy / "results").breaches)
 
 
 def test_a_study_that_is_resumed_loses_no_stored_run(copy, monkeypatch):

@@ -37,6 +37,8 @@ def original(request, tmp_path_factory):
         ("vehicles", 0, "shift_end_s", 80_000.0),
         ("shifts", 2, "end_s", 33_000.0),
         ("shifts", 0, "start_s", 60.0),
+        ("windows", 3, "vehicles_idle", 999),
+        ("windows", 3, "occupancy_1", 999),
     ],
 )
 def test_altered_seats_types_and_shifts_are_breaches(original, tmp_path, table, row, column, value):

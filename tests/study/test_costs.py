@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from fleetstudy.cli import main
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.audit import audit
 from tests.cases import CASES, HALF, grid, run
@@ -20,6 +21,21 @@ def test_paying_for_hours_without_trips_is_flagged_with_a_setting_that_works(tmp
     assert cautions(mended) == ""
     saved = results.summary.cost_per_day[0] - mended.summary.cost_per_day[0]
     assert saved == pytest.approx(3 * 8 * 20, abs=3)  # the day's ownership stays whole
+
+
+def test_a_split_service_is_closed_between_its_peaks(tmp_path):
+    peaks = [7 + minute / 60 for minute in [*range(120), *range(540, 720)]]
+    city = [*trips_at(tmp_path, [*peaks, *peaks, 2.5]), "demand.scale=0.1"]
+    whole = cautions(run(tmp_path / "whole", city))
+    assert "from 07:00 to 09:00 and from 16:00 to 19:00" in whole
+    assert "demand.end_hour=19 (which leaves out 1 of" in whole
+    between = cautions(run(tmp_path / "day", city, "demand.start_hour=7", "demand.end_hour=19"))
+    assert "58% of the paid" in between and "start_hour" not in between
+    morning = audited(
+        tmp_path / "am", city, "demand.start_hour=7", "demand.end_hour=9", report=True
+    )
+    assert morning.summary.day_share[0] == 2 / 5
+    assert "Only part of the service" in (tmp_path / "am/tables/tradeoffs.md").read_text()
 
 
 def test_a_part_of_a_day_bears_its_share_of_ownership(tmp_path):
@@ -51,9 +67,9 @@ def test_a_vehicle_with_two_shifts_is_owned_once(tmp_path, dispatch):
 def test_rates_for_a_misspelt_type_are_refused_and_those_for_an_absent_one_named(tmp_path):
     with pytest.raises(FleetstudyError, match="rates for 'Van'.*'van'"):
         run(tmp_path / "out", grid(), TWO_SHIFTS, "costs.types={Van:{per_km:9}}")
-    run(tmp_path / "out", grid(), QUICK, TWO_SHIFTS, "costs.types={bus:{per_km:9}}", report=True)
+    run(tmp_path / "out", grid(), QUICK, TWO_SHIFTS, "costs.types={evan:{per_km:9}}", report=True)
     page = (tmp_path / "out" / "report.html").read_text()
-    assert "No vehicle is of the type bus" in page and "Own rates apply" not in page
+    assert "No vehicle is of the type evan" in page and "Own rates apply" not in page
 
 
 def test_swept_rates_give_a_row_each_from_one_simulation(tmp_path):
@@ -84,3 +100,16 @@ def test_a_run_that_planned_by_other_fares_is_not_billed_at_the_new_ones(tmp_pat
     run(tmp_path / "out", city, "dispatch=qa_share")
     assert len(run(tmp_path / "out", city, "costs.per_km=1").summary) == 2
     assert run(tmp_path / "out", city, "costs.fare_base=9").summary.dispatch.tolist() == ["rtv"]
+
+
+def test_a_search_takes_swept_rates_beside_a_method_that_plans_by_them(tmp_path):
+    city = [*grid(), "demand.start_hour=8", "demand.end_hour=8.2", "target.max_sizes_tried=2"]
+    folders = [f"output_dir={tmp_path / 'out'}", f"processed_dir={tmp_path / 'in'}", "workers=1"]
+    sweep = ["dispatch=rtv,qa_share", "costs.fare_base=3,9"]
+    assert main(["size", "-q", "--no-report", *city, *folders, *sweep]) == 0
+    summary = pd.read_parquet(tmp_path / "out/summary.parquet")
+    assert summary.groupby("dispatch")["costs.fare_base"].nunique().tolist() == [2, 2]
+    assert audit(tmp_path / "out").breaches == []
+    sizing = pd.read_parquet(tmp_path / "out/sizing.parquet")
+    sizing.assign(fleet_size=sizing.fleet_size + 1).to_parquet(tmp_path / "out/sizing.parquet")
+    assert "another fleet size" in audit(tmp_path / "out").breaches[0]

@@ -57,7 +57,7 @@ def test_hours_that_stop_at_midnight_say_what_they_leave_out(tmp_path):
 def test_a_service_from_ten_at_night_to_two(tmp_path, end, carry_over):
     city = trips_at(tmp_path, [*np.linspace(22, 25.9, 40), *np.linspace(46, 49.9, 30)])
     hours = ["demand.start_hour=22:00", f"demand.end_hour={end}", f"carry_over={carry_over}"]
-    results = audited(tmp_path / "out", city, hours)
+    results = audited(tmp_path / "out", city, hours, "costs.service_hours=4")
     assert results.requests().groupby("day").size().to_dict() == {
         "2024-03-05": 40,
         "2024-03-06": 30,
@@ -118,7 +118,54 @@ def test_a_warm_up_is_simulated_and_left_out_of_the_metrics(tmp_path):
 
 def test_a_service_that_opens_at_the_start_needs_no_warm_up(tmp_path):
     hours = ["demand.start_hour=8", "demand.end_hour=9"]
-    assert cautions(run(tmp_path / "out", grid(), QUICK, hours)) == ""
+    assert cautions(run(tmp_path / "out", grid(), QUICK, hours, "costs.service_hours=1")) == ""
+
+
+def test_a_file_of_one_peak_is_not_taken_for_a_day_in_silence(tmp_path):
+    hours = ["demand.start_hour=8", "demand.end_hour=9", "demand.warm_up_s=7200"]
+    said = cautions(run(tmp_path / "out", grid(), QUICK, hours))
+    assert "no trips in the warm-up" in said and "only from 08:00 to 09:00" in said
+
+
+def test_a_warm_up_typed_in_hours_is_no_warm_up(tmp_path):
+    results = run(tmp_path / "out", HALF, QUICK, "fleet.size=2", "demand.warm_up_s=2")
+    assert "lasts only 2 seconds" in cautions(results)
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [[24.5, 24.6], [30, 30.1], [24.1, 24.2, 33], np.linspace(30, 35, 30)],
+    ids=["after a lull", "a few", "a tail and a stray", "cut at eleven"],
+)
+def test_a_fragment_of_a_day_is_named_with_a_setting_that_works(tmp_path, extra):
+    city = [*trips_at(tmp_path, [*np.linspace(6, 19, 75), *extra]), "window_s=600"]
+    said = cautions(run(tmp_path / "both", city))
+    assert f"few on 2024-03-06 ({len(extra)})" in said and f"'{ONE_DAY}'" in said
+    assert "few on" not in cautions(run(tmp_path / "one", city, ONE_DAY))
+
+
+def test_shifts_that_touch_at_the_end_of_the_hours_serve_as_one(tmp_path):
+    hours = [*HALF, *QUICK, "demand.start_hour=13.5", "demand.end_hour=14"]
+    rows = {"one": ["06:00,22:00"], "two": ["06:00,14:00", "14:00,22:00"]}
+    for name, shifts in rows.items():
+        lines = ["name,count,start,end", *(f"V,50,{shift}" for shift in shifts)]
+        (tmp_path / f"{name}.csv").write_text("\n".join(lines))
+    one, two = (audited(tmp_path / n, hours, f"fleet.file={tmp_path / n}.csv") for n in rows)
+    columns = ["served", "total_km", "vehicle_hours"]
+    assert one.summary[columns].equals(two.summary[columns])
+    assert two.summary.unserved_outside_shift[0] == 0
+
+
+def test_days_that_would_count_twice_are_refused(tmp_path):
+    days = "demand.days=[2024-03-05,2024-03-06],[2024-03-06]"
+    with pytest.raises(FleetstudyError, match="hold 2024-03-06"):
+        run(tmp_path / "out", HALF, days, "carry_over=true")
+
+
+@pytest.mark.parametrize("setting", ["demand.start_hour=true", "demand.end_hour=8.000001"])
+def test_what_is_no_span_of_hours_is_refused(tmp_path, setting):
+    with pytest.raises(FleetstudyError, match=setting.partition("=")[0]):
+        run(tmp_path / "out", HALF, setting)
 
 
 @pytest.mark.parametrize(

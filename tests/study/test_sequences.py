@@ -46,10 +46,16 @@ TOPICS = {
     ],
     "target": ["target.service_rate=0.7", "target.service_rate=90%", "target.p95_wait_s=200"],
     "days": [f"demand.days=[{DAYS[0]}]", f"demand.days=[{DAYS[1]}]", "demand.days=null"],
+    "hours": [
+        "carry_over=false",
+        "carry_over=true",
+        "demand.warm_up_s=300",
+        "demand.end_hour=8.15",
+    ],
     "seeds": ["seed=0", "seed=1", "seed=0,1", "target.seeds=2"],
 }
 FIXED = [
-    *("data=custom", "demand.start_hour=8", "demand.end_hour=8.2", "window_s=60", "workers=1"),
+    *("data=custom", "demand.start_hour=8.05", "demand.end_hour=8.2", "window_s=60", "workers=1"),
     *("target.max_size=4", "target.max_sizes_tried=2"),
 ]
 
@@ -98,8 +104,8 @@ class Desk:
             lines.append("target.service_rate=0.5,0.8")
         places = [f"data.network={self.root / 'grid'}", f"data.trips={self.root / 'trips.csv'}"]
         places += [f"processed_dir={self.root / 'processed'}", f"output_dir={self.folder}"]
-        last = {line.partition("=")[0]: line for line in lines}
-        return [*FIXED, *places, *last.values()], is_size, draws.random() < 0.12
+        last = {line.partition("=")[0]: line for line in [*FIXED, *places, *lines]}
+        return list(last.values()), is_size, draws.random() < 0.12
 
     def inputs_of(self, simulation):
         uses_file = json.loads(simulation.fleet)[0] == "file"
@@ -119,12 +125,17 @@ class Simulation(NamedTuple):
         vehicles = ["uniform", fleet["size"], fleet["capacity"]]
         if fleet["file"] or fleet["types"]:
             vehicles = ["file", fleet["capacity"]] if fleet["file"] else ["mix", fleet["types"]]
-        rest = [settings["dispatch"]["name"], settings["service"]]
+        hours = [settings["demand"]["warm_up_s"], settings["demand"]["end_hour"]]
+        rest = [settings["dispatch"]["name"], settings["service"], hours, settings["carry_over"]]
         return cls(json.dumps(vehicles), json.dumps(rest), settings["seed"])
 
 
 def held(folder):
-    return {(Simulation.of(run.settings), *run.days) for run in load(folder).runs}
+    return {(Simulation.of(run.settings), day) for run in load(folder).runs for day in run.days}
+
+
+def days_of(runs):
+    return [day for run in runs for day in run.days]
 
 
 def rates_of(settings):
@@ -134,7 +145,7 @@ def rates_of(settings):
 def check_asked_rows(folder, scenarios):
     """Each scenario of a `run` has its row: its settings and rates, on just its days."""
     rows = {
-        (Simulation.of(runs[0].settings), rates_of(runs[0].settings)): [r.days[0] for r in runs]
+        (Simulation.of(runs[0].settings), rates_of(runs[0].settings)): days_of(runs)
         for runs in runs_by_scenario(load(folder).runs).values()
     }
     for settings in scenarios:
@@ -154,7 +165,7 @@ def simulate_afresh(folder, fresh):
     scenarios = []
     for runs in runs_by_scenario(load(folder).runs).values():
         settings = runs[0].settings | {"output_dir": str(fresh)}
-        days = [date.fromisoformat(run.days[0]) for run in runs]
+        days = list(map(date.fromisoformat, days_of(runs)))
         scenarios.append(
             Settings.model_validate(settings | {"demand": settings["demand"] | {"days": days}})
         )
@@ -194,7 +205,7 @@ def test_a_folder_equals_a_fresh_one_after_any_commands(tmp_path, seed):
     desk, inputs = Desk(tmp_path, seed), {}
     for step in range(COMMANDS):
         overrides, is_size, only = desk.next_command()
-        print("size" if is_size else "run", *overrides[len(FIXED) + 4 :], f"{only=}", desk.versions)
+        print("size" if is_size else "run", *overrides, f"{only=}", desk.versions)
         scenarios = COMPOSER.swept_scenarios(overrides)
         command = size_fleets if is_size else run_study
         assert not command(scenarios, COMPOSER.defaults_for, RunOptions(False, only, True)).failures

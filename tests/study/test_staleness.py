@@ -73,6 +73,17 @@ def test_an_edit_to_a_module_that_a_plug_in_imports_is_simulated_again(tmp_path,
     assert run(tmp_path / "out", CITY, OWN).summary.served.tolist() == [0]
 
 
+def test_an_edit_between_the_import_and_the_first_run_is_seen(tmp_path, package, monkeypatch):
+    monkeypatch.setattr(sys, "dont_write_bytecode", False)
+    importlib.import_module("mine.method")
+    (package / "switch.py").write_text("ON = False  # edited")
+    for _ in range(2):
+        with pytest.raises(FleetstudyError, match="mine.switch was edited"):
+            run(tmp_path / "out", CITY, OWN)
+    importlib.reload(sys.modules["mine.switch"])
+    assert run(tmp_path / "out", CITY, OWN).summary.served.tolist() == [0]
+
+
 def test_a_class_from_a_notebook_is_never_taken_for_its_earlier_self(tmp_path, monkeypatch):
     from fleetstudy.dispatch.insertion import InsertionDispatcher
 

@@ -12,21 +12,73 @@ from fleetstudy.settings.data import DemandSettings
 from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.units import HOUR
 
+_SHORTEST_WARM_UP_S = 900  # about one wait and ride
+_THIN_SHARE = 0.2  # of the busiest day's trips
+_MOST_DAYS_LISTED = 14
+
 
 def demand_cautions(trips: PreparedTrips, demand: DemandSettings) -> list[str]:
-    found = (_cold_start, _past_midnight, _tails_left_out, _cut_at_midnight, _ends_on_nodes)
+    of_hours = (_cold_start, _empty_warm_up, _past_midnight, _tails_left_out, _cut_at_midnight)
+    found = (*of_hours, _fragments, _ends_on_nodes)
     return [caution for find in found if (caution := find(trips, demand))]
 
 
+def _trips_before(trips: PreparedTrips, demand: DemandSettings, hours: float) -> bool:
+    """Whether the hours before the start have trips, on the eve too."""
+    calendar, first = calendar_of(trips), demand.start_hour - hours
+    return any(
+        calendar.count(day, first, demand.start_hour) or calendar.count(day, 24 + min(first, 0), 24)
+        for day in select_days(trips, demand)
+    )
+
+
 def _cold_start(trips: PreparedTrips, demand: DemandSettings) -> str | None:
-    start, calendar = demand.start_hour, calendar_of(trips)
-    if demand.warm_up_s or is_whole_day(demand):
+    if demand.warm_up_s >= _SHORTEST_WARM_UP_S or is_whole_day(demand):
         return None
-    if not any(calendar.count(day, start - 1, start) for day in select_days(trips, demand)):
+    if not _trips_before(trips, demand, 1):
+        return None
+    fault = "There is no warm-up: the fleet starts empty"
+    if demand.warm_up_s:
+        fault = f"The warm-up lasts only {demand.warm_up_s:g} seconds: the fleet is nearly empty"
+    return (
+        f"{fault} at {on_the_clock(demand.start_hour)}, though riders would be on board from "
+        "before. That flatters the service. Set demand.warm_up_s=7200."
+    )
+
+
+def _empty_warm_up(trips: PreparedTrips, demand: DemandSettings) -> str | None:
+    hours = demand.warm_up_s / 3600
+    if demand.warm_up_s < _SHORTEST_WARM_UP_S or _trips_before(trips, demand, hours):
         return None
     return (
-        f"There is no warm-up: the fleet starts empty at {on_the_clock(start)}, though riders "
-        "would be on board from before. That flatters the service. Set demand.warm_up_s=7200."
+        f"The data has no trips in the warm-up, so the fleet starts empty at "
+        f"{on_the_clock(demand.start_hour)} all the same. Unless the service opens then, add the "
+        "earlier trips, or start later and warm up on the first of these."
+    )
+
+
+def _fragments(trips: PreparedTrips, demand: DemandSettings) -> str | None:
+    """A date with a few stray trips, or cut short by an export, would be paid for in full."""
+    calendar, days = calendar_of(trips), select_days(trips, demand)
+    if demand.days or len(days) < 2:
+        return None
+    counts = {day: calendar.count(day, demand.start_hour, demand.end_hour) for day in days}
+    most, by_date = max(counts.values()), demand.end_hour <= 24 and not calendar.tails
+    thin = [
+        day
+        for day, count in counts.items()
+        if count < _THIN_SHARE * most or (by_date and count < most and calendar.is_cut_short(day))
+    ]
+    if not thin:
+        return None
+    named = ", ".join(f"{day} ({counts[day]:,.0f})" for day in thin[:3])
+    named += f" and {len(thin) - 3} more" * (len(thin) > 3)
+    full = [str(day) for day in days if day not in thin]
+    mend = f"'demand.days=[{','.join(full)}]'" if len(full) <= _MOST_DAYS_LISTED else "demand.days"
+    return (
+        f"Beside the {most:,.0f} trips of the busiest day, there are few on {named}. Each is "
+        f"costed as a full day. If the data lacks the rest of such a day, choose the others with "
+        f"{mend}"
     )
 
 

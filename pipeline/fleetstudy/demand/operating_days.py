@@ -24,6 +24,10 @@ _MINUTE = HOUR // 60
 _LONGEST_LULL_MINUTES = 4 * 60
 _LATEST_TAIL_MINUTE = 8 * 60  # and are over by then.
 _QUIET_SHARE = 0.01  # of the busiest hour's trips: stragglers do not keep a service open
+_SHORTEST_CLOSURE_HOURS = 3  # of a quiet spell within the day
+_MISSED_SHARE = (
+    1 / 3
+)  # of the other dates' trips, in the hours that a date which is cut short lacks
 _WHOLE_SHARE = 0.99  # of all trips: hours that hold so many are the service's whole day
 
 
@@ -33,6 +37,7 @@ class Calendar:
     def __init__(self, trips: PreparedTrips) -> None:
         self._neighbour = trips.neighbour
         self.by_minute = {day: _by_minute(trips, day) for day in trips.days}
+        self._pooled = np.sum(list(self.by_minute.values()), axis=0)
         self.tails = {day: end for day in trips.days if (end := self._tail_end(day))}
 
     def _tail_end(self, day: date) -> int:
@@ -68,28 +73,43 @@ class Calendar:
         lost, turn = min((sum(self.orphans(days, hour).values()), -hour) for hour in hours)
         return -turn if lost < sum(self.count(day, 0, 24) for day in self.tails) else 0.0
 
-    def service_hours(self) -> tuple[int, int]:
-        """The whole hours from opening to closing: all but the longest quiet spell."""
-        by_hour = self._pooled().reshape(24, 60).sum(axis=1)
+    def service_hours(self) -> list[tuple[int, int]]:
+        """Each opening and closing, in whole hours. The longest quiet spell comes before them."""
+        by_hour = self._pooled.reshape(24, 60).sum(axis=1)
         busy = np.flatnonzero(by_hour > _QUIET_SHARE * by_hour.max())
-        gaps = np.diff(busy, prepend=busy[-1] - 24)
-        opens = int(busy[gaps.argmax()])
-        return opens, opens + 25 - int(gaps.max())
+        first = np.diff(busy, prepend=busy[-1] - 24).argmax()
+        busy = np.append(busy[first:], busy[:first] + 24)
+        spells = np.split(busy, np.flatnonzero(np.diff(busy) > _SHORTEST_CLOSURE_HOURS) + 1)
+        return [(int(spell[0]), int(spell[-1]) + 1) for spell in spells]
+
+    def open_between(self, start_hour: float, end_hour: float) -> float:
+        """How many of these hours lie within the service's."""
+        return sum(
+            max(min(closes + shift, end_hour) - max(opens + shift, start_hour), 0)
+            for opens, closes in self.service_hours()
+            for shift in (-24, 0, 24)
+        )
 
     def share_of_day(self, start_hour: float, end_hour: float) -> float:
         """How much of the service's daily hours lies between two hours."""
-        first, last = round(start_hour * 60), round(end_hour * 60)
-        pooled = self._pooled()
-        if np.tile(pooled, 2)[first:last].sum() >= _WHOLE_SHARE * pooled.sum():
+        if self.trips_outside(start_hour, end_hour) <= (1 - _WHOLE_SHARE) * self._pooled.sum():
             return 1.0
-        opens, closes = self.service_hours()
-        shifts = np.array([-24, 0, 24])
-        overlap = np.minimum(closes + shifts, end_hour) - np.maximum(opens + shifts, start_hour)
         # Hours in which the service is closed are no part of its day, but they are not free.
-        return min((overlap.clip(0).sum() or end_hour - start_hour) / (closes - opens), 1.0)
+        hours = self.open_between(start_hour, end_hour) or end_hour - start_hour
+        return min(hours / self.open_between(0, 24), 1.0)
 
-    def _pooled(self) -> np.ndarray:
-        return np.sum(list(self.by_minute.values()), axis=0)
+    def trips_outside(self, start_hour: float, end_hour: float) -> float:
+        """Over all dates."""
+        within = np.tile(self._pooled, 2)[round(start_hour * 60) : round(end_hour * 60)]
+        return float(self._pooled.sum() - within.sum())
+
+    def is_cut_short(self, day: date) -> bool:
+        """Whether the first date lacks the others' early hours, or the last their late ones."""
+        own = np.flatnonzero(self.by_minute[day])
+        others = self._pooled - self.by_minute[day]
+        early = others[: own[0]].sum() * (day == min(self.by_minute))
+        late = others[own[-1] + 1 :].sum() * (day == max(self.by_minute))
+        return early + late > _MISSED_SHARE * others.sum()
 
 
 def _by_minute(trips: PreparedTrips, day: date) -> np.ndarray:

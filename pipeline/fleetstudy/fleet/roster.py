@@ -8,7 +8,8 @@ import pandas as pd
 
 from fleetstudy.caching import content_key
 from fleetstudy.files.account import InputAccount
-from fleetstudy.units import DAY, NEVER
+from fleetstudy.schema import RUN_OUT_HOURS
+from fleetstudy.units import DAY, HOUR, NEVER
 
 DEFAULT_TYPE = "car"
 
@@ -31,7 +32,7 @@ class Roster:
         return content_key(self.vehicles.to_dict("list"), self.shifts.to_dict("list"))
 
     def on_duty(self, opens: int, closes: int, first_day: bool = True) -> pd.DataFrame:
-        """The spells of duty that reach into a day's hours: vehicle, start and end.
+        """The spells of duty that reach into a day's hours or its run-out: vehicle, start and end.
 
         The night shift of the day before covers the morning. A shift with no end starts once,
         on the first day, and one that also starts at midnight has always been on.
@@ -40,11 +41,12 @@ class Roster:
         daily, once = self.shifts[~endless], self.shifts[endless]
         repeats = [
             daily.assign(start=daily["start"] + days * DAY, end=daily["end"] + days * DAY)
-            for days in range(-2, 2)
+            for days in range(-2, 3)
         ]
         begun = (once["start"] == 0) | (not first_day)
         spells = pd.concat([*repeats, once.assign(start=once["start"].mask(begun, min(opens, 0)))])
-        return joined(spells[(spells["start"] < closes) & (spells["end"] > opens)])
+        over = closes + RUN_OUT_HOURS * HOUR
+        return joined(spells[(spells["start"] < over) & (spells["end"] > opens)])
 
 
 def joined(spells: pd.DataFrame) -> pd.DataFrame:

@@ -20,6 +20,11 @@ def cautions_of(results: Results) -> list[str]:
             f"of {len(summary)}, up to {late['late_rate'].max():.2%} of rides overran a limit, by "
             f"at most {duration(late['max_late_s'].max())}. They count as served; see Lateness."
         )
+    if summary["unserved_limit_below_window"].any():
+        cautions.append(
+            "Some requests ran out of time before the dispatcher saw them: their limit is shorter "
+            "than the window and any computing lag. Lower window_s or decision_lag_s."
+        )
     if summary["relaxed_rate"].max() > 0:
         share = summary["relaxed_rate"].max()
         cautions.append(f"The dispatcher widened the limits of up to {share:.1%} of rides.")
@@ -59,9 +64,15 @@ def _of_the_runs(results: Results) -> list[str]:
 
 
 def _of_the_settings(run: Run) -> list[str]:
-    if run.format_version > 1 or run.hours == (0, 24):
+    if run.format_version > 1:
         return run.manifest.get("cautions", [])
-    return [
-        "An earlier release stored this part of a day. It has no warm-up, which may flatter the "
-        "service, and it bears a whole day's cost of owning the vehicles. Run it again."
-    ]
+    fleet, demand = run.settings["fleet"], run.settings["demand"]
+    faults = {
+        "count trips after midnight as another day": True,
+        "start a part of a day with no warm-up, at a whole day's cost": run.hours != (0, 24),
+        "leave the first morning without its night shift": fleet["file"] or fleet["types"],
+        "show another fleet.capacity than it simulated": fleet["file"],
+        "let copies of scaled-up trips pool": demand["scale"] > 1,
+    }
+    possible = "; ".join(fault for fault, applies in faults.items() if applies)
+    return [f"Run this study again. The earlier release that stored it could {possible}."]

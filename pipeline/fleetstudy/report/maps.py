@@ -12,7 +12,6 @@ from fleetstudy.report.style import (
     COLOURS,
     INK,
     Picture,
-    clock,
     clock_axis,
     finish,
     new_figure,
@@ -23,6 +22,7 @@ from fleetstudy.results.metrics.areas import square_side_km, to_km
 from fleetstudy.results.metrics.sums import Sums
 from fleetstudy.results.reading import Results
 from fleetstudy.results.store.manifests import Run
+from fleetstudy.settings.hours import on_the_clock
 
 _PURPOSES = {
     "carry": ("With riders", COLOURS[0]),
@@ -144,7 +144,7 @@ def vehicle_route(streets: StreetMap, run: Run) -> Picture | None:
     shared_legend(figure)
     caption = (
         f"Vehicle {vehicle}, which serves the median number of requests, in its busiest hour: "
-        f"{clock(span[0] / 3600)} to {clock(span[1] / 3600)} on {run.days[0]}. "
+        f"{on_the_clock(span[0] / 3600)} to {on_the_clock(span[1] / 3600)} on {run.days[0]}. "
         "Between recorded nodes the line follows the fastest path at daily mean speeds."
     )
     return finish(figure, "vehicle_route", caption)

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fleetstudy.report.headings import LABELS
+from fleetstudy.settings.hours import on_the_clock
 
 WIDTH = 10  # inches
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -80,17 +81,12 @@ def scale_for(axis: Axis, column: str) -> None:
     axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
 
 
-def clock(hours: float) -> str:
-    hour, minute = divmod(round(hours * 60), 60)
-    return f"{hour:02d}:{minute:02d}"
-
-
 def clock_axis(axes: Axes, start_hour: float, end_hour: float, most: int = 8) -> None:
     steps = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
     minutes = (end_hour - start_hour) * 60
     step = next((step for step in steps if step * most >= minutes), steps[-1]) / 60
     ticks = [n * step for n in range(ceil(start_hour / step), int(end_hour / step + 1e-9) + 1)]
-    axes.set_xticks(ticks, [clock(tick) for tick in ticks])
+    axes.set_xticks(ticks, [on_the_clock(tick) for tick in ticks])
     axes.set_xlim(start_hour, end_hour)
 
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from fleetstudy.report.cautions import cautions_of
 from fleetstudy.report.headings import METHOD_METRICS, TOPICS, TYPE_METRICS
-from fleetstudy.report.text_tables import shown, to_csv, to_markdown
+from fleetstudy.report.text_tables import markdown_text, shown, to_csv, to_markdown
 from fleetstudy.results.metrics.areas import areas_of
 from fleetstudy.results.metrics.breakdowns import by_area, by_day, by_hour
 from fleetstudy.results.metrics.costs import costs_by_type
@@ -32,7 +33,7 @@ def write_tables(folder: str | Path) -> Path:
     results, target = load(folder), Path(folder) / "tables"
     groups = mean_over_seeds(results.summary)
     names = naming_factors(groups)
-    _write(target / "tradeoffs", groups, _tradeoffs_page(groups, names))
+    _write(target / "tradeoffs", groups, _tradeoffs_page(groups, names, cautions_of(results)))
     _write_methods(target / "methods", groups, names)
     seed = ["seed"] if results.summary["seed"].nunique() > 1 else []
     for name, table in _breakdowns(results).items():
@@ -62,12 +63,11 @@ def _write_methods(stem: Path, groups: pd.DataFrame, names: list[str]) -> None:
     _write(stem, table, markdown)
 
 
-def _tradeoffs_page(groups: pd.DataFrame, names: list[str]) -> str:
+def _tradeoffs_page(groups: pd.DataFrame, names: list[str], cautions: list[str]) -> str:
     parts = ["# Trade-offs\n"]
     if groups["seeds"].max() > 1:
         parts.append("Means over seeds, ± the half-width of the 95% confidence interval.\n")
-    if groups["costs_are_examples"].any():
-        parts.append("Money and CO2 rest on example rates.\n")
+    parts.append("".join(f"- {markdown_text(caution)}\n" for caution in cautions))
     for topic, metrics in TOPICS.items():
         parts += [f"## {topic}\n", to_markdown(shown(groups, names + metrics))]
     return "\n".join(parts)

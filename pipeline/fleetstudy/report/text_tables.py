@@ -46,10 +46,13 @@ def to_csv(frame: pd.DataFrame) -> str:
     return guarded.to_csv(index=False, float_format="%.10g", lineterminator="\n")
 
 
+def markdown_text(text: str) -> str:
+    return _MARKDOWN_SYNTAX.sub(r"\\\g<0>", " ".join(text.split()))
+
+
 def to_markdown(table: Shown) -> str:
     def line(cells: list[str]) -> str:
-        plain = (_MARKDOWN_SYNTAX.sub(r"\\\g<0>", " ".join(cell.split())) for cell in cells)
-        return f"| {' | '.join(plain)} |\n"
+        return f"| {' | '.join(map(markdown_text, cells))} |\n"
 
     rule = ["---" if is_text else "---:" for is_text in table.is_text]
     return "".join(map(line, [table.headings, rule, *table.rows]))

@@ -198,9 +198,9 @@ class DemandSettings(Section):
     def _after_the_start(cls, end: float, info: ValidationInfo) -> float:
         start = info.data.get("start_hour", 0)
         end += 24 * (end < start)  # on the next morning
-        if not start < end <= start + 24 + 1e-9:
+        if not start + 1 / 3600 <= end <= start + 24 + 1e-9:
             raise ValueError(
-                f"it must follow demand.start_hour by at most 24 hours; a whole day from "
+                f"it must follow demand.start_hour by a second to 24 hours; a whole day from "
                 f"{start:g} ends at {start + 24:g}"
             )
         return end

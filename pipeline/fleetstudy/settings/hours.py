@@ -27,7 +27,7 @@ def on_the_clock(hours: float) -> str:
 
 
 def _from_clock(value: Any) -> Any:
-    if isinstance(value, int) and 60 <= value <= 48 * 60:
+    if isinstance(value, bool) or (isinstance(value, int) and 60 <= value <= 48 * 60):
         raise ValueError(
             "write hours, as 7.5, or a time, which a YAML file needs in quotes: '7:30'"
         )

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.report.inputs import format_account
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.simulation.loading import load_method
 from fleetstudy.study.plan import Defaults, Planner, differences
 
 
@@ -17,7 +19,7 @@ def briefing(
         run = planner.runs_of(settings)[0]
         accounts += map(format_account, run.accounts)
         warnings += [line for account in run.accounts for line in account.warnings]
-        warnings += run.cautions
+        warnings += [*run.cautions, *_limit_below_window(settings)]
         fleet, usual = settings.fleet, defaults(settings)
         unused = ["size"] if run.fleet.roster.takes_default_seats else ["size", "capacity"]
         warnings += [
@@ -26,6 +28,19 @@ def briefing(
             if (fleet.file or fleet.types) and getattr(fleet, key) != usual[f"fleet.{key}"]
         ]
     return list(dict.fromkeys(accounts)), [f"WARNING: {line}" for line in dict.fromkeys(warnings)]
+
+
+def _limit_below_window(settings: Settings) -> list[str]:
+    limit, lag = settings.service.max_wait_s, settings.decision_lag_s
+    at_once = load_method(settings, "dispatch", Dispatcher)[0].immediate
+    unseen = lag + (0 if at_once else settings.window_s)
+    if limit >= unseen:
+        return []
+    mend = "Lower window_s, or use dispatch=insertion, which answers at once."
+    return [
+        f"The waiting limit of {limit:g} s is shorter than the {unseen:g} s for which the "
+        f"dispatcher may not see a request. {'Lower decision_lag_s.' if lag > limit else mend}"
+    ]
 
 
 def merged_scenarios(planner: Planner, scenarios: Sequence[Settings]) -> list[str]:

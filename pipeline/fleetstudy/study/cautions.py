@@ -1,9 +1,7 @@
 """What a planner should know before trusting a scenario's figures."""
 
-import numpy as np
-
 from fleetstudy.demand.cautions import demand_cautions
-from fleetstudy.demand.operating_days import calendar_of
+from fleetstudy.demand.operating_days import calendar_of, is_whole_day
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.fleet.roster import Roster
 from fleetstudy.settings.hours import on_the_clock
@@ -11,38 +9,64 @@ from fleetstudy.settings.scenario import Settings
 from fleetstudy.units import HOUR, ticks
 
 _IDLE_SHARE = 0.05  # of the paid hours
+_SHORT_SERVICE_HOURS = 6  # a file with fewer more likely holds a peak than a service's day
 
 
 def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> list[str]:
-    cautions = demand_cautions(trips, settings.demand) + _paid_while_closed(settings, trips, roster)
-    unused = [n for n in settings.costs.types or {} if not (roster.vehicles["type"] == n).any()]
-    if unused:
-        cautions.append(
-            f"No vehicle is of the type {' or '.join(unused)}, so those rates of costs.types are "
-            "not used."
-        )
-    limit, unseen = settings.service.max_wait_s, settings.window_s + settings.decision_lag_s
-    if limit < unseen:
-        cautions.append(
-            f"The waiting limit of {limit:g} s is shorter than the {unseen:g} s that a request may "
-            "wait for the next window. Lower window_s, or use dispatch=insertion, which answers "
-            "at once."
-        )
-    return cautions
+    return [
+        *demand_cautions(trips, settings.demand),
+        *_peak_as_a_day(settings, trips),
+        *_paid_while_closed(settings, trips, roster),
+        *_unused_rates(settings, roster),
+    ]
+
+
+def _unused_rates(settings: Settings, roster: Roster) -> list[str]:
+    types = list(roster.vehicles["type"].unique())
+    if not (unused := [name for name in settings.costs.types or {} if name not in types]):
+        return []
+    return [
+        f"No vehicle is of the type {' or '.join(unused)}, so those rates of costs.types are not "
+        f"used. The fleet has: {', '.join(types) or 'no vehicle'}."
+    ]
+
+
+def _hours_of_trips(trips: PreparedTrips) -> str:
+    spells = calendar_of(trips).service_hours()
+    return " and ".join(f"from {on_the_clock(a)} to {on_the_clock(b)}" for a, b in spells)
+
+
+def _peak_as_a_day(settings: Settings, trips: PreparedTrips) -> list[str]:
+    hours = calendar_of(trips).open_between(0, 24)
+    if hours >= _SHORT_SERVICE_HOURS or settings.costs.service_hours:
+        return []
+    if is_whole_day(settings.demand):
+        return []
+    return [
+        f"The trips run only {_hours_of_trips(trips)}, which is taken as the service's whole day: "
+        "it opens with an empty fleet, and bears a day's cost of owning the vehicles. Give the "
+        f"hours that it runs a day, as in costs.service_hours=16, or {hours:g} if that is all."
+    ]
 
 
 def _paid_while_closed(settings: Settings, trips: PreparedTrips, roster: Roster) -> list[str]:
     start, end = settings.demand.start_hour, settings.demand.end_hour
-    spells = roster.on_duty(ticks(start * 3600), ticks(end * 3600))
-    paid = np.clip(spells[["start", "end"]].to_numpy() / HOUR, start, end)
-    opens, closes = calendar_of(trips).service_hours()
-    needed = sum(np.diff(paid.clip(opens + day, closes + day)).sum() for day in (-24, 0, 24))
-    hours = np.diff(paid).sum()
-    if hours - needed <= _IDLE_SHARE * hours:
+    calendar, spells = calendar_of(trips), roster.on_duty(ticks(start * 3600), ticks(end * 3600))
+    paid = (spells[["start", "end"]] / HOUR).clip(start, end).value_counts().items()
+    hours = idle = 0.0
+    for (first, last), vehicles in paid:  # type: ignore[misc]
+        hours += vehicles * (last - first)
+        idle += vehicles * (last - first - calendar.open_between(first, last))
+    if idle <= _IDLE_SHARE * hours:
         return []
+    opens, closes = calendar.service_hours()[0][0], calendar.service_hours()[-1][1]
+    mend = "give the vehicles shifts that fit"
+    if closes - opens < end - start:
+        mend += f", or set demand.start_hour={opens} demand.end_hour={closes}"
+        if lost := round(calendar.trips_outside(opens, closes)):
+            mend += f" (which leaves out {lost:,} of the data's trips)"
     return [
-        f"The trips run from {on_the_clock(opens)} to {on_the_clock(closes)}, yet "
-        f"{1 - needed / hours:.0%} of the paid vehicle-hours lie outside those hours, which raises "
-        "the costs. If the service is closed then, end the shifts sooner or set "
-        f"demand.start_hour={opens} demand.end_hour={closes}."
+        f"The trips run {_hours_of_trips(trips)}, yet {idle / hours:.0%} of the paid "
+        f"vehicle-hours lie outside those hours, which raises the costs. If the service is closed "
+        f"then, {mend}."
     ]

@@ -1,7 +1,7 @@
 """From settings to runs, with everything validated first."""
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -70,7 +70,8 @@ class Planner:
         sweeps: dict[str, list[Rates]] = defaultdict(list)
         for settings in scenarios:
             refuse_misspelt_types(settings, types)
-            sweeps[_but_for_rates(settings)].append(rates_of(settings))
+            for alike in _but_for_rates(settings):
+                sweeps[alike].append(rates_of(settings))
         self._rates = {scenario: by_suffix(sweep) for scenario, sweep in sweeps.items()}
         first, *others = self._rates.values()
         self._common_rates = first if all(rates == first for rates in others) else None
@@ -89,10 +90,12 @@ class Planner:
                         f"{', '.join(differences(twin.settings, run.settings))}. "
                         "Run each with its own output_dir."
                     )
+        _refuse_days_twice(runs.values())
         return list(runs.values())
 
     def runs_of(self, settings: Settings) -> list[PlannedRun]:
-        rates = self._common_rates or self._rates.get(_but_for_rates(settings))
+        swept = (self._rates[alike] for alike in _but_for_rates(settings) if alike in self._rates)
+        rates = self._common_rates or next(swept, None)
         demand = with_operating_hours(self.trips, settings.demand)
         settings = settings.model_copy(update={"demand": demand})
         check_scenario(settings, self.trips)
@@ -169,8 +172,20 @@ class Planner:
         return self._networks[str(traffic)]
 
 
-def _but_for_rates(settings: Settings) -> str:
-    return content_key(settings.model_dump(exclude={"costs", "fares", "study", "target"}))
+def _but_for_rates(settings: Settings) -> list[str]:
+    """Keys of the scenario, and of all that a search for its smallest fleet may try."""
+    own = settings.model_dump(exclude={"costs", "fares", "study", "target"})
+    searched = own | {"seed": None, "fleet": own["fleet"] | {"size": None, "types": None}}
+    return [content_key(own), content_key(searched)]
+
+
+def _refuse_days_twice(runs: Iterable[PlannedRun]) -> None:
+    days = Counter((run.scenario, day) for run in runs for day in run.days)
+    if twice := [day for (_, day), count in days.items() if count > 1]:
+        raise FleetstudyError(
+            f"Two values of demand.days hold {twice[0]}, which one row would then count twice. "
+            "Run each with its own output_dir."
+        )
 
 
 def differences(one: Settings, other: Settings) -> list[str]:

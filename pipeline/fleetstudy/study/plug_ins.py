@@ -1,11 +1,13 @@
 """Checksums of a user's own methods, taken without running any of their code."""
 
 import ast
+import os
+import struct
 import sys
 import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -14,7 +16,7 @@ from fleetstudy.errors import FleetstudyError
 from fleetstudy.fingerprint import source_fingerprint
 
 _LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
-_first_seen: dict[str, tuple[object, bytes]] = {}  # by module: what was imported, and its text
+_first_seen: dict[str, tuple[object, bytes | None]] = {}  # by module: its import and text
 
 
 def plug_in_version(module: str) -> str | None:
@@ -31,12 +33,23 @@ def refuse_edits_since_import(module: str) -> None:
         if (spec := getattr(sys.modules.get(name), "__spec__", None)) is None:
             continue
         if name not in _first_seen or _first_seen[name][0] is not spec:  # a reload makes a new one
-            _first_seen[name] = spec, text
-        elif _first_seen[name][1] != text:
+            _first_seen[name] = spec, None if _changed_since_compiled(spec) else text
+        if _first_seen[name][1] != text:
             raise FleetstudyError(
                 f"The module {name} was edited after Python imported it. Restart Python, or "
                 f"reload it and then {module} with importlib.reload."
             )
+
+
+def _changed_since_compiled(spec: ModuleSpec) -> bool:
+    """An import leaves bytecode that names its source's time and size (PEP 552), if it can."""
+    if sys.dont_write_bytecode or not isinstance(spec.loader, SourceFileLoader):
+        return False
+    bytecode, source = Path(spec.cached or ""), Path(spec.loader.path).stat()
+    if not (bytecode.is_file() and os.access(bytecode.parent, os.W_OK)):
+        return False
+    flags, *stamp = struct.unpack("<4x3I", bytecode.read_bytes()[:16].ljust(16))
+    return flags == 0 and stamp != [int(source.st_mtime) % 2**32, source.st_size % 2**32]
 
 
 def _sources(module: str) -> tuple[dict[str, bytes], list[str]]:

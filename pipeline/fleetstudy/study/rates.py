@@ -1,7 +1,6 @@
 """The costs and fares at which stored records are billed. They are no part of a simulation."""
 
 from collections.abc import Collection, Mapping, Sequence
-from difflib import get_close_matches
 from typing import Any
 
 from fleetstudy.errors import FleetstudyError
@@ -35,12 +34,16 @@ def plans_by_other_rates(stored: Mapping[str, Any], rates: Rates) -> bool:
 
 
 def refuse_misspelt_types(settings: Settings, types: Collection[str]) -> None:
-    """Rates may be kept for types that a study does not use, but not for one spelt nearly alike."""
+    """Rates may be kept for types that a study does not use, but not under another spelling."""
+
+    def letters(name: str) -> str:
+        return "".join(filter(str.isalnum, name.casefold()))
+
     rated = settings.costs.types or {}
-    unrated = {name.casefold(): name for name in types if name not in rated}
+    unrated = {letters(name): name for name in types if name not in rated}
     for name in sorted(rated.keys() - types):
-        if close := get_close_matches(name.casefold(), unrated, 1, 0.8):
+        if letters(name) in unrated:
             raise FleetstudyError(
                 f"costs.types has rates for '{name}', but the fleet's type is "
-                f"'{unrated[close[0]]}'. Write it in the same way in both."
+                f"'{unrated[letters(name)]}'. Write it in the same way in both."
             )

@@ -10,7 +10,8 @@ from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Records
 from fleetstudy.results.audit.roads import Roads
 from fleetstudy.results.store.manifests import Run
-from fleetstudy.units import DAY, ticks
+from fleetstudy.schema import RUN_OUT_HOURS
+from fleetstudy.units import DAY, HOUR, TICKS_PER_S, ticks
 
 Spell = tuple[float, float]
 
@@ -29,7 +30,7 @@ def stated_fleet(run: Run) -> list[dict[str, Any]] | None:
     return stated
 
 
-def check_fleet_size(run: Run, size: int, found: Findings) -> None:
+def check_fleet_size(run: Run, size: int, most_seats: int, found: Findings) -> None:
     stated = stated_fleet(run)
     listed = size if stated is None else sum(entry["count"] for entry in stated)
     if not size == listed == run.manifest["fleet"]["size"]:
@@ -37,6 +38,22 @@ def check_fleet_size(run: Run, size: int, found: Findings) -> None:
     seats = [entry["capacity"] for entry in stated or [] if entry["count"]]
     if seats and max(seats) != run.manifest["fleet"]["capacity"]:
         found.add("fleet", "the manifest's largest vehicle is not that of the stated fleet")
+    if stated is None and most_seats != run.manifest["fleet"]["capacity"]:
+        found.add("fleet", f"the largest vehicle has {most_seats} seats, unlike the manifest's")
+
+
+def check_census(records: Records, found: Findings) -> None:
+    """Each window counts every vehicle in one state, and those on shift by their riders."""
+
+    def total(prefix: str) -> np.ndarray:
+        counts = [values for name, values in vars(windows).items() if name.startswith(prefix)]
+        return np.fmax(counts, 0).sum(axis=0)
+
+    windows, size = records.windows, records.run.manifest["fleet"]["size"]
+    on_shift = size - np.fmax(windows.vehicles_off_shift, 0)
+    wrong = (total("vehicles_") != size) | (total("occupancy_") != on_shift)
+    seconds = windows.time // TICKS_PER_S
+    found.flag("fleet", "a window's counts do not add up to the fleet", wrong, "second", seconds)
 
 
 def check_vehicles(records: Records, roads: Roads, found: Findings) -> None:
@@ -44,10 +61,6 @@ def check_vehicles(records: Records, roads: Roads, found: Findings) -> None:
     ids, days = np.unique(fleet.vehicle_id, return_counts=True)
     found.flag("fleet", "vehicle is not listed on every day", days != len(run.days), "vehicle", ids)
     if not stated:
-        too_large = fleet.capacity > run.manifest["fleet"]["capacity"]
-        found.flag(
-            "fleet", "seats differ from the settings", too_large, "vehicle", fleet.vehicle_id
-        )
         return
     ends = np.cumsum([entry["count"] for entry in stated])
     entry = np.searchsorted(ends, fleet.vehicle_id, side="right").clip(max=len(stated) - 1)
@@ -97,15 +110,15 @@ def _check_spells(
 
 
 def _spells(shifts: list[Spell], day: int, opens: float, closes: float) -> list[Spell]:
-    """A vehicle's unbroken times on duty that reach into one day's hours."""
-    midnight, repeated = day * DAY, []
+    """A vehicle's unbroken times on duty that reach into one day's hours or its run-out."""
+    midnight, over, repeated = day * DAY, closes + RUN_OUT_HOURS * HOUR, []
     for start, end in shifts:
         if end < inf:
-            repeated += [(start + d * DAY, end + d * DAY) for d in range(day - 2, day + 2)]
+            repeated += [(start + d * DAY, end + d * DAY) for d in range(day - 2, day + 3)]
         else:
             repeated.append((start if start and not day else min(opens, midnight), inf))
     spells: list[Spell] = []
-    for start, end in sorted(spell for spell in repeated if spell[0] < closes and spell[1] > opens):
+    for start, end in sorted(spell for spell in repeated if spell[0] < over and spell[1] > opens):
         if spells and start <= spells[-1][1]:
             spells[-1] = spells[-1][0], max(spells[-1][1], end)
         else:

@@ -13,7 +13,7 @@ from fleetstudy.results.audit.accounts import (
 )
 from fleetstudy.results.audit.driving import check_direct, check_fleet_km, check_legs, check_shifts
 from fleetstudy.results.audit.findings import AuditReport, Findings
-from fleetstudy.results.audit.fleet import check_fleet_size, check_vehicles
+from fleetstudy.results.audit.fleet import check_census, check_fleet_size, check_vehicles
 from fleetstudy.results.audit.promises import check_limits, check_promises, check_walking
 from fleetstudy.results.audit.records import Records, read_records
 from fleetstudy.results.audit.roads import Roads
@@ -45,7 +45,7 @@ class RunAudit:
             seats = most_seats(self._run)
             for block in blocks_of(self._run):
                 self._check_block(read_records(block, self._roads), seats)
-            self._check_across_blocks()
+            self._check_across_blocks(seats)
         except FleetstudyError as error:
             unreadable = Findings(self._run.name)
             unreadable.add("files", str(error))
@@ -68,6 +68,7 @@ class RunAudit:
         check_outcomes(records, seats, found)
         check_hours(records, found)
         check_vehicles(records, self._roads, found)
+        check_census(records, found)
         check_limits(records, found)
         check_promises(records, rides, found)
         check_walking(records, rides, found)
@@ -89,9 +90,9 @@ class RunAudit:
             self._driven_km += driven
             self._needed_km += needed
 
-    def _check_across_blocks(self) -> None:
+    def _check_across_blocks(self, seats: int) -> None:
         check_once(self._run, self._arrived, self._requests, self._found)
-        check_fleet_size(self._run, self._vehicles, self._found)
+        check_fleet_size(self._run, self._vehicles, seats, self._found)
         if self._roads_fault:
             self._found.add("files", self._roads_fault)
         else:

@@ -36,6 +36,7 @@ def audit(folder: str | Path) -> AuditReport:
         return report
     if summary is not None and sorted(row["scenario"] for row in summary) != sorted(scenarios):
         whole.add("summary", "summary.parquet does not have one row for each stored scenario")
+    _check_sizing(folder, scenarios, whole)
     report.breaches += whole.breaches
     rows = {row["scenario"]: row for row in summary or []}
     audited: dict[str, Totals | None] = {}  # scenarios that differ in rates share their records
@@ -59,6 +60,19 @@ def _read_summary(folder: Path, report: AuditReport) -> list[dict[str, Any]] | N
         return read_table(folder / "summary.parquet").to_pylist()
     report.notes.append("There is no summary.parquet, so only the records were checked.")
     return None
+
+
+def _check_sizing(folder: Path, scenarios: dict[str, list[Run]], found: Findings) -> None:
+    path = folder / "sizing.parquet"
+    try:
+        rows = read_table(path, ["scenario", "fleet_size"]).to_pylist() if path.exists() else []
+    except FleetstudyError as error:
+        found.add("files", str(error))
+        return
+    for row in rows:
+        runs = scenarios.get(row["scenario"], [])
+        if runs and runs[0].manifest["fleet"]["size"] != row["fleet_size"]:
+            found.add("summary", f"sizing.parquet gives {row['scenario']} another fleet size")
 
 
 def _check_files(folder: Path, runs: list[Run], found: Findings) -> None:
