@@ -72,6 +72,14 @@ def test_hours_and_periods(planner, text, settings):
     assert cells(planner.requests(text, *settings)) == {(7, 1, 2): 3, (16, 1, 2): 2}
 
 
+def test_other_columns_of_a_matrix_are_passed_over(planner):
+    text = "zone,name,1,2,3,people\n1,North,0,3,1,500\n2,Mid,2,0,0,400\n3,South,0,4,0,300\n"
+    requests = planner.requests(text, "data.hours=[7,8]", "data.ignore_columns=[people]")
+    assert cells(requests) == {(7, *pair): count for pair, count in PAIRS.items()}
+    assert planner.trips.accounts[0].passed_over == ["name", "people"]
+    assert planner.trips.left_out == {}
+
+
 def test_sheets_named_after_periods(planner, tmp_path):
     with pd.ExcelWriter(tmp_path / "model.xlsx") as book:
         for name, count in (("AM", 3), ("PM peak", 2)):

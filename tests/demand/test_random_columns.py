@@ -41,6 +41,13 @@ TABLES = {
         case_table("od_counts.csv").drop(columns="start_time").assign(period=["am", "pm"] * 6),
         ["data.periods={am:[7,9],pm:[16,18]}"],
     ),
+    "wide": (
+        case_table("od_counts.csv")
+        .drop(columns="start_time")
+        .rename(columns={"trips": "am"})
+        .assign(pm="3"),
+        ["data.periods={am:[7,9],pm:[16,18]}"],
+    ),
     "one period": (case_table("od_counts.csv").drop(columns="start_time"), ["data.hours=[7,9]"]),
 }
 
@@ -49,7 +56,12 @@ def disturbed(table, rng):
     """The table with its columns shuffled, one renamed and some added; and the names changed."""
     old = rng.choice(list(table))
     new = rng.choice([*SYNONYMS.get(old, []), rng.choice(NONSENSE), old.upper().replace("_", " ")])
-    table, changed = table.rename(columns={old: new}), [new]
+    table, added = with_more_columns(table.rename(columns={old: new}), rng)
+    return table[rng.sample(list(table), table.shape[1])], [new, *added]
+
+
+def with_more_columns(table, rng):
+    table, changed = table.copy(), []
     taken = {normalise(name) for name in table}
     for name in rng.sample([n for n in ADDED if normalise(n) not in taken], rng.randint(0, 2)):
         makers = [
@@ -62,7 +74,7 @@ def disturbed(table, rng):
         make = rng.choice(makers)
         table[name] = [make() for _ in range(len(table))]
         changed.append(name)
-    return table[rng.sample(list(table), table.shape[1])], changed
+    return table, changed
 
 
 def same_or_named(planner, expected, changed, *given):
@@ -92,7 +104,7 @@ def test_trip_tables(planner, kind):
     assert same >= len(SEEDS) / 10
 
 
-def test_the_order_of_a_matrix_does_not_matter(planner):
+def test_matrices(planner):
     matrix = case_table("od_counts.csv").pivot(
         index="origin", columns="destination", values="trips"
     )
@@ -102,6 +114,15 @@ def test_the_order_of_a_matrix_does_not_matter(planner):
         other = matrix.sample(frac=1, random_state=seed).sample(frac=1, axis=1, random_state=seed)
         text = other.rename_axis(NONSENSE[seed]).to_csv()
         assert planner.journeys(text, "data.hours=[7,9]") == expected
+    for seed in SEEDS:
+        other, added = with_more_columns(matrix, random.Random(seed))
+        same_or_named(
+            planner,
+            expected,
+            [NONSENSE[0], *added],
+            other.rename_axis(NONSENSE[0]).to_csv(),
+            "data.hours=[7,9]",
+        )
 
 
 def test_zone_attributes(planner, tmp_path):

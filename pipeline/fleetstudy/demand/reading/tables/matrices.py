@@ -39,7 +39,7 @@ class Unpivoted:
         self.columns = self.headings = [*kept, by, "count"]
         self.fact = f"The cells of the columns {some(counts)}, one a {by}, are read as rows."
         if sums := [c for c in table.columns if c not in counts and c not in kept.values()]:
-            self.fact += f" {some(sums)} is taken for their sum, and passed over."
+            self.fact += f" {some(sums)} is passed over, as a sum or a label."
         self._table, self._kept, self._counts, self._by = table, kept, counts, by
 
     def blocks(
@@ -92,20 +92,22 @@ def reshaped(
 ) -> Unpivoted | OfOnePeriod | None:
     """The table one step nearer to one count a row with its time, or None if it is there."""
     if not all(found.ways(end) for end in ENDS):
-        return _square(sample)
+        return _square(sample, found.ignored)
     if found["time"]:
         return None
     return _by_periods(sample, found, data) or _named_period(sample.table, data)
 
 
-def _square(sample: Sample) -> Unpivoted | None:
+def _square(sample: Sample, ignored: set[str]) -> Unpivoted | None:
     """Origins down the first column, and destinations along the header."""
     table = sample.table
     label, *others = table.columns
+    # Such as the zones' names.
+    notes = [c for c in others if c in ignored or sample.mostly(c, r"^\pL{2}", share=1)]
     counts = {
         column: heading
         for column, heading in zip(others, table.headings[1:], strict=True)
-        if heading and not re.match(_TOTAL, heading)
+        if heading and not re.match(_TOTAL, heading) and column not in notes
     }
     origins = plain_ids(sample.texts(label), ".", table.name)
     destinations = set(plain_ids(pa.array(counts.values(), pa.string()), ".", table.name))
@@ -116,7 +118,8 @@ def _square(sample: Sample) -> Unpivoted | None:
         return None
     if not (numbered or shared > min(len(origins), len(counts)) / 2) or sample.holds_times(label):
         return None
-    return Unpivoted(table, {"origin": label}, counts, "destination")
+    kept = {c: c for c in notes if c not in ("origin", "destination", "count")}
+    return Unpivoted(table, {"origin": label, **kept}, counts, "destination")
 
 
 def _by_periods(sample: Sample, found: Candidates, data: DataSettings) -> Unpivoted | None:
