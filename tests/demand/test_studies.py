@@ -49,7 +49,7 @@ def test_a_table_without_a_warm_up_is_cautioned_by_its_counts(planner):
     assert "There is no warm-up" in planner.warnings
     calendar = calendar_of(planner.trips)
     assert calendar.count(planner.trips.days[0], 23, 25) == pytest.approx(61 / 3)
-    assert calendar.service_hours() == (20, 26)
+    assert calendar.service_hours() == [(20, 26)]
 
 
 def test_each_setting_of_the_draw_gives_its_own_run(tmp_path):
