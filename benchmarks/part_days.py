@@ -1,6 +1,6 @@
 """Whether a part of a day, or a sample scaled up, gives the answer of the whole.
 
-python benchmarks/part_days.py [warm_up | sample] [--day 2016-03-22] [--seeds 3] [overrides]
+python benchmarks/part_days.py warm_up|sample|sparse [--day 2016-03-22] [--seeds 3] [overrides]
 
 It needs `fleetstudy fetch manhattan`.
 """
@@ -43,7 +43,22 @@ def warm_up(base: list[str], seed: int, scratch: Path) -> dict[str, float]:
 
 def sample(base: list[str], seed: int, scratch: Path) -> dict[str, float]:
     """The hour's trips, and random samples of them that are scaled back up."""
-    base = [*base, *HOUR, "fleet.size=1000"]
+    return scaled_up([*base, *HOUR, "fleet.size=1000"], (2, 10, 50), seed, scratch)
+
+
+def sparse(base: list[str], seed: int, scratch: Path) -> dict[str, float]:
+    """The same for small services, with a twentieth and a hundredth of the trips."""
+    rates = {}
+    for share, size in ((0.05, 80), (0.01, 20)):
+        thin = [f"demand.scale={share}", f"fleet.size={size}", "service.max_wait_s=600"]
+        own = scaled_up([*base, *HOUR, *thin], (3, 10), seed, scratch / str(size))
+        rates |= {f"{size} vehicles, {name}": rate for name, rate in own.items()}
+    return rates
+
+
+def scaled_up(
+    base: list[str], scales: tuple[int, ...], seed: int, scratch: Path
+) -> dict[str, float]:
     whole = requests_of_the_hour(base, scratch / "whole")
     trips = pd.DataFrame(
         {
@@ -54,9 +69,9 @@ def sample(base: list[str], seed: int, scratch: Path) -> dict[str, float]:
     )
     custom = ["data=custom", "data.root=null", f"data.network={scratch / 'whole' / 'network'}"]
     custom += [f"processed_dir={scratch / 'processed'}"]
-    base = [line for line in base if not line.startswith(("data", "processed_dir"))]
+    base = [line for line in base if not line.startswith(("data", "processed_dir", "demand.scale"))]
     rates = {"the whole hour": served(whole)}
-    for scale in (2, 10, 50):
+    for scale in scales:
         file = scratch / f"one_in_{scale}.parquet"
         trips.sample(frac=1 / scale, random_state=seed).to_parquet(file, index=False)
         overrides = [*base, *custom, f"data.trips={file}", f"demand.scale={scale}"]
@@ -64,20 +79,22 @@ def sample(base: list[str], seed: int, scratch: Path) -> dict[str, float]:
     return rates
 
 
+CASES = {case.__name__: case for case in (warm_up, sample, sparse)}
+
+
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("case", choices=["warm_up", "sample"])
+    parser.add_argument("case", choices=CASES)
     parser.add_argument("--day", default="2016-03-22")
     parser.add_argument("--seeds", type=int, default=3)
     arguments, overrides = parser.parse_known_args()
-    case = {"warm_up": warm_up, "sample": sample}[arguments.case]
     columns = {}
     for seed in range(arguments.seeds):
         base = ["data=manhattan", f"demand.days=[{arguments.day}]", f"seed={seed}", *overrides]
         with TemporaryDirectory() as scratch:
-            columns[f"seed {seed}"] = case(base, seed, Path(scratch))
+            columns[f"seed {seed}"] = CASES[arguments.case](base, seed, Path(scratch))
     table = pd.DataFrame(columns)
-    print("Served, %", table.assign(mean=table.mean(axis=1)).round(2).to_string(), sep="\n")
+    print("Served, %", table.agg(["mean", "min", "max", "sem"], axis=1).round(2), sep="\n")
 
 
 if __name__ == "__main__":

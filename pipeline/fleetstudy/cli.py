@@ -32,6 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except FleetstudyError as error:
         print(f"Error: {error}", file=sys.stderr)
         return REFUSED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
     except KeyboardInterrupt:
         print("\nInterrupted. Repeat the command to resume.", file=sys.stderr)
         return INTERRUPTED

@@ -73,7 +73,7 @@ def test_a_single_day_is_reused_at_fresh_times_and_with_new_ends_nearby(prepare)
     assert Counter(tenfold.request_s // 900) == {32: 300, 33: 300}
     assert len(bag(tenfold)) > 595 and (tenfold.origin != tenfold.destination).all()
     pairs = [r[["origin", "destination"]].drop_duplicates().to_numpy() for r in (once, tenfold)]
-    assert len(pairs[1]) > 2 * len(pairs[0])
+    assert len(pairs[1]) > 4 * len(pairs[0])
     old, new = (trips.node_points()[0][ends] for ends in pairs)
     moved = np.linalg.norm(new[:, None] - old[None], axis=3).max(axis=2)
     assert (moved <= np.linalg.norm(old[:, 0] - old[:, 1], axis=1) / 2 + 1e-6).any(axis=1).all()

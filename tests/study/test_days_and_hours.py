@@ -187,3 +187,10 @@ def test_warm_ups_midnights_shifts_and_traffic_work_together(tmp_path, hours, ca
     assert requests.warm_up.any() and results.summary.requests[0] == (~requests.warm_up).sum()
     warmed = requests[requests.warm_up].day.nunique()
     assert warmed == (1 if carry_over == "true" and hours[1] - hours[0] == 24 else 2)
+
+
+def test_copies_of_few_trips_come_with_a_caution(tmp_path):
+    hour = [*grid(), *QUICK, "demand.start_hour=8", "demand.end_hour=9"]
+    assert "copies of few trips, at most 12" in cautions(
+        run(tmp_path / "out", hour, "demand.scale=3")
+    )

@@ -1,5 +1,7 @@
 """What the settings of demand leave out, or flatter."""
 
+import numpy as np
+
 from fleetstudy.demand.operating_days import (
     ONE_DAY,
     calendar_of,
@@ -15,11 +17,12 @@ from fleetstudy.units import HOUR
 _SHORTEST_WARM_UP_S = 900  # about one wait and ride
 _THIN_SHARE = 0.2  # of the busiest day's trips
 _MOST_DAYS_LISTED = 14
+_FEW_TRIPS_AN_HOUR = 100  # see docs/findings/part-days.md
 
 
 def demand_cautions(trips: PreparedTrips, demand: DemandSettings) -> list[str]:
     of_hours = (_cold_start, _empty_warm_up, _past_midnight, _tails_left_out, _cut_at_midnight)
-    found = (*of_hours, _fragments, _ends_on_nodes)
+    found = (*of_hours, _fragments, _copies_of_few, _ends_on_nodes)
     return [caution for find in found if (caution := find(trips, demand))]
 
 
@@ -132,6 +135,19 @@ def _cut_at_midnight(trips: PreparedTrips, demand: DemandSettings) -> str | None
     return " ".join(sentences)
 
 
+def _copies_of_few(trips: PreparedTrips, demand: DemandSettings) -> str | None:
+    if trips.is_table or demand.scale * demand.share <= len(trips.days):
+        return None
+    pooled = sum(calendar_of(trips).by_minute.values(), np.zeros(1440))
+    if (most := pooled.reshape(24, 60).sum(axis=1).max()) >= _FEW_TRIPS_AN_HOUR:
+        return None
+    return (
+        f"demand.scale={demand.scale:g} makes copies of few trips, at most {most:.0f} an hour. "
+        "They get new ends, yet may pool more easily than real ones, by a few points of service. "
+        "Add more days of trips if you can."
+    )
+
+
 def _ends_on_nodes(trips: PreparedTrips, demand: DemandSettings) -> str | None:
     if not trips.is_table:
         return None
@@ -141,7 +157,9 @@ def _ends_on_nodes(trips: PreparedTrips, demand: DemandSettings) -> str | None:
         idle = "demand.spread_m has no effect, as every end is drawn from the nodes of its zone."
         return None if on_node.any() else idle
     # A log in which a few rows stand for two trips is no table of areas.
-    of_many = (table["count"] != 1) | (table["step"] >= HOUR) | (demand.scale > 1)
+    of_many = (
+        (table["count"] != 1) | (demand.scale > 1) | (table["step"] >= HOUR) | (demand.scale > 1)
+    )
     if table["count"][on_node & of_many].sum() < table["count"].sum() / 2:
         return None
     return (

@@ -61,6 +61,8 @@ def take_hour(
         reused = turn >= len(trips.days)
         step = np.maximum(part["step"], REUSE_STEP if reused else 1)
         part["tick"] = part["tick"] // step * step + (rng.random(len(step)) * step).astype(np.int32)
+        if reused:  # the hour keeps its profile, and a trip's copies lie all over it
+            part["tick"] = rng.permutation(part["tick"])
         _give_nodes(trips, part, rng, move=reused)
         parts.append(take(part, slice(wanted)))
         wanted -= len(step)
