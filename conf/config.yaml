@@ -38,6 +38,10 @@ service:
   dwell_per_stop_s: 0   # once for each halt at which riders get in or out
   dwell_per_rider_s: 0  # for each rider who gets in or out
   cancel_share: 0       # share of riders who give up at a random moment of their waiting limit
+  dwell_per_wheelchair_s: 0  # added for each wheelchair, at each end
+  wheelchair_seats: null     # seats that a wheelchair takes; null needs a wheelchair place instead
+  booking_horizon_s: 1800    # before its time that a booking is dispatched, unless by `schedule`
+  on_time_s: 900             # a pick-up so soon after the wished time counts as on time
 
 window_s: 30         # time between dispatches
 decision_lag_s: 0    # a request is seen only this long after it is made, as when computing is slow

@@ -19,8 +19,12 @@ OUTCOMES = (
     "limit_below_window",  # the limit ran out while the request waited for the next dispatch
     "limits_too_tight",  # even a direct ride that starts at once would break the rider's limits
     "declined",  # an idle vehicle could have served it, and the dispatcher did not send it
+    "outside_area",  # an end lies outside `service.area`
+    "outside_hours",  # the area is closed at that time
+    "no_stop_in_reach",  # an end is too far from every stop, or both have the same one
 )
-PURPOSES = ("pickup", "carry", "rebalance")  # empty to a pick-up; with riders; empty otherwise
+# Empty to a pick-up; with riders; empty toward demand; empty to its depot or break.
+PURPOSES = ("pickup", "carry", "rebalance", "depot")
 # The last rides end after the simulated hours, so a day has the shifts that start this soon after.
 RUN_OUT_HOURS = 3
 MAX_OCCUPANCY_COLUMN = 10  # occupancy_10 counts ten riders or more
@@ -68,6 +72,11 @@ def record_schemas(node: pa.DataType) -> dict[str, pa.Schema]:
         *_floats("cancel_s"),
         ("warm_up", pa.bool_()),  # made before the simulated hours, so left out of the metrics
         ("source_id", pa.string()),  # the id, in the user's file, of the trip that it was made from
+        *_floats("booked_s"),  # null for a ride on demand
+        ("arrive_by", pa.bool_()),  # `request_s` was worked back from a latest drop-off
+        *_floats("earliest_dropoff_s"),
+        *_counts("wheelchairs"),
+        *_floats("dwell_s"),  # the party's time to get in, and again to get out
     ]
     legs = [
         *_counts("vehicle_id"),
@@ -96,8 +105,12 @@ def record_schemas(node: pa.DataType) -> dict[str, pa.Schema]:
         ("start_node", node),
         # Of its first and last shift of the day. The end is null where there is none.
         *_floats("shift_start_s", "shift_end_s"),
+        *_counts("wheelchair_places"),
+        ("end_node", node),  # null unless it must return there
     ]
     shifts = [*_counts("vehicle_id"), *_floats("start_s", "end_s")]
+    shifts += _floats("break_earliest_s", "break_latest_s", "break_s")  # its start, and its length
     tables = {"requests": requests, "legs": legs, "windows": windows, "vehicles": vehicles}
-    tables["shifts"] = shifts
+    breaks = [*_counts("vehicle_id"), ("node", node), *_floats("start_s", "end_s")]  # as taken
+    tables |= {"shifts": shifts, "breaks": breaks}
     return {name: pa.schema(_KEY + columns) for name, columns in tables.items()}

@@ -11,6 +11,8 @@ import pyarrow as pa
 from fleetstudy.model.method import Method, View
 from fleetstudy.units import NEVER
 
+FEATURES = frozenset({"bookings", "wheelchairs", "own dwell times", "stops", "depots", "breaks"})
+
 
 class Plans(NamedTuple):
     """New plans: `vehicles[k]` gets `stops[first_stop[k]:first_stop[k + 1]]`. All are int32."""
@@ -63,6 +65,15 @@ class Dispatcher(Method, ABC):
 
     # How much later than first planned a pick-up may become, within the waiting limit.
     promise_slack: int = NEVER
+
+    # Those of `FEATURES` that the method honours. A scenario with another is refused.
+    honours: ClassVar[frozenset[str]] = frozenset()
+
+    # If set, a booking is dispatched as soon as it is made, not `service.booking_horizon_s` ahead.
+    plans_ahead: ClassVar[bool] = False
+
+    # The most stops that a plan may hold; None allows a few vehicle loads.
+    longest_plan: ClassVar[int | None] = None
 
     @abstractmethod
     def dispatch(self, view: View) -> Decision:

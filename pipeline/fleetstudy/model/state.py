@@ -13,15 +13,40 @@ from fleetstudy.network.times import TravelTimes
 
 NONE = -1
 
+# What a request needs beyond the paper's model.
+NEEDS = np.dtype(
+    [
+        ("seats", np.int32),
+        ("places", np.int32),  # for wheelchairs
+        ("dwell", np.int32),  # to get in, and again to get out
+        ("earliest_dropoff", np.int32),
+        ("is_booked", np.int32),  # its whole window stays open, whatever pick-up was planned
+        ("board", np.int32),  # the planned pick-up, which may be put off to keep a ride limit
+    ]
+)
+# A vehicle's places, and the stops of its present shift that are no rider's.
+DUTY = np.dtype(
+    [
+        ("places", np.int32),
+        ("end_node", np.int32),  # NONE unless it must return there,
+        ("due_back", np.int32),  # by this time
+        ("break_length", np.int32),  # 0 if it has no break, or has had it
+        ("break_earliest", np.int32),  # start
+        ("break_latest", np.int32),
+        ("break_node", np.int32),  # as planned,
+        ("break_before", np.int32),  # with the stop that follows it, or NONE after the last
+    ]
+)
+
 
 class Requests(NamedTuple):
-    """One entry per request, in order of request time."""
+    """One entry per request, in the order in which the dispatcher learns of them."""
 
     origin: np.ndarray  # where the party gets in
     destination: np.ndarray
     passengers: np.ndarray
     exclusive: np.ndarray  # bool: shares with nobody
-    request_time: np.ndarray
+    request_time: np.ndarray  # from when the rider wants to be picked up
     direct: np.ndarray
     earliest_pickup: np.ndarray  # later than the request only for riders who walk
     latest_pickup: np.ndarray  # the waiting limit, then the promise
@@ -29,6 +54,7 @@ class Requests(NamedTuple):
     max_ride: np.ndarray  # NEVER where there is no limit
     vehicle: np.ndarray  # NONE until assigned
     pickup_time: np.ndarray  # NONE until picked up
+    needs: np.ndarray  # NEEDS
 
 
 class Fleet(NamedTuple):
@@ -42,12 +68,15 @@ class Fleet(NamedTuple):
     stops: np.ndarray  # [vehicle, position]: its plan
     stop_count: np.ndarray
     rebalance_target: np.ndarray  # NONE unless it drives without a plan
+    duty: np.ndarray  # DUTY
 
 
 class Rules(NamedTuple):
     dwell_per_stop: int
     dwell_per_rider: int
     limits_rides: bool  # whether any request has a ride-time limit
+    # No booking, wheelchair, own dwell, stop list, depot or break: routes need no waiting.
+    is_plain: bool = True
 
 
 class World(NamedTuple):
@@ -85,8 +114,8 @@ def node_of(requests: Requests, stop: int) -> int:
 
 @inlined
 def seats_taken(requests: Requests, request: int, capacity: int) -> int:
-    passengers = requests.passengers[request]
-    return max(passengers, capacity) if requests.exclusive[request] else passengers
+    seats = requests.needs[request].seats
+    return max(seats, capacity) if requests.exclusive[request] else seats
 
 
 def plan_length_limit(capacity: int) -> int:

@@ -14,6 +14,10 @@ class ServiceSettings(Section):
     dwell_per_stop_s: float = Field(ge=0, le=3600)
     dwell_per_rider_s: float = Field(ge=0, le=600)
     cancel_share: float = Field(ge=0, le=1)
+    dwell_per_wheelchair_s: float = Field(default=0.0, ge=0, le=3600)
+    wheelchair_seats: int | None = Field(default=None, ge=1, le=10)
+    booking_horizon_s: float = Field(default=1800.0, ge=0, le=MAX_LIMIT_S)
+    on_time_s: float = Field(default=900.0, ge=0, le=MAX_LIMIT_S)
 
     @property
     def delay_limit_s(self) -> float:
