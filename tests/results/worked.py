@@ -19,6 +19,7 @@ from fleetstudy.schema import FORMAT_VERSION, record_schemas
 
 DAY = "2024-05-06"
 NODES = list("abcdefg")
+BREAK = ("break_earliest_s", "break_latest_s", "break_s")
 
 
 @cache
@@ -33,6 +34,7 @@ def request(number, origin, destination, request_s, ride=None, passengers=1):
     row |= {"passengers": passengers, "request_s": request_s, "outcome": "vehicles_busy"}
     row |= {"direct_s": 60 * steps, "direct_km": steps / 2, "exclusive": False}
     row |= {"max_wait_s": 300, "max_delay_s": 600, "relaxation": 1, "warm_up": False}
+    row |= {"arrive_by": False, "wheelchairs": 0}
     if ride:
         row |= dict(zip(("vehicle_id", "pickup_s", "dropoff_s"), ride, strict=True))
         row |= {"outcome": "served", "assigned_s": 30, "late_s": 0}
@@ -79,9 +81,10 @@ class Worked:
         self.windows = [window(30, 4, 0.5), window(60, 0, 0.1)]
         self.vehicles = [
             {"vehicle_id": number, "type": kind, "capacity": 2, "start_node": node}
-            | {"shift_start_s": 0}
+            | {"shift_start_s": 0, "wheelchair_places": 0}
             for number, (kind, node) in enumerate([("car", "a"), ("van", "g")])
         ]
+        self.breaks = []
 
     @property
     def shifts(self):
@@ -95,6 +98,8 @@ class Worked:
         listed = [
             {"count": 1, "type": row["type"], "capacity": row["capacity"], "start_node": None}
             | {"shifts_s": [[row["start_s"], row["end_s"]]]}
+            | {key: row.get(key) for key in ("wheelchair_places", "end_node")}
+            | {"breaks_s": [[row[key] for key in BREAK] if "break_s" in row else None]}
             for row in {row["vehicle_id"]: row for row in self.shifts}.values()
         ]
         return {key: self.settings["fleet"][key] for key in ("size", "capacity")} | {

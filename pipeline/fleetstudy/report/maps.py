@@ -28,6 +28,7 @@ _PURPOSES = {
     "carry": ("With riders", COLOURS[0]),
     "pickup": ("To a pick-up", COLOURS[1]),
     "rebalance": ("Rebalancing", COLOURS[3]),
+    "depot": ("To the depot or a break", COLOURS[4]),
 }
 _ROUTE_S = 3600
 _FEWEST_FOR_A_SHARE = 10

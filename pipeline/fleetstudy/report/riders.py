@@ -21,6 +21,7 @@ from fleetstudy.results.metrics.sums import REFUSALS, Sums
 _REFUSAL_COLOURS = (
     *(COLOURS[4], COLOURS[1], COLOURS[3], COLOURS[6]),
     *("#8c6d31", "#6a51a3", "#e7cb52", "#843c39", "#9ecae1"),
+    *("#525252", "#bdbdbd", "#ce6dbd"),
 )
 
 

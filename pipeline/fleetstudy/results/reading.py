@@ -65,6 +65,9 @@ class Results:
     def shifts(self, scenario: str | None = None, columns: list[str] | None = None) -> pd.DataFrame:
         return self._records("shifts", scenario, columns)
 
+    def breaks(self, scenario: str | None = None, columns: list[str] | None = None) -> pd.DataFrame:
+        return self._records("breaks", scenario, columns)
+
     def nodes(self) -> pd.DataFrame:
         return read_table(self.folder / "network" / "nodes.parquet").to_pandas()
 

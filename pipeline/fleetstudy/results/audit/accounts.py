@@ -6,10 +6,10 @@ import pandas as pd
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Records
 from fleetstudy.results.store.manifests import Run
-from fleetstudy.results.store.parquet import read_batches
 from fleetstudy.schema import OUTCOMES, PURPOSES
 
 SERVED = OUTCOMES.index("served")
+BARRED = [OUTCOMES.index(name) for name in ("outside_area", "outside_hours", "no_stop_in_reach")]
 
 
 def _whole(*columns: np.ndarray) -> np.ndarray:
@@ -26,6 +26,8 @@ def check_form(records: Records, found: Findings) -> None:
     has_ride = (asked.vehicle_id >= 0) | ~np.isnan(asked.pickup) | ~np.isnan(asked.dropoff)
     described = _whole(asked.request, asked.direct) & (asked.passengers > 0)
     described &= (asked.origin >= 0) & (asked.destination >= 0)
+    described &= (asked.wheelchairs >= 0) & (asked.wheelchairs <= asked.passengers)
+    described &= _whole(asked.dwell) & (asked.dwell >= 0)
     for check, fault, wrong in [
         ("form", "request lacks a valid time, node or party", ~described),
         ("outcome", "unknown outcome", asked.outcome < 0),
@@ -49,6 +51,12 @@ def check_form(records: Records, found: Findings) -> None:
     sound = np.isin(shifts.vehicle_id, fleet.vehicle_id) & _whole(shifts.start)
     found.flag("form", "shift lacks a vehicle or a start", ~sound, "vehicle", shifts.vehicle_id)
 
+    breaks = records.breaks
+    sound = np.isin(breaks.vehicle_id, fleet.vehicle_id) & (breaks.node >= 0)
+    sound &= _whole(breaks.start, breaks.end)
+    fault = "break lacks a valid vehicle, node or time"
+    found.flag("form", fault, ~sound, "vehicle", breaks.vehicle_id)
+
 
 def check_once(run: Run, arrived: int, recorded: int, found: Findings) -> None:
     """The copies of a request may lie in different blocks, so ids are compared day by day."""
@@ -61,15 +69,20 @@ def check_once(run: Run, arrived: int, recorded: int, found: Findings) -> None:
         found.add("once", f"windows saw {arrived:,} requests, but {recorded:,} are recorded")
 
 
-def most_seats(run: Run) -> int:
-    batches = read_batches(run.path("vehicles"), ["capacity"])
-    return max(batch["capacity"].fill_null(0).to_numpy().max(initial=0) for batch in batches)
+def vehicle_sizes(run: Run) -> np.ndarray:
+    """Each pair of seats and wheelchair places that some vehicle has."""
+    batches = run.batches("vehicles", ["capacity", "wheelchair_places"])
+    sizes = [batch.to_pandas().fillna(0).drop_duplicates().to_numpy(int) for batch in batches]
+    return np.unique(np.concatenate(sizes), axis=0)
 
 
-def check_outcomes(records: Records, seats: int, found: Findings) -> None:
+def check_outcomes(records: Records, sizes: np.ndarray, found: Findings) -> None:
     asked = records.requests
     too_large = asked.outcome == OUTCOMES.index("party_too_large")
-    would_fit = asked.passengers <= seats
+    would_fit = np.zeros(len(too_large), bool)
+    for seats, places in sizes:
+        would_fit |= (asked.seats <= seats) & (asked.places <= places)
+    in_service = ~np.isin(asked.outcome, BARRED)
     cancelled = asked.outcome == OUTCOMES.index("cancelled")
     gave_up = asked.outcome == OUTCOMES.index("gave_up")
     had_vehicle, told_apart = ~np.isnan(asked.assigned), records.run.format_version > 1
@@ -79,7 +92,7 @@ def check_outcomes(records: Records, seats: int, found: Findings) -> None:
         ("cancelled, though it never had a vehicle", cancelled & ~had_vehicle & told_apart),
         (
             "fits no vehicle, yet has another reason",
-            ~would_fit & ~too_large & told_apart & (seats > 0),
+            ~would_fit & ~too_large & in_service & told_apart & (len(sizes) > 0),
         ),
         ("refused as too large, though a vehicle has the seats", too_large & would_fit),
         (

@@ -6,6 +6,7 @@ import pandas as pd
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
 from fleetstudy.results.audit.roads import Roads
+from fleetstudy.schema import PURPOSES
 
 # Equally fast paths differ in length, so km are bounded rather than matched.
 _KM_ROUNDING = 0.005
@@ -101,8 +102,19 @@ def check_shifts(records: Records, rides: Columns, found: Findings) -> None:
     last_close = on_duty.last_close(pickups[overtime])
     allowed = _Spans(np.append(opens, last_close), np.append(closes, dropoffs[overtime]))
     starts, ends = (on_vehicle_clock(legs.vehicle_id, t) for t in (legs.start, legs.end))
-    wrong = ~allowed.hold(starts, ends)
+    # How late a vehicle may be for its depot or break is checked with those.
+    going_off = (legs.purpose == PURPOSES.index("depot")) & is_held_up(records, legs)
+    wrong = ~allowed.hold(starts, ends) & ~going_off
     found.flag("shift", "leg is outside the shift", wrong, "vehicle", legs.vehicle_id)
+
+
+def is_held_up(records: Records, legs: Columns) -> np.ndarray:
+    """Whether traffic changed between the start of each leg's shift and the leg's end."""
+    shifts = records.shifts
+    opens = np.sort(np.append(-np.inf, on_vehicle_clock(shifts.vehicle_id, shifts.start)))
+    last = np.searchsorted(opens, on_vehicle_clock(legs.vehicle_id, legs.start), "right") - 1
+    began = opens[last] - on_vehicle_clock(legs.vehicle_id, np.zeros(len(last)))
+    return records.traffic_changed(np.maximum(began, records.opens[0]), legs.end)
 
 
 class _Spans:

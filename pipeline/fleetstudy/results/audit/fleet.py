@@ -1,7 +1,7 @@
 """Checks that the recorded vehicles and shifts are those of the settings or the vehicle file."""
 
-from math import inf
-from typing import Any
+from math import inf, nan
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,19 @@ from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import RUN_OUT_HOURS
 from fleetstudy.units import DAY, HOUR, TICKS_PER_S, ticks
 
-Spell = tuple[float, float]
+_SPELL_COLUMNS = ["start", "end", "break_earliest", "break_latest", "break_length"]
+
+
+class Spell(NamedTuple):
+    start: float
+    end: float
+    break_earliest: float = nan
+    break_latest: float = nan
+    break_length: float = nan
+
+    def later(self, by: float) -> "Spell":
+        times = self.start, self.end, self.break_earliest, self.break_latest
+        return Spell(*(time + by for time in times))._replace(break_length=self.break_length)
 
 
 def stated_fleet(run: Run) -> list[dict[str, Any]] | None:
@@ -68,59 +80,75 @@ def check_vehicles(records: Records, roads: Roads, found: Findings) -> None:
     def of_each(values: list[Any]) -> np.ndarray:
         return np.array(values)[entry]
 
-    shifts = [_in_ticks(one["shifts_s"]) for one in stated]
+    shifts = [_in_ticks(one) for one in stated]
     start, end = of_each([own[0][0] for own in shifts]), of_each([own[-1][1] for own in shifts])
     start = np.where((end == inf) & (fleet.day > 0), 0, start)
     midnight = fleet.day * float(DAY)
     recorded_end = np.where(np.isnan(fleet.shift_end), inf, fleet.shift_end - midnight)
     node = of_each(roads.indices_of_text([one["start_node"] for one in stated]))
+    end_node = of_each(roads.indices_of_text([one.get("end_node") for one in stated]))
+    places = of_each([one.get("wheelchair_places") or 0 for one in stated])
     for fault, wrong in [
         ("seats differ", fleet.capacity != of_each([one["capacity"] for one in stated])),
+        ("wheelchair places differ", fleet.wheelchair_places != places),
+        ("end node differs", fleet.end_node != end_node),
         ("type differs", fleet.type != of_each([one["type"] for one in stated])),
         ("shift differs", (fleet.shift_start - midnight != start) | (recorded_end != end)),
         ("start node differs", (fleet.day == 0) & (node >= 0) & (fleet.start_node != node)),
     ]:
         found.flag("fleet", f"{fault} from the settings", wrong, "vehicle", fleet.vehicle_id)
     if run.format_version > 1:
-        _check_spells(records, entry, shifts, found)
+        apart = [one.get("end_node") is not None or any(one.get("breaks_s", [])) for one in stated]
+        _check_spells(records, entry, shifts, apart, found)
 
 
-def _in_ticks(shifts_s: list[list[Any]]) -> list[Spell]:
-    return [(ticks(start), inf if end is None else ticks(end)) for start, end in shifts_s]
+def _in_ticks(stated: dict[str, Any]) -> list[Spell]:
+    breaks_s = stated.get("breaks_s") or [None] * len(stated["shifts_s"])
+    return [
+        Spell(ticks(start), inf if end is None else ticks(end), *map(ticks, rest or []))
+        for (start, end), rest in zip(stated["shifts_s"], breaks_s, strict=False)
+    ]
 
 
 def _check_spells(
-    records: Records, entry: np.ndarray, shifts: list[list[Spell]], found: Findings
+    records: Records,
+    entry: np.ndarray,
+    shifts: list[list[Spell]],
+    apart: list[bool],
+    found: Findings,
 ) -> None:
     fleet, recorded = records.vehicles, records.shifts
     spells = [
         (number, day, *spell)
         for number in np.unique(entry).tolist()
         for day in range(len(records.run.days))
-        for spell in _spells(shifts[number], day, records.opens[day], records.closes[day])
+        for spell in _spells(shifts[number], apart[number], records, day)
     ]
-    keys = ["vehicle_id", "day", "start", "end"]
+    keys = ["vehicle_id", "day", *_SPELL_COLUMNS]
     listed = pd.DataFrame({"vehicle_id": fleet.vehicle_id, "day": fleet.day, "entry": entry})
     expected = listed.merge(pd.DataFrame(spells, columns=["entry", *keys[1:]], dtype=float))
     stored = pd.DataFrame({key: getattr(recorded, key) for key in keys}).fillna({"end": inf})
     both = pd.concat([expected[keys].assign(rows=1), stored.assign(rows=-1)]).astype(float)
     balance = both.groupby(keys, dropna=False)["rows"].sum().reset_index()
     wrong, ids = balance["rows"].to_numpy() != 0, balance["vehicle_id"].to_numpy(int)
-    found.flag("fleet", "hours on duty differ from the settings", wrong, "vehicle", ids)
+    found.flag("fleet", "hours on duty or breaks differ from the settings", wrong, "vehicle", ids)
 
 
-def _spells(shifts: list[Spell], day: int, opens: float, closes: float) -> list[Spell]:
-    """A vehicle's unbroken times on duty that reach into one day's hours or its run-out."""
-    midnight, over, repeated = day * DAY, closes + RUN_OUT_HOURS * HOUR, []
-    for start, end in shifts:
-        if end < inf:
-            repeated += [(start + d * DAY, end + d * DAY) for d in range(day - 2, day + 3)]
+def _spells(shifts: list[Spell], apart: bool, records: Records, day: int) -> list[Spell]:
+    """A vehicle's times on duty that reach into one day's hours or its run-out.
+
+    Shifts that touch are one spell, unless a depot or a break keeps them `apart`.
+    """
+    opens, over, repeated = records.opens[day], records.closes[day] + RUN_OUT_HOURS * HOUR, []
+    for shift in shifts:
+        if shift.end < inf:
+            repeated += [shift.later(other * DAY) for other in range(day - 2, day + 3)]
         else:
-            repeated.append((start if start and not day else min(opens, midnight), inf))
+            repeated.append(shift if shift.start and not day else Spell(min(opens, day * DAY), inf))
     spells: list[Spell] = []
-    for start, end in sorted(spell for spell in repeated if spell[0] < over and spell[1] > opens):
-        if spells and start <= spells[-1][1]:
-            spells[-1] = spells[-1][0], max(spells[-1][1], end)
+    for spell in sorted(spell for spell in repeated if spell.start < over and spell.end > opens):
+        if spells and spell.start + apart <= spells[-1].end:
+            spells[-1] = spells[-1]._replace(end=max(spells[-1].end, spell.end))
         else:
-            spells.append((start, end))
+            spells.append(spell)
     return spells

@@ -9,7 +9,7 @@ from fleetstudy.results.audit.accounts import (
     check_hours,
     check_once,
     check_outcomes,
-    most_seats,
+    vehicle_sizes,
 )
 from fleetstudy.results.audit.driving import check_direct, check_fleet_km, check_legs, check_shifts
 from fleetstudy.results.audit.findings import AuditReport, Findings
@@ -42,10 +42,10 @@ class RunAudit:
         """Add the run to a report. False if it is too malformed to be checked in full."""
         report.runs += 1
         try:
-            seats = most_seats(self._run)
+            sizes = vehicle_sizes(self._run)
             for block in blocks_of(self._run):
-                self._check_block(read_records(block, self._roads), seats)
-            self._check_across_blocks(seats)
+                self._check_block(read_records(block, self._roads), sizes)
+            self._check_across_blocks(int(sizes[:, 0].max(initial=0)))
         except FleetstudyError as error:
             unreadable = Findings(self._run.name)
             unreadable.add("files", str(error))
@@ -56,7 +56,7 @@ class RunAudit:
         report.breaches += self._form.breaches or self._found.breaches
         return not (self._form.breaches or self._roads_fault)
 
-    def _check_block(self, records: Records, seats: int) -> None:
+    def _check_block(self, records: Records, sizes: np.ndarray) -> None:
         self._requests += len(records.requests.day)
         self._legs += len(records.legs.day)
         self._arrived += int(records.windows.new_requests.sum())
@@ -65,7 +65,7 @@ class RunAudit:
         if self._form.breaches:
             return
         found, rides = self._found, records.requests[records.requests.outcome == SERVED]
-        check_outcomes(records, seats, found)
+        check_outcomes(records, sizes, found)
         check_hours(records, found)
         check_vehicles(records, self._roads, found)
         check_census(records, found)

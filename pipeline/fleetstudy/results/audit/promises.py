@@ -39,7 +39,8 @@ def check_limits(records: Records, found: Findings) -> None:
 def check_promises(records: Records, rides: Columns, found: Findings) -> None:
     ready = rides.request + np.nan_to_num(rides.walk_to)
     in_order = (ready <= rides.pickup) & (rides.pickup <= rides.dropoff)
-    in_order &= (rides.request <= rides.assigned) & (rides.assigned <= rides.pickup)
+    in_order &= rides.assigned <= rides.pickup
+    in_order &= (rides.request <= rides.assigned) | ~np.isnan(rides.booked)
     fault = "request, assignment, walk, pick-up and drop-off are out of order"
     found.flag("order", fault, ~in_order, "request", rides.request_id)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,14 +13,15 @@ from fleetstudy.results.audit.roads import Roads
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.vehicle_blocks import Block
 from fleetstudy.schema import OUTCOMES, PURPOSES, record_schemas
-from fleetstudy.units import DAY, HOUR, TICKS_PER_S
+from fleetstudy.units import DAY, HOUR, TICKS_PER_S, ticks
 
 _NODES = {"origin", "destination", "pickup_node", "dropoff_node", "from_node", "to_node"}
-_NODES |= {"start_node"}
+_NODES |= {"start_node", "end_node", "node"}
 _MOMENTS = {"request_s", "pickup_s", "dropoff_s", "assigned_s", "cancel_s", "start_s", "end_s"}
-_MOMENTS |= {"time_s", "shift_start_s", "shift_end_s"}
+_MOMENTS |= {"time_s", "shift_start_s", "shift_end_s", "booked_s", "earliest_dropoff_s"}
+_MOMENTS |= {"break_earliest_s", "break_latest_s"}
 _UNUSED = {"name", "planned_pickup_s", "source_id"}
-TABLES = ("requests", "legs", "windows", "vehicles", "shifts")
+TABLES = ("requests", "legs", "windows", "vehicles", "shifts", "breaks")
 
 
 class Columns(SimpleNamespace):
@@ -37,6 +39,7 @@ class Records:
     windows: Columns
     vehicles: Columns
     shifts: Columns
+    breaks: Columns
     period_names: list[str]
     period_by_hour: np.ndarray  # from a day before the first midnight
 
@@ -50,6 +53,11 @@ class Records:
     def in_warm_up(self, times: np.ndarray) -> np.ndarray:
         day = np.searchsorted(self.opens, times, side="right") - 1
         return (day >= 0) & (times < self.starts[day])
+
+    def of_vehicles(self, ids: np.ndarray) -> Columns:
+        """The first day's row of each of these vehicles."""
+        fleet = self.vehicles[np.lexsort((self.vehicles.day, self.vehicles.vehicle_id))]
+        return fleet[np.searchsorted(fleet.vehicle_id, ids)]
 
     def period_at(self, times: np.ndarray) -> np.ndarray:
         return self.period_by_hour[self._hour(times)]
@@ -72,20 +80,32 @@ def on_vehicle_clock(vehicle: np.ndarray, times: np.ndarray) -> np.ndarray:
 
 def read_records(block: Block, roads: Roads) -> Records:
     run = block.run
-    requests, legs, windows, vehicles, shifts = (_read(block, table, roads) for table in TABLES)
+    requests, legs, windows, vehicles, shifts, breaks = (_read(block, t, roads) for t in TABLES)
+    _add_needs(requests, run.settings["service"])
+    shifts.break_length = vars(shifts).pop("break")
     # The sort is stable, so legs of no duration at one moment keep their stored order.
     order = np.lexsort((legs.end, on_vehicle_clock(legs.vehicle_id, legs.start)))
     periods = run.manifest["periods"]
     by_hour = [name for day in run.days[:-1] for name in periods[day][:24]] + periods[run.days[-1]]
     eve = run.manifest["periods_before"] if run.warm_up_s else by_hour[:1] * 24
     names, codes = np.unique(eve + by_hour, return_inverse=True)
-    return Records(run, requests, legs[order], windows, vehicles, shifts, names.tolist(), codes)
+    tables = requests, legs[order], windows, vehicles, shifts, breaks
+    return Records(run, *tables, names.tolist(), codes)
+
+
+def _add_needs(asked: Columns, service: dict[str, Any]) -> None:
+    """The seats, wheelchair places and dwell time that the settings give each party."""
+    seats_each = service.get("wheelchair_seats")
+    asked.seats = asked.passengers - asked.wheelchairs + asked.wheelchairs * (seats_each or 0)
+    asked.places = asked.wheelchairs * (seats_each is None)
+    asked.usual_dwell = asked.passengers * ticks(service["dwell_per_rider_s"])
+    asked.usual_dwell += asked.wheelchairs * ticks(service.get("dwell_per_wheelchair_s", 0))
+    asked.dwell = np.where(np.isnan(asked.dwell), asked.usual_dwell, asked.dwell)
 
 
 def _read(block: Block, table: str, roads: Roads) -> Columns:
     names = [name for name in record_schemas(pa.int64())[table].names if name not in _UNUSED]
     run = block.run
-    names = [name for name in names if name != "warm_up" or run.format_version > 1]
     rows = block.read(table, names)
     words = {
         "scenario": [run.simulation],

@@ -24,6 +24,9 @@ def list_events(rides: Columns) -> Columns:
         lasts=twice(rides.dropoff > rides.pickup),
         parties=sign,
         riders=sign * twice(rides.passengers),
+        seats=sign * twice(rides.seats),
+        places=sign * twice(rides.places),
+        dwell=twice(rides.dwell),
         exclusive=sign * twice(rides.exclusive),
     )
     events.clock = on_vehicle_clock(events.vehicle_id, events.time)
@@ -54,13 +57,14 @@ def check_paths(halts: Columns, found: Findings) -> None:
 
 
 def check_stops(records: Records, halts: Columns, events: Columns, found: Findings) -> None:
+    events = events[np.lexsort((events.dwell, events.clock))]  # those that take no time go first
     halt = _halt_of(events, halts)
     fault = "vehicle is not at the node of a pick-up or drop-off"
     found.flag("position", fault, halt < 0, "request", events.request_id)
 
     events, halt = events[halt >= 0], halt[halt >= 0]
     service = records.run.settings["service"]
-    done = events.time + ticks(service["dwell_per_rider_s"]) * np.abs(events.riders)
+    done = events.time + events.dwell
     hurried = done + ticks(service["dwell_per_stop_s"]) > halts.leave[halt]
     hurried[:-1] |= (halt[1:] == halt[:-1]) & (events.time[1:] < done[:-1])
     found.flag(
@@ -88,11 +92,13 @@ def _halt_of(events: Columns, halts: Columns) -> np.ndarray:
 def check_seats(records: Records, events: Columns, found: Findings) -> None:
     # Every party that gets in also gets out, so running sums return to zero between vehicles.
     riders, parties = np.cumsum(events.riders), np.cumsum(events.parties)
-    fleet, legs = records.vehicles, records.legs
-    ids, first_rows = np.unique(fleet.vehicle_id, return_index=True)
-    seats = fleet.capacity[first_rows][np.searchsorted(ids, events.vehicle_id)]
-    too_many = (riders > seats) | (events.riders > seats)
-    found.flag("seats", "more riders than seats", too_many, "vehicle", events.vehicle_id)
+    vehicle, legs = records.of_vehicles(events.vehicle_id), records.legs
+    for fault, taken, room in [
+        ("more riders than seats", events.seats, vehicle.capacity),
+        ("more wheelchairs than places", events.places, vehicle.wheelchair_places),
+    ]:
+        too_many = (np.cumsum(taken) > room) | (taken > room)
+        found.flag("seats", fault, too_many, "vehicle", events.vehicle_id)
     intruded = (np.cumsum(events.exclusive) > 0) & (parties > 1)
     found.flag("exclusive", "exclusive ride is shared", intruded, "vehicle", events.vehicle_id)
 

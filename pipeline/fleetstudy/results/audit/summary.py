@@ -17,6 +17,7 @@ from fleetstudy.schema import DISPATCH_BUDGETS, OUTCOMES, PURPOSES
 _NOT_IN_FORMAT_1 = {
     *("simulation", "km_service_rate", "vehicle_hours", "riders_per_vehicle_hour", "day_share"),
     *("subsidy_per_rider", "cost_per_year", "mean_direct_s", "mean_unserved_direct_s"),
+    "depot_km",
     *(f"unserved_{outcome}" for outcome in OUTCOMES[5:]),
 }
 
@@ -109,7 +110,7 @@ def _service(totals: Totals) -> dict[str, float]:
 
 def _driving(sums: Mapping[str, Any], days: int) -> dict[str, float]:
     km = dict(zip(PURPOSES, sums["km"], strict=True))
-    total_km, empty_km = sum(km.values()), km["pickup"] + km["rebalance"]
+    total_km, empty_km = sum(km.values()), km["pickup"] + km["rebalance"] + km["depot"]
     return {
         "mean_passengers": per(sums["rider_ticks"], sums["vehicle_ticks"]),
         "vehicle_hours": sums["vehicle_hours"] / days,
@@ -119,6 +120,7 @@ def _driving(sums: Mapping[str, Any], days: int) -> dict[str, float]:
         "empty_km": empty_km,
         "empty_km_share": per(empty_km, total_km),
         "rebalance_km": km["rebalance"],
+        "depot_km": km["depot"],
         "solo_km": sums["solo_km"],
         "km_saved": sums["solo_km"] - total_km,
         "distance_ratio": per(total_km, sums["solo_km"]),

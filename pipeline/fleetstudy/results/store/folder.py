@@ -26,7 +26,7 @@ Manifest = dict[str, Any]
 
 _TABLES_OF_FORMAT_1 = ("requests", "legs", "windows", "vehicles")
 REQUIRED_TABLES = (*_TABLES_OF_FORMAT_1, "shifts")
-TABLES = (*REQUIRED_TABLES, "rv_graph", "rtv_graph")
+TABLES = (*REQUIRED_TABLES, "breaks", "rv_graph", "rtv_graph")
 DERIVED = ("summary.parquet", "tables", "report.html", "figures")
 SIZING = "sizing.parquet"
 SET_ASIDE = "set_aside"

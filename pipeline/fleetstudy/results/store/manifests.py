@@ -1,6 +1,7 @@
 """The manifests in `runs/`, which define a result set."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,13 @@ from typing import Any
 import pyarrow as pa
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.results.store.migration import shifts_of_format_1
-from fleetstudy.results.store.parquet import read_table
+from fleetstudy.results.store.migration import (
+    ADDED_COLUMNS,
+    no_breaks,
+    shifts_of_format_1,
+    with_added_columns,
+)
+from fleetstudy.results.store.parquet import read_batches, read_schema, read_table
 from fleetstudy.schema import FORMAT_VERSION
 
 _REQUIRED = ("format_version", "scenario", "group", "days", "settings", "fleet", "files")
@@ -61,10 +67,39 @@ class Run:
 
     def read(self, table: str, columns: list[str] | None = None, filters: Any = None) -> pa.Table:
         """This run's part of a table. Unless filtered, repeated text is dictionary-encoded."""
+        if (derived := self._derived(table)) is not None:
+            return derived.select(columns or derived.column_names)
+        rows = read_table(self.path(table), self._stored(table, columns), filters)
+        return self._completed(rows, table, columns)
+
+    def batches(self, table: str, columns: list[str] | None = None) -> Iterator[pa.Table]:
+        """As `read`, in pieces of bounded size."""
+        if (derived := self._derived(table)) is not None:
+            yield derived.select(columns or derived.column_names)
+            return
+        for rows in read_batches(self.path(table), self._stored(table, columns)):
+            yield self._completed(rows, table, columns)
+
+    def _derived(self, table: str) -> pa.Table | None:
         if table == "shifts" and self.format_version == 1:
-            shifts = shifts_of_format_1(self.read("vehicles"), self.days)
-            return shifts.select(columns or shifts.column_names)
-        return read_table(self.path(table), columns, filters)
+            return shifts_of_format_1(self.read("vehicles"), self.days)
+        if table == "breaks" and f"breaks/{self.name}.parquet" not in self.manifest["files"]:
+            return no_breaks(self._node_type())
+        return None
+
+    def _stored(self, table: str, columns: list[str] | None) -> list[str] | None:
+        if columns is None or not (added := ADDED_COLUMNS.get(table, {}).keys() & columns):
+            return columns
+        lacking = added - set(read_schema(self.path(table)).names)
+        return [name for name in columns if name not in lacking]
+
+    def _completed(self, rows: pa.Table, table: str, columns: list[str] | None) -> pa.Table:
+        if columns is None or len(columns) == rows.num_columns:
+            return rows
+        return with_added_columns(rows, table, columns, self._node_type())
+
+    def _node_type(self) -> pa.DataType:
+        return read_schema(self.path("vehicles")).field("start_node").type
 
 
 def read_runs(folder: str | Path) -> list[Run]:

@@ -40,6 +40,11 @@ def read_batches(path: Path, columns: list[str] | None = None) -> Iterator[pa.Ta
                 yield pa.Table.from_batches([batch])
 
 
+def read_schema(path: Path) -> pa.Schema:
+    with _reading(path):
+        return pq.read_schema(path)
+
+
 def count_rows(path: Path) -> int:
     with _reading(path):
         return pq.read_metadata(path).num_rows

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from fleetstudy.results.store.manifests import Run
-from fleetstudy.results.store.parquet import count_rows, read_batches
+from fleetstudy.results.store.parquet import count_rows
 
 BLOCK_ROWS = 2_000_000  # requests and legs; a day of 430,000 requests has about 1.3 million
 
@@ -29,9 +29,7 @@ class Block:
         if self.count == 1:
             return self.run.read(table, columns)
         parts, first = [], 0
-        whole = table == "shifts"  # few rows, and an earlier format has no such file
-        path = self.run.path(table)
-        for batch in [self.run.read(table, columns)] if whole else read_batches(path, columns):
+        for batch in self.run.batches(table, columns):
             keys = np.arange(first, first + len(batch))
             if table != "windows":
                 vehicles = batch["vehicle_id"].fill_null(-1).to_numpy()
