@@ -32,7 +32,7 @@ columns:  # names in the trip files, for columns that are not recognised
   booked_at: null
   latest_pickup: null
   latest_dropoff: null
-  earliest_dropoff: null  # these three are named in a warning, and not simulated
+  earliest_dropoff: null
   dwell_s: null
   wheelchairs: null
 ignore_columns: []   # columns to pass over on purpose

@@ -13,3 +13,8 @@ parties: one   # riders a request: `one`, as `recorded` in the trip file, or `dr
 # Shares of parties of 1, 2, 3… riders. These are the passenger counts of a sample of 10,000
 # New York yellow-taxi trips of January 2016.
 party_shares: [0.7112, 0.1395, 0.0385, 0.0178, 0.058, 0.035]
+# See docs/guides/booked-service.md. The shares are for trips whose file has no such column.
+booked_share: 0        # of the requests, drawn by the seed, that are booked ahead
+booking_lead_s: 86400  # so long before their time
+on_demand: false       # true drops all bookings: each ride is requested at its time
+wheelchair_share: 0    # of the requests, that have one wheelchair

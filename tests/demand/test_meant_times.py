@@ -19,8 +19,9 @@ def table(header, *rows):
 
 def test_rides_booked_days_ahead_run_on_their_own_day(planner):
     assert planner.journeys("trips/booked_days_ahead.csv") == planner.journeys("trips/plain.csv")
-    planner.prepare("trips/booked_days_ahead.csv")
-    assert "Booked rides run at their pickup_time" in planner.warnings
+    booked = pd.to_datetime(case_table("booked_days_ahead.csv")["booking_time"])
+    expected = (booked - pd.Timestamp("2024-03-05")).dt.total_seconds().tolist()
+    assert planner.requests("trips/booked_days_ahead.csv")["booked_s"].tolist() == expected
 
 
 @pytest.mark.parametrize(
@@ -66,12 +67,12 @@ def test_a_date_of_booking_is_not_taken_for_the_rides(planner):
     assert starts(planner, text, *same_day) == [["2024-03-01", 8 * 3600]]
 
 
-def test_windows_are_used_and_other_needs_are_named(planner):
+def test_windows_and_needs_are_used(planner):
     requests = planner.requests("trips/unread_columns.csv")
     assert requests["request_s"].tolist() == [10 * 3600] * 12
     assert requests["due_s"].tolist() == [3600] * 12
-    assert "column dwell_s is not simulated" in planner.warnings
-    assert "column wheelchair is not simulated" in planner.warnings
+    assert requests[["dwell_s", "wheelchairs"]].to_numpy().tolist() == [[240, 1]] * 12
+    assert requests["booked_s"].min() == 8 * 3600 + 3 and not planner.warnings
 
 
 def test_a_latest_pickup_is_the_waiting_limit(planner):

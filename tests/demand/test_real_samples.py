@@ -136,4 +136,5 @@ def test_fleetpys_example_runs_to_an_audited_report(processed, tmp_path):
         found[["source_id", "request_s", "origin", "destination"]].to_numpy().tolist()
         == rows[["request_id", "earliest_pickup_time", "start", "end"]].to_numpy().tolist()
     )
-    assert "Booked rides run at their earliest_pickup_time" in page
+    assert found["booked_s"].fillna(found["request_s"]).tolist() == rows["rq_time"].tolist()
+    assert "rq_time: time of booking" in page

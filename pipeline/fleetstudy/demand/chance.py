@@ -10,7 +10,7 @@ from fleetstudy.demand.rows import MAX_REQUESTS_A_DAY
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.settings.data import DemandSettings
 
-_PURPOSES = ("level", "number", "hours", "trips")
+_PURPOSES = ("level", "number", "hours", "trips", "bookings", "wheelchairs")
 _FIRST_PURPOSE = 100  # past the hours of a day, by which a log's streams are numbered
 
 

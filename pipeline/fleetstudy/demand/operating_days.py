@@ -13,6 +13,7 @@ import numpy as np
 
 from fleetstudy.demand.chance import check_number
 from fleetstudy.demand.from_table import expected_by_minute
+from fleetstudy.demand.needs import check_shares_apply
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.settings.data import DemandSettings
@@ -171,6 +172,7 @@ def select_days(trips: PreparedTrips, demand: DemandSettings) -> list[date]:
             "demand.spread_m spreads the trips of a table's counts, and here each row is one trip. "
             "Remove it, or name the column of counts with data.columns.count."
         )
+    check_shares_apply(trips, demand)
     days = sorted(set(demand.days or operating_days(trips, demand) or trips.days))
     for day in days:
         check_day(trips, day)

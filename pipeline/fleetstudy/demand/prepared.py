@@ -42,6 +42,7 @@ class PreparedTrips:
     has_passengers: bool
     has_own_limits: bool
     has_exclusive: bool
+    needs: list[str]  # those of rows.NEEDS that any trip has, and so are columns of each day
     is_table: bool  # whether rows have a `count`, and a `step` that may cover many hours
     has_fractions: bool  # among those counts
     is_dated: bool

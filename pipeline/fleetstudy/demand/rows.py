@@ -16,6 +16,8 @@ MAX_REQUESTS_A_DAY = 20_000_000
 # A trip that is used again moves within its quarter hour, so that copies do not ride as one.
 REUSE_STEP = HOUR // 4
 LIMITS = ("max_wait_s", "max_delay_s", "max_ride_s")
+# What few files say of a trip. NaN or zero stands for none.
+NEEDS = ("lead_s", "earliest_dropoff_s", "dwell_s", "wheelchairs", "arrive_by")
 
 # A place is a node index, or `-1 - zone index` for a trip that only names its zone.
 ROW = np.dtype(
@@ -30,9 +32,14 @@ ROW = np.dtype(
         ("passengers", np.int16),
         *((limit, np.float32) for limit in LIMITS),
         ("due_s", np.float32),  # from the time to the latest drop-off
+        ("lead_s", np.float32),  # from the booking to the time
+        ("earliest_dropoff_s", np.float32),  # from the time
+        ("dwell_s", np.float32),
+        ("wheelchairs", np.int8),
+        ("arrive_by", np.bool_),  # the time is the latest drop-off
         ("exclusive", np.bool_),
         ("reason", np.uint8),
-        ("notes", np.uint8),
+        ("notes", np.uint16),
         ("id", "S1"),  # `with_ids` widens it
     ]
 )
@@ -61,6 +68,9 @@ class Reason(IntEnum):
     bad_passengers = auto()
     bad_limit = auto()
     bad_exclusive_flag = auto()
+    bad_booking = auto()
+    bad_dwell = auto()
+    bad_wheelchairs = auto()
     repeated_id = auto()
 
 
@@ -68,7 +78,11 @@ class Note(IntFlag):
     """What was assumed of a row that is used."""
 
     other_time = auto()
-    booked_ahead = auto()
+    requested_ahead = auto()
+    booked = auto()
+    booked_late = auto()
+    arrive_by = auto()
+    wheelchair = auto()
     wider_zone = auto()
     other_place = auto()
     no_passengers = auto()
@@ -89,9 +103,14 @@ def blank_rows(source_rows: np.ndarray) -> np.ndarray:
     rows["row"] = source_rows
     rows["passengers"] = rows["count"] = 1
     rows["step"] = -1
-    for limit in (*LIMITS, "due_s"):
+    for limit in (*LIMITS, "due_s", "lead_s", "earliest_dropoff_s", "dwell_s"):
         rows[limit] = np.nan
     return rows
+
+
+def needs_of(rows: np.ndarray) -> frozenset[str]:
+    given = {n: np.isfinite(rows[n]) if ROW[n].kind == "f" else rows[n] for n in NEEDS}
+    return frozenset(need for need in NEEDS if given[need].any())
 
 
 def with_ids(rows: np.ndarray, ids: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ import pandas as pd
 from fleetstudy.demand import from_log
 from fleetstudy.demand.chance import Chance, is_redrawn
 from fleetstudy.demand.from_table import draw_from_table
+from fleetstudy.demand.needs import drawn_needs
 from fleetstudy.demand.operating_days import check_day
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.rows import LIMITS, Columns, before_hour, in_hour, joined, take
@@ -23,6 +24,7 @@ from fleetstudy.units import DAY, HOUR, TICKS_PER_S, ticks
 
 _DAYS_TO_LEARN_FROM = 5
 _PARTY_STREAM = 1
+_SECONDS = (*LIMITS, "due_s", "earliest_dropoff_s", "dwell_s")
 
 
 class _Date(NamedTuple):
@@ -39,8 +41,11 @@ def select_requests(
 
     `request_id` is the rank in the whole day; it runs on after midnight, and back before it.
     `origin` and `destination` are node indices and differ. A limit is NaN where the trip file
-    sets none. `due_s` and `source_id` are there if the trips have them. Where demand is redrawn,
-    each `draw` is independent of the others.
+    sets none. Where demand is redrawn, each `draw` is independent of the others.
+
+    These columns are there if any trip has them: `source_id`, `wheelchairs`, `dwell_s`, `booked_s`
+    (from midnight), `due_s` and `earliest_dropoff_s` (from `request_s`), and `arrive_by`, under
+    which `request_s` is the latest drop-off.
     """
     check_day(trips, day)
     opens = ticks(demand.start_hour * 3600) - ticks(demand.warm_up_s)
@@ -61,8 +66,12 @@ def select_requests(
             chosen["request_id"] = first_id + by_hour[:hour].sum() + np.arange(by_hour[hour])
             stream = (seed, source.toordinal(), hour, _PARTY_STREAM + draw)
             chosen["passengers"] = _parties(chosen["passengers"], demand, stream)
-            parts.append(chosen)
+            parts.append(
+                chosen | drawn_needs(by_hour[hour], demand, Chance(seed, source, draw), hour)
+            )
     requests = joined(parts)
+    if demand.on_demand:
+        requests.pop("lead_s", None)
     return _as_frame(take(requests, (requests["tick"] >= opens) & (requests["tick"] < closes)))
 
 
@@ -130,7 +139,7 @@ def _parties(recorded: np.ndarray, demand: DemandSettings, stream: tuple[int, ..
 
 
 def _as_frame(requests: Columns) -> pd.DataFrame:
-    limits = [name for name in (*LIMITS, "due_s") if name in requests]
+    limits = [name for name in _SECONDS if name in requests]
     frame = pd.DataFrame(
         {
             "request_id": requests["request_id"],
@@ -142,4 +151,8 @@ def _as_frame(requests: Columns) -> pd.DataFrame:
             "exclusive": requests["exclusive"],
         }
     )
-    return frame.assign(source_id=requests["source_id"]) if "source_id" in requests else frame
+    if "lead_s" in requests:
+        frame["booked_s"] = (frame["request_s"] - requests["lead_s"].astype(np.float64)).round(1)
+    if "wheelchairs" in requests:
+        frame["wheelchairs"] = requests["wheelchairs"].astype(np.int32)
+    return frame.assign(**{n: requests[n] for n in ("arrive_by", "source_id") if n in requests})

@@ -15,6 +15,7 @@ from fleetstudy.settings.shares import Share
 
 MAX_SCALE = 1000
 MAX_PARTY = 99
+MAX_LEAD_S = 365 * 86_400
 _Edge = Annotated[Hour, Field(ge=0, le=48)]
 Period = tuple[_Edge, _Edge]  # from one hour to another, which may lie past midnight
 
@@ -173,6 +174,10 @@ class DemandSettings(Section):
     spread_m: float = Field(default=0.0, ge=0, le=10_000)
     parties: Literal["one", "recorded", "drawn"]
     party_shares: list[Annotated[float, Field(ge=0)]] = Field(min_length=1, max_length=MAX_PARTY)
+    booked_share: Share = Field(default=0.0, ge=0, le=1)
+    booking_lead_s: float = Field(default=86_400.0, gt=0, le=MAX_LEAD_S)
+    on_demand: bool = False
+    wheelchair_share: Share = Field(default=0.0, ge=0, le=1)
 
     @field_validator("days", mode="before")
     @classmethod

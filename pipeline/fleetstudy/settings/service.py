@@ -18,6 +18,7 @@ class ServiceSettings(Section):
     wheelchair_seats: int | None = Field(default=None, ge=1, le=10)
     booking_horizon_s: float = Field(default=1800.0, ge=0, le=MAX_LIMIT_S)
     on_time_s: float = Field(default=900.0, ge=0, le=MAX_LIMIT_S)
+    stops: str | None = None
 
     @property
     def delay_limit_s(self) -> float:

@@ -18,12 +18,18 @@ _NOTES = {
     Note.other_time: "have no time of their own, and take that of another column",
     Note.no_passengers: "have no passenger count, and count as one rider",
     Note.no_limit: "leave a limit empty, and take that of the service",
-    Note.booked_ahead: "were booked over an hour ahead, and run at their pick-up time",
+    Note.requested_ahead: "were requested over an hour ahead, and run on demand at their pick-up "
+    "time. To plan ahead for them, name the time of the request in data.columns.booked_at",
+    Note.booked: "were booked ahead",
+    Note.booked_late: "were booked after their time, and run on demand from the booking",
+    Note.arrive_by: "have only a time to arrive by",
+    Note.wheelchair: "have a wheelchair",
     Note.wider_zone: "have an empty end, for which their zone or wider area stands in",
     Note.other_place: "have an empty end, for which another column's point or node stands in. "
     "If those are centroids, pooling looks easier than it is",
 }
-_ALWAYS_WARNED = Note.booked_ahead | Note.wider_zone | Note.other_place
+_ALWAYS_WARNED = Note.requested_ahead | Note.wider_zone | Note.other_place
+_NOT_ASSUMED = Note.booked | Note.arrive_by | Note.wheelchair
 
 
 def label(
@@ -71,7 +77,8 @@ def trip_accounts(
         warnings = [warning for file in files for warning in understood[file].warnings]
         kept = rows_by_day(own).total()
         for note, count in sum((spill.notes for spill in own), Counter[Note]()).items():
-            said = warnings if note in _ALWAYS_WARNED or count > kept / 2 else facts
+            is_mostly_assumed = count > kept / 2 and note not in _NOT_ASSUMED
+            said = warnings if note in _ALWAYS_WARNED or is_mostly_assumed else facts
             said.append(f"{count:,} of {kept:,} rows of {some(files)} {_NOTES[note]}.")
         accounts.append(
             replace(

@@ -15,7 +15,7 @@ from fleetstudy.demand.reading.built_in.synthetic import synthetic_pieces
 from fleetstudy.demand.reading.losses import check_some_used, loss_warnings, repeat_warnings
 from fleetstudy.demand.reading.places.ends import stop_snapper
 from fleetstudy.demand.reading.sorting import DayWriter, write_left_out
-from fleetstudy.demand.reading.spills import rows_by_day, spill_pieces
+from fleetstudy.demand.reading.spills import needs_in, rows_by_day, spill_pieces
 from fleetstudy.demand.reading.tables.trip_files import TripFiles
 from fleetstudy.demand.reading.times.calendar_faults import find_strays
 from fleetstudy.demand.reading.times.rounding import rounding_warnings, roundings_s
@@ -78,6 +78,7 @@ def build_trips(
         "has_passengers": bool(tables and tables.has_passengers),
         "has_own_limits": any(spill.has_own_limits for spill in spills),
         "has_exclusive": any(spill.has_exclusive for spill in spills),
+        "needs": needs_in(spills),
         "is_table": is_table,
         "has_fractions": any(spill.has_fractions for spill in spills),
         "is_dated": dated,

@@ -33,6 +33,9 @@ _MENDS = {
     "bad_limit": "Limits must be plain numbers of seconds, and windows must end after the trip's "
     "time, both within a few hours.",
     "bad_exclusive_flag": "The exclusive column must hold yes or no, true or false, 1 or 0.",
+    "bad_booking": "A booking must be a time before its ride: check data.columns.booked_at.",
+    "bad_dwell": "Dwell times must be plain numbers, of at most an hour.",
+    "bad_wheelchairs": "The wheelchairs column must hold whole numbers, or yes or no.",
 }
 _NO_LOSS = ("outside_dates", "filtered_out", "zero_count", "repeated_file", "total_row")
 _NOTABLE_LOSS = 0.05

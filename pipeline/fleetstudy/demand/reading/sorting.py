@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fleetstudy.demand.prepared import day_path
-from fleetstudy.demand.reading.spills import Spill, in_parallel
+from fleetstudy.demand.reading.spills import Spill, in_parallel, needs_in
 from fleetstudy.demand.rows import LIMITS, Reason, day_of
 from fleetstudy.units import HOUR, TICKS_PER_S
 
@@ -43,6 +43,7 @@ class DayWriter:
         self._keep_repeats = keep_repeats or self._is_table
         self._names = [*_ALWAYS, *["count"] * self._is_table]
         self._names += ["due_s"] * any(spill.has_own_limits for spill in spills)
+        self._names += needs_in(spills)
         self._names += ["id"] * any(spill.has_ids for spill in spills)
 
     def write(self, days: list[int], folder: Path) -> list[Repeats]:

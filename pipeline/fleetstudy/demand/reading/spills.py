@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 import dask
 import numpy as np
 
-from fleetstudy.demand.rows import LIMITS, MAX_REQUESTS_A_DAY, Note, Piece, Reason, day_of
+from fleetstudy.demand.rows import LIMITS, MAX_REQUESTS_A_DAY, Note, Piece, Reason, day_of, needs_of
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.units import DAY, HOUR
 
@@ -53,6 +53,7 @@ class Spill:
     has_ids: bool
     has_own_limits: bool
     has_exclusive: bool
+    needs: frozenset[str]
 
     def load(self, day: int | None) -> np.ndarray:
         """The rows of a day, or with None the faulty ones."""
@@ -81,6 +82,10 @@ def rows_by_day(spills: list[Spill]) -> Counter[int]:
     for spill in spills:
         counts.update({day: part.rows for day, part in spill.days.items()})
     return counts
+
+
+def needs_in(spills: list[Spill]) -> list[str]:
+    return sorted({need for spill in spills for need in spill.needs})
 
 
 def by_file(spills: list[Spill]) -> dict[str, list[Spill]]:
@@ -130,6 +135,7 @@ def _spill(piece: Piece, path: Path) -> Spill:
         has_ids=bool((kept["id"] != b"").any()),
         has_own_limits=any(np.isfinite(kept[limit]).any() for limit in (*LIMITS, "due_s")),
         has_exclusive=bool(kept["exclusive"].any()),
+        needs=needs_of(kept),
     )
 
 

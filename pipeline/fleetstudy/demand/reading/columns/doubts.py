@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from fleetstudy.demand.reading.advice import choices, mapping, row_filter, setting, some
 from fleetstudy.demand.reading.columns.matching import Candidates
-from fleetstudy.demand.reading.columns.names import LIMITS, LOOSE_COUNTS, squash
+from fleetstudy.demand.reading.columns.names import DURATIONS, LOOSE_COUNTS, squash
 from fleetstudy.demand.reading.columns.sample import Sample
 from fleetstudy.demand.reading.tables.matrices import Unpivoted
 from fleetstudy.demand.reading.times.clock import period_hours, periods_to_check
@@ -32,7 +32,9 @@ _NOT_MADE = r"cancel|no.?show|denied|declin|reject|refus|fail|expired|void|misse
 _KIND = r"^(service|servicetype|servicename|mode|travelmode|product|program|programme)$"
 _CALENDAR = r"date$|^date|(^|_)(day|dow|weekday|week|month|year|season|scenario)($|_)"
 _PART_OF_DAY = r"hour|period|slot|peak|(^|_)(minutes?|tod)$"
+_MOBILITY = r"wheel_?chair|mobility|(^|_)wc($|_)|space_type"
 _WINDOWS = {
+    "earliest_dropoff": r"earliest.*(drop|arriv)",
     "latest_dropoff": r"appoint|appt|deadline|(latest|window|request|desire|promis).*(drop|arriv)",
     "latest_pickup": r"latest|window_?(end|close|to)",
     "time": r"earliest|window|(sched|promis|desire|wish|want)(?!.*(drop|arriv|end))",
@@ -69,6 +71,7 @@ class Doubts:
                 self._check_time(column)
                 self._check_count(column)
                 self._check_category(column)
+                self._check_mobility(column)
         if count := self._found.first("count"):
             self._check_layers(count)
             self._check_span(count)
@@ -93,10 +96,20 @@ class Doubts:
         return row_filter(key, self._sample.table.columns, column, values)
 
     def _check_limit(self, column: str) -> None:
-        for role, names in LIMITS.items():
+        for role, names in DURATIONS.items():
             if not self._found[role] and squash(column) in names.split():
+                if role == "dwell_s" and not self._sample.holds_amounts(column):
+                    continue  # a boarding time may be a time of day
                 problem = f"names no unit. If it holds minutes, rename it {column}_min"
                 self._ask(column, problem, ("If it holds seconds", mapping({role: column})))
+
+    def _check_mobility(self, column: str) -> None:
+        is_unread = re.search(_MOBILITY, column) and not self._found["wheelchairs"]
+        if is_unread and self._sample.varies(column):
+            self._warnings.append(
+                f"No rider has a wheelchair, as {column} is not read. If it marks them by a "
+                f"number, or by yes and no, add {mapping({'wheelchairs': column})}"
+            )
 
     def _check_status(self, column: str) -> None:
         if re.search(_STATUS, column) or self._sample.mostly(

@@ -60,7 +60,7 @@ class Candidates:
     @property
     def is_coarse(self) -> bool:
         """Whether the table has no time, or only hours or periods."""
-        time = self.first("time")
+        time = self.first("time") or self.first("latest_dropoff")
         return time is None or squash(time) in PERIODS or is_hours(time)
 
     def ways(self, end: str) -> list[Way]:

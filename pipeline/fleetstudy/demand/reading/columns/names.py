@@ -58,13 +58,13 @@ PERIODS = ["period", "timeperiod", "tod", "timeslot", "timeband", "interval", "d
 _PLAIN_TIMES = "datetime timestamp time timeofday times timesec timemin seconds hour hourofday hr"
 _DATE_EVENTS = f"{' '.join(_WISH_EVENTS)} {_PICKUP_EVENTS} trip service travel"
 
-LIMITS = {
+DURATIONS = {
     "max_wait_s": "maxwait maxwaittime maxwaitingtime",
     "max_delay_s": "maxdelay maxdelaytime",
     "max_ride_s": "maxride maxridetime",
+    "dwell_s": "dwell dwelltime servicetime boardingtime loadtime",
 }
 _UNITS = " ".join(SECONDS + MINUTES)
-_DWELLS = "dwell dwelltime servicetime boardingtime loadtime"
 # Read as counts only where a table has no times of single trips, since a fare is a `total` too.
 LOOSE_COUNTS = ["total", "value", "n", "number", "amount", "daily", "quantity"]
 
@@ -99,8 +99,7 @@ NAMES = {
     ),
     "exclusive": ["exclusive", "isexclusive", "exclusiveride", "privateride"],
     "wheelchairs": _chained("wheelchairs wheelchair wheelchaircount numwheelchairs wc"),
-    "dwell_s": _chained(_DWELLS, _UNITS) + ["dwell", "dwelltime"],
-    **{role: _chained(names, _UNITS) for role, names in LIMITS.items()},
+    **{role: _chained(names, _UNITS) for role, names in DURATIONS.items()},
     **{
         f"{end}_{kind}": _joined(END_WORDS[end], words)
         for end, (kind, words) in product(ENDS, PLACE_WORDS.items())

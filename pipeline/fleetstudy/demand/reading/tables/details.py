@@ -23,32 +23,25 @@ _MEANINGS = {
     "id": "the trip's own id, kept as source_id",
     "passengers": "riders in the party, used with demand.parties=recorded",
     "exclusive": "whether the ride may not be shared",
+    "wheelchairs": "riders of the party who are in a wheelchair",
 }
-_NOT_SIMULATED = {
-    "earliest_dropoff": "riders may be dropped off before these times",
-    "dwell_s": "stops take service.dwell_per_stop_s and service.dwell_per_rider_s for everyone",
-    "wheelchairs": "a rider in a wheelchair takes one seat in any vehicle",
-}
+_DURATIONS = {role: f"longest {role.split('_')[1]}" for role in _LONGEST_S}
+_DURATIONS["dwell_s"] = "time to get in, and again to get out"
+_LONGEST_DWELL_S = 3600
 _LONGEST_ID_BYTES = 100
 
 
 class Details:
     def __init__(self, sample: Sample, found: Candidates) -> None:
         self._table = sample.table
-        self.roles = {r: column for r in (*_MEANINGS, *_LONGEST_S) if (column := found.first(r))}
-        self.warnings = [
-            f"The column {column} is not simulated: {effect}."
-            for role, effect in _NOT_SIMULATED.items()
-            if (column := found.first(role))
-        ]
-        self.named = {column for role in _NOT_SIMULATED for column in found[role][:1]}
+        self.roles = {r: column for r in (*_MEANINGS, *_DURATIONS) if (column := found.first(r))}
         if count := self.roles.get("count"):
             _check_not_thousands(sample, count)
 
     def meanings(self) -> dict[str, str]:
         return {
             column: _MEANINGS.get(role)
-            or f"longest {role.split('_')[1]}, in "
+            or f"{_DURATIONS[role]}, in "
             + ("minutes" if seconds_in_unit(column) == 60 else "seconds")
             for role, column in self.roles.items()
         }
@@ -71,10 +64,27 @@ class Details:
                 numbers = self._numbers(cells, limit, longest / unit, Reason.bad_limit, rows)
                 add_note(rows, np.isnan(numbers), Note.no_limit)
                 rows[limit] = unit * numbers
+        if "dwell_s" in self.roles:
+            unit = seconds_in_unit(self.roles["dwell_s"])
+            longest_dwell = _LONGEST_DWELL_S / unit
+            dwells = self._numbers(cells, "dwell_s", longest_dwell, Reason.bad_dwell, rows)
+            rows["dwell_s"] = unit * dwells
+        if "wheelchairs" in self.roles:
+            self._read_wheelchairs(cells[self.roles["wheelchairs"]], rows)
         if "exclusive" in self.roles:
             rows["exclusive"], unclear = parse_flags(cells[self.roles["exclusive"]])
             leave_out(rows, unclear, Reason.bad_exclusive_flag)
         return with_ids(rows, self._ids(cells[self.roles["id"]])) if "id" in self.roles else rows
+
+    def _read_wheelchairs(self, cells: pa.Array, rows: np.ndarray) -> None:
+        """A number, or yes for one."""
+        flags, unclear = parse_flags(cells)
+        where = f"{self._table.name}, column {self.roles['wheelchairs']}"
+        counts = np.where(unclear, parse_numbers(cells, self._table.decimal, where), flags)
+        valid = np.isin(counts, np.arange(MAX_PARTY + 1))
+        leave_out(rows, ~valid, Reason.bad_wheelchairs)
+        rows["wheelchairs"] = np.where(valid, counts, 0)
+        add_note(rows, rows["wheelchairs"] > 0, Note.wheelchair)
 
     def _ids(self, cells: pa.Array) -> np.ndarray:
         ids = cells.cast(pa.string()).fill_null("").cast(pa.binary())

@@ -54,7 +54,7 @@ class TripTable:
             self.account.facts.append(longer.fact)
             return self._recognise(longer, data)
         timeless = found["count"] or data.hours or data.hourly_profile
-        missing = [] if found["time"] or timeless else ["time"]
+        missing = [] if found["time"] or found["latest_dropoff"] or timeless else ["time"]
         missing += [end for end in ENDS if not found.ways(end)]
         if missing:
             raise Unrecognised(proposal(sample, found, missing, has_zones))
@@ -73,19 +73,13 @@ class TripTable:
         for column in account.read:
             if f"{column}.2" in table.columns:
                 raise FleetstudyError(f"{table.name} has two columns named {column}. Rename one.")
-        known = set(account.read) | self.details.named
-        account.warnings = Doubts(self.sample, found, self.times, known, data).settle()
-        account.warnings += self.details.warnings
+        account.warnings = Doubts(self.sample, found, self.times, set(account.read), data).settle()
+        account.warnings += self.times.warnings
         firsts = [ways[0] for ways in self._ends.values()]
         if any("centroid" in column for way in firsts for column in way.meanings):
             account.warnings.append(
                 "Trips are located by the centroids of their zones, so many share a node and "
                 "pooling looks easier than it is. Set data.zones to spread them over the zones."
-            )
-        if self.times.is_booked:
-            account.warnings.append(
-                f"Booked rides run at their {self.times.column}, as if they were requested then. "
-                "Vehicles do not plan ahead for them."
             )
         if data.periods and self.times.has_spans:
             spans = [

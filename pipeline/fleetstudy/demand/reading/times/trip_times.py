@@ -12,6 +12,7 @@ from fleetstudy.demand.reading.columns.matching import Candidates
 from fleetstudy.demand.reading.columns.names import squash
 from fleetstudy.demand.reading.columns.sample import Sample
 from fleetstudy.demand.reading.sources import day_range
+from fleetstudy.demand.reading.times.bookings import read_bookings
 from fleetstudy.demand.reading.times.clock import DAY_S, describe_unit
 from fleetstudy.demand.reading.times.dated import PLAUSIBLE_S
 from fleetstudy.demand.reading.times.time_column import Cells, Dates, TimeColumn
@@ -24,7 +25,12 @@ from fleetstudy.units import DAY, TICKS_PER_S
 # A pick-up so long after its booking, or after its request, was asked for ahead.
 _BOOKED_AHEAD_S, _REQUESTED_AHEAD_S = 1800, 3600
 _TLC_FOR_HIRE = {"hvfhs_license_num", "dispatching_base_num", "pulocationid"}
-_WINDOWS = {"latest_pickup": ("max_wait_s", MAX_LIMIT_S), "latest_dropoff": ("due_s", DAY_S)}
+# The field of a row that each fills, and its least and greatest value.
+_WINDOWS = {
+    "latest_pickup": ("max_wait_s", 0, MAX_LIMIT_S),
+    "latest_dropoff": ("due_s", 0, DAY_S),
+    "earliest_dropoff": ("earliest_dropoff_s", -DAY_S, DAY_S),
+}
 _MEANINGS = {
     "time": "time from which the rider waits",
     "pickup": "pick-up time, where the request has none",
@@ -32,6 +38,7 @@ _MEANINGS = {
     "until": "end of the interval",
     "latest_pickup": "latest pick-up",
     "latest_dropoff": "latest drop-off",
+    "earliest_dropoff": "earliest drop-off",
 }
 _ORDERS = {"dmy": ", day first", "mdy": ", month first", "ymd": ", year first", "": ""}
 
@@ -42,10 +49,12 @@ class TripTimes:
         self._dates = Dates(sample, data, longitude)
         self._roles: dict[str, TimeColumn] = {}
         self._ahead_s = np.inf
+        self.warnings: list[str] = []
         self._choose_time()
         for role in _WINDOWS:
             if (column := found.first(role)) and not sample.is_empty(column):
                 self._roles[role] = self._beside(column)
+        self._choose_booking()
         # In a log, an `end_time` is when the ride ended.
         summed = "until" in found.mapped or (found["count"] and self.is_rounded_to(300))
         if summed and not self.has_spans and (until := found.first("until")):
@@ -59,10 +68,6 @@ class TripTimes:
     @property
     def is_dated(self) -> bool:
         return self._roles["time"].is_dated
-
-    @property
-    def is_booked(self) -> bool:
-        return "booked_at" in self._roles
 
     @property
     def knows_pickup(self) -> bool:
@@ -82,7 +87,8 @@ class TripTimes:
     @property
     def optional(self) -> list[str]:
         """Columns that a row may leave empty."""
-        return [str(self._roles[role].column) for role in _WINDOWS if role in self._roles]
+        roles = [role for role in (*_WINDOWS, "booked_at") if role in self._roles]
+        return [str(self._roles[role].column) for role in roles]
 
     def meanings(self) -> dict[str, str]:
         read = {}
@@ -115,6 +121,8 @@ class TripTimes:
     def read(self, cells: Cells, rows: np.ndarray) -> None:
         """Fill in the days, times and windows of `rows`, and mark those for which that fails."""
         seconds, spans = self._start(cells, rows)
+        if booked := self._roles.get("booked_at"):
+            seconds = read_bookings(booked, self._roles["time"], cells, seconds, rows)
         plausible = (seconds >= PLAUSIBLE_S[0]) & (seconds < PLAUSIBLE_S[1])
         leave_out(rows, ~plausible, Reason.stray_date)
         # Down to a whole tick, but not by the last bit of a float.
@@ -129,20 +137,25 @@ class TripTimes:
             spans = self._time_to("until", cells, seconds)
             spans += spans % 60 == 59  # until 07:59:59
             leave_out(rows, ~((spans > 0) & (spans <= DAY_S)), Reason.unreadable_time)
-        elif self._is_meant_exactly and self._data.time_step_s is None:
-            spans = np.nan_to_num(spans)
+        elif self._data.time_step_s is None:
+            is_exact = self._is_meant_exactly | np.isfinite(rows["lead_s"])
+            spans = np.where(is_exact, np.nan_to_num(spans), spans)
         rows["step"] = np.where(spans <= DAY_S, np.round(spans * TICKS_PER_S), -1)
-        for role, (limit, longest) in _WINDOWS.items():
+        self._read_windows(cells, seconds, rows)
+
+    def _read_windows(self, cells: Cells, seconds: np.ndarray, rows: np.ndarray) -> None:
+        for role, (limit, least, longest) in _WINDOWS.items():
             if role in self._roles:
                 allowed = self._time_to(role, cells, seconds)
-                valid = (allowed >= 0) & (allowed <= longest)
+                valid = (allowed >= least) & (allowed <= longest)
                 leave_out(rows, ~valid & ~self._roles[role].is_missing(cells), Reason.bad_limit)
                 rows[limit] = np.fmin(rows[limit], np.where(valid, allowed, np.nan))
+        leave_out(rows, rows["earliest_dropoff_s"] > rows["due_s"], Reason.bad_limit)
 
     @property
     def _is_meant_exactly(self) -> bool:
         """A ride that is wanted at 08:15 is not one whose time was rounded."""
-        return squash(self.column or "") in names.WISHED or bool(self.optional)
+        return squash(self.column or "") in names.WISHED or bool(self._roles.keys() & _WINDOWS)
 
     def _start(self, cells: Cells, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         time = self._roles["time"]
@@ -152,21 +165,28 @@ class TripTimes:
             pickups = other.read(cells)[0]
             ahead = (pickups - seconds > self._ahead_s) & (pickups < PLAUSIBLE_S[1])
             seconds = np.where(ahead, pickups, seconds)
-            add_note(rows, ahead, Note.booked_ahead)
+            add_note(rows, ahead, Note.requested_ahead)
+        due = self._roles.get("latest_dropoff")
+        rows["arrive_by"] = bool(due and due.column == time.column)
         if np.isnan(seconds).any():
             missing = time.is_missing(cells)
             # With no time of its own, a ride is wanted at once, unless it has a time to arrive.
             if other and ("pickup" in self._roles or squash(str(self.column)) in names.WISHED):
                 filled = missing & ~other.is_missing(cells)
-                if "latest_dropoff" in self._roles and self.is_booked:
-                    filled &= self._roles["latest_dropoff"].is_missing(cells)
+                if due and "pickup" not in self._roles:
+                    filled &= due.is_missing(cells)
                 seconds, missing = (
                     np.where(filled, other.read(cells)[0], seconds),
                     missing & ~filled,
                 )
                 add_note(rows, filled, Note.other_time)
+            if due:
+                filled = missing & ~due.is_missing(cells)
+                seconds, missing = np.where(filled, due.read(cells)[0], seconds), missing & ~filled
+                rows["arrive_by"] |= filled
             leave_out(rows, missing, Reason.missing_time)
             leave_out(rows, np.isnan(seconds), Reason.unreadable_time)
+        add_note(rows, rows["arrive_by"], Note.arrive_by)
         return seconds, spans
 
     def _time_to(self, role: str, cells: Cells, seconds: np.ndarray) -> np.ndarray:
@@ -180,26 +200,49 @@ class TripTimes:
 
     def _choose_time(self) -> None:
         found, roles = self._found, self._roles
-        first = found.first("time")
+        first, due = found.first("time"), found.first("latest_dropoff")
+        if not first and not (self._data.hours or self._data.hourly_profile):
+            first = due
         roles["time"] = TimeColumn(self._dates, first, self._date_for(first))
         name = squash(first or "")
         later = [c for c in found["time"][1:] if squash(c) in (*names.PICKED_UP, "time")]
-        if later and name in names.BOOKED:
-            pickup = self._beside(later[0])
-            if (
-                name == "bookedat"
-                or (abs(self._lags(roles["time"], pickup)) > _BOOKED_AHEAD_S).any()
-            ):
-                roles["time"], roles["booked_at"] = pickup, roles["time"]
+        if name in names.BOOKED and (column := later[0] if later else due):
+            ride, ahead_s = self._beside(column), _BOOKED_AHEAD_S if later else MAX_LIMIT_S
+            if name == "bookedat" or (abs(self._lags(roles["time"], ride)) > ahead_s).any():
+                roles["time"], roles["booked_at"] = ride, roles["time"]
                 return
         later = [column for column in later if column != "time"]
         if later and name in names.BOOKED + names.REQUESTED:
             roles["pickup"] = self._beside(later[0])
-            if first != "request_datetime" or _TLC_FOR_HIRE.isdisjoint(self._sample.table.columns):
+            if not self._is_tlc_request(first):
                 self._ahead_s = _REQUESTED_AHEAD_S
-        elif first and (booked := [column for column in found["booked_at"] if column != first]):
-            with contextlib.suppress(*([] if "booked_at" in found.mapped else [FleetstudyError])):
-                roles["booked_at"] = self._beside(booked[0])
+
+    def _choose_booking(self) -> None:
+        """A column that only may hold bookings must show that rides were asked for ahead."""
+        found, roles = self._found, self._roles
+        column = next((other for other in found["booked_at"] if other != self.column), None)
+        if "booked_at" in roles or not (column and self.column):
+            return
+        if "booked_at" in found.mapped or squash(column) == "bookedat":
+            roles["booked_at"] = self._beside(column)
+            return
+        if self._is_tlc_request(column) or squash(self.column) in names.BOOKED:
+            return
+        try:
+            booked = self._beside(column)
+        except FleetstudyError:
+            self.warnings.append(
+                f"Rides run on demand, as {column} cannot be read as times of booking. To see "
+                f"why, add {mapping({'booked_at': column})}"
+            )
+            return
+        # In a log of rides on demand, the record is made a few minutes before the pick-up.
+        is_wished = squash(self.column) in names.WISHED
+        if is_wished or (self._lags(booked, roles["time"]) > _BOOKED_AHEAD_S).any():
+            roles["booked_at"] = booked
+
+    def _is_tlc_request(self, column: str | None) -> bool:
+        return column == "request_datetime" and bool(_TLC_FOR_HIRE & {*self._sample.table.columns})
 
     def _beside(self, column: str) -> TimeColumn:
         try:

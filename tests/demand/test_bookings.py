@@ -1,0 +1,104 @@
+"""Bookings, windows, dwell times and wheelchairs, from a file or from the settings."""
+
+import pytest
+
+from fleetstudy.demand.features import demand_features
+from fleetstudy.errors import FleetstudyError
+from tests.demand.test_meant_times import table
+
+H = 3600
+EXPORT = table(
+    "id,booked_at,time,earliest_dropoff,latest_dropoff,dwell_min,wheelchairs",
+    "leave,2024-03-04 17:00,2024-03-05 08:00,,,,",
+    "arrive,2024-03-05 06:00,,2024-03-05 08:40,2024-03-05 09:00,4,yes",
+    "now,,2024-03-05 10:00,,,0.5,2",
+    "late,2024-03-05 11:02,2024-03-05 11:00,,2024-03-05 11:30,,no",
+)
+COLUMNS = ["request_s", "booked_s", "due_s", "earliest_dropoff_s", "dwell_s", "wheelchairs"]
+
+
+def features(planner):
+    return demand_features(planner.trips, planner.settings)
+
+
+def test_an_export_is_read_row_by_row(planner):
+    requests = planner.requests(EXPORT)
+    assert requests[COLUMNS].fillna(-1).to_numpy().tolist() == [
+        [8 * H, -7 * H, -1, -1, -1, 0],
+        [9 * H, 6 * H, 0, -1200, 240, 1],
+        [10 * H, -1, -1, -1, 30, 2],
+        [11 * H + 120, -1, 28 * 60, -1, -1, 0],
+    ]
+    assert requests["arrive_by"].tolist() == [False, True, False, False]
+    facts = " ".join(planner.trips.accounts[0].facts)
+    assert "2 of 4 rows of trips0.csv were booked ahead" in facts and "booked after" in facts
+    assert features(planner) == {"bookings", "wheelchairs", "own dwell times"}
+    on_demand = planner.requests(EXPORT, "demand.on_demand=true")
+    assert on_demand.equals(requests.drop(columns="booked_s"))
+
+
+@pytest.mark.parametrize("more", ["demand.scale=5", "demand.redraw=true"])
+def test_a_copy_keeps_its_lead_time_and_needs(planner, more):
+    def needs(requests):
+        kept = requests.assign(booked_s=(requests["request_s"] - requests["booked_s"]).round(1))
+        return set(kept[["source_id", "arrive_by", *COLUMNS[1:]]].fillna(-1).itertuples(False))
+
+    assert needs(planner.requests(EXPORT, "demand.scale=20", more)) == needs(
+        planner.requests(EXPORT)
+    )
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "booked_s", "arrive_by"),
+    [
+        ("arrive_by", "2024-03-05 09:00", None, True),
+        ("booked_at,arrive_by", "2024-03-04 09:00,2024-03-05 09:00", -15 * H, True),
+        ("date,booked_at,time", "2024-03-05,17:00,09:00", -7 * H, False),
+        ("rq_time,earliest_pickup_time", "30000,32400", 30_000, False),
+        ("created_at,start_time", "2024-03-05 08:55,2024-03-05 09:00", None, False),
+        ("request_time,pickup_time", "2024-03-01 17:00,2024-03-05 09:00", None, False),
+    ],
+)
+def test_which_rides_are_booked(planner, header, row, booked_s, arrive_by):
+    [found] = planner.requests(table(header, row)).to_dict("records")
+    assert (found["request_s"], found.get("booked_s")) == (9 * H, booked_s)
+    assert found.get("arrive_by", False) == arrive_by
+
+
+def test_bad_cells_are_left_out_by_reason(planner):
+    text = table(
+        "booked_at,time,earliest_dropoff,latest_dropoff,dwell_s,wheelchairs",
+        "2024-03-04 17:00,2024-03-05 08:00,2024-03-05 08:10,2024-03-05 09:00,60,1",
+        "soon,2024-03-05 08:00,,,,",
+        "2024-03-06 08:00,2024-03-05 08:00,,,,",
+        ",2024-03-05 08:00,2024-03-05 09:10,2024-03-05 09:00,,",
+        ",2024-03-05 08:00,,,-5,",
+        ",2024-03-05 08:00,,,,1.5",
+        ",2024-03-05 08:00,,,,scooter",
+    )
+    expected = {"bad_limit": 1, "bad_booking": 2, "bad_dwell": 1, "bad_wheelchairs": 2}
+    assert planner.prepare(text).left_out == expected
+
+
+def test_a_dwell_time_needs_a_unit(planner):
+    text = table("time,dwell", "08:00,5")
+    seconds, _ = planner.advice(text, about="dwell names no unit")
+    assert planner.requests(text, *seconds)["dwell_s"].tolist() == [5]
+
+
+def test_shares_are_drawn_without_changing_the_trips(planner):
+    text = table("time,count", "07:00-09:00,2000")
+    plain = planner.requests(text)
+    assert not features(planner)
+    fewer = planner.requests(text, "demand.booked_share=0.1")
+    shares = ("demand.booked_share=30%", "demand.wheelchair_share=0.2", "demand.booking_lead_s=600")
+    drawn = planner.requests(text, *shares)
+    assert features(planner) == {"bookings", "wheelchairs"}
+    assert drawn[plain.columns].equals(plain)
+    booked = drawn["booked_s"].notna()
+    assert booked[fewer["booked_s"].notna()].all()
+    assert set((drawn["request_s"] - drawn["booked_s"])[booked].round(1)) == {600}
+    assert booked.mean() == pytest.approx(0.3, abs=0.04)
+    assert drawn["wheelchairs"][booked].mean() == pytest.approx(0.2, abs=0.06)
+    with pytest.raises(FleetstudyError, match="booked_share is for trips that do not say"):
+        planner.requests(EXPORT, *shares)
