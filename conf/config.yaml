@@ -18,6 +18,8 @@ fleet:
   file: null         # or a table of vehicles with start nodes and shifts
   placement: demand  # start at origins drawn from the day's `demand`, from its `first_requests`,
                      # or at `uniform`ly drawn nodes
+  wheelchair_places: 0  # in each vehicle whose type or row gives none
+  depot: null        # the node at which vehicles start and end, unless their row names others
   columns:           # names in the vehicle file, for columns that are not recognised
     name: null
     type: null
@@ -26,8 +28,15 @@ fleet:
     start_node: null
     start_lat: null
     start_lon: null
+    end_node: null
+    end_lat: null
+    end_lon: null
+    wheelchair_places: null
     shift_start: null
     shift_end: null
+    break_start: null
+    break_end: null
+    break_min: null
   ignore_columns: []  # columns of that file to pass over on purpose
   dotted_times: null  # 6.30 in it is by the `clock` or in decimal `hours`; null detects it or stops
 

@@ -6,7 +6,16 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from fleetstudy.model.method import View
-from fleetstudy.model.state import NONE, Fleet, Requests, Rules, World, plan_length_limit
+from fleetstudy.model.state import (
+    DUTY,
+    NEEDS,
+    NONE,
+    Fleet,
+    Requests,
+    Rules,
+    World,
+    plan_length_limit,
+)
 from fleetstudy.network.times import DenseTimes
 from fleetstudy.units import NEVER
 
@@ -39,10 +48,13 @@ def random_world(seed, vehicles=3, waiting=5, capacity=3, onboard=2, nodes=12, e
     destination = (origin + random.integers(1, nodes, size=count)) % nodes
     direct = times.outbound[origin, destination].astype(int)
     asked = NOW - random.integers(0, 300, count)
+    passengers = whole(1 + extras * (random.random(count) < 0.25))
+    needs = np.zeros(count, NEEDS)
+    needs["seats"], needs["dwell"] = passengers, 30 * extras * passengers
     requests = Requests(
         origin=whole(origin),
         destination=whole(destination),
-        passengers=whole(1 + extras * (random.random(count) < 0.25)),
+        passengers=passengers,
         exclusive=extras & (random.random(count) < 0.1),
         request_time=whole(asked),
         direct=whole(direct),
@@ -52,9 +64,12 @@ def random_world(seed, vehicles=3, waiting=5, capacity=3, onboard=2, nodes=12, e
         max_ride=whole(np.where(extras & (random.random(count) < 0.5), direct * 2 + 300, NEVER)),
         vehicle=whole([NONE] * count),
         pickup_time=whole([NONE] * count),
+        needs=needs,
     )
     rules = Rules(100 * extras, 30 * extras, bool(extras))
     ready = NOW + random.integers(0, 200, vehicles)
+    duty = np.zeros(vehicles, DUTY)
+    duty["end_node"] = NONE
     fleet = Fleet(
         node=whole(random.integers(nodes, size=vehicles)),
         ready=whole(ready),
@@ -64,6 +79,7 @@ def random_world(seed, vehicles=3, waiting=5, capacity=3, onboard=2, nodes=12, e
         stops=np.zeros((vehicles, plan_length_limit(capacity)), np.int32),
         stop_count=np.zeros(vehicles, np.int32),
         rebalance_target=whole([NONE] * vehicles),
+        duty=duty,
     )
     world = World(times, requests, fleet, rules)
     for vehicle in range(vehicles):

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.fleet.start_nodes import start_indices
+from fleetstudy.fleet.depots import node_indices
 from fleetstudy.fleet.vehicles import roster_of
 from fleetstudy.units import HOUR, NEVER
 from tests.cases import CASES, grid, run
@@ -248,4 +248,4 @@ def test_a_row_with_a_count_of_0_is_left_out(tmp_path):
 def test_a_depot_above_a_tunnel_is_on_the_street(tmp_path):
     network = from_tables(tmp_path, "u,v,oneway,tunnel\n1,2,no,no\n2,3,no,yes\n")
     fleet = read(tmp_path, "name,lat,lon\na,50.002,8\n")
-    assert network.node_ids[start_indices(fleet, network)].tolist() == [2]
+    assert network.node_ids[node_indices(fleet, network, "start")].tolist() == [2]

@@ -83,9 +83,7 @@ def test_each_window_counts_every_vehicle_once(processed):
 def test_a_dispatcher_that_breaks_a_rule_is_stopped(processed, monkeypatch, plans_by_window, fault):
     script = iter(plans_by_window)
     monkeypatch.setattr(RtvDispatcher, "dispatch", lambda *_: Decision(Plans.of(next(script))))
-    monkeypatch.setattr(
-        "fleetstudy.simulation.placement.start_indices", lambda *_: np.array([5, 5])
-    )
+    monkeypatch.setattr("fleetstudy.simulation.placement.node_indices", lambda *_: np.array([5, 5]))
     requests = made_requests([1, 2, 800], [5, 40, 5], [300] * 3)
     settings = [*ONE_CAR, "fleet.size=2", "fleet.capacity=1", "service.max_wait_s=900"]
     with pytest.raises(FleetstudyError, match=fault):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fleetstudy.compiled import int64, kernel
-from fleetstudy.model.dispatcher import Decision, Dispatcher, Plans
+from fleetstudy.model.dispatcher import FEATURES, Decision, Dispatcher, Plans
 from fleetstudy.model.method import View
 from fleetstudy.model.state import NONE, World, dropoff_of, pickup_of
 from fleetstudy.routing.insertion import best_insertion, no_insertion, rider_for
@@ -49,6 +49,7 @@ class InsertionDispatcher(Dispatcher):
     """Planned stops keep their order, and an assigned rider keeps the vehicle."""
 
     immediate = True
+    honours = FEATURES
 
     def dispatch(self, view: View) -> Decision:
         vehicles = np.arange(len(view.world.fleet.node), dtype=np.int32)

@@ -11,6 +11,8 @@ from fleetstudy.files.layout import normalise
 from fleetstudy.settings.fleet import MAX_SEATS, FleetSettings
 
 _PLACE = "(start|starting|depot|garage|base|home|initial)"
+_END = "(end|ending|final|return)"
+_BREAK = "(break|lunch)_?"
 _SHIFT = "((shift|duty|work|service|available)_?)"
 _UNIT = "(_?(time|hour|h|s|seconds))?"
 # Headers are in lower case, with underscores between words.
@@ -23,12 +25,23 @@ _HEADERS = {
     "start_node": f"({_PLACE}_?)?node(_?id)?",
     "start_lat": f"({_PLACE}_?)?lat(itude)?",
     "start_lon": f"({_PLACE}_?)?(lon|lng|long|longitude)",
+    "end_node": f"{_END}_?node(_?id)?",
+    "end_lat": f"{_END}_?lat(itude)?",
+    "end_lon": f"{_END}_?(lon|lng|long|longitude)",
+    "wheelchair_places": "(wheelchair|wc)(s|_?(places|spaces|capacity|positions))",
+    "break_start": f"{_BREAK}(start|begin|from|earliest){_UNIT}",
+    "break_end": f"{_BREAK}(end|finish|to|until){_UNIT}",
+    "break_min": f"{_BREAK}((length|duration)_?)?min(s|utes)?",
     "shift_start": f"{_SHIFT}?(start|begin){_UNIT}|{_SHIFT}from|sign_on|on_duty",
     "shift_end": f"{_SHIFT}?(end|finish){_UNIT}|{_SHIFT}(to|until)|sign_off|off_duty",
 }
 ROLES = tuple(_HEADERS)
 # Words that make an unknown column a likely holder of a role that no column has.
 _HINTS = {
+    "wheelchair_places": "wheelchair|^wc(_|$)",
+    "break_min": "(break|lunch).*(length|duration)",
+    "break_start": "break|lunch",
+    "break_end": "break|lunch",
     "capacity": "seat|capac|pax|passenger|persons|people|places",
     "count": "count$|quantity|^vehicles$|how_many|^number$|^fleet_size$",
     "start_lon": "(^|_)x$",
@@ -44,8 +57,8 @@ _HARMLESS = re.compile(
 )
 # Limits of real fleets that the simulation does not know.
 _NOT_MODELLED = re.compile(
-    "wheelchair|^wc_|break|lunch|battery|kwh|range|speed|standing|day_of|weekday|^days?$|date$"
-    "|^end_(node|lat|lon)|^(is_)?(status|active|available|enabled|in_service)$"
+    "battery|kwh|range|speed|standing|day_of|weekday|^days?$|date$"
+    "|^(is_)?(status|active|available|enabled|in_service)$"
     "|^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?$"
 )
 _CLOCK_LIKE = r"\d{1,2}([:.][0-5]\d){1,2}\s*([aApP][mM])?|\d{1,2}\s*[aApP][mM]"
@@ -90,11 +103,12 @@ def find_columns(path: Path, table: pd.DataFrame, fleet: FleetSettings) -> dict[
             )
     if not roles:
         raise FleetstudyError(f"{path} needs a header with some of: {', '.join(ROLES)}.")
-    if ("start_lat" in roles) != ("start_lon" in roles):
-        raise FleetstudyError(
-            f"{path} has only one coordinate of the start. Name the other column with "
-            "fleet.columns.start_lat or fleet.columns.start_lon."
-        )
+    for end in ("start", "end"):
+        if (f"{end}_lat" in roles) != (f"{end}_lon" in roles):
+            raise FleetstudyError(
+                f"{path} has only one coordinate of the {end}. Name the other column with "
+                f"fleet.columns.{end}_lat or fleet.columns.{end}_lon."
+            )
     return roles
 
 
@@ -130,6 +144,13 @@ def _suspected_role(
             f"{path}: the column '{header}' seems to hold whole shifts. Split it into the columns "
             f"shift_start and shift_end, or add {_ignoring(fleet, header)}"
         )
+    if re.search("break|lunch", header) and {"break_start", "break_end"} <= found:
+        if "break_min" in found or values.str.contains(":").any():
+            raise FleetstudyError(
+                f"{path}: the column '{header}' seems to hold a further break, and a shift has "
+                f"one. Split the shift there, or add {_ignoring(fleet, header)}"
+            )
+        suspects.append("break_min")
     if values.str.fullmatch(_CLOCK_LIKE).all():
         if {"shift_start", "shift_end"} <= found and re.search("shift|start|end", header):
             raise FleetstudyError(

@@ -8,14 +8,15 @@ import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount
-from fleetstudy.fleet.roster import DEFAULT_TYPE, Roster
+from fleetstudy.fleet.roster import BREAK_TIMES, DEFAULT_TYPE, PLACES, Roster
 from fleetstudy.fleet.shift_times import dotted_style, to_hours, to_number
 from fleetstudy.fleet.vehicle_columns import ROLES, find_columns, not_modelled
 from fleetstudy.settings.fleet import MAX_FLEET, MAX_SEATS, FleetSettings
 from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.units import DAY, HOUR, NEVER
 
-_OF_A_VEHICLE = ["type", "count", "capacity", "start_node", "start_lat", "start_lon"]
+_OF_A_VEHICLE = ["type", "count", "capacity", "wheelchair_places", *PLACES]
+_TIMES = ("shift_start", "shift_end", "break_start", "break_end")
 _TOTAL = r"((grand|sub)[ -]?)?totals?\b.*|sum|summe|gesamt|totaal|totale|all vehicles"
 _THOUSANDS = r"[1-9]\d{0,2}[.,]\d{3}"
 _LONGEST_USUAL_SHIFT_H = 16
@@ -24,6 +25,12 @@ _MEANINGS = {
     "capacity": "seats",
     "start_lat": "start, degrees of latitude",
     "start_lon": "start, degrees of longitude",
+    "end_node": "node to which it returns",
+    "end_lat": "end, degrees of latitude",
+    "end_lon": "end, degrees of longitude",
+    "break_start": "earliest start of the break",
+    "break_end": "latest end of the break",
+    "break_min": "length of the break, in minutes",
 }
 
 
@@ -34,8 +41,9 @@ def read_vehicle_file(path: Path, fleet: FleetSettings) -> Roster:
     file.check_shifts_apart(rows)
     rows = _one_row_a_vehicle_and_shift(path, rows)
     vehicles = rows.drop_duplicates("vehicle").sort_values("vehicle", ignore_index=True)
-    shifts = rows[["vehicle", "start", "end"]].sort_values(["vehicle", "start"], ignore_index=True)
-    vehicles = vehicles[["name", "type", "capacity", "start_node", "start_lat", "start_lon"]]
+    shifts = rows[["vehicle", "start", "end", *BREAK_TIMES]]
+    shifts = shifts.sort_values(["vehicle", "start"], ignore_index=True)
+    vehicles = vehicles[["name", "type", "capacity", "wheelchair_places", *PLACES]]
     account = file.account(vehicles, shifts)
     return Roster(vehicles, shifts.astype(np.int64), account, bool(file.lacks("capacity").any()))
 
@@ -60,7 +68,7 @@ class _VehicleFile:
         self._names = cells["name"].where(cells["name"] != "", (cells.index + 1).astype(str))
         written = self._names.isin(cells["name"])
         self._require("name", (cells["name"] != "") | ~written, "a name, as other rows have")
-        times = cells[[role for role in ("shift_start", "shift_end") if not self._in_seconds(role)]]
+        times = cells[[role for role in _TIMES if not self._in_seconds(role)]]
         self._style = fleet.dotted_times or dotted_style(
             path, pd.Series(times.to_numpy().ravel("F"))
         )
@@ -107,14 +115,19 @@ class _VehicleFile:
         whole = count.between(0, MAX_FLEET) & (count % 1 == 0)
         whole &= ~stated["count"].str.fullmatch(_THOUSANDS)
         self._require("count", whole, "a whole number of vehicles, in digits alone")
-        place = {axis: stated[axis].map(to_number) for axis in ("start_lat", "start_lon")}
-        nowhere = (stated["start_lat"] == "") & (stated["start_lon"] == "")
-        for axis, limit in (("start_lat", 90), ("start_lon", 180)):
-            self._require(axis, nowhere | (place[axis].abs() <= limit), "decimal degrees")
-        columns = {"type": kinds, "count": count.astype(int), "capacity": capacity.astype(np.int32)}
-        return pd.DataFrame(
-            {"name": self._names, **columns, "start_node": stated["start_node"], **place}
-        )
+        places = stated["wheelchair_places"].replace("", str(self._fleet.wheelchair_places))
+        places = places.map(to_number)
+        self._require("wheelchair_places", places.isin(range(MAX_SEATS + 1)), "a whole number")
+        columns = {"name": self._names, "type": kinds, "count": count.astype(int)}
+        columns |= {"capacity": capacity.astype(np.int32)}
+        columns |= {"wheelchair_places": places.astype(np.int32)}
+        for end in ("start", "end"):
+            columns[f"{end}_node"] = stated[f"{end}_node"]
+            nowhere = (stated[f"{end}_lat"] == "") & (stated[f"{end}_lon"] == "")
+            for axis, limit in ((f"{end}_lat", 90), (f"{end}_lon", 180)):
+                columns[axis] = stated[axis].map(to_number)
+                self._require(axis, nowhere | (columns[axis].abs() <= limit), "decimal degrees")
+        return pd.DataFrame(columns)
 
     def _hours(self, role: str) -> pd.Series:
         if self._in_seconds(role):
@@ -132,7 +145,25 @@ class _VehicleFile:
         in_time = endless | ((end > start) & (end <= start + 24))
         self._require("shift_end", in_time, "a time within 24 hours of the start, or empty")
         times = {"start": start * HOUR, "end": (end * HOUR).where(~endless, NEVER)}
-        return pd.DataFrame(times).round().astype(np.int64)
+        return pd.DataFrame(times | self._breaks(start, end)).round().astype(np.int64)
+
+    def _breaks(self, shift_start: pd.Series, shift_end: pd.Series) -> dict[str, pd.Series]:
+        """A break fills its window unless it has a length; with a length alone it is fixed."""
+        given = self._cells[["break_start", "break_end", "break_min"]] != ""
+        hours = self._cells["break_min"].map(to_number) / 60
+        has_none = ~given.any(axis=1) | (hours == 0)
+        self._require("shift_end", has_none | shift_end.notna(), "an end, as it has a break")
+        first, last = self._hours("break_start"), self._hours("break_end")
+        first, last = (time.where(time >= shift_start, time + 24) for time in (first, last))
+        self._require("break_start", has_none | (first < shift_end), "a time within the shift")
+        self._require("break_min", has_none | ~given["break_min"] | (hours > 0), "minutes")
+        last = last.where(given["break_end"], first + hours)
+        within = (first < last) & (last <= shift_end + 1e-9)
+        self._require("break_end", has_none | within, "a later time within the shift, or break_min")
+        hours = hours.fillna(last - first)
+        self._require("break_min", has_none | (hours <= last - first + 1e-9), "minutes that fit")
+        times = zip(BREAK_TIMES, (first, last - hours, hours), strict=True)
+        return {name: (time * HOUR).mask(has_none, 0) for name, time in times}
 
     def check_shifts_apart(self, rows: pd.DataFrame) -> None:
         ordered = rows.sort_values(["start", "end"])
@@ -152,13 +183,15 @@ class _VehicleFile:
             facts.append(
                 f"Shifts with an end: {len(ending):,}, from {first} to {on_the_clock(last)}."
             )
+        if breaks := (shifts["break_length"] > 0).sum():
+            facts.append(f"Shifts with a break: {breaks:,}.")
         defaults = {
             f"no seats given, and take fleet.capacity={self._fleet.capacity}": self.lacks(
                 "capacity"
             ),
             "no end of shift, and stay on duty": self._cells["shift_end"] == "",
             f"no start, and are placed by fleet.placement={self._fleet.placement}": (
-                self.lacks("start_node") & self.lacks("start_lat")
+                self.lacks("start_node") & self.lacks("start_lat") & (self._fleet.depot is None)
             ),
         }
         warnings = [
@@ -185,6 +218,12 @@ class _VehicleFile:
                 f"In {self._path.name}, names such as '{alike.iloc[0]}' differ from another only "
                 "in capitals, and are separate vehicles. For one vehicle's shifts, write one name."
             )
+        depot = self._roles.get("start_node", "")
+        if depot.startswith(("depot", "garage")) and not {"end_node", "end_lat"} & set(self._roles):
+            yield (
+                f"The vehicles of {self._path.name} start at {depot}, and need not return. If they "
+                f"must, add fleet.columns.start_node={depot} fleet.columns.end_node={depot}"
+            )
         start, end = self._hours("shift_start"), self._hours("shift_end")
         hours = end + 24 - start
         nine_to_five = (end >= 1) & (end < start) & (start < 13) & (hours > _LONGEST_USUAL_SHIFT_H)
@@ -197,7 +236,7 @@ class _VehicleFile:
 
     def _meaning(self, role: str) -> str:
         meaning = _MEANINGS.get(role, role.replace("_", " "))
-        if not role.startswith("shift"):
+        if role not in _TIMES:
             return meaning
         if self._in_seconds(role):
             return f"{meaning}, seconds after midnight"

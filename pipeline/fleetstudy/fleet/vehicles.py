@@ -1,11 +1,12 @@
 """The fleet that the settings describe."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fleetstudy.fleet.roster import DEFAULT_TYPE, Roster
+from fleetstudy.fleet.roster import BREAK_TIMES, DEFAULT_TYPE, PLACES, Roster
 from fleetstudy.fleet.vehicle_file import read_vehicle_file
 from fleetstudy.settings.fleet import FleetSettings, VehicleType
 from fleetstudy.units import NEVER, ticks
@@ -13,21 +14,33 @@ from fleetstudy.units import NEVER, ticks
 
 def roster_of(fleet: FleetSettings) -> Roster:
     """Raises FleetstudyError for a vehicle file that cannot be understood."""
-    if fleet.file:
-        return read_vehicle_file(Path(fleet.file).expanduser(), fleet)
+    roster = read_vehicle_file(Path(fleet.file).expanduser(), fleet) if fleet.file else _mix(fleet)
+    if fleet.depot is None:
+        return roster
+    vehicles = roster.vehicles.copy()
+    for end in ("start", "end"):
+        lacking = (vehicles[f"{end}_node"] == "") & vehicles[f"{end}_lat"].isna()
+        vehicles.loc[lacking, f"{end}_node"] = fleet.depot
+    return replace(roster, vehicles=vehicles)
+
+
+def _mix(fleet: FleetSettings) -> Roster:
     types = fleet.types or {DEFAULT_TYPE: VehicleType(count=fleet.size, capacity=fleet.capacity)}
     rows = [
         (
             f"{name}-{number}",
             name,
             kind.capacity,
+            fleet.wheelchair_places if kind.wheelchair_places is None else kind.wheelchair_places,
             ticks(kind.shift_start_hour * 3600),
             NEVER if kind.shift_end_hour is None else ticks(kind.shift_end_hour * 3600),
         )
         for name, kind in sorted(types.items())
         for number in range(1, kind.count + 1)
     ]
-    table = pd.DataFrame(rows, columns=["name", "type", "capacity", "start", "end"])
-    vehicles = table[["name", "type", "capacity"]].astype({"capacity": np.int32})
-    shifts = table[["start", "end"]].rename_axis("vehicle").reset_index().astype(np.int64)
-    return Roster(vehicles.assign(start_node="", start_lat=np.nan, start_lon=np.nan), shifts)
+    own = ["name", "type", "capacity", "wheelchair_places"]
+    table = pd.DataFrame(rows, columns=[*own, "start", "end"])
+    nowhere = {place: "" if place.endswith("node") else np.nan for place in PLACES}
+    vehicles = table[own].astype(dict.fromkeys(own[2:], np.int32)).assign(**nowhere)
+    shifts = table[["start", "end"]].assign(**dict.fromkeys(BREAK_TIMES, 0))
+    return Roster(vehicles, shifts.rename_axis("vehicle").reset_index().astype(np.int64))

@@ -70,6 +70,7 @@ class Dispatcher(Method, ABC):
     honours: ClassVar[frozenset[str]] = frozenset()
 
     # If set, a booking is dispatched as soon as it is made, not `service.booking_horizon_s` ahead.
+    # An `immediate` method then gets the requests of one tick together.
     plans_ahead: ClassVar[bool] = False
 
     # The most stops that a plan may hold; None allows a few vehicle loads.

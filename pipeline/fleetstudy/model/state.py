@@ -35,6 +35,7 @@ DUTY = np.dtype(
         ("break_latest", np.int32),
         ("break_node", np.int32),  # as planned,
         ("break_before", np.int32),  # with the stop that follows it, or NONE after the last
+        ("break_end", np.int32),  # of the last one taken, or 0
     ]
 )
 
@@ -116,6 +117,13 @@ def node_of(requests: Requests, stop: int) -> int:
 def seats_taken(requests: Requests, request: int, capacity: int) -> int:
     seats = requests.needs[request].seats
     return max(seats, capacity) if requests.exclusive[request] else seats
+
+
+@inlined
+def fits(world: World, request: int, vehicle: int) -> bool:
+    """Whether the party fits the empty vehicle."""
+    needs, fleet = world.requests.needs[request], world.fleet
+    return needs.seats <= fleet.capacity[vehicle] and needs.places <= fleet.duty[vehicle].places
 
 
 def plan_length_limit(capacity: int) -> int:

@@ -71,8 +71,11 @@ class Outlook:
     def expected(self, view: View, start: int, end: int) -> np.ndarray:
         """How many requests each zone should see between two times."""
         requests, since = view.world.requests, max(view.now - _RECENT, self._start)
-        first = np.searchsorted(requests.request_time[: self._seen], np.int32(since))
-        origins = requests.origin[first : self._seen]
+        times, origins = requests.request_time[: self._seen], requests.origin[: self._seen]
+        if view.world.rules.is_plain:  # the times are then in order
+            origins = origins[np.searchsorted(times, np.int32(since)) :]
+        else:
+            origins = origins[(times >= since) & (times <= view.now)]
         if self._usual is not None:
             usual_recently = self._usually(self._usual, since, view.now).sum()
             if usual_recently:

@@ -2,7 +2,8 @@
 
 Taking a request out of a feasible route leaves a feasible route. So inserting a request into every
 feasible route of the other riders yields every feasible route, and with it the optimum.
-Routes in which the vehicle waits for a walking rider are beyond these kernels; use `schedule`.
+These kernels shift later stops, which holds where the vehicle never waits. Unless the rules are
+plain they hand over to `timed_insertion`. For riders whom a method itself has walk, use `schedule`.
 """
 
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from fleetstudy.routing.route import (
     keeps_ride_limits,
     route_end,
 )
+from fleetstudy.routing.timed_insertion import scan_timed_insertions, write_timed_insertion
 
 
 class Rider(NamedTuple):
@@ -35,6 +37,7 @@ class Rider(NamedTuple):
     seats: int
     max_load: int  # the most seats that others may take meanwhile
     dwell: int
+    vehicle: int
 
 
 class Insertion(NamedTuple):
@@ -43,7 +46,7 @@ class Insertion(NamedTuple):
     cost: float  # added to the route's; infinite if the rider does not fit
     after_pickup: int
     after_dropoff: int
-    pickup: int
+    pickup: int  # this and the rest only under plain rules
     dropoff: int
     shift: int  # of the stops between pick-up and drop-off
     push: int  # of the stops after the drop-off
@@ -70,7 +73,8 @@ def rider_for(world: World, request: int, vehicle: int) -> Rider:
         travel_time(world.times, origin, destination),
         seats,
         capacity - seats,
-        world.rules.dwell_per_rider * requests.passengers[request],
+        int64(requests.needs[request].dwell),
+        int64(vehicle),
     )
 
 
@@ -113,6 +117,13 @@ def scan_insertions(
     was no room too, so it passes `limit` if any is missing.
     """
     best = no_insertion()
+    if not world.rules.is_plain:
+        cost, first, second, free = scan_timed_insertions(
+            world, routes, route, rider.request, rider.vehicle, weights, found, free, limit
+        )
+        return Insertion(
+            cost, first, second, best.pickup, best.dropoff, best.shift, best.push
+        ), free
     last = route_end(routes, route) - 1
     for first in range(route, last + 1):
         pickup = _time_after(world, routes[first], rider.origin)
@@ -185,6 +196,10 @@ def write_insertion(
     """Write the route with the rider in it at `found[free]`, and return the index after it."""
     offset, end = free - route, route_end(routes, route)
     first, second = insertion.after_pickup, insertion.after_dropoff
+    if not world.rules.is_plain:
+        return write_timed_insertion(
+            world, routes, route, rider.request, rider.vehicle, first, second, found, free
+        )
     for index in range(route, first + 1):
         found[index + offset] = routes[index]
     for index in range(first + 1, second + 1):

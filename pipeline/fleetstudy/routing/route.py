@@ -11,6 +11,7 @@ import numpy as np
 from fleetstudy.compiled import hot, inlined, int64
 from fleetstudy.model.state import NONE, World, is_dropoff, node_of, request_of, seats_taken
 from fleetstudy.network.times import travel_time
+from fleetstudy.routing.timing import has_places, place_break
 from fleetstudy.units import NEVER
 
 STOP = np.dtype(
@@ -26,12 +27,13 @@ STOP = np.dtype(
         ("slack", np.int32),  # how much later this stop and all that follow could be
         ("dropoffs", np.int32),  # among this stop and all that follow
         ("remaining", np.int32),  # stops after this one
+        ("idle", np.int32),  # at the position: the duration, less all driving and dwell
     ]
 )
 
 
 class Weights(NamedTuple):
-    """A route costs `delay` times its riders' delay, plus `vehicle_time` times its duration."""
+    """A route costs `delay` times its riders' delay, plus `vehicle_time` times its busy time."""
 
     delay: float = 1.0
     vehicle_time: float = 0.0
@@ -46,7 +48,9 @@ def route_end(routes: np.ndarray, route: int) -> int:
 @inlined
 def route_cost(routes: np.ndarray, route: int, weights: Weights) -> float:
     duration = routes[route_end(routes, route) - 1].time - routes[route].time
-    return weights.delay * routes[route].delay + weights.vehicle_time * duration
+    return weights.delay * routes[route].delay + weights.vehicle_time * (
+        duration - routes[route].idle
+    )
 
 
 @inlined
@@ -79,7 +83,7 @@ def finish_route(routes: np.ndarray, route: int, count: int) -> None:
 def place_vehicle(start: Any, node: int, ready: int, leave: int) -> None:
     """Make a record the first of a route, for an empty vehicle."""
     start.stop, start.node, start.load, start.latest = NONE, node, 0, NEVER
-    start.time, start.ready, start.leave = ready, ready, leave
+    start.time, start.ready, start.leave, start.idle = ready, ready, leave, 0
 
 
 @hot
@@ -88,8 +92,9 @@ def schedule(
 ) -> bool:
     """Write the route on which the vehicle serves `stops[:count]` in order; say if it is feasible.
 
-    Feasible means within seats and every rider's limits. The stops must hold the drop-off of each
-    rider on board, and each pick-up before its drop-off.
+    Feasible means within seats, wheelchair places and every rider's limits, and with time for the
+    break and the way to the depot. The stops must hold the drop-off of each rider on board, and
+    each pick-up before its drop-off.
     """
     requests, fleet, rules = world.requests, world.fleet, world.rules
     capacity = fleet.capacity[vehicle]
@@ -117,11 +122,14 @@ def schedule(
             here.latest = requests.latest_pickup[request]
             here.load, here.delay = before.load + seats, 0
         here.stop, here.node, here.time = stop, node, time
-        here.ready = time + rules.dwell_per_rider * requests.passengers[request]
+        here.ready = time + requests.needs[request].dwell
         here.leave = here.ready + rules.dwell_per_stop
         feasible &= time <= here.latest and here.load <= capacity
+    if not rules.is_plain:  # so far these times are a lower bound
+        feasible = feasible and has_places(world, vehicle, routes, route, count)
+        feasible = feasible and place_break(world, vehicle, routes, route, count)[1]
     finish_route(routes, route, count)
-    if feasible and rules.limits_rides:
+    if feasible and rules.limits_rides and rules.is_plain:
         return keeps_ride_limits(requests.max_ride, routes, route, route, 0, route, 0)
     return feasible
 

@@ -11,6 +11,7 @@ from fleetstudy.model.state import (
     Requests,
     World,
     dropoff_of,
+    fits,
     is_dropoff,
     node_of,
     pickup_of,
@@ -110,7 +111,7 @@ def describe_stop(world: World, vehicle: int, ask: Ask, stop: int, visit: Any) -
         seats_taken(requests, request, world.fleet.capacity[vehicle]),
     )
     visit.stop, visit.node, visit.max_ride = stop, node_of(requests, stop), NEVER
-    visit.dwell = world.rules.dwell_per_rider * requests.passengers[request]
+    visit.dwell = requests.needs[request].dwell
     visit.boards = -seats if is_dropoff(stop) else seats
     if not is_dropoff(stop):
         visit.latest = ask.latest_pickup if is_new else requests.latest_pickup[request]
@@ -172,7 +173,7 @@ def may_take(world: World, vehicle: int, ask: Ask, most_stops: int) -> bool:
     return (
         least_time_to(world.times, fleet.node[vehicle], origin) <= spare
         and fleet.stop_count[vehicle] + 2 <= min(most_stops, fleet.stops.shape[1])
-        and world.requests.passengers[ask.request] <= fleet.capacity[vehicle]
+        and fits(world, ask.request, vehicle)
         and travel_time_to(world.times, fleet.node[vehicle], origin) <= spare
     )
 

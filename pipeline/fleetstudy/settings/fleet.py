@@ -16,6 +16,7 @@ class VehicleType(Section):
 
     count: int = Field(ge=0, le=MAX_FLEET)
     capacity: int = Field(ge=1, le=MAX_SEATS)
+    wheelchair_places: int | None = Field(default=None, ge=0, le=MAX_SEATS)
     shift_start_hour: Hour = Field(default=0.0, ge=0, lt=24)
     shift_end_hour: Hour | None = Field(default=None, ge=0, le=48)
 
@@ -40,8 +41,15 @@ class VehicleColumns(Section):
     start_node: str | None = None
     start_lat: str | None = None
     start_lon: str | None = None
+    end_node: str | None = None
+    end_lat: str | None = None
+    end_lon: str | None = None
+    wheelchair_places: str | None = None
     shift_start: str | None = None
     shift_end: str | None = None
+    break_start: str | None = None
+    break_end: str | None = None
+    break_min: str | None = None
 
 
 class FleetSettings(Section):
@@ -52,6 +60,8 @@ class FleetSettings(Section):
     types: dict[str, VehicleType] | None
     file: str | None
     placement: Literal["demand", "uniform", "first_requests"]
+    wheelchair_places: int = Field(default=0, ge=0, le=MAX_SEATS)
+    depot: str | None = Field(default=None, min_length=1)
     columns: VehicleColumns = VehicleColumns()
     ignore_columns: list[str] = []
     dotted_times: Literal["clock", "hours"] | None = None

@@ -3,15 +3,19 @@
 from fleetstudy.demand.operating_days import select_days
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.fleet.roster import Roster
 from fleetstudy.model.dispatcher import Dispatcher, exports_graphs
 from fleetstudy.model.rebalancer import Rebalancer
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.simulation.features import features_of, refuse_features
 from fleetstudy.simulation.loading import load_method
 
 MAX_CONTINUOUS_DAYS = 300  # the clock must stay below NEVER
 
 
-def check_scenario(settings: Settings, trips: PreparedTrips | None = None) -> None:
+def check_scenario(
+    settings: Settings, trips: PreparedTrips | None = None, roster: Roster | None = None
+) -> None:
     """Raise `FleetstudyError` for bad method options or refused settings."""
     dispatcher, _ = load_method(settings, "dispatch", Dispatcher)
     load_method(settings, "rebalance", Rebalancer)
@@ -26,6 +30,8 @@ def check_scenario(settings: Settings, trips: PreparedTrips | None = None) -> No
             f"export_graphs_s={settings.export_graphs_s} must lie within the simulated hours: "
             f"give seconds after midnight from {first:g} to {last:g}."
         )
+    if trips and roster is not None:
+        refuse_features(settings, dispatcher, features_of(settings, trips, roster))
     if trips and settings.carry_over:
         days = len(select_days(trips, settings.demand))
         if days > MAX_CONTINUOUS_DAYS:

@@ -10,6 +10,7 @@ import numpy as np
 
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.select import days_to_learn_from, select_requests
+from fleetstudy.fleet.depots import node_indices
 from fleetstudy.fleet.roster import Roster
 from fleetstudy.fleet.vehicles import roster_of
 from fleetstudy.model.dispatcher import Dispatcher
@@ -18,7 +19,9 @@ from fleetstudy.model.rebalancer import Rebalancer
 from fleetstudy.network.many_pairs import direct_rides
 from fleetstudy.network.prepared import Network
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.simulation.bookings import with_departures
 from fleetstudy.simulation.duty import Duty, day_shifts
+from fleetstudy.simulation.features import features_of
 from fleetstudy.simulation.ledger import Ledger
 from fleetstudy.simulation.loading import load_method
 from fleetstudy.simulation.operation import Operation
@@ -26,7 +29,7 @@ from fleetstudy.simulation.placement import place_fleet
 from fleetstudy.simulation.records import Recorder, Sink
 from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.simulation.window import Window
-from fleetstudy.units import HOUR, TICKS_PER_S, ticks
+from fleetstudy.units import HOUR, NEVER, TICKS_PER_S, ticks
 
 _PLACEMENT, _CANCELLATION = 1001, 1002  # purposes of random draws
 
@@ -73,14 +76,15 @@ class _Period:
         self._progress = progress
         self._timetable = Timetable(settings.demand, days)
         self._recorder = Recorder(sink, network.node_ids, self._timetable)
-        self._roster = roster
+        self._roster, self._end_nodes = roster, node_indices(roster, network, "end")
+        self._method = load_method(settings, "dispatch", Dispatcher)[0]
         self._start, self._end = self._timetable.opens[0], self._timetable.closes[-1]
         self._made = self._refused = 0
 
     def run(self) -> None:
         operation = self._start_operation()
         for index in range(len(self._days)):
-            self._recorder.vehicles(self._roster, operation.fleet.node, index)
+            self._recorder.vehicles(self._roster, operation.fleet.node, self._end_nodes, index)
             self._recorder.shifts(day_shifts(self._roster, self._timetable, index), index)
             self._run_day(operation, index)
             unfinished = operation.end_day()
@@ -90,10 +94,20 @@ class _Period:
     def _start_operation(self) -> Operation:
         settings, network, roster = self._settings, self._network, self._roster
         ledger, random = self._ledger(0), self._context(0).random(_PLACEMENT)
-        placement = settings.fleet.placement
-        fleet = place_fleet(placement, roster, network, ledger.origin, self._start, random)
-        duty = Duty(roster, self._timetable)
-        return Operation(settings, network, self._timetable, duty, fleet, ledger, self._recorder)
+        origins = ledger.origin[np.argsort(ledger.request_id)]
+        fleet = place_fleet(
+            settings.fleet.placement,
+            roster,
+            network,
+            origins,
+            self._start,
+            random,
+            self._method.longest_plan,
+        )
+        timetable, recorder = self._timetable, self._recorder
+        duty = Duty(roster, timetable, self._end_nodes)
+        is_plain = not features_of(settings, self._trips, roster)
+        return Operation(settings, network, timetable, duty, fleet, ledger, recorder, is_plain)
 
     def _context(self, index: int) -> Context:
         settings, day, midnight = (
@@ -105,13 +119,27 @@ class _Period:
         return Context(settings, self._network, day, midnight, others)
 
     def _ledger(self, index: int) -> Ledger:
-        settings, timetable = self._settings, self._timetable
+        settings, service, timetable = self._settings, self._settings.service, self._timetable
         midnight, warm_up = (
             timetable.midnights[index],
             timetable.starts[index] - timetable.opens[index],
         )
         wanted = settings.demand.model_copy(update={"warm_up_s": warm_up / TICKS_PER_S})
         demand = select_requests(self._trips, self._days[index], wanted, settings.seed)
+        demand = with_departures(
+            demand,
+            lambda rides: self._direct_rides(rides, midnight)[0] / TICKS_PER_S,
+            service,
+            (timetable.opens[index] - midnight) / TICKS_PER_S,
+        )
+        direct, direct_m = self._direct_rides(demand, midnight)
+        random = self._context(index).random(_CANCELLATION)
+        ledger = Ledger.open(demand, direct, direct_m, service, index, midnight, random)
+        horizon = NEVER if self._method.plans_ahead else ticks(service.booking_horizon_s)
+        return ledger.as_known(timetable.opens[index], horizon)
+
+    def _direct_rides(self, demand: pd.DataFrame, midnight: int) -> tuple[np.ndarray, np.ndarray]:
+        """Ticks and metres, in the traffic of each request's time."""
         origins, destinations = (
             np.array(demand[end], np.int32) for end in ("origin", "destination")
         )
@@ -120,10 +148,10 @@ class _Period:
         for hour in np.unique(hours):
             rows = np.flatnonzero(hours == hour)
             rows = rows[np.argsort(destinations[rows])]  # one destination reads one row of times
-            roads = self._network.roads(timetable.traffic(self._network, midnight + hour * HOUR))
+            traffic = self._timetable.traffic(self._network, midnight + hour * HOUR)
+            roads = self._network.roads(traffic)
             direct[rows], direct_m[rows] = direct_rides(*roads, origins[rows], destinations[rows])
-        random = self._context(index).random(_CANCELLATION)
-        return Ledger.open(demand, direct, direct_m, settings.service, index, midnight, random)
+        return direct, direct_m
 
     def _run_day(self, operation: Operation, index: int) -> None:
         settings, context = self._settings, self._context(index)

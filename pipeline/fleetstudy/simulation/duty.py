@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fleetstudy.fleet.roster import Roster, joined
+from fleetstudy.fleet.roster import BREAK_TIMES, Roster, joined, later_by
 from fleetstudy.model.state import NONE, Fleet
 from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.units import NEVER
@@ -19,31 +19,47 @@ def day_shifts(roster: Roster, timetable: Timetable, index: int) -> pd.DataFrame
 class Duty:
     """A vehicle without any shift in the run has one that is over at tick 0."""
 
-    def __init__(self, roster: Roster, timetable: Timetable) -> None:
-        days = []
-        for index, midnight in enumerate(timetable.midnights):
-            own = day_shifts(roster, timetable, index)
-            end = (own["end"] + midnight).clip(upper=NEVER)
-            days.append(own.assign(start=own["start"] + midnight, end=end))
+    def __init__(self, roster: Roster, timetable: Timetable, end_nodes: np.ndarray) -> None:
+        days = [
+            later_by(day_shifts(roster, timetable, index), midnight)
+            for index, midnight in enumerate(timetable.midnights)
+        ]
         spells = joined(pd.concat(days))
-        self._starts, self._ends = (spells[time].to_numpy(np.int32) for time in ("start", "end"))
+        spells.loc[spells["break_latest"] < timetable.opens[0], "break_length"] = 0
+        self._spells = {name: spells[name].to_numpy(np.int32) for name in spells}
         bounds = np.searchsorted(spells["vehicle"], np.arange(len(roster) + 1))
         self._next, self._last = bounds[:-1].copy(), bounds[1:]
+        self.end_nodes = end_nodes
         self.shift_start = np.zeros(len(roster), np.int32)
         self._due = 0  # no shift ends sooner that has another after it
 
-    def take_next_shifts(self, fleet: Fleet, now: int) -> None:
-        """Give its next shift to each vehicle that has finished its last, and its plan."""
+    def take_next_shifts(self, fleet: Fleet, now: int) -> np.ndarray:
+        """Give its next shift to each vehicle that has finished its last. Returns them."""
+        changed = [np.empty(0, np.int64)]
         while now >= self._due:
             has_next = self._next < self._last
-            vehicles = np.flatnonzero(has_next & (fleet.shift_end <= now) & (fleet.stop_count == 0))
+            is_done = (fleet.stop_count == 0) & ~is_away(fleet) & (fleet.duty["break_length"] == 0)
+            vehicles = np.flatnonzero(has_next & (fleet.shift_end <= now) & is_done)
             if not len(vehicles):
                 self._due = fleet.shift_end[has_next].min(initial=NEVER)
-                return
-            spells = self._next[vehicles]
-            self._next[vehicles] += 1
-            self.shift_start[vehicles] = self._starts[spells]
-            fleet.shift_end[vehicles] = self._ends[spells]
-            fleet.rebalance_target[vehicles] = NONE
-            for times in (fleet.ready, fleet.leave):
-                times[vehicles] = np.maximum(times[vehicles], self._starts[spells])
+                break
+            self._begin(fleet, vehicles)
+            changed.append(vehicles)
+        return np.concatenate(changed)
+
+    def _begin(self, fleet: Fleet, vehicles: np.ndarray) -> None:
+        spell = {name: values[self._next[vehicles]] for name, values in self._spells.items()}
+        self._next[vehicles] += 1
+        self.shift_start[vehicles], fleet.shift_end[vehicles] = spell["start"], spell["end"]
+        fleet.rebalance_target[vehicles] = NONE
+        for times in (fleet.ready, fleet.leave):
+            times[vehicles] = np.maximum(times[vehicles], spell["start"])
+        duty = {name: spell[name] for name in BREAK_TIMES}
+        duty |= {"end_node": self.end_nodes[vehicles], "due_back": spell["end"]}
+        for name, values in (duty | {"break_node": fleet.node[vehicles]}).items():
+            fleet.duty[name][vehicles] = values
+
+
+def is_away(fleet: Fleet) -> np.ndarray:
+    """The vehicles that have yet to reach their depot."""
+    return (fleet.duty["end_node"] != NONE) & (fleet.duty["end_node"] != fleet.node)

@@ -1,21 +1,46 @@
 """Everything known of each request, from its making to its record."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from fleetstudy.model.state import NONE, Requests
+from fleetstudy.model.state import NEEDS, NONE, Requests
+from fleetstudy.schema import OUTCOMES
 from fleetstudy.settings.service import ServiceSettings
+from fleetstudy.simulation.bookings import known_from
 from fleetstudy.simulation.promises import Promises
-from fleetstudy.units import NEVER, TICKS_PER_S
+from fleetstudy.units import NEVER, TICKS_PER_S, ticks
 
 
 def to_ticks(seconds: np.ndarray) -> np.ndarray:
     """Rounded down, so that no limit is ever exceeded; NaN becomes NEVER."""
     whole = np.floor(np.asarray(seconds, float) * TICKS_PER_S + 1e-6)
     return np.where(np.isnan(whole), NEVER, np.minimum(whole, NEVER)).astype(np.int32)
+
+
+def _optional(demand: pd.DataFrame, name: str, default: Any, dtype: type) -> np.ndarray:
+    return np.array(demand[name], dtype) if name in demand else np.full(len(demand), default, dtype)
+
+
+def _needs(
+    demand: pd.DataFrame, service: ServiceSettings, passengers: np.ndarray, time: np.ndarray
+) -> np.ndarray:
+    needs, wheelchairs = np.zeros(len(demand), NEEDS), _optional(demand, "wheelchairs", 0, np.int32)
+    needs["seats"] = passengers + wheelchairs * ((service.wheelchair_seats or 0) - 1)
+    needs["places"] = 0 if service.wheelchair_seats else wheelchairs
+    usual = ticks(service.dwell_per_rider_s) * passengers
+    usual += ticks(service.dwell_per_wheelchair_s) * wheelchairs
+    own, not_before = (
+        to_ticks(_optional(demand, name, np.nan, float))
+        for name in ("dwell_s", "earliest_dropoff_s")
+    )
+    needs["dwell"] = np.where(own == NEVER, usual, own)
+    needs["earliest_dropoff"] = np.where(not_before == NEVER, 0, time + not_before)
+    needs["is_booked"] = ~np.isnan(_optional(demand, "booked_s", np.nan, float))
+    return needs
 
 
 @dataclass
@@ -41,6 +66,11 @@ class Ledger:
     cancelled: np.ndarray
     cause: np.ndarray  # of getting no vehicle at first: an index of refusals.CAUSES
     dropoff_time: np.ndarray
+    wheelchairs: np.ndarray
+    booked: np.ndarray  # when; NEVER for a ride on demand
+    arrive_by: np.ndarray
+    known: np.ndarray  # from when the dispatcher may see it
+    barred: np.ndarray  # the index of its outcome if it is outside the service, else NONE
 
     @classmethod
     def open(
@@ -73,28 +103,37 @@ class Ledger:
             by_detour = to_ticks((1 + service.max_detour) * direct / TICKS_PER_S)
             max_ride = np.where(max_ride == NEVER, by_detour, max_ride)
         patience = (random.random(count) * max_wait).astype(np.int32)
+        wheelchairs = _optional(demand, "wheelchairs", 0, np.int32)
+        passengers = np.maximum(column("passengers"), wheelchairs)
+        walk_to, walk_from = (
+            to_ticks(_optional(demand, name, 0, float)) for name in ("walk_to_s", "walk_from_s")
+        )
+        booked = to_ticks(_optional(demand, "booked_s", np.nan, float))
+        barred = filled(NONE, np.int8)
+        if "barred" in demand:
+            barred[:] = pd.Index(OUTCOMES).get_indexer(demand["barred"])
+        cancels = (random.random(count) < service.cancel_share) & (barred == NONE)
         requests = Requests(
-            origin=column("origin"),
-            destination=column("destination"),
-            passengers=column("passengers"),
+            origin=column("pickup_node" if "pickup_node" in demand else "origin"),
+            destination=column("dropoff_node" if "dropoff_node" in demand else "destination"),
+            passengers=passengers,
             exclusive=column("exclusive", bool),
             request_time=time,
             direct=direct,
-            earliest_pickup=time.copy(),
+            earliest_pickup=time + walk_to,
             latest_pickup=time + max_wait,
-            latest_dropoff=time + direct + max_delay,
+            latest_dropoff=time + direct + max_delay - walk_from,
             max_ride=max_ride.copy(),
             vehicle=filled(NONE),
             pickup_time=filled(NONE),
+            needs=_needs(demand, service, passengers, time),
         )
         return cls(
             requests=requests,
             promises=Promises(filled(False, bool), filled(NONE), filled(NONE)),
             day=filled(day),
             request_id=column("request_id", np.int64),
-            source_id=column("source_id", object)
-            if "source_id" in demand
-            else np.full(count, None),
+            source_id=_optional(demand, "source_id", None, object),
             origin=column("origin"),
             destination=column("destination"),
             direct_m=direct_m,
@@ -102,29 +141,45 @@ class Ledger:
             max_delay=max_delay,
             max_ride=max_ride,
             relaxation=filled(1, float),
-            walk_m=filled(0, float),
-            walk_to=filled(0),
-            walk_from=filled(0),
-            gives_up=np.where(random.random(count) < service.cancel_share, time + patience, NEVER),
+            walk_m=_optional(demand, "walk_m", 0, float),
+            walk_to=walk_to,
+            walk_from=walk_from,
+            gives_up=np.where(cancels, time + patience, NEVER),
             cancelled=filled(False, bool),
             cause=filled(0, np.int8),
             dropoff_time=filled(NONE),
+            wheelchairs=wheelchairs,
+            booked=np.where(booked == NEVER, NEVER, booked + np.int32(midnight)),
+            arrive_by=_optional(demand, "arrive_by", False, bool),
+            known=time,
+            barred=barred,
         )
 
     def __len__(self) -> int:
         return len(self.day)
 
-    def after(self, earlier: "Ledger", rows: np.ndarray) -> Self:
-        """These requests, behind some unfinished ones of the day before."""
+    def _rebuilt(self, make: Callable[..., np.ndarray], *others: "Ledger") -> Self:
+        """With `make(own array, the others' arrays)` in place of each."""
 
-        def joined(old: np.ndarray | tuple, new: np.ndarray | tuple) -> np.ndarray | tuple:
-            if isinstance(new, tuple):
-                return type(new)(*map(joined, old, new))
-            return np.concatenate([np.asarray(old)[rows], new])
+        def part(own: Any, *theirs: Any) -> Any:
+            if isinstance(own, tuple):
+                return type(own)(*map(make, own, *theirs))
+            return make(own, *theirs)
 
         names = [field.name for field in fields(self)]
-        parts = {name: joined(getattr(earlier, name), getattr(self, name)) for name in names}
-        return type(self)(**parts)  # type: ignore[arg-type]
+        return type(self)(**{n: part(*(getattr(one, n) for one in (self, *others))) for n in names})
+
+    def as_known(self, opens: int, horizon: int) -> Self:
+        """In the order in which the dispatcher learns of the requests."""
+        self.known = known_from(self.requests.request_time, self.booked, opens, horizon)
+        if (np.diff(self.known) >= 0).all():
+            return self
+        order = np.lexsort((self.requests.request_time, self.known))
+        return self._rebuilt(lambda own: own[order])
+
+    def after(self, earlier: "Ledger", rows: np.ndarray) -> Self:
+        """These requests, behind some unfinished ones of the day before."""
+        return self._rebuilt(lambda own, old: np.concatenate([old[rows], own]), earlier)
 
     def relax(self, request: int, factor: float) -> None:
         requests = self.requests

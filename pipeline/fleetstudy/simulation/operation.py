@@ -10,10 +10,11 @@ from fleetstudy.model.state import NONE, Fleet, Rules, World
 from fleetstudy.network.prepared import Network
 from fleetstudy.schema import MAX_OCCUPANCY_COLUMN
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.simulation.duty import Duty
+from fleetstudy.simulation.driving import BREAK, LEG, Log, end_all_legs
+from fleetstudy.simulation.duty import Duty, is_away
 from fleetstudy.simulation.ledger import Ledger
-from fleetstudy.simulation.movement import LEG, Log, advance, end_all_legs
-from fleetstudy.simulation.promises import ACCEPTED, FAULTS, adopt_plans, excuse_traffic
+from fleetstudy.simulation.movement import advance
+from fleetstudy.simulation.promises import ACCEPTED, FAULTS, adopt_plans, retime_plans
 from fleetstudy.simulation.records import Recorder
 from fleetstudy.simulation.refusals import note_causes
 from fleetstudy.simulation.timetable import Timetable
@@ -35,12 +36,12 @@ class Operation:
         fleet: Fleet,
         ledger: Ledger,
         recorder: Recorder,
+        is_plain: bool,
     ) -> None:
         self._settings, self._network, self._timetable = settings, network, timetable
-        self._duty, self._recorder = duty, recorder
+        self._duty, self._recorder, self._is_plain = duty, recorder, is_plain
         self.fleet, self.day = fleet, 0
         self.now = timetable.opens[0]
-        duty.take_next_shifts(fleet, self.now)
         self._traffic = self._traffic_now()
         self._times, self._streets = network.roads(self._traffic)
         driving = np.zeros(len(fleet.node), LEG)
@@ -51,19 +52,34 @@ class Operation:
             legs=np.empty(_LEGS_AT_ONCE + len(fleet.node), LEG),
             leg_count=np.zeros(1, np.int64),
             dropoff_time=ledger.dropoff_time,
+            breaks=np.full(len(fleet.node), NONE, BREAK),
         )
+        self._breaks = [np.empty(0, BREAK)]
         self.open = np.empty(0, np.int32)
         self.seen = 0  # requests before this index have been made
         self._use(ledger)
+        self._take_next_shifts()
+
+    def _take_next_shifts(self) -> None:
+        vehicles = self._duty.take_next_shifts(self.fleet, self.now)
+        if self._is_plain or not len(vehicles):
+            return
+        late = retime_plans(self.world, vehicles)
+        if late != NONE and self.now == self._timetable.opens[0]:
+            raise FleetstudyError(
+                f"Vehicle {late + 1} cannot get from its start to its end by the end of its shift, "
+                "break included. Lengthen the shift, or start it at the end node."
+            )
 
     def _use(self, ledger: Ledger) -> None:
         service = self._settings.service
         limits_rides = bool((ledger.max_ride < NEVER).any())
         dwell = ticks(service.dwell_per_stop_s), ticks(service.dwell_per_rider_s)
         self.ledger = ledger
-        self.world = World(self._times, ledger.requests, self.fleet, Rules(*dwell, limits_rides))
+        rules = Rules(*dwell, limits_rides, self._is_plain)
+        self.world = World(self._times, ledger.requests, self.fleet, rules)
         self._log = self._log._replace(dropoff_time=ledger.dropoff_time)
-        self.seen_at = ledger.requests.request_time + ticks(self._settings.decision_lag_s)
+        self.seen_at = ledger.known + ticks(self._settings.decision_lag_s)
         cancelling = np.flatnonzero((ledger.gives_up < NEVER) & ~ledger.cancelled)
         # Latest first, so that the next to give up is popped from the end.
         self._cancelling = cancelling[np.argsort(-ledger.gives_up[cancelling])].tolist()
@@ -80,26 +96,33 @@ class Operation:
             next_hour = (self.now // HOUR + 1) * HOUR
             giving_up = self.ledger.gives_up[self._cancelling[-1]] if self._cancelling else NEVER
             closing = self._timetable.next_closing(self.now)
+            is_closed = not self._timetable.is_open(self.now)
             self.now = max(self.now, min(time, next_hour, closing, int(giving_up)))
-            resume = 0
-            while (resume := advance(self.world, self._streets, self._log, resume, self.now)) < len(
-                self.fleet.node
-            ):
-                self._write_legs()
+            self._advance(is_closed)
             if self.now == closing:
                 self.fleet.rebalance_target[:] = NONE
             if self.now == next_hour and self._traffic_now() != self._traffic:
                 self._change_traffic()
             if self.now >= giving_up:
                 self._cancel(self._cancelling.pop())
-        self._duty.take_next_shifts(self.fleet, self.now)
+        self._take_next_shifts()
+
+    def _advance(self, is_closed: bool) -> None:
+        log, size = self._log, len(self.fleet.node)
+        resume = advance(self.world, self._streets, log, 0, self.now, is_closed)
+        while resume < size:
+            self._write_legs()
+            resume = advance(self.world, self._streets, log, resume, self.now, is_closed)
+        if not self._is_plain and (taken := log.breaks["vehicle"] != NONE).any():
+            self._breaks.append(log.breaks[taken])
+            log.breaks["vehicle"] = NONE
 
     def _change_traffic(self) -> None:
         self._end_legs()
         self._traffic = self._traffic_now()
         self._times, self._streets = self._network.roads(self._traffic)
         self.world = self.world._replace(times=self._times)
-        excuse_traffic(self.world)
+        retime_plans(self.world, np.arange(len(self.fleet.node)))
 
     def _cancel(self, request: int) -> None:
         ledger, fleet = self.ledger, self.fleet
@@ -113,11 +136,13 @@ class Operation:
             kept = plan[plan >> 1 != request]
             fleet.stops[vehicle, : len(kept)], fleet.stop_count[vehicle] = kept, len(kept)
             ledger.requests.vehicle[request] = NONE
+            if not self._is_plain:
+                retime_plans(self.world, np.array([vehicle], np.int64))
 
     def admit(self, end: int) -> np.ndarray:
         """Open the requests before index `end`, and return those that still want a ride."""
         new = np.arange(self.seen, end, dtype=np.int32)
-        new = new[~self.ledger.cancelled[new]]
+        new = new[~self.ledger.cancelled[new] & (self.ledger.barred[new] == NONE)]
         self.ledger.promises.is_open[new] = True
         self.open, self.seen = np.concatenate([self.open, new]), end
         return new
@@ -196,7 +221,9 @@ class Operation:
 
     def is_finished(self) -> bool:
         made_all = self.seen == len(self.ledger)
-        return made_all and not len(self.open) and not self.fleet.stop_count.any()
+        if not made_all or len(self.open) or self.fleet.stop_count.any():
+            return False
+        return not (is_away(self.fleet) & (self._duty.shift_start <= self.now)).any()
 
     def _write_legs(self) -> None:
         self._recorder.legs(self._log.legs[: self._log.leg_count[0]], self.day)
@@ -212,14 +239,17 @@ class Operation:
         self._write_legs()
         unfinished = self.ledger.promises.is_open & (self.ledger.dropoff_time == NONE)
         unfinished[self.seen :] = True
-        largest = int(self.fleet.capacity.max(initial=0))
-        self._recorder.requests(self.ledger, np.flatnonzero(~unfinished), largest)
+        self._recorder.requests(self.ledger, np.flatnonzero(~unfinished), self.fleet)
+        self._recorder.breaks(np.concatenate(self._breaks), self.day)
+        del self._breaks[1:]
         return np.flatnonzero(unfinished)
 
     def start_next_day(self, ledger: Ledger, unfinished: np.ndarray) -> None:
         """Go on with the next day's requests, behind the unfinished ones, which are renumbered."""
         stops = self.fleet.stops
         stops[:] = 2 * np.searchsorted(unfinished, stops >> 1) + (stops & 1)
+        before = self.fleet.duty["break_before"]  # a pick-up
+        before[before != NONE] = 2 * np.searchsorted(unfinished, before[before != NONE] >> 1)
         stops[np.arange(stops.shape[1]) >= self.fleet.stop_count[:, None]] = 0
         self.open = np.searchsorted(unfinished, self.open).astype(np.int32)
         self.seen = int(np.searchsorted(unfinished, self.seen))

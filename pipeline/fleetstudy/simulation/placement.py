@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from fleetstudy.fleet.depots import NO_NODE, node_indices
 from fleetstudy.fleet.roster import Roster
-from fleetstudy.fleet.start_nodes import NO_NODE, start_indices
-from fleetstudy.model.state import NONE, Fleet, plan_length_limit
+from fleetstudy.model.state import DUTY, NONE, Fleet, plan_length_limit
 from fleetstudy.network.prepared import Network
 
 
@@ -15,6 +15,7 @@ def place_fleet(
     origins: np.ndarray,
     start: int,
     random: np.random.Generator,
+    longest_plan: int | None = None,
 ) -> Fleet:
     """Empty vehicles at their start nodes, not yet on duty. `origins` are the day's, by time."""
     size = len(roster)
@@ -24,15 +25,19 @@ def place_fleet(
         origins = origins[: max(size, 1)]
     # Drawn one by one, so that a larger fleet starts as the smaller one does, plus some.
     drawn = origins[(random.random(size) * len(origins)).astype(int)]
-    given = start_indices(roster, network)
+    given = node_indices(roster, network, "start")
     capacity = np.array(roster.vehicles["capacity"], np.int32)
+    plan_length = longest_plan or plan_length_limit(int(capacity.max(initial=1)))
+    duty = np.zeros(size, DUTY)
+    duty["places"], duty["end_node"] = roster.vehicles["wheelchair_places"], NONE
     return Fleet(
         node=np.where(given == NO_NODE, drawn, given).astype(np.int32),
         ready=np.full(size, start, np.int32),
         leave=np.full(size, start, np.int32),
         capacity=capacity,
         shift_end=np.zeros(size, np.int32),
-        stops=np.zeros((size, plan_length_limit(int(capacity.max(initial=1)))), np.int32),
+        stops=np.zeros((size, plan_length), np.int32),
         stop_count=np.zeros(size, np.int32),
         rebalance_target=np.full(size, NONE, np.int32),
+        duty=duty,
     )

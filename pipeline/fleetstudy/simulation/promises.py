@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetstudy.compiled import inlined, kernel
+from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.model.state import NONE, World, is_dropoff, request_of
 from fleetstudy.routing.route import STOP, schedule
+from fleetstudy.routing.timing import Break, allow_from_earliest, drive_through, place_break
 
 ACCEPTED, MALFORMED, NOT_OPEN, INFEASIBLE, DROPPED = range(5)
 FAULTS = {
     MALFORMED: "must drop off each rider on board once, and each other rider after one pick-up",
     NOT_OPEN: "picks up a request that is not open, or that another vehicle's plan holds",
-    INFEASIBLE: "breaks the seats, the shift, or a rider's limits or promised pick-up time",
+    INFEASIBLE: "breaks the seats, the shift with its break and depot, or a rider's limits or promised pick-up time",
     DROPPED: "drops a rider who was promised a pick-up",
 }
 
@@ -57,6 +58,18 @@ def _is_well_formed(world: World, vehicle: int, stops: np.ndarray) -> bool:
     return True
 
 
+@hot
+def _settle_times(world: World, vehicle: int, routes: np.ndarray, route: int, count: int) -> None:
+    """Tell movement when a feasible route has its pick-ups, and where its break."""
+    rest, duty = place_break(world, vehicle, routes, route, count)[0], world.fleet.duty[vehicle]
+    if rest.gap != NONE:
+        duty.break_node = rest.node
+        duty.break_before = routes[route + rest.gap + 1].stop if rest.gap < count else NONE
+    for index in range(route + 1, route + count + 1):
+        if not is_dropoff(routes[index].stop):
+            world.requests.needs[request_of(routes[index].stop)].board = routes[index].time
+
+
 @kernel
 def adopt_plans(
     world: World,
@@ -88,6 +101,8 @@ def adopt_plans(
     for index, vehicle in enumerate(vehicles):
         route = first_stop[index] + index
         fleet.stop_count[vehicle], fleet.rebalance_target[vehicle] = routes[route].remaining, NONE
+        if not world.rules.is_plain:
+            _settle_times(world, vehicle, routes, route, routes[route].remaining)
         for position in range(routes[route].remaining):
             here = routes[route + position + 1]
             fleet.stops[vehicle, position] = here.stop
@@ -98,7 +113,8 @@ def adopt_plans(
             if requests.vehicle[request] != NONE or not promises.is_open[request]:
                 return NOT_OPEN, vehicle
             requests.vehicle[request] = vehicle
-            requests.latest_pickup[request] = min(here.latest, here.time + promise_slack)
+            if not requests.needs[request].is_booked:
+                requests.latest_pickup[request] = min(here.latest, here.time + promise_slack)
             if promises.assigned_time[request] == NONE:
                 promises.assigned_time[request], promises.planned_pickup[request] = now, here.time
     for index in range(release_count):
@@ -107,23 +123,55 @@ def adopt_plans(
     return ACCEPTED, NONE
 
 
-@kernel
-def excuse_traffic(world: World) -> None:
-    """After travel times change, move each deadline that its plan misses to the plan's time.
+@inlined
+def _excuse_duty(world: World, vehicle: int, route: np.ndarray, count: int) -> None:
+    """Time a late route with its break and pick-ups as planned, and let its duty follow."""
+    duty, gap = world.fleet.duty[vehicle], count
+    allow_from_earliest(world, route, 0, count)
+    for position in range(1, count + 1):
+        here = route[position]
+        if not is_dropoff(here.stop):
+            here.slack = max(here.slack, world.requests.needs[request_of(here.stop)].board)
+        if here.stop == duty.break_before:
+            gap = position - 1
+    rest = Break(int64(gap if duty.break_length else NONE), int64(duty.break_node))
+    timing = drive_through(world, vehicle, route, 0, count, rest)
+    duty.break_latest = max(duty.break_latest, timing.break_start)
+    duty.due_back = max(duty.due_back, timing.back)
 
-    Nobody is dropped, and no later decision may make such a rider later still.
+
+@inlined
+def _excuse_riders(world: World, route: np.ndarray, count: int, boarding: np.ndarray) -> None:
+    requests = world.requests
+    for position in range(1, count + 1):
+        request, time = request_of(route[position].stop), route[position].time
+        if is_dropoff(route[position].stop):
+            ride = time - boarding[request]
+            requests.latest_dropoff[request] = max(requests.latest_dropoff[request], time)
+            requests.max_ride[request] = max(requests.max_ride[request], ride)
+        else:
+            boarding[request] = time
+            requests.latest_pickup[request] = max(requests.latest_pickup[request], time)
+
+
+@kernel
+def retime_plans(world: World, vehicles: np.ndarray) -> int:
+    """After traffic or a plan has changed, move each deadline that is missed to the plan's time.
+
+    Nobody is dropped, and no later decision may make such a rider later still. Returns a vehicle
+    that needed it, or NONE.
     """
-    requests, fleet = world.requests, world.fleet
+    fleet, late = world.fleet, int64(NONE)
     route = np.empty(fleet.stops.shape[1] + 1, STOP)
-    boarding = requests.pickup_time.copy()
-    for vehicle in range(len(fleet.node)):
-        schedule(world, vehicle, fleet.stops[vehicle], fleet.stop_count[vehicle], route, 0)
-        for position in range(1, fleet.stop_count[vehicle] + 1):
-            request, time = request_of(route[position].stop), route[position].time
-            if is_dropoff(route[position].stop):
-                ride = time - boarding[request]
-                requests.latest_dropoff[request] = max(requests.latest_dropoff[request], time)
-                requests.max_ride[request] = max(requests.max_ride[request], ride)
-            else:
-                boarding[request] = time
-                requests.latest_pickup[request] = max(requests.latest_pickup[request], time)
+    boarding = world.requests.pickup_time.copy()
+    for vehicle in vehicles:
+        stops, count = fleet.stops[vehicle], int64(fleet.stop_count[vehicle])
+        if not schedule(world, vehicle, stops, count, route, 0):
+            late = int64(vehicle)
+            if not world.rules.is_plain:
+                _excuse_duty(world, vehicle, route, count)
+            _excuse_riders(world, route, count, boarding)
+            schedule(world, vehicle, stops, count, route, 0)
+        if not world.rules.is_plain:
+            _settle_times(world, vehicle, route, 0, count)
+    return late

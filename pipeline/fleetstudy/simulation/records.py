@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetstudy.fleet.roster import Roster
-from fleetstudy.model.state import NONE
+from fleetstudy.model.state import NONE, Fleet
 from fleetstudy.schema import OUTCOMES, PURPOSES, record_schemas
 from fleetstudy.simulation.ledger import Ledger
 from fleetstudy.simulation.refusals import CAUSES
@@ -16,6 +16,11 @@ from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.units import NEVER, TICKS_PER_S
 
 _ROWS_AT_ONCE = 1 << 17
+_BREAK_COLUMNS = {
+    "break_earliest_s": "break_earliest",
+    "break_latest_s": "break_latest",
+    "break_s": "break_length",
+}
 
 
 class Sink(Protocol):
@@ -39,17 +44,25 @@ def _overrun(ledger: Ledger, rows: np.ndarray) -> np.ndarray:
     return np.maximum(np.max(overruns, axis=0), 0)
 
 
-def _outcomes(ledger: Ledger, rows: np.ndarray, largest_capacity: int) -> pa.Array:
+def _too_large(needs: np.ndarray, fleet: Fleet) -> np.ndarray:
+    too_large = np.full(len(needs), len(fleet.node) > 0)
+    for seats, places in np.unique([fleet.capacity, fleet.duty["places"]], axis=1).T:
+        too_large &= (needs["seats"] > seats) | (needs["places"] > places)
+    return too_large
+
+
+def _outcomes(ledger: Ledger, rows: np.ndarray, fleet: Fleet) -> pa.Array:
     had_vehicle = ledger.promises.assigned_time[rows] != NONE
     plain = {
         "served": ledger.dropoff_time[rows] != NONE,
         "cancelled": ledger.cancelled[rows] & had_vehicle,
-        "party_too_large": ledger.requests.passengers[rows] > (largest_capacity or NEVER),
+        "party_too_large": _too_large(ledger.requests.needs[rows], fleet),
         "gave_up": ledger.cancelled[rows],
     }
     codes = [OUTCOMES.index(outcome) for outcome in plain]
     otherwise = np.array([OUTCOMES.index(cause) for cause in CAUSES])[ledger.cause[rows]]
-    return pa.array(OUTCOMES).take(np.select(list(plain.values()), codes, otherwise))
+    outcomes, barred = np.select(list(plain.values()), codes, otherwise), ledger.barred[rows]
+    return pa.array(OUTCOMES).take(np.where(barred == NONE, outcomes, barred))
 
 
 class Recorder:
@@ -67,15 +80,16 @@ class Recorder:
         schema = self._schemas[table].remove(0)
         self._sink.write(table, pa.table({"day": self._days.take(day), **columns}, schema=schema))
 
-    def requests(self, ledger: Ledger, rows: np.ndarray, largest_capacity: int) -> None:
+    def requests(self, ledger: Ledger, rows: np.ndarray, fleet: Fleet) -> None:
         for start in range(0, max(len(rows), 1), _ROWS_AT_ONCE):
-            self._request_rows(ledger, rows[start : start + _ROWS_AT_ONCE], largest_capacity)
+            self._request_rows(ledger, rows[start : start + _ROWS_AT_ONCE], fleet)
 
-    def _request_rows(self, ledger: Ledger, rows: np.ndarray, largest_capacity: int) -> None:
+    def _request_rows(self, ledger: Ledger, rows: np.ndarray, fleet: Fleet) -> None:
         requests, promises, nodes = ledger.requests, ledger.promises, self._node_ids
         midnight = self._midnights[ledger.day[rows]]
         unserved = ledger.dropoff_time[rows] == NONE
         unassigned = promises.assigned_time[rows] == NONE
+        not_before = requests.needs["earliest_dropoff"][rows]
         columns = {
             "request_id": ledger.request_id[rows],
             "origin": nodes.take(ledger.origin[rows]),
@@ -87,7 +101,7 @@ class Recorder:
             "vehicle_id": pa.array(requests.vehicle[rows], mask=unserved),
             "pickup_s": _seconds(requests.pickup_time[rows], midnight, unserved),
             "dropoff_s": _seconds(ledger.dropoff_time[rows], midnight, unserved),
-            "outcome": _outcomes(ledger, rows, largest_capacity),
+            "outcome": _outcomes(ledger, rows, fleet),
             "assigned_s": _seconds(promises.assigned_time[rows], midnight, unassigned),
             "planned_pickup_s": _seconds(promises.planned_pickup[rows], midnight, unassigned),
             "max_wait_s": _seconds(ledger.max_wait[rows]),
@@ -104,6 +118,11 @@ class Recorder:
             "cancel_s": _seconds(ledger.gives_up[rows], midnight, ~ledger.cancelled[rows]),
             "warm_up": requests.request_time[rows] < self._starts[ledger.day[rows]],
             "source_id": pa.array(ledger.source_id[rows], pa.string(), from_pandas=True),
+            "booked_s": _seconds(ledger.booked[rows], midnight, ledger.booked[rows] == NEVER),
+            "arrive_by": ledger.arrive_by[rows],
+            "earliest_dropoff_s": _seconds(not_before, midnight, not_before == 0),
+            "wheelchairs": ledger.wheelchairs[rows],
+            "dwell_s": _seconds(requests.needs["dwell"][rows]),
         }
         self._write("requests", ledger.day[rows], columns)
 
@@ -125,7 +144,7 @@ class Recorder:
         del columns["scenario"], columns["day"]
         self._write("windows", np.full(len(rows), day), columns)
 
-    def vehicles(self, roster: Roster, nodes: np.ndarray, day: int) -> None:
+    def vehicles(self, roster: Roster, nodes: np.ndarray, ends: np.ndarray, day: int) -> None:
         vehicles, shifts = roster.vehicles, roster.shifts.groupby("vehicle")
         start, end = shifts["start"].min().to_numpy(), shifts["end"].max().to_numpy()
         if day:
@@ -138,17 +157,31 @@ class Recorder:
             "start_node": self._node_ids.take(nodes),
             "shift_start_s": _seconds(start),
             "shift_end_s": _seconds(end, 0, end == NEVER),
+            "wheelchair_places": vehicles["wheelchair_places"].to_numpy(np.int32),
+            "end_node": self._node_ids.take(pa.array(ends, mask=ends == NONE)),
         }
         self._write("vehicles", np.full(len(vehicles), day), columns)
 
     def shifts(self, spells: pd.DataFrame, day: int) -> None:
         start, end = spells["start"].to_numpy(), spells["end"].to_numpy()
+        without_break = spells["break_length"].to_numpy() == 0
         columns = {
             "vehicle_id": spells["vehicle"].to_numpy(np.int32),
             "start_s": _seconds(start),
             "end_s": _seconds(end, 0, end == NEVER),
         }
+        for column, name in _BREAK_COLUMNS.items():
+            columns[column] = _seconds(spells[name].to_numpy(), 0, without_break)
         self._write("shifts", np.full(len(spells), day), columns)
+
+    def breaks(self, breaks: np.ndarray, day: int) -> None:
+        columns = {
+            "vehicle_id": breaks["vehicle"].copy(),
+            "node": self._node_ids.take(breaks["node"].copy()),
+            "start_s": _seconds(breaks["start"], self._midnights[day]),
+            "end_s": _seconds(breaks["end"], self._midnights[day]),
+        }
+        self._write("breaks", np.full(len(breaks), day), columns)
 
     def graph(self, table: str, rows: pa.Table, day: int, time: int) -> None:
         count = len(rows)

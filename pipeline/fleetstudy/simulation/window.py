@@ -43,6 +43,8 @@ class Window:
         operation.admit(last)
         self.refused += operation.close_finished()
         new = np.arange(first, last, dtype=np.int32)
+        new = new[operation.ledger.barred[new] == NONE]
+        self.refused += last - first - len(new)
         view = operation.view(new, operation.open)
         row["new_requests"], row["open_requests"] = last - first, len(operation.open)
         if self._dispatcher.immediate:
@@ -59,9 +61,12 @@ class Window:
 
     def _answer_one_by_one(self, first: int, last: int) -> None:
         operation = self._operation
-        for request in range(first, last):
-            self._run_until(int(operation.seen_at[request]))
-            new = operation.admit(request + 1)
+        ends = np.arange(first, last) + 1
+        if self._dispatcher.plans_ahead and last > first:  # those seen at one tick go together
+            ends = ends[np.append(np.diff(operation.seen_at[first:last]) > 0, True)]
+        for end in ends.tolist():
+            self._run_until(int(operation.seen_at[end - 1]))
+            new = operation.admit(end)
             if len(new):
                 self._decide(self._dispatcher.dispatch, operation.view(new, new), new)
 

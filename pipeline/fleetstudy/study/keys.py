@@ -24,7 +24,8 @@ def record_settings(settings: Settings) -> dict[str, Any]:
     values = settings.model_dump(mode="json", exclude=_NOT_IN_RECORDS)
     values["network"] = {key: values["network"][key] for key in TRAFFIC_KEYS}
     values["service"]["max_delay_s"] = float(settings.service.delay_limit_s)
-    values["fleet"] = {"placement": settings.fleet.placement}  # the roster stands for the rest
+    # The roster stands for the rest.
+    values["fleet"] = {k: values["fleet"][k] for k in ("placement", "depot", "wheelchair_places")}
     del values["demand"]["days"], values["demand"]["calendar_days"]  # they chose days and hours
     return values
 

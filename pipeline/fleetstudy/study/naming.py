@@ -10,6 +10,7 @@ from typing import Any
 
 from fleetstudy.caching import content_key
 from fleetstudy.settings.base import Section
+from fleetstudy.settings.fleet import VehicleType
 from fleetstudy.settings.messages import dotted_items
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.keys import record_settings
@@ -74,11 +75,17 @@ def _fleet(settings: Settings, file_lacks_seats: bool) -> str:
     if fleet.types:
         kinds = "-".join(f"{kind.count}{name}" for name, kind in fleet.types.items())
         types = {  # 0 and 0.0 must give one name
-            name: kind.model_dump() | {"shift_start_hour": kind.shift_start_hour or 0}
+            name: kind.model_dump(exclude=_unless_set(kind))
+            | {"shift_start_hour": kind.shift_start_hour or 0}
             for name, kind in fleet.types.items()
         }
         return f"{_safe(kinds.lower())}-{content_key(types)[:4]}"
     return f"{fleet.size}x{fleet.capacity}"
+
+
+def _unless_set(kind: VehicleType) -> set[str]:
+    """Names stay as they were before types had wheelchair places."""
+    return {"wheelchair_places"} if kind.wheelchair_places is None else set()
 
 
 def _part(label: str, value: object) -> str:

@@ -14,7 +14,7 @@ from fleetstudy.demand.operating_days import select_days, with_operating_hours
 from fleetstudy.demand.reading.prepare import prepare_trips
 from fleetstudy.demand.reading.sources import network_source
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.fleet.start_nodes import start_indices
+from fleetstudy.fleet.depots import check_depots
 from fleetstudy.fleet.vehicles import roster_of
 from fleetstudy.network.prepare import prepare_network
 from fleetstudy.network.prepared import Network
@@ -98,8 +98,8 @@ class Planner:
         rates = self._common_rates or next(swept, None)
         demand = with_operating_hours(self.trips, settings.demand)
         settings = settings.model_copy(update={"demand": demand})
-        check_scenario(settings, self.trips)
-        start_indices(self._fleet(settings.fleet).roster, self.network)
+        check_scenario(settings, self.trips, self._fleet(settings.fleet).roster)
+        check_depots(self._fleet(settings.fleet).roster, self.network)
         days, version = select_days(self.trips, demand), self._versions[method_modules(settings)]
         whole = self._run(settings, days, version, rates or {"": rates_of(settings)})
         return [whole] if settings.carry_over else [replace(whole, days=(day,)) for day in days]

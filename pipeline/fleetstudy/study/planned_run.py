@@ -11,8 +11,8 @@ from fleetstudy.demand.operating_days import calendar_of
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.reading.sources import network_source
 from fleetstudy.files.account import InputAccount
+from fleetstudy.fleet.depots import NO_NODE, node_indices
 from fleetstudy.fleet.roster import Roster
-from fleetstudy.fleet.start_nodes import NO_NODE, start_indices
 from fleetstudy.network.prepared import Network
 from fleetstudy.results.store.folder import Manifest
 from fleetstudy.schema import FORMAT_VERSION
@@ -20,6 +20,8 @@ from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.keys import record_settings
 from fleetstudy.study.rates import Rates, rates_of
 from fleetstudy.units import NEVER, TICKS_PER_S
+
+_LISTED = ("type", "capacity", "wheelchair_places")
 
 
 class PlannedFleet(NamedTuple):
@@ -91,7 +93,7 @@ class PlannedRun:
             "days": [day.isoformat() for day in self.days],
             "settings": self.settings.model_dump(mode="json") | first_rates,
             "rates": self.rates if len(self.rates) > 1 else {},
-            "fleet": fleet | ({"vehicles": self._listed()} if self.settings.fleet.file else {}),
+            "fleet": fleet | ({"vehicles": self._listed()} if self._lists_vehicles else {}),
             "day_share": calendar_of(trips).share_of_day(demand.start_hour, demand.end_hour),
             "periods": {
                 day.isoformat(): [network.period(day, hour) for hour in range(48)]
@@ -116,21 +118,26 @@ class PlannedRun:
             },
         }
 
+    @property
+    def _lists_vehicles(self) -> bool:
+        fleet, vehicles = self.settings.fleet, self.fleet.roster.vehicles
+        return bool(fleet.file or fleet.depot or vehicles["wheelchair_places"].any())
+
     def _listed(self) -> list[dict[str, Any]]:
-        """The vehicle file's fleet, for the audit, with like vehicles in a row as one entry."""
-        roster = self.fleet.roster
-        shifts: list[list] = [[] for _ in range(len(roster))]
-        for vehicle, start, end in roster.shifts.to_numpy().tolist():
-            shifts[vehicle].append(
-                [start / TICKS_PER_S, None if end == NEVER else end / TICKS_PER_S]
-            )
-        starts = start_indices(roster, self.network)
-        nodes = [None if node == NO_NODE else str(self.network.node_ids[node]) for node in starts]
-        kinds = roster.vehicles["type"].tolist(), roster.vehicles["capacity"].tolist()
-        fields = ("type", "capacity", "start_node", "shifts_s")
+        """The fleet as it was read, for the audit, with like vehicles in a row as one entry."""
+        roster, ids = self.fleet.roster, self.network.node_ids
+        own = {name: roster.vehicles[name].tolist() for name in _LISTED}
+        own |= {name: [[] for _ in range(len(roster))] for name in ("shifts_s", "breaks_s")}
+        for vehicle, start, end, *rest in roster.shifts.to_numpy().tolist():
+            end_s = None if end == NEVER else end / TICKS_PER_S
+            own["shifts_s"][vehicle].append([start / TICKS_PER_S, end_s])
+            own["breaks_s"][vehicle].append([t / TICKS_PER_S for t in rest] if rest[-1] else None)
+        for which in ("start", "end"):
+            nodes = node_indices(roster, self.network, which)
+            own[f"{which}_node"] = [None if node == NO_NODE else str(ids[node]) for node in nodes]
         return [
-            {"count": len(list(alike)), **dict(zip(fields, values, strict=True))}
-            for values, alike in groupby(zip(*kinds, nodes, shifts, strict=True))
+            {"count": len(list(alike)), **dict(zip(own, values, strict=True))}
+            for values, alike in groupby(zip(*own.values(), strict=True))
         ]
 
 

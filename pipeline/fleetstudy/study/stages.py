@@ -14,7 +14,7 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
     from fleetstudy.demand.operating_days import with_operating_hours
     from fleetstudy.demand.reading.prepare import prepare_trips
     from fleetstudy.demand.reading.sources import network_source, trip_files, zones_source
-    from fleetstudy.fleet.start_nodes import start_indices
+    from fleetstudy.fleet.depots import check_depots
     from fleetstudy.fleet.vehicles import roster_of
     from fleetstudy.network.prepare import prepare_network
     from fleetstudy.report.inputs import format_account
@@ -31,7 +31,7 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
         content = {"key": trips.key, "inputs": trips.checksums, "left_out": trips.left_out}
         message = f"Trips: {trips.rows_used:,} of {trips.rows_read:,} rows used. {trips.label}"
         demand, roster = with_operating_hours(trips, settings.demand), roster_of(settings.fleet)
-        start_indices(roster, network)
+        check_depots(roster, network)
         accounts = [*trips.accounts, *accounts, *filter(None, [roster.account])]
         warnings = trips.warnings + cautions_for(
             settings.model_copy(update={"demand": demand}), trips, roster

@@ -15,7 +15,7 @@ from fleetstudy.dispatch.rtv.builder import GraphBuilder
 from fleetstudy.dispatch.rtv.export import graph_tables
 from fleetstudy.dispatch.rtv.rtv_graph import Columns, changed_plans
 from fleetstudy.dispatch.rtv.trips import Graph
-from fleetstudy.model.dispatcher import Decision, Dispatcher, Plans
+from fleetstudy.model.dispatcher import FEATURES, Decision, Dispatcher, Plans
 from fleetstudy.model.method import Context, View
 from fleetstudy.routing.orders import MAX_ORDERED_STOPS
 from fleetstudy.routing.route import Weights
@@ -42,6 +42,7 @@ class GraphDispatcher(Dispatcher):
     """Builds the RV and RTV graphs, and leaves the choice of trips to a subclass."""
 
     promise_slack = 0
+    honours = FEATURES
     weights = Weights()
     penalty = 0.0
 

@@ -1,0 +1,31 @@
+"""What a scenario asks beyond the paper's model, and whether its method can honour that."""
+
+from fleetstudy.demand.features import demand_features
+from fleetstudy.demand.prepared import PreparedTrips
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.fleet.roster import Roster
+from fleetstudy.model.dispatcher import Dispatcher
+from fleetstudy.settings.scenario import Settings
+
+_WITHOUT = {
+    "bookings": "set demand.on_demand=true",
+    "wheelchairs": "pass over that column with data.ignore_columns",
+    "own dwell times": "pass over that column with data.ignore_columns",
+    "stops": "set service.stops=null",
+    "depots": "set fleet.depot=null, and pass over end nodes with fleet.ignore_columns",
+    "breaks": "pass over those columns with fleet.ignore_columns",
+}
+
+
+def features_of(settings: Settings, trips: PreparedTrips, roster: Roster) -> set[str]:
+    of_fleet = {"depots": roster.returns.any(), "breaks": roster.shifts["break_length"].any()}
+    return demand_features(trips, settings) | {name for name, has in of_fleet.items() if has}
+
+
+def refuse_features(settings: Settings, dispatcher: type[Dispatcher], features: set[str]) -> None:
+    if refused := sorted(features - dispatcher.honours):
+        raise FleetstudyError(
+            f"dispatch={settings.dispatch.name} cannot honour {' or '.join(refused)}. Choose "
+            "dispatch=rtv, lookahead, insertion or schedule. To do without, "
+            f"{'; '.join(dict.fromkeys(_WITHOUT[name] for name in refused))}."
+        )
