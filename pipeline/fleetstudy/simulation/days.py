@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.select import days_to_learn_from, select_requests

@@ -13,7 +13,7 @@ ACCEPTED, MALFORMED, NOT_OPEN, INFEASIBLE, DROPPED = range(5)
 FAULTS = {
     MALFORMED: "must drop off each rider on board once, and each other rider after one pick-up",
     NOT_OPEN: "picks up a request that is not open, or that another vehicle's plan holds",
-    INFEASIBLE: "breaks the seats, the shift with its break and depot, or a rider's limits or promised pick-up time",
+    INFEASIBLE: "breaks the seats, the shift, its break or depot, or a rider's limits or promise",
     DROPPED: "drops a rider who was promised a pick-up",
 }
 
