@@ -1,4 +1,13 @@
+import gc
+
 import pytest
+
+
+@pytest.fixture(scope="module", autouse=True)
+def short_collections():
+    """A study collects garbage after each run; spare it the objects that earlier tests left."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
