@@ -94,8 +94,8 @@ def test_an_unknown_column_that_may_hold_the_seats_is_asked_about(tmp_path):
 
 
 def test_limits_that_are_not_modelled_are_named(tmp_path):
-    fleet = read(tmp_path, "name,seats,wheelchair_places,break_start\na,8,2,12:00\n")
-    assert "wheelchair_places, break_start" in fleet.account.warnings[-1]
+    fleet = read(tmp_path, "name,seats,battery_kwh,range_km\na,8,60,300\n")
+    assert "battery_kwh, range_km" in fleet.account.warnings[-1]
 
 
 @pytest.mark.parametrize(
