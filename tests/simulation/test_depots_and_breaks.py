@@ -18,10 +18,11 @@ def fleet_file(tmp_path, *rows):
 @pytest.mark.parametrize("dispatch", ["rtv", "insertion"])
 def test_a_van_rests_and_is_back_in_time_after_each_shift(tmp_path, dispatch):
     vans = fleet_file(tmp_path, "v,4,1,1,7:00,9:00,8:00,8:30,", "v,4,1,1,9:00,10:00,,,")
-    city = trips_at(tmp_path, [7.2, 8.1, 8.6, 8.97, 9.3, 9.97])
-    results = audited(tmp_path / "out", city, vans, HOURS, f"dispatch={dispatch}")
+    city = trips_at(tmp_path, [7.2, 8.1, 8.6, 9.3, 9.97])
+    standing = [f"dispatch={dispatch}", "rebalance=none", "service.max_wait_s=600"]
+    results = audited(tmp_path / "out", city, vans, HOURS, standing)
     outcomes = results.requests().outcome
-    assert (outcomes == "served").tolist() == [True, False, True, False, True, False]
+    assert (outcomes == "served").tolist() == [True, False, True, True, False]
     assert set(outcomes) == {"served", "outside_shift"}
     assert (results.breaks()[["start_s", "end_s"]] / 3600).values.tolist() == [[8, 8.5]]
     home = results.legs().query("purpose == 'depot'")

@@ -1,0 +1,124 @@
+"""Booked rides through whole audited runs. Set BOOKED_SEEDS to try more random ones."""
+
+import os
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fleetstudy.errors import FleetstudyError
+from tests.cases import grid, run
+from tests.study.test_days_and_hours import audited
+
+METHODS = ["rtv", "lookahead", "insertion"]
+ONE_VAN = ["fleet.size=1", "fleet.depot=1", "window_s=60", "rebalance=none"]
+MORNING = ["demand.start_hour=7", "demand.end_hour=10"]
+
+
+def at(hours):
+    return None if hours is None else datetime(2024, 3, 5) + timedelta(seconds=round(3600 * hours))
+
+
+def trips(tmp_path, *rides):
+    """Each ride is a dictionary; its times are in hours."""
+    table = pd.DataFrame(rides)
+    for name in {"time", "booked_at", "latest_dropoff", "earliest_dropoff"} & set(table):
+        table[name] = [at(None if pd.isna(hours) else hours) for hours in table[name]]
+    table.to_csv(tmp_path / "trips.csv", index=False)
+    return grid(tmp_path / "trips.csv")
+
+
+def ride(origin, destination, **more):
+    return {"origin_node": origin, "destination_node": destination, **more}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_van_is_there_for_a_booking_that_it_could_not_reach_on_demand(tmp_path, method):
+    city = trips(tmp_path, ride(16, 13, time=8, booked_at=6), ride(1, 2, time=9, booked_at=8.99))
+    settings = [*city, *ONE_VAN, *MORNING, f"dispatch={method}", "service.max_wait_s=60"]
+    early, short_notice = audited(tmp_path / "out", settings).requests().itertuples()
+    assert (early.assigned_s, early.pickup_s) == (7.5 * 3600, 8 * 3600)
+    assert short_notice.outcome == "no_vehicle_in_reach"
+    on_demand = run(tmp_path / "now", settings, "demand.on_demand=true").requests()
+    assert on_demand.outcome[0] == "no_vehicle_in_reach"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_pick_up_is_put_off_to_keep_the_ride_short(tmp_path, method):
+    window = {"earliest_dropoff": 8.9, "latest_dropoff": 9, "max_ride_s": 400}
+    city = trips(tmp_path, ride(1, 4, booked_at=6, **window))
+    settings = [*city, *ONE_VAN, *MORNING, f"dispatch={method}", "service.max_delay_s=1800"]
+    (row,) = audited(tmp_path / "out", settings).requests().itertuples()
+    assert row.arrive_by and row.request_s == pytest.approx(9 * 3600 - row.direct_s - 1800)
+    assert (row.pickup_s, row.dropoff_s) == (8.9 * 3600 - 400, 8.9 * 3600)
+
+
+@pytest.mark.parametrize(
+    ("settings", "outcomes"),
+    [
+        (["fleet.wheelchair_places=0"], ["party_too_large"] * 2),
+        (["fleet.wheelchair_places=1"], ["served", "vehicles_busy"]),
+        (["fleet.wheelchair_places=2"], ["served"] * 2),
+        (["service.wheelchair_seats=3"], ["served", "vehicles_busy"]),
+        (["service.wheelchair_seats=2"], ["served"] * 2),
+    ],
+)
+def test_wheelchairs_take_places_or_seats(tmp_path, settings, outcomes):
+    city = trips(tmp_path, *(ride(1, 16, time=8, wheelchairs=1, id=n) for n in range(2)))
+    short = [*ONE_VAN, "demand.start_hour=8", "demand.end_hour=8.1", "service.max_wait_s=120"]
+    assert sorted(audited(tmp_path / "out", city, short, settings).requests().outcome) == outcomes
+
+
+def test_a_method_that_cannot_honour_bookings_says_how_to_do_without(tmp_path):
+    city = [*trips(tmp_path, ride(1, 4, time=8, booked_at=6)), *MORNING, "window_s=240"]
+    with pytest.raises(FleetstudyError, match="qa_share cannot honour bookings.*on_demand=true"):
+        run(tmp_path / "out", city, "dispatch=qa_share")
+    assert run(tmp_path / "out", city, "dispatch=qa_share", "demand.on_demand=true").summary.served[
+        0
+    ]
+
+
+def every_rule(tmp_path, seed):
+    """Two days of 60 mixed rides on the demo city's roads, under hourly traffic."""
+    roads = run(
+        tmp_path / "roads", "demand.end_hour=0.01", "fleet.size=0", "network.traffic=hourly"
+    )
+    random, rides = np.random.default_rng(seed), []
+    nodes = roads.nodes().node_id.to_numpy()
+    for number in range(120):
+        time, kind = 24 * (number % 2) + random.uniform(6, 11), random.integers(4)
+        own = [
+            {"time": time},
+            {"time": time, "booked_at": time - random.uniform(0, 20)},
+            {"latest_dropoff": time + 0.5, "booked_at": time - 3},
+            {"latest_dropoff": time + 0.5, "earliest_dropoff": time + 0.4, "booked_at": time - 3},
+        ][kind]
+        own |= {"wheelchairs": int(random.random() < 0.3), "passengers": random.integers(1, 3)}
+        own |= {"dwell_s": random.choice([np.nan, 120]), "exclusive": random.random() < 0.1}
+        rides.append(ride(*random.choice(nodes, 2, replace=False), **own))
+    (tmp_path / "vans.csv").write_text(
+        "name,count,seats,wheelchair_places,start_node,end_node,start,end,break_start,break_end,break_min\n"
+        f"a,3,4,1,{nodes[9]},{nodes[9]},5:30,9:00,7:00,8:30,20\n"
+        f"a,3,4,1,{nodes[9]},{nodes[9]},9:00,12:00,10:00,10:15,\n"
+        f"b,2,3,0,{nodes[500]},,6:00,13:00,8:00,9:30,30\n"
+        f"c,1,2,2,{nodes[300]},{nodes[700]},6:00,,,,\n"
+    )
+    return [
+        *trips(tmp_path, *rides)[:-1],
+        *(f"data.network={roads.folder / 'network'}", f"fleet.file={tmp_path / 'vans.csv'}"),
+        *("demand.start_hour=6.5", "demand.end_hour=11.5", "demand.warm_up_s=1800", "window_s=120"),
+        *("service.max_wait_s=900", "service.max_detour=1.5", "service.cancel_share=0.15"),
+        *("service.dwell_per_stop_s=20", "service.dwell_per_wheelchair_s=60", "carry_over=true"),
+        *("demand.parties=recorded", "network.traffic=mean,hourly", "rebalance=forecast"),
+    ]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("seed", range(int(os.environ.get("BOOKED_SEEDS", 1))))
+def test_every_rule_at_once(tmp_path, method, seed):
+    results = audited(tmp_path / "out", every_rule(tmp_path, seed), f"dispatch={method}")
+    served = results.requests().query("outcome == 'served'")
+    assert served.arrive_by.any() and served.wheelchairs.any() and served.booked_s.isna().any()
+    assert results.summary.shared_rate.max() > 0 and len(results.breaks()) == 2 * 2 * 8
+    assert results.summary.set_index("network.traffic").late_requests["mean"] == 0
