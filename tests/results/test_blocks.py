@@ -37,7 +37,8 @@ def test_empty_blocks_and_lateness_leave_the_summary_as_it_is(tmp_path):
     case.requests[0]["late_s"], case.requests[2]["late_s"] = 5, 7
     whole = summarise_scenario(case.write(tmp_path / "whole"), "worked")
     with blocks_of_size(2):
-        assert summarise_scenario(case.write(tmp_path / "split"), "worked") == pytest.approx(whole)
+        split = summarise_scenario(case.write(tmp_path / "split"), "worked")
+    assert split == pytest.approx(whole, nan_ok=True)
     assert whole["max_late_s"] == 7
 
 

@@ -31,6 +31,7 @@ LABELS = {
     "lat": Label("Latitude", ".4f"),
     "lon": Label("Longitude", ".4f"),
     "type": Label("Vehicle type"),
+    "rider": Label("Kind of ride"),
     "requests": Label("Requests"),
     "unserved": Label("Unserved"),
     "service_rate": Label("Served", ".1%"),
@@ -51,6 +52,7 @@ LABELS = {
     "total_km": Label("Total km"),
     "empty_km": Label("Empty km"),
     "rebalance_km": Label("Rebalancing km"),
+    "depot_km": Label("km to depots and breaks"),
     "empty_km_share": Label("km driven empty", ".1%"),
     "km_saved": Label("km saved against solo rides"),
     "distance_ratio": Label("Distance ratio", ".2f"),
@@ -72,6 +74,15 @@ LABELS = {
     "cumulative_share": Label("Cumulative share", ".2f"),
     "mean_walk_m": Label("Mean walk (m)"),
     "relaxed_rate": Label("Limits widened", ".1%"),
+    "on_time_rate": Label("On time", ".1%"),
+    "mean_ride_s": Label("Mean ride (s)"),
+    "ride_time_ratio": Label("Ride ÷ direct time", ".2f"),
+    "booked_requests": Label("Bookings"),
+    "booking_refusal_rate": Label("Bookings refused", ".1%"),
+    "arrive_by_requests": Label("Arrive-by requests"),
+    "mean_early_s": Label("Arrive-by: mean time early (s)"),
+    "wheelchair_requests": Label("Wheelchair requests"),
+    "wheelchair_service_rate": Label("Wheelchair requests served", ".1%"),
     "late_requests": Label("Late rides", short="Late"),
     "late_rate": Label("Rides late", ".2%"),
     "mean_late_s": Label("Mean overrun (s)"),
@@ -164,6 +175,10 @@ METHOD_METRICS = [
     "mean_km_per_vehicle_day",
     *("distance_ratio", "mean_speed_kmh", "cumulative_share", "mean_walk_m"),
     *("driver_profit_per_day", "cpu_seconds_per_window", "seconds_per_request"),
+]
+RIDER_METRICS = [
+    *("rider", "requests", "service_rate", "booking_refusal_rate", "on_time_rate", "mean_wait_s"),
+    *("mean_ride_s", "ride_time_ratio", "riders_per_vehicle_hour"),
 ]
 TYPE_METRICS = [
     *("type", "vehicle_days", "vehicle_hours", "km", "riders_served", "cost", "revenue"),

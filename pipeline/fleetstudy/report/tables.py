@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from fleetstudy.report.cautions import cautions_of
-from fleetstudy.report.headings import METHOD_METRICS, TOPICS, TYPE_METRICS
+from fleetstudy.report.headings import METHOD_METRICS, RIDER_METRICS, TOPICS, TYPE_METRICS
 from fleetstudy.report.text_tables import markdown_text, shown, to_csv, to_markdown
 from fleetstudy.results.metrics.areas import areas_of
-from fleetstudy.results.metrics.breakdowns import by_area, by_day, by_hour
+from fleetstudy.results.metrics.breakdowns import by_area, by_day, by_hour, by_rider
 from fleetstudy.results.metrics.costs import costs_by_type
 from fleetstudy.results.metrics.seeds import INTERVAL, mean_over_seeds
 from fleetstudy.results.metrics.sums import hours_a_day, sum_runs
@@ -23,6 +23,7 @@ _IN_MARKDOWN = {
     "by_day": ["day", "requests", *TOPICS["Service"], "p95_wait_s"],
     "by_hour": ["hour", *_SERVICE, "shared_rate", "late_requests"],
     "by_area": ["area", "lat", "lon", *_SERVICE],
+    "by_rider": RIDER_METRICS,
     "costs_by_type": [*TYPE_METRICS, "currency", "costs_are_examples"],
 }
 _HEADLINES = [*TOPICS["Service"], "p95_wait_s", "mean_delay_s", "cost_per_rider"]
@@ -83,6 +84,7 @@ def _breakdowns(results: Results) -> dict[str, pd.DataFrame]:
         parts["by_day"][scenario] = by_day(sums, hours_a_day(first))
         parts["by_hour"][scenario] = by_hour(sums)
         parts["by_area"][scenario] = by_area(sums, areas)
+        parts["by_rider"][scenario] = by_rider(sums)
         parts["costs_by_type"][scenario] = costs_by_type(sums, first).assign(
             currency=costs["currency"], costs_are_examples=costs["are_examples"]
         )

@@ -88,7 +88,7 @@ def check_outcomes(records: Records, sizes: np.ndarray, found: Findings) -> None
     had_vehicle, told_apart = ~np.isnan(asked.assigned), records.run.format_version > 1
     refused = (asked.outcome != SERVED) & ~cancelled
     for fault, wrong in [
-        ("refused after it was given a vehicle", refused & had_vehicle),
+        ("refused after it was given a vehicle", refused & had_vehicle & np.isnan(asked.booked)),
         ("cancelled, though it never had a vehicle", cancelled & ~had_vehicle & told_apart),
         (
             "fits no vehicle, yet has another reason",

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from fleetstudy.results.audit.duty import is_held_up
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
 from fleetstudy.results.audit.roads import Roads
@@ -84,7 +85,7 @@ def check_fleet_km(driven: float, needed: float, found: Findings) -> None:
         found.add("km", f"legs add up to {driven:,.1f} km, but the roads to {needed:,.1f}")
 
 
-def check_shifts(records: Records, rides: Columns, found: Findings) -> None:
+def check_shifts(records: Records, duties: Columns, rides: Columns, found: Findings) -> None:
     """Work lies within a shift, save for finishing a ride that a change in traffic held up."""
     shifts, legs = records.shifts, records.legs
     opens = on_vehicle_clock(shifts.vehicle_id, shifts.start)
@@ -103,18 +104,9 @@ def check_shifts(records: Records, rides: Columns, found: Findings) -> None:
     allowed = _Spans(np.append(opens, last_close), np.append(closes, dropoffs[overtime]))
     starts, ends = (on_vehicle_clock(legs.vehicle_id, t) for t in (legs.start, legs.end))
     # How late a vehicle may be for its depot or break is checked with those.
-    going_off = (legs.purpose == PURPOSES.index("depot")) & is_held_up(records, legs)
+    going_off = (legs.purpose == PURPOSES.index("depot")) & is_held_up(records, duties, legs)
     wrong = ~allowed.hold(starts, ends) & ~going_off
     found.flag("shift", "leg is outside the shift", wrong, "vehicle", legs.vehicle_id)
-
-
-def is_held_up(records: Records, legs: Columns) -> np.ndarray:
-    """Whether traffic changed between the start of each leg's shift and the leg's end."""
-    shifts = records.shifts
-    opens = np.sort(np.append(-np.inf, on_vehicle_clock(shifts.vehicle_id, shifts.start)))
-    last = np.searchsorted(opens, on_vehicle_clock(legs.vehicle_id, legs.start), "right") - 1
-    began = opens[last] - on_vehicle_clock(legs.vehicle_id, np.zeros(len(last)))
-    return records.traffic_changed(np.maximum(began, records.opens[0]), legs.end)
 
 
 class _Spans:

@@ -12,9 +12,15 @@ from fleetstudy.results.audit.accounts import (
     vehicle_sizes,
 )
 from fleetstudy.results.audit.driving import check_direct, check_fleet_km, check_legs, check_shifts
+from fleetstudy.results.audit.duty import check_breaks, check_depots, list_duties
 from fleetstudy.results.audit.findings import AuditReport, Findings
 from fleetstudy.results.audit.fleet import check_census, check_fleet_size, check_vehicles
-from fleetstudy.results.audit.promises import check_limits, check_promises, check_walking
+from fleetstudy.results.audit.promises import (
+    check_bookings,
+    check_limits,
+    check_promises,
+    check_walking,
+)
 from fleetstudy.results.audit.records import Records, read_records
 from fleetstudy.results.audit.roads import Roads
 from fleetstudy.results.audit.stops import (
@@ -71,10 +77,13 @@ class RunAudit:
         check_census(records, found)
         check_limits(records, found)
         check_promises(records, rides, found)
+        check_bookings(records, found)
         check_walking(records, rides, found)
         self._check_against_roads(records)
-        check_shifts(records, rides, found)
-        halts, events = list_halts(records), list_events(rides)
+        halts, events, duties = list_halts(records), list_events(rides), list_duties(records, rides)
+        check_shifts(records, duties, rides, found)
+        check_depots(records, duties, halts, found)
+        check_breaks(records, duties, halts, rides, found)
         check_paths(halts, found)
         check_stops(records, halts, events, found)
         check_seats(records, events, found)

@@ -1,9 +1,10 @@
-"""Checks of what riders were promised: wait, delay, ride time and walking."""
+"""Checks of what riders were promised: their booking, wait, delay, ride time and walking."""
 
 import numpy as np
 
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Columns, Records
+from fleetstudy.schema import OUTCOMES
 from fleetstudy.units import TICKS_PER_S
 
 # A limit need not be a whole number of ticks, and is rounded to one when it is applied.
@@ -54,9 +55,22 @@ def check_promises(records: Records, rides: Columns, found: Findings) -> None:
     for check, overrun in overruns.items():
         wrong = (overrun > _ROUNDING) & ~excused
         found.flag(check, f"{check} is over its limit", wrong, "request", rides.request_id)
+    early = rides.dropoff + np.nan_to_num(rides.walk_from) < rides.earliest_dropoff
+    found.flag("early", "arrival precedes earliest_dropoff_s", early, "request", rides.request_id)
     largest = np.fmax(np.fmax.reduce(list(overruns.values())), 0)
     hidden = np.abs(np.nan_to_num(rides.late) - largest) > _ROUNDING
     found.flag("late", "late_s is not the largest overrun", hidden, "request", rides.request_id)
+
+
+def check_bookings(records: Records, found: Findings) -> None:
+    asked = records.requests
+    kept = np.isin(asked.outcome, [OUTCOMES.index("served"), OUTCOMES.index("cancelled")])
+    accepted = ~np.isnan(asked.booked) & ~np.isnan(asked.assigned)
+    for fault, wrong in [
+        ("ride is assigned before it was booked", asked.assigned < asked.booked),
+        ("accepted booking is not served", accepted & ~kept),
+    ]:
+        found.flag("booking", fault, wrong, "request", asked.request_id)
 
 
 def check_walking(records: Records, rides: Columns, found: Findings) -> None:

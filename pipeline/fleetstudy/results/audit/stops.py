@@ -58,7 +58,7 @@ def check_paths(halts: Columns, found: Findings) -> None:
 
 def check_stops(records: Records, halts: Columns, events: Columns, found: Findings) -> None:
     events = events[np.lexsort((events.dwell, events.clock))]  # those that take no time go first
-    halt = _halt_of(events, halts)
+    halt = halt_of(halts, events.vehicle_id, events.node, events.time, events.time)
     fault = "vehicle is not at the node of a pick-up or drop-off"
     found.flag("position", fault, halt < 0, "request", events.request_id)
 
@@ -72,18 +72,21 @@ def check_stops(records: Records, halts: Columns, events: Columns, found: Findin
     )
 
 
-def _halt_of(events: Columns, halts: Columns) -> np.ndarray:
-    """The halt during which each event happens, at its node; -1 if there is none."""
+def halt_of(
+    halts: Columns, vehicles: np.ndarray, nodes: np.ndarray, starts: np.ndarray, ends: np.ndarray
+) -> np.ndarray:
+    """The halt in which each vehicle stands at its node from start to end; -1 if there is none."""
+    starts, ends = on_vehicle_clock(vehicles, starts), on_vehicle_clock(vehicles, ends)
     # The search needs them sorted even where legs overlap, which check_paths reports.
     arrivals = np.maximum.accumulate(on_vehicle_clock(halts.vehicle_id, halts.arrive))
     departures = on_vehicle_clock(halts.vehicle_id, halts.leave)
-    matched = np.full(len(events.clock), -1)
-    rows = np.arange(len(events.clock))
-    candidate = np.searchsorted(arrivals, events.clock, side="right") - 1
+    matched = np.full(len(starts), -1)
+    rows = np.arange(len(starts))
+    candidate = np.searchsorted(arrivals, starts, side="right") - 1
     # Edges that take no time put a vehicle at several nodes at one moment: step back over them.
     while len(rows):
-        standing = (candidate >= 0) & (departures[candidate] >= events.clock[rows])
-        here = standing & (halts.node[candidate] == events.node[rows])
+        standing = (candidate >= 0) & (departures[candidate] >= ends[rows])
+        here = standing & (halts.node[candidate] == nodes[rows])
         matched[rows[here]] = candidate[here]
         rows, candidate = rows[standing & ~here], candidate[standing & ~here] - 1
     return matched

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fleetstudy.results.audit.accounts import SERVED
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.money import cost_columns, fare_columns, per
 from fleetstudy.results.audit.totals import Totals
@@ -17,7 +18,9 @@ from fleetstudy.schema import DISPATCH_BUDGETS, OUTCOMES, PURPOSES
 _NOT_IN_FORMAT_1 = {
     *("simulation", "km_service_rate", "vehicle_hours", "riders_per_vehicle_hour", "day_share"),
     *("subsidy_per_rider", "cost_per_year", "mean_direct_s", "mean_unserved_direct_s"),
-    "depot_km",
+    *("depot_km", "on_time_rate", "mean_ride_s", "ride_time_ratio", "booked_requests"),
+    *("booking_refusal_rate", "arrive_by_requests", "mean_early_s", "wheelchair_requests"),
+    "wheelchair_service_rate",
     *(f"unserved_{outcome}" for outcome in OUTCOMES[5:]),
 }
 
@@ -28,6 +31,7 @@ def check_row(row: Mapping[str, Any], runs: list[Run], totals: Totals, found: Fi
         "days": days,
         **_settings(run, row),
         **_service(totals),
+        **_booked_service(totals.sums),
         **_driving(totals.sums, days),
         **_computing(totals.sums),
         **cost_columns(run, totals.by_type, days),
@@ -76,6 +80,7 @@ def _service(totals: Totals) -> dict[str, float]:
     requests, served = sum(outcomes.values()), outcomes.pop("served")
     hours = zip(sums["served_by_hour"], sums["asked_by_hour"], strict=True)
     unserved_direct_s = sums["asked_direct_s"] - sums["served_direct_s"]
+    detours_s = sums["ride_s"] + sums["walk_from_s"] - sums["served_direct_s"]
     metrics = {
         "requests": requests,
         "served": served,
@@ -88,8 +93,8 @@ def _service(totals: Totals) -> dict[str, float]:
         **{f"unserved_{name}": count for name, count in outcomes.items()},
         "mean_direct_s": per(sums["served_direct_s"], served),
         "mean_unserved_direct_s": per(unserved_direct_s, requests - served),
-        "mean_in_car_delay_s": per(_sum(delays) - _sum(waits), served),
-        "mean_response_s": per(sums["response_s"], served),
+        "mean_in_car_delay_s": per(detours_s, served),
+        "mean_response_s": per(sums["response_s"], served - sums["booked"][SERVED]),
         "mean_speed_kmh": per(sums["speeds"], sums["with_speed"]),
         "shared_rate": per(sums["shared"], served),
         "cumulative_share": per(sums["met"], requests),
@@ -102,10 +107,26 @@ def _service(totals: Totals) -> dict[str, float]:
         "max_late_s": totals.most_late_s,
     }
     for name, values in {"wait": waits, "delay": delays}.items():
-        median, p95 = _quantiles(values, [0.5, 0.95]) if served else (nan, nan)
-        metrics[f"mean_{name}_s"] = per(_sum(values), served)
+        median, p95 = _quantiles(values, [0.5, 0.95]) if values else (nan, nan)
+        metrics[f"mean_{name}_s"] = per(_sum(values), values.total())
         metrics |= {f"median_{name}_s": median, f"p95_{name}_s": p95}
     return metrics
+
+
+def _booked_service(sums: Mapping[str, Any]) -> dict[str, float]:
+    booked, wheelchair, arrive_by = sums["booked"], sums["wheelchair"], sums["arrive_by"]
+    accepted = booked[SERVED] + booked[OUTCOMES.index("cancelled")]
+    return {
+        "on_time_rate": per(sums["on_time"], sums["served"]),
+        "mean_ride_s": per(sums["ride_s"], sums["served"]),
+        "ride_time_ratio": per(sums["ride_s"], sums["served_direct_s"]),
+        "booked_requests": booked.sum(),
+        "booking_refusal_rate": per(booked.sum() - accepted, booked.sum()),
+        "arrive_by_requests": arrive_by.sum(),
+        "mean_early_s": per(sums["early_s"], arrive_by[SERVED]),
+        "wheelchair_requests": wheelchair.sum(),
+        "wheelchair_service_rate": per(wheelchair[SERVED], wheelchair.sum()),
+    }
 
 
 def _driving(sums: Mapping[str, Any], days: int) -> dict[str, float]:

@@ -24,8 +24,8 @@ class Totals:
         asked = records.requests[~records.in_warm_up(records.requests.request)]
         rides = all_rides[~records.in_warm_up(all_rides.request)]
         rides.door_to_door = rides.dropoff + np.nan_to_num(rides.walk_from) - rides.request
-        self.waits.update(_count_seconds(rides.pickup - rides.request))
-        self.delays.update(_count_seconds(rides.door_to_door - rides.direct))
+        self.waits.update(_count_seconds((rides.pickup - rides.request)[~rides.arrive_by]))
+        self.delays.update(_count_seconds((rides.door_to_door - rides.direct)[~rides.arrive_by]))
         late_s = np.nan_to_num(rides.late).max(initial=0) / TICKS_PER_S
         self.most_late_s = max(self.most_late_s, late_s)
         km, hours = _counted_km(records, events), _paid_hours(records)
@@ -34,6 +34,7 @@ class Totals:
         sums = {
             **_of_requests(asked),
             **_of_rides(records, rides, events),
+            **_of_punctuality(records, rides),
             **_of_windows(records),
             "km": np.bincount(records.legs.purpose, km, minlength=len(PURPOSES)),
             "vehicle_days": vehicle_days,
@@ -71,6 +72,9 @@ def _of_requests(asked: Columns) -> dict[str, Any]:
         "asked_direct_s": asked.direct.sum() / TICKS_PER_S,
         "asked_km": asked.direct_km.sum(),
         "riders": asked.passengers.sum(),
+        "booked": np.bincount(asked.outcome[~np.isnan(asked.booked)], minlength=len(OUTCOMES)),
+        "wheelchair": np.bincount(asked.outcome[asked.wheelchairs > 0], minlength=len(OUTCOMES)),
+        "arrive_by": np.bincount(asked.outcome[asked.arrive_by], minlength=len(OUTCOMES)),
     }
 
 
@@ -78,7 +82,7 @@ def _of_rides(records: Records, rides: Columns, events: Columns) -> dict[str, An
     pickups, dropoffs = (
         on_vehicle_clock(rides.vehicle_id, t) for t in (rides.pickup, rides.dropoff)
     )
-    legs, takes_time = records.legs, rides.door_to_door > 0
+    legs, takes_time = records.legs, (rides.door_to_door > 0) & ~rides.arrive_by
     leg_ends = on_vehicle_clock(legs.vehicle_id, legs.end)
     odometer = np.append(0, np.cumsum(legs.km))
     at_pickup, at_dropoff = odometer[np.searchsorted(leg_ends, [pickups, dropoffs], side="right")]
@@ -91,7 +95,7 @@ def _of_rides(records: Records, rides: Columns, events: Columns) -> dict[str, An
         "solo_km": rides.direct_km.sum(),
         "exclusive": np.count_nonzero(rides.exclusive),
         "exclusive_km": rides.direct_km[rides.exclusive].sum(),
-        "response_s": (rides.assigned - rides.request).sum() / TICKS_PER_S,
+        "response_s": (rides.assigned - rides.request)[np.isnan(rides.booked)].sum() / TICKS_PER_S,
         "speeds": ((at_dropoff - at_pickup)[takes_time] / rides.door_to_door[takes_time]).sum()
         * HOUR,
         "with_speed": np.count_nonzero(takes_time),
@@ -102,6 +106,18 @@ def _of_rides(records: Records, rides: Columns, events: Columns) -> dict[str, An
         "relaxed": np.count_nonzero(rides.relaxation > 1),
         "late": np.count_nonzero(rides.late > 0),
         "late_s": np.nansum(rides.late) / TICKS_PER_S,
+    }
+
+
+def _of_punctuality(records: Records, rides: Columns) -> dict[str, Any]:
+    grace = round(records.run.settings["service"].get("on_time_s", 900) * TICKS_PER_S, 4)
+    spare = rides.direct + rides.max_delay - rides.door_to_door
+    on_time = np.where(rides.arrive_by, spare >= 0, rides.pickup - rides.request <= grace)
+    return {
+        "on_time": np.count_nonzero(on_time),
+        "early_s": spare[rides.arrive_by].sum() / TICKS_PER_S,
+        "ride_s": (rides.dropoff - rides.pickup).sum() / TICKS_PER_S,
+        "walk_from_s": np.nansum(rides.walk_from) / TICKS_PER_S,
     }
 
 

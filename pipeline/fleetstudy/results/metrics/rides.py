@@ -12,7 +12,7 @@ _VEHICLE_STRIDE = 1 << 36
 _REQUEST_COLUMNS = [
     *("day", "origin", "passengers", "request_s", "direct_s", "direct_km", "vehicle_id"),
     *("pickup_s", "dropoff_s", "outcome", "assigned_s", "relaxation", "late_s", "walk_m"),
-    "walk_from_s",
+    *("walk_from_s", "max_delay_s", "booked_s", "arrive_by", "wheelchairs"),
 ]
 _LEG_COLUMNS = ["day", "vehicle_id", "start_s", "end_s", "km", "onboard", "purpose"]
 
@@ -42,14 +42,22 @@ def read_legs(block: Block) -> pd.DataFrame:
 
 
 def read_rides(block: Block, legs: pd.DataFrame) -> pd.DataFrame:
-    """Requests with `served`, `wait_s`, `delay_s`, `door_to_door_s`, `companions`, `ridden_km`."""
+    """Requests with `served`, `wait_s`, `delay_s`, `door_to_door_s`, `companions`, `ridden_km`.
+
+    An arrive-by rider wished for no pick-up time, so has `early_s` in place of the three times.
+    """
     rides = read_with_offsets(block, "requests", _REQUEST_COLUMNS)
     rides["served"] = rides["outcome"] == "served"
     rides["warm_up"] = in_warm_up(block.run, rides, "request_s")
-    rides["wait_s"] = (rides["pickup_s"] - rides["request_s"]).round(1)
+    wished_s = rides["request_s"].mask(rides["arrive_by"])
+    due_s = (rides["request_s"] + rides["direct_s"] + rides["max_delay_s"]).where(
+        rides["arrive_by"]
+    )
+    rides["wait_s"] = (rides["pickup_s"] - wished_s).round(1)
     arrival_s = rides["dropoff_s"] + rides["walk_from_s"].fillna(0)
-    rides["door_to_door_s"] = (arrival_s - rides["request_s"]).round(1)
+    rides["door_to_door_s"] = (arrival_s - wished_s).round(1)
     rides["delay_s"] = (rides["door_to_door_s"] - rides["direct_s"]).round(1)
+    rides["early_s"] = (due_s - arrival_s).round(1)
 
     served = rides[rides["served"]]
     pickups, dropoffs = _vehicle_times(served, "pickup_s"), _vehicle_times(served, "dropoff_s")

@@ -40,13 +40,13 @@ def metrics_of(sums: Sums, hours_a_day: float, day: str | None = None) -> dict[s
         "service_rate": ratio(served, total["requests"]),
         "km_service_rate": ratio(total["direct_km"], total["requested_km"]),
         "worst_hour_service_rate": float((by_hour["served"] / by_hour["requests"]).min()),
-        "mean_wait_s": ratio(total["wait_s"], served),
+        "mean_wait_s": ratio(total["wait_s"], total["with_wait"]),
         "median_wait_s": percentile(waits, 0.5),
         "p95_wait_s": percentile(waits, 0.95),
-        "mean_delay_s": ratio(total["delay_s"], served),
+        "mean_delay_s": ratio(total["delay_s"], total["with_wait"]),
         "median_delay_s": percentile(delays, 0.5),
         "p95_delay_s": percentile(delays, 0.95),
-        "mean_in_car_delay_s": ratio(total["delay_s"] - total["wait_s"], served),
+        "mean_in_car_delay_s": ratio(total["in_car_delay_s"], served),
         "mean_passengers": ratio(
             total["rider_seconds"], total["vehicle_days"] * hours_a_day * 3600
         ),
@@ -56,6 +56,7 @@ def metrics_of(sums: Sums, hours_a_day: float, day: str | None = None) -> dict[s
         **_distance(total),
         **_refusals(total),
         **_riders(total),
+        **_booked_service(total),
         "max_late_s": float(days["max_late_s"].max()),
         **_computing(total),
     }
@@ -79,7 +80,7 @@ def _distance(total: Mapping[str, float]) -> dict[str, float]:
 def _refusals(total: Mapping[str, float]) -> dict[str, float]:
     unserved = total["requests"] - total["served"]
     return {
-        "drop_rate": ratio(unserved - total["cancelled"], total["requests"]),
+        "drop_rate": ratio(total["refused"], total["requests"]),
         **{f"unserved_{reason}": int(total[reason]) for reason in REFUSALS},
         "mean_direct_s": ratio(total["direct_s"], total["served"]),
         "mean_unserved_direct_s": ratio(total["unserved_direct_s"], unserved),
@@ -91,7 +92,7 @@ def _riders(total: Mapping[str, float]) -> dict[str, float]:
     return {
         "riders": int(total["riders"]),
         "riders_served": int(total["riders_served"]),
-        "mean_response_s": ratio(total["response_s"], served),
+        "mean_response_s": ratio(total["response_s"], total["with_response"]),
         "mean_speed_kmh": ratio(total["speed_kmh"], total["with_speed"]),
         "cumulative_share": ratio(total["companions"], total["requests"]),
         "mean_walk_m": ratio(total["walk_m"], served),
@@ -100,6 +101,20 @@ def _riders(total: Mapping[str, float]) -> dict[str, float]:
         "late_requests": int(total["late"]),
         "late_rate": ratio(total["late"], served),
         "mean_late_s": ratio(total["late_s"], total["late"]),
+    }
+
+
+def _booked_service(total: Mapping[str, float]) -> dict[str, float]:
+    return {
+        "on_time_rate": ratio(total["on_time"], total["served"]),
+        "mean_ride_s": ratio(total["ride_s"], total["served"]),
+        "ride_time_ratio": ratio(total["ride_s"], total["direct_s"]),
+        "booked_requests": int(total["booked"]),
+        "booking_refusal_rate": ratio(total["booked_refused"], total["booked"]),
+        "arrive_by_requests": int(total["arrive_by"]),
+        "mean_early_s": ratio(total["early_s"], total["served"] - total["with_wait"]),
+        "wheelchair_requests": int(total["wheelchair"]),
+        "wheelchair_service_rate": ratio(total["wheelchair_served"], total["wheelchair"]),
     }
 
 

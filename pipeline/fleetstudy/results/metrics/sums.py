@@ -23,7 +23,10 @@ from fleetstudy.schema import DISPATCH_BUDGETS, OUTCOMES, PURPOSES
 from fleetstudy.units import DAY_S, TICKS_PER_S
 
 REFUSALS = OUTCOMES[1:]
-_AREA_SUMS = ["requests", "served", "wait_s", "delay_s"]
+_ON_TIME_S_OF_FORMAT_1 = 900.0
+_AREA_SUMS = ["requests", "served", "with_wait", "wait_s", "delay_s"]
+_RIDER_SUMS = [*_AREA_SUMS, "riders_served", "refused", "on_time", "ride_s", "direct_s"]
+_RIDER_SUMS += ["booked", "booked_refused"]
 _HOUR_SUMS = [*_AREA_SUMS, "shared", "late", *REFUSALS]
 
 
@@ -34,6 +37,7 @@ class Sums:
     days: pd.DataFrame  # day
     hours: pd.DataFrame  # day, hour of the request
     origins: pd.DataFrame  # origin
+    riders: pd.DataFrame  # is_booked, has_wheelchair
     types: pd.DataFrame  # type of vehicle
     waits: pd.DataFrame  # day, seconds: how many served requests waited just so long
     delays: pd.DataFrame  # the same for delay
@@ -41,7 +45,7 @@ class Sums:
 
 def sum_runs(runs: list[Run]) -> Sums:
     """The stacked sums of some runs, each computed once and kept under `cache/`."""
-    parts = [cached(run, "sums", _sum_run) for run in runs]
+    parts = [cached(run, "sums", _sum_run, on_time_s(run)) for run in runs]
     return Sums(**{f.name: _stack([part[f.name] for part in parts]) for f in fields(Sums)})
 
 
@@ -64,6 +68,7 @@ def _add(first: Sums, second: Sums) -> Sums:
         days=added("days", "day").assign(max_late_s=latest),
         hours=added("hours", "day", "hour"),
         origins=added("origins", "origin"),
+        riders=added("riders", "is_booked", "has_wheelchair"),
         types=added("types", "type"),
         waits=added("waits", "day", "seconds"),
         delays=added("delays", "day", "seconds"),
@@ -76,7 +81,7 @@ def _sum_block(block: Block) -> Sums:
     legs["km"] = counted_km(block.run, legs, rides)
     on_board = _rider_seconds(block.run, rides).groupby(rides["day"], observed=False).sum()
     rides = rides[~rides["warm_up"]] if block.run.warm_up_s else rides
-    vehicles, sums = _vehicle_days(block), _request_sums(rides)
+    vehicles, sums = _vehicle_days(block), _request_sums(rides, on_time_s(block.run))
     days = pd.concat(
         [
             sums.groupby(rides["day"], observed=False).sum(),
@@ -89,24 +94,39 @@ def _sum_block(block: Block) -> Sums:
         axis=1,
     )
     hour = (rides["request_s"] // 3600).astype("int64").rename("hour")
+    kind = [sums["booked"].rename("is_booked"), sums["wheelchair"].rename("has_wheelchair")]
     return Sums(
         days=days.rename_axis("day").reset_index(),
         hours=sums[_HOUR_SUMS].groupby([rides["day"], hour], observed=True).sum().reset_index(),
         origins=sums[_AREA_SUMS].groupby(rides["origin"]).sum().reset_index(),
+        riders=sums[_RIDER_SUMS].groupby(kind).sum().reset_index(),
         types=_sums_by_type(vehicles, legs, sums, rides["vehicle_id"]),
         waits=_frequencies(rides, "wait_s"),
         delays=_frequencies(rides, "delay_s"),
     )
 
 
-def _request_sums(rides: pd.DataFrame) -> pd.DataFrame:
-    served = rides["served"]
+def _request_sums(rides: pd.DataFrame, on_time_s: float) -> pd.DataFrame:
+    served, booked, wheelchair = (
+        rides["served"],
+        rides["booked_s"].notna(),
+        rides["wheelchairs"] > 0,
+    )
+    refused = ~served & (rides["outcome"] != "cancelled")
+    ride_s = rides["dropoff_s"] - rides["pickup_s"]
     takes_time = rides["door_to_door_s"] > 0
     if_served = {
         "riders_served": rides["passengers"],
+        "with_wait": ~rides["arrive_by"],
         "wait_s": rides["wait_s"],
         "delay_s": rides["delay_s"],
-        "response_s": rides["assigned_s"] - rides["request_s"],
+        "ride_s": ride_s,
+        "in_car_delay_s": ride_s + rides["walk_from_s"].fillna(0) - rides["direct_s"],
+        "early_s": rides["early_s"],
+        "on_time": (rides["wait_s"] <= on_time_s) | (rides["early_s"] >= 0),
+        "wheelchair_served": wheelchair,
+        "with_response": ~booked,
+        "response_s": (rides["assigned_s"] - rides["request_s"]).mask(booked),
         "shared": rides["companions"] > 0,
         "companions": rides["companions"],
         "direct_s": rides["direct_s"],
@@ -124,6 +144,11 @@ def _request_sums(rides: pd.DataFrame) -> pd.DataFrame:
             "requests": 1,
             "riders": rides["passengers"].astype("int64"),
             "served": served,
+            "refused": refused,
+            "booked": booked,
+            "booked_refused": booked & refused,
+            "arrive_by": rides["arrive_by"],
+            "wheelchair": wheelchair,
             "requested_km": rides["direct_km"],
             "unserved_direct_s": rides["direct_s"] * ~served,
             **{reason: rides["outcome"] == reason for reason in REFUSALS},
@@ -131,6 +156,10 @@ def _request_sums(rides: pd.DataFrame) -> pd.DataFrame:
         },
         copy=False,
     )
+
+
+def on_time_s(run: Run) -> float:
+    return run.settings["service"].get("on_time_s", _ON_TIME_S_OF_FORMAT_1)
 
 
 def hours_a_day(run: Run) -> float:
