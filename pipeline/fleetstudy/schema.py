@@ -23,6 +23,7 @@ OUTCOMES = (
     "outside_hours",  # the area is closed at that time
     "no_stop_in_reach",  # an end is too far from every stop, or both have the same one
 )
+BARRED = ("outside_area", "outside_hours", "no_stop_in_reach")  # no dispatcher sees these
 # Empty to a pick-up; with riders; empty toward demand; empty to its depot or break.
 PURPOSES = ("pickup", "carry", "rebalance", "depot")
 # The last rides end after the simulated hours, so a day has the shifts that start this soon after.

@@ -11,6 +11,7 @@ from fleetstudy.report.phrases import (
     gaps_in,
     service_of,
     terms_of,
+    whose_wait,
 )
 from fleetstudy.report.questions import Study, choices, compares_fleets
 from fleetstudy.report.verdicts import Verdict, from_grid, from_searches
@@ -84,7 +85,8 @@ def _describe(study: Study, rows: pd.DataFrame) -> Answer:
     terms = terms_of(study, best, means, varied=names).replace("()", "")
     opening, remarks = f"A fleet of {fleet_of(study, best)} serves", []
     if len(rows) == 1:
-        wait = f", at a mean wait of {duration(best['mean_wait_s'])}" if best["served"] else ""
+        wait = f", at a mean wait of {duration(best['mean_wait_s'])}{whose_wait(best)}"
+        wait = wait if pd.notna(best["mean_wait_s"]) else ""
         claim, remarks = f"{service_of(best)}{wait}", concessions_of(best)
     elif len({service_of(row) for row in rows.to_dict("records")}) == 1:
         claim = (

@@ -1,5 +1,6 @@
 """What a result rests on, in words and lists."""
 
+from fleetstudy.report.booked_service import booked_assumptions, duties_in_words
 from fleetstudy.report.headings import show
 from fleetstudy.report.text_tables import Shown
 from fleetstudy.report.wording import Row, counted, duration, listed
@@ -50,20 +51,18 @@ def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
     )
     if service["max_detour"] is not None:
         promise += f" A ride takes at most {1 + service['max_detour']:g} times the direct time."
-    stops = "Getting in and out takes no time, which flatters the fleet."
-    if service["dwell_per_stop_s"] or service["dwell_per_rider_s"]:
-        stops = "A stop takes {dwell_per_stop_s:g} s, and {dwell_per_rider_s:g} s for each rider."
     traffic = _TRAFFIC.get(network["traffic"], "").format_map(network)
     days = "Days run on into one another." if settings["carry_over"] else "Each day starts afresh."
     operation = (
         f"The dispatcher is {row['dispatch']}, with a window of {row['window_s']:g} s; "
-        f"rebalancing is {row['rebalance']}. {days} Vehicles need no breaks, fuel or charging."
+        f"rebalancing is {row['rebalance']}. {days} {duties_in_words(runs[0])}"
     )
     return [
         ("Demand", " ".join(filter(None, demand))),
         ("Promise", promise),
+        *booked_assumptions(runs[0], row),
         ("Roads", f"{traffic} The fleet does not change the traffic."),
-        ("Stops", stops.format_map(service)),
+        ("Stops", _dwell(runs[0], row)),
         ("Operation", operation),
         ("Rates", _rates(runs[0])),
         (
@@ -72,6 +71,21 @@ def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
             "drawn in the demand; intervals cover that variation, not errors of the model.",
         ),
     ]
+
+
+def _dwell(run: Run, row: Row) -> str:
+    service = run.settings["service"]
+    usual = "A stop takes {dwell_per_stop_s:g} s, and {dwell_per_rider_s:g} s for each rider."
+    if row["wheelchair_requests"] and service["dwell_per_wheelchair_s"]:
+        usual += " A wheelchair adds {dwell_per_wheelchair_s:g} s."
+    elif not (service["dwell_per_stop_s"] or service["dwell_per_rider_s"]):
+        usual = ""
+    if "dwell_s" in run.manifest["data"].get("needs", []):
+        own = "Parties take the trip file's time to get in, and again to get out, where it has one."
+        return f"{usual.format_map(service)} {own}".lstrip()
+    return (
+        usual.format_map(service) or "Getting in and out takes no time, which flatters the fleet."
+    )
 
 
 def _drawing(run: Run) -> list[str]:

@@ -25,6 +25,11 @@ def cautions_of(results: Results) -> list[str]:
             "Some requests ran out of time before the dispatcher saw them: their limit is shorter "
             "than the window and any computing lag. Lower window_s or decision_lag_s."
         )
+    if summary["arrive_by_requests"].any():
+        cautions.append(
+            "Waits and delays leave out the arrive-by rides, which wish for no pick-up time. "
+            "Judge those by how early they arrive, and by their ride time."
+        )
     if summary["relaxed_rate"].max() > 0:
         share = summary["relaxed_rate"].max()
         cautions.append(f"The dispatcher widened the limits of up to {share:.1%} of rides.")

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from fleetstudy.schema import OUTCOMES
+from fleetstudy.schema import BARRED, OUTCOMES
 
 
 class Label(NamedTuple):
@@ -156,7 +156,9 @@ TOPICS = {
         *("requests", "worst_hour_service_rate", "drop_rate"),
         *("mean_direct_s", "mean_unserved_direct_s"),
     ],
-    "Why requests went unserved": [f"unserved_{outcome}" for outcome in OUTCOMES[1:]],
+    "Why requests went unserved": [
+        f"unserved_{outcome}" for outcome in OUTCOMES[1:] if outcome not in BARRED
+    ],
     "Productivity": [
         *("vehicle_hours", "riders_per_vehicle_hour", "subsidy_per_rider", "cost_per_year"),
     ],

@@ -4,6 +4,7 @@ from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fleetstudy.report.answer import Answer, find_answers
@@ -14,6 +15,7 @@ from fleetstudy.report.assumptions import (
     provenance,
     rows_left_out,
 )
+from fleetstudy.report.booked_service import booked_figures, rider_table, topics_of
 from fleetstudy.report.cautions import cautions_of
 from fleetstudy.report.comparisons import methods, trade_offs
 from fleetstudy.report.frontier import frontiers
@@ -21,7 +23,7 @@ from fleetstudy.report.headings import METHOD_METRICS, TOPICS, TYPE_METRICS, sho
 from fleetstudy.report.inputs import account_tables
 from fleetstudy.report.maps import StreetMap, unserved_map, vehicle_route
 from fleetstudy.report.occupancy import occupancy
-from fleetstudy.report.phrases import money_of
+from fleetstudy.report.phrases import money_of, whose_wait
 from fleetstudy.report.questions import Study
 from fleetstudy.report.riders import distributions, through_the_day
 from fleetstudy.report.sizing_table import sizing_table
@@ -35,6 +37,7 @@ from fleetstudy.results.metrics.varied_settings import naming_factors
 from fleetstudy.results.reading import load
 from fleetstudy.results.store.atomic_write import replace_file
 from fleetstudy.results.store.manifests import Run, runs_of
+from fleetstudy.schema import BARRED
 
 _OWN_FIGURES = (
     *("frontier", "frontier_[0-9]", "fleet_size", "effect_of_*", "scenarios", "methods"),
@@ -66,6 +69,7 @@ def write_report(folder: str | Path) -> Path:
         focus=answer.focus,
         focus_name=focus_name,
         scenario_count=len(groups),
+        has_barred=any(groups[f"unserved_{outcome}"].any() for outcome in BARRED),
         has_intervals=groups["seeds"].max() > 1,
         data=runs[0].manifest["data"],
         period=period_in_words(runs),
@@ -75,7 +79,8 @@ def write_report(folder: str | Path) -> Path:
         pictures=pictures,
         tables=_tables(study, answers, runs, sums),
         topics={
-            name: shown(groups, naming_factors(groups) + cols) for name, cols in TOPICS.items()
+            name: shown(groups, naming_factors(groups) + cols)
+            for name, cols in topics_of(groups).items()
         },
         assumptions=assumptions(runs, answer.focus),
     )
@@ -122,10 +127,12 @@ def _key_figures(answer: Answer) -> list[tuple[str, str]]:
     served = share(focus["service_rate"], answer.target.service_rate if answer.target else None)
     km = "km_service_rate"
     examples = ", example rates" if focus["costs_are_examples"] else ""
+    wait = f"mean wait{whose_wait(focus)}; 95% within {within(focus['p95_wait_s'])}"
     return [
         (served, f"of {value('requests')} requests served"),
         *([(share(focus[km]), "of the requested km served")] if km in focus else []),
-        (duration(focus["mean_wait_s"]), f"mean wait; 95% within {within(focus['p95_wait_s'])}"),
+        *booked_figures(focus),
+        *([(duration(focus["mean_wait_s"]), wait)] if pd.notna(focus["mean_wait_s"]) else []),
         (duration(focus["mean_in_car_delay_s"]), "mean delay in the vehicle"),
         (value("shared_rate"), "of rides shared"),
         (value("distance_ratio"), "km driven for each km of the same rides alone"),
@@ -144,6 +151,7 @@ def _tables(
         "methods": shown(groups, names + METHOD_METRICS[:half]) if "dispatch" in names else None,
         "more_on_methods": shown(groups, names + METHOD_METRICS[half:]),
         "days": days if len(days.rows) > 1 else None,
+        "riders": rider_table(sums, answers[0].focus),
         "types": shown(costs_by_type(sums, first), TYPE_METRICS),
         "left_out": rows_left_out(first),
         "network": network_notes(first),

@@ -33,6 +33,11 @@ def service_of(row: Row, target: ServiceTarget | None = None) -> str:
     return served if pd.isna(km) else f"{served} and {share(km)} of their km"
 
 
+def whose_wait(row: Row) -> str:
+    """Waits leave out the arrive-by rides."""
+    return " for leave-at rides" if row["arrive_by_requests"] else ""
+
+
 def terms_of(study: Study, row: Row, *more: str, varied: Sequence[str] = ()) -> str:
     """In brackets, what a statement about a row holds for, but for the `varied` settings.
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from fleetstudy.report.booked_service import topics_of
 from fleetstudy.report.cautions import cautions_of
 from fleetstudy.report.headings import METHOD_METRICS, RIDER_METRICS, TOPICS, TYPE_METRICS
 from fleetstudy.report.text_tables import markdown_text, shown, to_csv, to_markdown
@@ -69,7 +70,7 @@ def _tradeoffs_page(groups: pd.DataFrame, names: list[str], cautions: list[str])
     if groups["seeds"].max() > 1:
         parts.append("Means over seeds, ± the half-width of the 95% confidence interval.\n")
     parts.append("".join(f"- {markdown_text(caution)}\n" for caution in cautions))
-    for topic, metrics in TOPICS.items():
+    for topic, metrics in topics_of(groups).items():
         parts += [f"## {topic}\n", to_markdown(shown(groups, names + metrics))]
     return "\n".join(parts)
 

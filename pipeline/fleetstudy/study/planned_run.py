@@ -112,6 +112,7 @@ class PlannedRun:
                 "rows_used": trips.rows_used,
                 "left_out": trips.left_out,
                 "has_own_limits": trips.has_own_limits,
+                "needs": trips.needs,
                 "warnings": trips.warnings,
                 "network_notes": network.notes,
                 "accounts": [asdict(account) for account in self.accounts],

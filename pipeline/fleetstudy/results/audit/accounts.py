@@ -6,10 +6,9 @@ import pandas as pd
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Records
 from fleetstudy.results.store.manifests import Run
-from fleetstudy.schema import OUTCOMES, PURPOSES
+from fleetstudy.schema import BARRED, OUTCOMES, PURPOSES
 
 SERVED = OUTCOMES.index("served")
-BARRED = [OUTCOMES.index(name) for name in ("outside_area", "outside_hours", "no_stop_in_reach")]
 
 
 def _whole(*columns: np.ndarray) -> np.ndarray:
@@ -82,7 +81,7 @@ def check_outcomes(records: Records, sizes: np.ndarray, found: Findings) -> None
     would_fit = np.zeros(len(too_large), bool)
     for seats, places in sizes:
         would_fit |= (asked.seats <= seats) & (asked.places <= places)
-    in_service = ~np.isin(asked.outcome, BARRED)
+    in_service = ~np.isin(asked.outcome, [OUTCOMES.index(name) for name in BARRED])
     cancelled = asked.outcome == OUTCOMES.index("cancelled")
     gave_up = asked.outcome == OUTCOMES.index("gave_up")
     had_vehicle, told_apart = ~np.isnan(asked.assigned), records.run.format_version > 1

@@ -12,7 +12,7 @@ _ROUNDING = 0.999
 
 
 def check_limits(records: Records, found: Findings) -> None:
-    """The recorded limits are those of the settings, unless the trip file sets its own."""
+    """Limits and dwell times are those of the settings, unless the trip file sets its own."""
     asked, settings = records.requests, records.run.settings
     widest = settings["dispatch"].get("max_relaxation") or 1
     allowed = (asked.relaxation >= 1) & (asked.relaxation <= widest + 1e-9)
@@ -20,6 +20,9 @@ def check_limits(records: Records, found: Findings) -> None:
     found.flag("relaxation", fault, ~allowed, "request", asked.request_id)
     missing = np.isnan(asked.max_wait) | np.isnan(asked.max_delay)
     found.flag("limits", "no limit is recorded", missing, "request", asked.request_id)
+    if "dwell_s" not in records.run.manifest["data"].get("needs", []):
+        wrong = asked.dwell != asked.usual_dwell
+        found.flag("dwell", "dwell_s differs from the settings", wrong, "request", asked.request_id)
     # Only a user's own trip file can set limits.
     if records.run.manifest["data"].get("has_own_limits", settings["data"]["name"] == "custom"):
         return
