@@ -51,6 +51,14 @@ service:
   wheelchair_seats: null     # seats that a wheelchair takes; null needs a wheelchair place instead
   booking_horizon_s: 1800    # before its time that a booking is dispatched, unless by `schedule`
   on_time_s: 900             # a pick-up so soon after the wished time counts as on time
+  area: null        # polygons that hold both ends of every ride; see docs/guides/booked-service.md
+  area_layer: null  # of a file that has several
+  area_crs: null    # of a file that names no coordinate system
+  area_hours: null  # when it takes rides, such as [7, 19]
+  stops: null       # a table with lat and lon, or node; or a GTFS feed. Riders walk to the nearest
+  max_walk_m: 400   # at each end, in a straight line
+  walk_speed_kmh: 4.8
+  wheelchairs_walk: false  # true sends parties with a wheelchair to the stops too
 
 window_s: 30         # time between dispatches
 decision_lag_s: 0    # a request is seen only this long after it is made, as when computing is slow

@@ -9,7 +9,10 @@ from fleetstudy.results.metrics.varied_settings import flat_settings
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.settings.hours import on_the_clock
 
-_PATHS = ("data.root", "data.trips", "data.network", "data.zones", "fleet.file")
+_PATHS = (
+    *("data.root", "data.trips", "data.network", "data.zones", "fleet.file"),
+    *("service.area", "service.stops"),
+)
 _TRAFFIC = {
     "mean": "Each street takes its daily mean travel time.",
     "hourly": "Travel times change with the hour and the type of day.",

@@ -1,8 +1,9 @@
 """What riders are promised, and how long stops take."""
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from fleetstudy.settings.base import Section
+from fleetstudy.settings.data import Period
 
 MAX_LIMIT_S = 6 * 3600
 
@@ -18,7 +19,21 @@ class ServiceSettings(Section):
     wheelchair_seats: int | None = Field(default=None, ge=1, le=10)
     booking_horizon_s: float = Field(default=1800.0, ge=0, le=MAX_LIMIT_S)
     on_time_s: float = Field(default=900.0, ge=0, le=MAX_LIMIT_S)
-    stops: str | None = None
+    area: str | None = Field(default=None, min_length=1)
+    area_layer: str | None = None
+    area_crs: str | None = None
+    area_hours: Period | None = None
+    stops: str | None = Field(default=None, min_length=1)
+    max_walk_m: float = Field(default=400.0, ge=0, le=5000)
+    walk_speed_kmh: float = Field(default=4.8, ge=0.5, le=30)
+    wheelchairs_walk: bool = False
+
+    @field_validator("area_hours")
+    @classmethod
+    def _within_a_day(cls, hours: Period | None) -> Period | None:
+        if hours and not 0 < abs(hours[1] - hours[0]) <= 24:
+            raise ValueError("give the opening and the closing, at most 24 hours apart, as [7,19]")
+        return hours
 
     @property
     def delay_limit_s(self) -> float:

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetstudy.demand.access import with_access
+from fleetstudy.demand.coverage import Coverage, read_coverage
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.select import days_to_learn_from, select_requests
 from fleetstudy.fleet.depots import node_indices
@@ -52,14 +54,16 @@ def simulate_days(
     sink: Sink,
     progress: Callable[[Progress], None] | None = None,
     roster: Roster | None = None,
+    coverage: Coverage | None = None,
 ) -> None:
     """Run until the last rider is dropped off, and stream the records to the sink.
 
     Several days are joined end to end in the given order, whatever their dates. Without a
-    `roster`, the fleet is read from the settings.
+    `roster` or a `coverage`, that is read from the settings.
     """
     roster = roster_of(settings.fleet) if roster is None else roster
-    _Period(settings, network, trips, days, sink, progress, roster).run()
+    coverage = coverage or read_coverage(settings.service, network, settings.data.snap_m)
+    _Period(settings, network, trips, days, sink, progress, roster, coverage).run()
 
 
 class _Period:
@@ -72,9 +76,10 @@ class _Period:
         sink: Sink,
         progress: Callable[[Progress], None] | None,
         roster: Roster,
+        coverage: Coverage,
     ) -> None:
         self._settings, self._network, self._trips, self._days = settings, network, trips, days
-        self._progress = progress
+        self._progress, self._coverage = progress, coverage
         self._timetable = Timetable(settings.demand, days)
         self._recorder = Recorder(sink, network.node_ids, self._timetable)
         self._roster, self._end_nodes = roster, node_indices(roster, network, "end")
@@ -127,6 +132,7 @@ class _Period:
         )
         wanted = settings.demand.model_copy(update={"warm_up_s": warm_up / TICKS_PER_S})
         demand = select_requests(self._trips, self._days[index], wanted, settings.seed)
+        demand = with_access(demand, settings.service, self._network, self._coverage)
         demand = with_departures(
             demand,
             lambda rides: self._direct_rides(rides, midnight)[0] / TICKS_PER_S,

@@ -6,10 +6,16 @@ from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.fleet.roster import Roster
 from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.settings.service import ServiceSettings
 from fleetstudy.units import HOUR, ticks
 
 _IDLE_SHARE = 0.05  # of the paid hours
 _SHORT_SERVICE_HOURS = 6  # a file with fewer more likely holds a peak than a service's day
+_NEEDED_BY = {
+    "service.stops": ("max_walk_m", "walk_speed_kmh", "wheelchairs_walk"),
+    "service.area": ("area_layer", "area_crs"),
+    "demand.booked_share": ("booking_lead_s",),
+}
 
 
 def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> list[str]:
@@ -18,6 +24,29 @@ def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> li
         *_peak_as_a_day(settings, trips),
         *_paid_while_closed(settings, trips, roster),
         *_unused_rates(settings, roster),
+        *_long_walks(settings.service),
+        *_idle_settings(settings),
+    ]
+
+
+def _idle_settings(settings: Settings) -> list[str]:
+    cautions = []
+    for needed, keys in _NEEDED_BY.items():
+        name = needed.partition(".")[0]
+        changed = getattr(settings, name).model_dump(include=set(keys), exclude_defaults=True)
+        if not settings.value_of(needed):
+            cautions += [f"{name}.{key} has no effect without {needed}." for key in changed]
+    return cautions
+
+
+def _long_walks(service: ServiceSettings) -> list[str]:
+    walk_s = service.max_walk_m * 3.6 / service.walk_speed_kmh
+    if not service.stops or walk_s < service.max_wait_s:
+        return []
+    return [
+        f"A walk to a stop may take {walk_s:.0f} s, and counts towards the waiting limit of "
+        f"{service.max_wait_s:g} s, so riders far from a stop are refused. Raise "
+        "service.max_wait_s, or lower service.max_walk_m."
     ]
 
 

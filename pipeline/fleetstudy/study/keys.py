@@ -23,6 +23,8 @@ def record_settings(settings: Settings) -> dict[str, Any]:
     """The settings that change a day's records, but for those that only name its inputs."""
     values = settings.model_dump(mode="json", exclude=_NOT_IN_RECORDS)
     values["network"] = {key: values["network"][key] for key in TRAFFIC_KEYS}
+    for key in ("area", "area_layer", "area_crs", "stops"):  # the coverage stands for them
+        del values["service"][key]
     values["service"]["max_delay_s"] = float(settings.service.delay_limit_s)
     # The roster stands for the rest.
     values["fleet"] = {k: values["fleet"][k] for k in ("placement", "depot", "wheelchair_places")}

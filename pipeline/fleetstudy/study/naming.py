@@ -41,6 +41,11 @@ def scenario_names(
     parts = [_safe(settings.dispatch.name), _fleet(settings, file_lacks_seats), _part("wait", wait)]
     if settings.rebalance.name != "reactive":
         parts.append(_part("rebalance", settings.rebalance.name))
+    service = settings.service
+    if service.area:
+        parts.append(f"area-{_file(service.area, service.area_layer, service.area_crs)}")
+    if service.stops:
+        parts.append(f"stops-{_file(service.stops)}")
     for key, value in values.items():
         if key not in _NOT_LISTED and value != defaults.get(key):
             label = key if key.startswith("rebalance.") else key.split(".", 1)[-1]
@@ -71,7 +76,7 @@ def _fleet(settings: Settings, file_lacks_seats: bool) -> str:
     fleet = settings.fleet
     if fleet.file:
         seats = f"x{fleet.capacity}" if file_lacks_seats else ""
-        return f"{_safe(Path(fleet.file).stem.lower())}-{content_key(fleet.file)[:4]}{seats}"
+        return _file(fleet.file) + seats
     if fleet.types:
         kinds = "-".join(f"{kind.count}{name}" for name, kind in fleet.types.items())
         types = {  # 0 and 0.0 must give one name
@@ -86,6 +91,11 @@ def _fleet(settings: Settings, file_lacks_seats: bool) -> str:
 def _unless_set(kind: VehicleType) -> set[str]:
     """Names stay as they were before types had wheelchair places."""
     return {"wheelchair_places"} if kind.wheelchair_places is None else set()
+
+
+def _file(path: str, *reading: str | None) -> str:
+    """Its short name, and a checksum that tells it from a file of that name elsewhere."""
+    return f"{_safe(Path(path).stem.lower())}-{content_key(path, *filter(None, reading))[:4]}"
 
 
 def _part(label: str, value: object) -> str:

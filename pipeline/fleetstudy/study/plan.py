@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from fleetstudy.caching import content_key, file_checksum
+from fleetstudy.demand.coverage import Coverage, read_coverage
 from fleetstudy.demand.operating_days import select_days, with_operating_hours
 from fleetstudy.demand.reading.prepare import prepare_trips
 from fleetstudy.demand.reading.sources import network_source
@@ -56,6 +57,7 @@ class Planner:
         self.first = scenarios[0]
         self._defaults = defaults
         self._fleets: dict[str, PlannedFleet] = {}
+        self._coverages: dict[tuple[str | None, ...], Coverage] = {}
         self._networks: dict[str, Network] = {}
         self._known_cautions: dict[str, list[str]] = {}
         self._versions: dict[tuple[str, ...], str] = {}
@@ -76,6 +78,8 @@ class Planner:
         first, *others = self._rates.values()
         self._common_rates = first if all(rates == first for rates in others) else None
         self.network = self._network(self.first.network)
+        for settings in scenarios:
+            self._coverage(settings)
         self.trips = prepare_trips(self.first.data, self.network, processed(self.first))
 
     def runs(self, scenarios: Sequence[Settings]) -> list[PlannedRun]:
@@ -136,6 +140,7 @@ class Planner:
             network=self._network(settings.network),
             trips=self.trips,
             fleet=fleet,
+            coverage=self._coverage(settings),
             code_version=version,
             rates=rates,
             cautions=self._cautions(settings, fleet),
@@ -160,6 +165,14 @@ class Planner:
             checksums = {path.name: file_checksum(path) for path in files}
             self._fleets[key] = PlannedFleet(roster, len(roster), capacity, checksums)
         return self._fleets[key]
+
+    def _coverage(self, settings: Settings) -> Coverage:
+        """Read once, like a fleet."""
+        service = settings.service
+        key = (service.area, service.area_layer, service.area_crs, service.stops)
+        if key not in self._coverages:
+            self._coverages[key] = read_coverage(service, self.network, self.first.data.snap_m)
+        return self._coverages[key]
 
     def _network(self, wanted: NetworkSettings) -> Network:
         """The command's roads, under the traffic of `wanted`."""

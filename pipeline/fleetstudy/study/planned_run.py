@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from fleetstudy.caching import content_key
 from fleetstudy.demand.chance import is_redrawn
+from fleetstudy.demand.coverage import Coverage
 from fleetstudy.demand.operating_days import calendar_of
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.reading.sources import network_source
@@ -42,6 +43,7 @@ class PlannedRun:
     network: Network
     trips: PreparedTrips
     fleet: PlannedFleet
+    coverage: Coverage
     code_version: str
     rates: dict[str, Rates]  # all at which it is billed, by what each adds to the scenario's name
     cautions: list[str]
@@ -63,6 +65,7 @@ class PlannedRun:
             record_settings(self.settings),
             [day.isoformat() for day in self.days],
             [self.network.key, self.trips.key, self.fleet.roster.key, self.code_version],
+            self.coverage.key,
         )
 
     @property
@@ -78,7 +81,7 @@ class PlannedRun:
     @property
     def accounts(self) -> list[InputAccount]:
         vehicles = filter(None, [self.fleet.roster.account])
-        return [*self.trips.accounts, *self.network.accounts, *vehicles]
+        return [*self.trips.accounts, *self.network.accounts, *vehicles, *self.coverage.accounts]
 
     def describe(self) -> Manifest:
         """The part of the manifest that is known before the run starts."""
@@ -94,13 +97,17 @@ class PlannedRun:
             "settings": self.settings.model_dump(mode="json") | first_rates,
             "rates": self.rates if len(self.rates) > 1 else {},
             "fleet": fleet | ({"vehicles": self._listed()} if self._lists_vehicles else {}),
+            "service": self._service_nodes(),
             "day_share": calendar_of(trips).share_of_day(demand.start_hour, demand.end_hour),
             "periods": {
                 day.isoformat(): [network.period(day, hour) for hour in range(48)]
                 for day in self.days
             },
             "periods_before": [network.period(self.days[0], hour) for hour in range(-24, 0)],
-            "inputs": {**network.checksums, **trips.checksums, **self.fleet.checksums},
+            "inputs": network.checksums
+            | trips.checksums
+            | self.fleet.checksums
+            | self.coverage.checksums,
             "network": network_identity(self.settings, network),
             "code_version": self.code_version,
             "cautions": self.cautions,
@@ -123,6 +130,21 @@ class PlannedRun:
     def _lists_vehicles(self) -> bool:
         fleet, vehicles = self.settings.fleet, self.fleet.roster.vehicles
         return bool(fleet.file or fleet.depot or vehicles["wheelchair_places"].any())
+
+    def _service_nodes(self) -> dict[str, list[str] | None]:
+        """For the audit: ids as text, or None where the service has no area, or no stops.
+
+        The first rule that a request breaks gives its outcome, and it then has no walk:
+        - outside_area: its origin or destination is not among `area_nodes`.
+        - outside_hours: `request_s` is not in [opening, closing) of `service.area_hours`, on any
+          day. Under `arrive_by`, its latest drop-off is not in (opening, closing].
+        - no_stop_in_reach: the nearest of `stop_nodes` to an end, in a straight line, is over
+          `service.max_walk_m` away, or both ends have the same one.
+        A party with a wheelchair has its doors as its stops, unless `service.wheelchairs_walk`.
+        """
+        ids, coverage = self.network.node_ids, self.coverage
+        nodes = {"area_nodes": coverage.area_nodes, "stop_nodes": coverage.stop_nodes}
+        return {k: None if v is None else ids[v].astype(str).tolist() for k, v in nodes.items()}
 
     def _listed(self) -> list[dict[str, Any]]:
         """The fleet as it was read, for the audit, with like vehicles in a row as one entry."""

@@ -11,6 +11,7 @@ from fleetstudy.study.messages import clear_disk_errors, notify
 
 def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: Path | None) -> str:
     """Prepare the network or the trips. The stamp changes only when the prepared content does."""
+    from fleetstudy.demand.coverage import read_coverage
     from fleetstudy.demand.operating_days import with_operating_hours
     from fleetstudy.demand.reading.prepare import prepare_trips
     from fleetstudy.demand.reading.sources import network_source, trip_files, zones_source
@@ -27,17 +28,19 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
     message, accounts = f"Network: {network.node_count:,} nodes.", network.accounts
     warnings = []
     if stage == "trips":
+        coverage = read_coverage(settings.service, network, settings.data.snap_m)
         trips = prepare_trips(settings.data, network, processed)
         content = {"key": trips.key, "inputs": trips.checksums, "left_out": trips.left_out}
         message = f"Trips: {trips.rows_used:,} of {trips.rows_read:,} rows used. {trips.label}"
         demand, roster = with_operating_hours(trips, settings.demand), roster_of(settings.fleet)
         check_depots(roster, network)
         accounts = [*trips.accounts, *accounts, *filter(None, [roster.account])]
+        accounts += coverage.accounts
         warnings = trips.warnings + cautions_for(
             settings.model_copy(update={"demand": demand}), trips, roster
         )
-        vehicles = Path(settings.fleet.file) if settings.fleet.file else None
-        sources = [*trip_files(settings.data), zones_source(settings.data), vehicles]
+        others = filter(None, [settings.fleet.file, settings.service.area, settings.service.stops])
+        sources = [*trip_files(settings.data), zones_source(settings.data), *map(Path, others)]
     if tracked:
         _warn_of_untracked([path for path in sources if path], tracked)
     if stamp:

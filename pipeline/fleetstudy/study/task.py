@@ -86,6 +86,7 @@ def simulate_run(run: PlannedRun, staged: Path, report: Callable[[Status], None]
                 sink,
                 progress,
                 run.fleet.roster,
+                run.coverage,
             )
         files = run_files(run.name, sink.files)
     except Exception as error:  # one scenario's fault must not stop the others

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fleetstudy.caching import cached_folder, content_key, file_checksum
 from fleetstudy.demand.prepared import FORMAT, PreparedTrips
-from fleetstudy.demand.reading.sources import trip_files, zones_source
+from fleetstudy.demand.reading.sources import polygon_files, trip_files, zones_source
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.fingerprint import source_fingerprint
 from fleetstudy.network.prepared import Network
@@ -19,7 +19,6 @@ _NOT_READERS = (
     "fleetstudy.settings",
 )  # both enter the key by content
 _SETTLED_S = 2
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
 def prepare_trips(data: DataSettings, network: Network, processed_dir: Path) -> PreparedTrips:
@@ -29,7 +28,8 @@ def prepare_trips(data: DataSettings, network: Network, processed_dir: Path) -> 
     """
     processed_dir = Path(processed_dir)
     files = _named(trip_files(data))
-    zone_files = {f"zones/{name}": path for name, path in _named(_zone_files(data)).items()}
+    zones = _named(polygon_files(zones_source(data)))
+    zone_files = {f"zones/{name}": path for name, path in zones.items()}
     checksums = {
         name: _checksum(path, processed_dir / "checksums")
         for name, path in (files | zone_files).items()
@@ -55,18 +55,6 @@ def _named(paths: list[Path]) -> dict[str, Path]:
         return {}
     shared = os.path.commonpath([path.absolute().parent for path in paths])
     return {path.absolute().relative_to(shared).as_posix(): path for path in paths}
-
-
-def _zone_files(data: DataSettings) -> list[Path]:
-    source = zones_source(data)
-    if source is None:
-        return []
-    if source.is_dir():
-        return sorted(path for path in source.rglob("[!.]*") if path.is_file())
-    if source.suffix.lower() not in _SHAPEFILE_PARTS:
-        return [source]
-    beside = (path for path in source.parent.iterdir() if path.stem == source.stem)
-    return sorted(path for path in beside if path.suffix.lower() in _SHAPEFILE_PARTS)
 
 
 def _checksum(path: Path, memos: Path) -> str:

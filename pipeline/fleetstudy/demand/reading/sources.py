@@ -23,6 +23,7 @@ TLC_ZONES = "taxi_zones.zip"
 MAX_TRIP_FILES = 10_000
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".parquet", ".pq", ".xlsx", ".xlsm"}
 _PACKED_SUFFIXES = {".gz", ".bz2", ".xz", ".zst", ".zip"}
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
 def network_source(data: DataSettings) -> Path | None:
@@ -69,6 +70,18 @@ def zones_source(data: DataSettings) -> Path | None:
     if data.zones:
         return _one_path("data.zones", data.zones)
     return _fetched(data, TLC_ZONES) if data.name in ("tlc", "paper_week") else None
+
+
+def polygon_files(source: Path | None) -> list[Path]:
+    """The files that are read for a file or folder of polygons."""
+    if source is None:
+        return []
+    if source.is_dir():
+        return sorted(path for path in source.rglob("[!.]*") if path.is_file())
+    if source.suffix.lower() not in _SHAPEFILE_PARTS:
+        return [source]
+    beside = (path for path in source.parent.iterdir() if path.stem == source.stem)
+    return sorted(path for path in beside if path.suffix.lower() in _SHAPEFILE_PARTS)
 
 
 def day_range(data: DataSettings) -> tuple[date | None, date | None]:

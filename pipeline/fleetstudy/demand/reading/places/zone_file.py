@@ -11,9 +11,16 @@ import pyarrow as pa
 from fleetstudy.demand.reading.places.ids import plain_ids
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.unpacking import MAX_IN_MEMORY_BYTES, zip_members
-from fleetstudy.settings.data import DataSettings
 
 _SUFFIXES = (".shp", ".geojson", ".gpkg", ".json")
+
+
+class PolygonKeys(NamedTuple):
+    """The settings that messages name."""
+
+    file: str = "data.zones"
+    layer: str = "data.zone_layer"
+    crs: str = "data.zone_crs"
 
 
 class ZoneFile(NamedTuple):
@@ -44,16 +51,16 @@ def to_degrees(crs: str, key: str) -> Any:
         ) from error
 
 
-def read_zone_file(path: Path, data: DataSettings) -> ZoneFile:
-    require_geo(f"Reading the zones in {path}")
+def read_zone_file(path: Path, layer: str | None, crs: str | None, named: PolygonKeys) -> ZoneFile:
+    require_geo(f"Reading the polygons in {path}")
     import pyogrio
     import shapely
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    dataset = _dataset(path)
+    dataset = _dataset(path, named)
     try:
         with warnings.catch_warnings(action="ignore"):  # GDAL remarks on what it has mended
-            layer = _layer(path, pyogrio.list_layers(dataset), data.zone_layer)
+            layer = _layer(path, pyogrio.list_layers(dataset), layer, named)
             key_name = pyogrio.read_info(dataset, layer=layer)["fid_column"]
             facts, keys, geometry, values = pyogrio.raw.read(
                 dataset, layer=layer, force_2d=True, return_fids=True
@@ -61,16 +68,16 @@ def read_zone_file(path: Path, data: DataSettings) -> ZoneFile:
         shapes = shapely.from_wkb(geometry, on_invalid="fix")
     except (DataSourceError, DataLayerError, shapely.errors.ShapelyError, ValueError) as error:
         raise FleetstudyError(
-            f"Cannot read the zones in {path}. Give a GeoJSON file, a GeoPackage, or a shapefile "
-            f"with its .shx and .dbf files. ({str(error).partition(';')[0]})"
+            f"Cannot read the polygons in {path}. Give a GeoJSON file, a GeoPackage, or a "
+            f"shapefile with its .shx and .dbf files. ({str(error).partition(';')[0]})"
         ) from error
     usable = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes)
     if not usable.any():
-        raise FleetstudyError(f"{path} holds no polygons. Check data.zones.")
+        raise FleetstudyError(f"{path} holds no polygons. Check {named.file}.")
     columns = {key_name or "fid": keys} | dict(zip(facts["fields"], values, strict=True))
-    crs = data.zone_crs or facts["crs"]
+    crs = crs or facts["crs"]
     return ZoneFile(
-        shapes=shapely.make_valid(_in_degrees(path, shapes[usable], crs)),
+        shapes=shapely.make_valid(_in_degrees(path, shapes[usable], crs, named)),
         attributes={name: _as_ids(cells[usable]) for name, cells in columns.items()},
         fields=list(facts["fields"]),
         crs_name=_crs_name(crs),
@@ -89,7 +96,7 @@ def _crs_name(crs: str | None) -> str:
     return CRS(crs).name if crs else "degrees"
 
 
-def _dataset(path: Path) -> str:
+def _dataset(path: Path, named: PolygonKeys) -> str:
     """The name by which GDAL opens the one zone file at a path."""
     if path.suffix.lower() == ".zip":
         prefix, names = f"/vsizip/{path.resolve()}/", zip_members(path, MAX_IN_MEMORY_BYTES)
@@ -101,35 +108,35 @@ def _dataset(path: Path) -> str:
     found = [name for name in found if not name.lower().endswith(".json")] or found
     zipped = [name for name in names if name.lower().endswith(".zip")]
     if path.is_dir() and not found and len(zipped) == 1:
-        return _dataset(path / zipped[0])
+        return _dataset(path / zipped[0], named)
     if len(found) != 1:
         raise FleetstudyError(
-            "data.zones must lead to one shapefile (.shp, or zipped), GeoJSON file or GeoPackage, "
-            f"but {path} gives {', '.join(found) or 'none'}."
+            f"{named.file} must lead to one shapefile (.shp, or zipped), GeoJSON file or "
+            f"GeoPackage, but {path} gives {', '.join(found) or 'none'}."
         )
     return prefix + found[0]
 
 
-def _layer(path: Path, layers: np.ndarray, wish: str | None) -> str:
+def _layer(path: Path, layers: np.ndarray, wish: str | None, named: PolygonKeys) -> str:
     drawn = [
         name for name, kind in layers if kind and not any(k in kind for k in ("Point", "Line"))
     ]
     if wish in drawn or (wish is None and len(drawn) == 1):
         return wish or drawn[0]
     if not drawn:
-        raise FleetstudyError(f"{path} holds no polygons. Check data.zones.")
-    raise FleetstudyError(f"{path}: set data.zone_layer to one of {', '.join(drawn)}.")
+        raise FleetstudyError(f"{path} holds no polygons. Check {named.file}.")
+    raise FleetstudyError(f"{path}: set {named.layer} to one of {', '.join(drawn)}.")
 
 
-def _in_degrees(path: Path, shapes: np.ndarray, crs: str | None) -> np.ndarray:
+def _in_degrees(path: Path, shapes: np.ndarray, crs: str | None, named: PolygonKeys) -> np.ndarray:
     import shapely
 
     if crs:
-        convert = to_degrees(crs, "data.zone_crs")
+        convert = to_degrees(crs, named.crs)
         shapes = shapely.transform(shapes, lambda xy: np.column_stack(convert(*xy.T)))
     if not (np.abs(shapely.total_bounds(shapes)) <= [360, 90, 360, 90]).all():
         raise FleetstudyError(
             f"The coordinates in {path} are not degrees, and the file does not rightly say what "
-            "they are. Set data.zone_crs, such as EPSG:2263, or restore the shapefile's .prj file."
+            f"they are. Set {named.crs}, such as EPSG:2263, or restore the shapefile's .prj file."
         )
     return shapes

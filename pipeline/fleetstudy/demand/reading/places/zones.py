@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from fleetstudy.demand.reading.advice import choices, setting
 from fleetstudy.demand.reading.places.ids import IdIndex, plain_ids
-from fleetstudy.demand.reading.places.zone_file import ZoneFile, read_zone_file
+from fleetstudy.demand.reading.places.zone_file import PolygonKeys, ZoneFile, read_zone_file
 from fleetstudy.demand.reading.sources import zones_source
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount
@@ -80,7 +80,8 @@ class Zones:
     @cached_property
     def _file(self) -> ZoneFile:
         assert self._source is not None
-        return read_zone_file(self._source, self._data)
+        data = self._data
+        return read_zone_file(self._source, data.zone_layer, data.zone_crs, PolygonKeys())
 
     def _grouped_by(self, attribute: str) -> ZoneIds:
         if attribute not in self._by_attribute:
