@@ -12,6 +12,7 @@ from fleetstudy.config import load_settings
 from fleetstudy.demand.reading.prepare import prepare_trips
 from fleetstudy.demand.reading.sources import network_source
 from fleetstudy.demand.select import select_requests
+from fleetstudy.fetch.download import fetch
 from fleetstudy.network.prepare import prepare_network
 from fleetstudy.results.audit import audit
 
@@ -124,6 +125,22 @@ def test_limas_own_table_runs_to_an_audited_report(processed, tmp_path):
     assert set(pairs) <= set(table.index)
     assert len(requests) == pytest.approx(0.01 * table.sum(), rel=0.25)
     assert "total: trips that the row stands for" in page
+
+
+def test_chattanoogas_day_22_has_the_published_times_and_parties(processed, tmp_path):
+    folder = fetch("chattanooga", tmp_path, DATA / "chattanooga")
+    settings = load_settings(["study=chattanooga", f"data.root={folder}"])
+    network = prepare_network(network_source(settings.data), settings.network, processed)
+    trips = prepare_trips(settings.data, network, processed)
+    assert (trips.rows_read, len(trips.days), network.node_count) == (25_144, 180, 10_723)
+    requests = select_requests(trips, settings.demand.days[0], settings.demand, 0)
+    rows = pd.read_csv(folder / "para_transit_trips_2021.csv", index_col="bookingid")
+    rows = rows.loc[requests["source_id"].astype(int)].reset_index()
+    assert len(rows) == 215 and set(rows["ldate"]) == {22}
+    scheduled = pd.to_timedelta(rows["Sch Time in HH:MM:SS"]).dt.total_seconds()
+    assert set(scheduled - requests["request_s"]) == {900}
+    assert requests["wheelchairs"].tolist() == (rows["AM/WC"] == "WC").tolist()
+    assert (requests["passengers"] == 2).equals(rows["Passenger Types"].isin(["AM2", "AM1,WH1"]))
 
 
 def test_fleetpys_example_runs_to_an_audited_report(processed, tmp_path):

@@ -34,7 +34,8 @@ class Coverage:
 def read_coverage(service: ServiceSettings, network: Network, snap_m: float) -> Coverage:
     """Raises FleetstudyError if a file cannot be understood, or does not meet the network."""
     area_nodes = stop_nodes = None
-    accounts, files = [], {}
+    accounts = []
+    files: dict[str, Path] = {}
     if service.area:
         path = _existing("service.area", service.area)
         area_nodes, account = read_area(path, service, network)

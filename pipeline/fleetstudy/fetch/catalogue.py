@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fleetstudy.demand.reading.sources import FLOW_POINTS, TLC_ZONES, tlc_file_name
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.network.readers.sources import CHATTANOOGA_TRIPS
 
 GITHUB = "https://raw.githubusercontent.com"
 TLC = "https://d37ci6vzurychx.cloudfront.net"
@@ -30,6 +31,22 @@ FLOWS_SHA256 = {
     "test_flow_5000_8.txt": "b86532c37d53bd2e1a76089bb671280196ebec1e39a6b6313c2f3539761cf9d8",
     "zone_latlong.csv": "130daf1e32aba68d0f69c106aa6fe89203d5c674f8cc384ef55e2690ca84050b",
 }
+_ROADS_AT = (
+    "youngseo-Kim/PrepforOpenRidepoolSimulator/9b81187de1c1320de7d7c58809d512d5621acd75/data/map"
+)
+CHATTANOOGA = {  # where each file is, and its checksum
+    CHATTANOOGA_TRIPS: (
+        "smarttransit-ai/ijcai22/b68067834215b2ac1cb83045c5206ff6df8cf487/data/AGENCY_A/base",
+        "fc40c8528a7d62babd6d7f7cab5c5ceed303eecec105475b30d728b3afe36a76",
+    ),
+    "nodes.csv": (_ROADS_AT, "3019c296384a3ecedd66b5fc50d3b53c6973a9c0ccf27b314a4b7b46f93bcf36"),
+    "edges.csv": (_ROADS_AT, "ad72fbf00d49b644dee6daa240c6ad7ba334311520577154b62f4e5183eea58a"),
+    "stops.txt": (
+        "smarttransit-ai/transit-gym/58127de9b99a58cac01db6e3c74d2fcd10fa3fd5"
+        "/examples/Chattanooga_CS_24_hours/gtfs/20211024",
+        "77c090cd409259d988e7992effbb97fdb7fc97e673daeeceb9dbfd71206bdb76",
+    ),
+}
 _FIRST_MONTH = {"yellow": "2009-01", "green": "2013-08", "fhv": "2015-01", "fhvhv": "2019-02"}
 _TLC_NAME = re.compile(r"tlc-(?:(yellow|green|fhv|fhvhv)-)?(\d{4}-(?:0[1-9]|1[0-2]))")
 
@@ -49,11 +66,17 @@ def data_set(name: str) -> tuple[str, list[PublishedFile]]:
     ]
     if name == "manhattan":
         return "manhattan", network + [_flow_file(*entry) for entry in FLOWS_SHA256.items()]
+    if name == "chattanooga":
+        return name, [
+            PublishedFile(file, f"{GITHUB}/{folder}/{file}", checksum)
+            for file, (folder, checksum) in CHATTANOOGA.items()
+        ]
     tlc = _TLC_NAME.fullmatch("tlc-2013-05" if name in ("paper_week", "paper-week") else name)
     if not tlc:
         raise FleetstudyError(
-            f"There is no data set {name!r}. Fetch manhattan, paper_week, or a month of New York "
-            "records as tlc-SERVICE-YYYY-MM, where SERVICE is yellow, green, fhv or fhvhv."
+            f"There is no data set {name!r}. Fetch manhattan, paper_week, chattanooga, or a month "
+            "of New York records as tlc-SERVICE-YYYY-MM, where SERVICE is yellow, green, fhv or "
+            "fhvhv."
         )
     service, month = tlc[1] or "yellow", tlc[2]
     if month < _FIRST_MONTH[service]:

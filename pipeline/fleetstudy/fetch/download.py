@@ -35,8 +35,8 @@ class _Interrupted(Exception):
 def fetch(name: str, raw_dir: Path = Path("data/raw"), source_dir: Path | None = None) -> Path:
     """Download a data set, or copy it from `source_dir`, and return its folder below `raw_dir`.
 
-    `name` is `manhattan`, `paper_week` or `tlc-SERVICE-YYYY-MM`. Files that are already there and
-    sound are kept. Raises FleetstudyError if a file cannot be had or fails its check.
+    `name` is `manhattan`, `chattanooga`, `paper_week` or `tlc-SERVICE-YYYY-MM`. Sound files that
+    are already there are kept. Raises FleetstudyError if a file cannot be had or fails its check.
     """
     folder_name, files = data_set(name)
     folder = Path(raw_dir) / folder_name

@@ -56,7 +56,7 @@ class ColumnNames(Section):
 class DataSettings(Section):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    name: Literal["demo", "manhattan", "tlc", "paper_week", "custom"]
+    name: Literal["demo", "manhattan", "tlc", "paper_week", "chattanooga", "custom"]
     root: str | None
     trips: str | None
     network: str | None

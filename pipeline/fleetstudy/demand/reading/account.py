@@ -43,6 +43,11 @@ def label(
             "Manhattan yellow-taxi trips (NYC TLC) of seven weekdays in spring 2016, with inferred "
             "dates. They stand in for the RTV paper's week of May 2013."
         )
+    if data.name == "chattanooga":
+        return (
+            "Paratransit trips in Chattanooga in 2021 (Sivagnanam et al. 2022). Their days have "
+            f"only numbers, and are dated from {data.typical_day}."
+        )
     when = _dates(days) if days else f"typical days (dated from {data.typical_day})"
     if is_table:
         return f"Trips drawn by the seed from the counts in {some(files)}, on {when}."

@@ -11,6 +11,7 @@ import numpy as np
 from fleetstudy.demand.prepared import FORMAT, LEFT_OUT, MANIFEST, NODES
 from fleetstudy.demand.reading.account import by_reason, label, trip_accounts
 from fleetstudy.demand.reading.built_in.flows import FLOW_COLUMNS, flow_pieces
+from fleetstudy.demand.reading.built_in.paratransit import paratransit_account, paratransit_pieces
 from fleetstudy.demand.reading.built_in.synthetic import synthetic_pieces
 from fleetstudy.demand.reading.losses import check_some_used, loss_warnings, repeat_warnings
 from fleetstudy.demand.reading.places.ends import stop_snapper
@@ -34,14 +35,13 @@ def build_trips(
     key: str,
     checksums: dict[str, str],
 ) -> None:
-    built_in = data.name in ("demo", "manhattan")
+    built_in = data.name in ("demo", "manhattan", "chattanooga")
     tables = None if built_in else TripFiles(files, checksums, data, network, folder)
     pieces = tables.pieces() if tables else _built_in_pieces(data, files, network)
     dated = tables.is_dated if tables else True
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         spills = spill_pieces(pieces, Path(scratch))
-        flows = FLOW_COLUMNS if data.name == "manhattan" else {}
-        understood = {spill.file: InputAccount("trips", spill.file, flows) for spill in spills}
+        understood = {spill.file: _built_in_account(data, spill.file) for spill in spills}
         understood = tables.understood if tables else understood
         check_some_used(list(files), spills, next(iter(understood.values())).read)
         counts, is_table = rows_by_day(spills), any(spill.is_table for spill in spills)
@@ -75,7 +75,7 @@ def build_trips(
         "left_out": left_out,
         "warnings": list(dict.fromkeys(warnings)),
         "accounts": [asdict(account) for account in accounts],
-        "has_passengers": bool(tables and tables.has_passengers),
+        "has_passengers": tables.has_passengers if tables else data.name == "chattanooga",
         "has_own_limits": any(spill.has_own_limits for spill in spills),
         "has_exclusive": any(spill.has_exclusive for spill in spills),
         "needs": needs_in(spills),
@@ -87,10 +87,18 @@ def build_trips(
     (folder / MANIFEST).write_text(json.dumps(facts, indent=1), encoding="utf-8")
 
 
+def _built_in_account(data: DataSettings, file: str) -> InputAccount:
+    if data.name == "chattanooga":
+        return paratransit_account(file)
+    return InputAccount("trips", file, FLOW_COLUMNS if data.name == "manhattan" else {})
+
+
 def _built_in_pieces(
     data: DataSettings, files: dict[str, Path], network: Network
 ) -> Iterator[Piece]:
     if data.name == "demo":
         return synthetic_pieces(network.lat, network.lon)
+    if data.name == "chattanooga":
+        return paratransit_pieces(next(iter(files.values())), data, stop_snapper(network, data))
     points, *days = files.values()
     return flow_pieces(points, days, stop_snapper(network, data))

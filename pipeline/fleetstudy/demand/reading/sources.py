@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.network.readers.sources import CHATTANOOGA_TRIPS
 from fleetstudy.settings.data import DataSettings
 
 # The files carry no dates. These are inferred; see docs/guides/data-sources.md.
@@ -35,6 +36,8 @@ def network_source(data: DataSettings) -> Path | None:
         return None
     if data.name == "custom":
         raise FleetstudyError("data=custom needs data.network, the road network's file or folder.")
+    if data.name == "chattanooga":
+        return _fetched(data, CHATTANOOGA_TRIPS).parent
     return _fetched(data, "network")
 
 
@@ -45,6 +48,8 @@ def trip_files(data: DataSettings) -> list[Path]:
         return []
     if data.name == "manhattan":
         return [_fetched(data, f"flows/{name}") for name in (FLOW_POINTS, *FLOW_DAYS)]
+    if data.name == "chattanooga":
+        return [_fetched(data, CHATTANOOGA_TRIPS)]
     if data.name != "custom":
         return [_fetched(data, tlc_file_name(*_tlc_choice(data)))]
     if not data.trips:
@@ -108,6 +113,10 @@ def _check_paths_apply(data: DataSettings) -> None:
     unused = {
         "demo": ("trips", "zones", "root", "month", "service"),
         "manhattan": ("trips", "zones", "month", "service"),
+        "chattanooga": (
+            *("trips", "zones", "month", "service"),
+            *("first_day", "last_day", "keep_rows", "drop_rows", "ignore_columns"),
+        ),
         "custom": ("root", "month", "service"),
     }.get(data.name, ("trips",))
     mends = {"root": "data=manhattan or data=tlc", "month": "data=tlc", "service": "data=tlc"}

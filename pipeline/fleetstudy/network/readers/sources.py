@@ -8,7 +8,7 @@ from fleetstudy.errors import FleetstudyError
 from fleetstudy.network.graph import RoadGraph
 from fleetstudy.network.limits import MAX_FILE_BYTES, check_size
 from fleetstudy.network.readers.other_formats import refuse_by_name, refuse_by_root
-from fleetstudy.settings.network import NetworkSettings
+from fleetstudy.settings.network import NetworkSettings, RoadColumns
 
 _TABLE = re.compile(r"(.*)\.(csv|tsv|txt|parquet|pq|xlsx|xlsm)(\.(gz|bz2|xz|zst|zip))?")
 _GRAPH = re.compile(r".*(?<!\.shp)\.(graphml|osm|pbf|xml)(\.(gz|bz2|xz|zst))?")
@@ -22,6 +22,16 @@ _ROLES = {
 _ABOUT_LINKS = re.compile(r".*link_(tod|geometry|types?|performance|flows?)")
 # Tables of GMNS that would change travel times, and are not read.
 _UNREAD = {"link_tod": "speeds and uses by time of day", "movement": "turning rules"}
+# Chattanooga's roads are published with no header, and are known by the trips beside them.
+CHATTANOOGA_TRIPS = "para_transit_trips_2021.csv"
+_CHATTANOOGA_COLUMNS = RoadColumns(
+    node_id="column_1",
+    lat="column_2",
+    lon="column_3",
+    source="column_1",
+    target="column_2",
+    travel_time="column_3",
+)
 _ACCEPTED = (
     "Give a folder with a table of nodes and one of edges (such as nodes.csv and edges.csv, or "
     "GMNS's node.csv and link.csv), a MATSim network, a .graphml file, or an OpenStreetMap "
@@ -30,7 +40,7 @@ _ACCEPTED = (
 
 
 class Source(NamedTuple):
-    kind: Literal["demo", "manhattan", "tables", "graph"]
+    kind: Literal["demo", "manhattan", "chattanooga", "tables", "graph"]
     files: dict[str, Path]  # by role
     unread: tuple[str, ...] = ()  # warnings of files beside them
 
@@ -58,6 +68,9 @@ def read_source(source: Source, settings: NetworkSettings, crs: str | None) -> R
         return _without_columns(demo_city(), settings, crs)
     if source.kind == "graph":
         return _read_graph(source.files["graph"], settings, crs)
+    if source.kind == "chattanooga":
+        units = settings.units.model_copy(update={"time": "s"})
+        settings = settings.model_copy(update={"columns": _CHATTANOOGA_COLUMNS, "units": units})
     read = read_manhattan if source.kind == "manhattan" else read_tables
     graph = read(source.files, settings, crs)
     graph.account.warnings += source.unread
@@ -154,7 +167,8 @@ def _table_source(folder: Path, tables: dict[str, list[Path]]) -> Source:
         for name, what in _UNREAD.items()
         if name in beside
     ]
-    return Source("tables", files, tuple(unread))
+    is_chattanooga = (folder / CHATTANOOGA_TRIPS).is_file()
+    return Source("chattanooga" if is_chattanooga else "tables", files, tuple(unread))
 
 
 def _tables_by_role(folder: Path) -> dict[str, list[Path]]:

@@ -14,7 +14,7 @@ from fleetstudy.files.blocks import Block, Table
 from fleetstudy.files.tables import open_tables
 from fleetstudy.files.values import is_missing, parse_numbers
 from fleetstudy.network.prepared import Network
-from fleetstudy.network.snapping import Snapper
+from fleetstudy.network.snapping import Snapper, in_space
 
 _COLUMNS = {  # the meaning and the names of each
     "node": ("the stop's node", "node nodeid stopnode osmid"),
@@ -64,6 +64,9 @@ def read_stops(
         )
     lines = np.concatenate([block.rows for block in blocks])[np.isin(reasons, _FAULTS)]
     lost = f"{len(lines):,} stops of {path.name} cannot be placed (rows {some(lines)}). {mend}"
+    snapped = (reasons == "") & is_missing(named)
+    moves = in_space(lat, lon)[snapped] - in_space(network.lat, network.lon)[nodes[snapped]]
+    moved_m = np.linalg.norm(moves, axis=1).max(initial=0)
     return used, InputAccount(
         "stops",
         path.name,
@@ -71,7 +74,10 @@ def read_stops(
         passed_over=[column for column in table.columns if column not in columns.values()],
         rows_used=int((reasons == "").sum()),
         left_out=left_out,
-        facts=[f"The stops are at {len(used):,} nodes. Walks are straight lines between nodes."],
+        facts=[
+            f"The stops are at {len(used):,} nodes, up to {moved_m:,.0f} m from their positions.",
+            "Walks are straight lines between nodes.",
+        ],
         warnings=[lost] if len(lines) else [],
     )
 
