@@ -1,5 +1,7 @@
 """The metrics, the audit and the report of a booked and accessible service."""
 
+from math import cos, radians
+
 import pandas as pd
 import pytest
 
@@ -39,6 +41,7 @@ LATE_HOME = change("legs", 5, start_s=2880.1, end_s=3000.1)
 FAULTS = [
     ("booking", change("requests", 0, booked_s=30.1)),
     ("booking", change("requests", 3, assigned_s=30)),
+    ("booking", setting("demand", on_demand=True)),
     ("order", change("requests", 1, assigned_s=149.9)),
     ("order", change("requests", 0, request_s=200.1)),
     ("early", change("requests", 2, earliest_dropoff_s=1500.1)),
@@ -85,6 +88,57 @@ FAULTS = [
 @pytest.mark.parametrize(("checks", "plant"), FAULTS)
 def test_a_planted_fault_fires_its_own_check_and_no_other(tmp_path, checks, plant):
     case = Booked()
+    plant(case)
+    assert checks_fired(case.write(tmp_path), split=False) == set(checks.split())
+
+
+def within_bounds():
+    """Request 0 walks 499.7 m from a to the stop at b, and request 3 ends outside the area."""
+    case = Booked()
+    case.service = {"area_nodes": list("abcde"), "stop_nodes": list("bcde")}
+    case.settings["service"].update(area="area.geojson", stops="stops.txt", area_hours=[0, 0.6])
+    case.settings["service"].update(max_walk_m=500, walk_speed_kmh=18, wheelchairs_walk=True)
+    case.requests[0].update(origin="a", direct_s=180, direct_km=1.5, request_s=100)
+    case.requests[3]["outcome"] = "outside_area"
+    for row in case.requests:
+        row.update(walk_m=0, walk_to_s=0, walk_from_s=0)
+    case.requests[0].update(walk_m=0.0073 * 111_195.08 * cos(radians(52)), walk_to_s=100)
+    return case
+
+
+def listed(**nodes):
+    return lambda case: case.service.update({name: list(ids) for name, ids in nodes.items()})
+
+
+WHOLE_STREET = listed(area_nodes="abcdefg")
+NO_STOP = change("requests", 3, outcome="no_stop_in_reach")
+ONE_STOP = change("requests", 3, destination="b", direct_s=60, direct_km=0.5)
+
+
+@pytest.mark.parametrize(
+    ("checks", "plant"),
+    [
+        ("", both()),
+        ("area", change("requests", 3, outcome="vehicles_busy")),
+        ("area", listed(area_nodes="abcd")),
+        ("area", WHOLE_STREET),
+        ("area", both(WHOLE_STREET, NO_STOP)),
+        ("area", both(WHOLE_STREET, change("requests", 3, outcome="outside_hours"))),
+        ("area", setting("service", area=None)),
+        ("", setting("service", area_hours=[23, 1920 / 3600])),
+        ("area", setting("service", area_hours=[23, 1919 / 3600])),
+        ("area", setting("service", area_hours=[101 / 3600, 1])),
+        ("", both(ONE_STOP, NO_STOP)),
+        ("area", both(ONE_STOP, change("requests", 3, outcome="vehicles_busy"))),
+        ("area walk", setting("service", max_walk_m=499)),
+        ("walk", listed(stop_nodes="abcde")),
+        ("walk", setting("service", wheelchairs_walk=False)),
+        ("walk", setting("service", walk_speed_kmh=17.9)),
+        ("walk", change("requests", 0, walk_m=400)),
+    ],
+)
+def test_the_area_its_hours_and_the_stops(tmp_path, checks, plant):
+    case = within_bounds()
     plant(case)
     assert checks_fired(case.write(tmp_path), split=False) == set(checks.split())
 

@@ -84,7 +84,7 @@ class Worked:
             | {"shift_start_s": 0, "wheelchair_places": 0}
             for number, (kind, node) in enumerate([("car", "a"), ("van", "g")])
         ]
-        self.breaks = []
+        self.breaks, self.service = [], {"area_nodes": None, "stop_nodes": None}
 
     @property
     def shifts(self):
@@ -124,6 +124,7 @@ class Worked:
             "days": self.days,
             "settings": self.settings,
             "fleet": self.stated_fleet(),
+            "service": self.service,
             "periods": dict.fromkeys(self.days, self.periods),
             "inputs": {"trips.csv": "0" * 64},
             "code_version": "test",

@@ -1,5 +1,7 @@
 """What the report says only of a service with bookings, wheelchairs, depots, breaks or stops."""
 
+from typing import Any
+
 import pandas as pd
 
 from fleetstudy.report.headings import RIDER_METRICS, TOPICS, show
@@ -9,6 +11,7 @@ from fleetstudy.results.metrics.breakdowns import by_rider
 from fleetstudy.results.metrics.sums import Sums, on_time_s
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BARRED
+from fleetstudy.settings.hours import on_the_clock
 
 # Each kind of request, with the columns that say nothing without it.
 _OF_A_KIND = {
@@ -57,6 +60,7 @@ def booked_figures(row: Row) -> list[tuple[str, str]]:
 
 def booked_assumptions(run: Run, row: Row) -> list[tuple[str, str]]:
     topics = {"Bookings": _bookings(run, row), "Wheelchairs": _wheelchairs(run, row)}
+    topics["Coverage"] = _coverage(run.settings["service"], row)
     return [(topic, " ".join(sentences)) for topic, sentences in topics.items() if sentences]
 
 
@@ -95,6 +99,20 @@ def _wheelchairs(run: Run, row: Row) -> list[str]:
         assumed = 100 * run.settings["demand"]["wheelchair_share"]
         sentences.append(f"{assumed:g}% of the trips are assumed to have one.")
     return sentences
+
+
+def _coverage(service: dict[str, Any], row: Row) -> list[str]:
+    sentences = ["Both ends of a trip lie in the service area."] if service.get("area") else []
+    if hours := service.get("area_hours"):
+        sentences.append(f"The service is open from {' to '.join(map(on_the_clock, hours))}.")
+    if service.get("stops"):
+        sentences.append(
+            "Riders walk to and from their nearest stop, at most {max_walk_m:g} m in a straight "
+            "line at {walk_speed_kmh:g} km/h; that counts as wait and delay.".format_map(service)
+        )
+        if row["wheelchair_requests"] and not service["wheelchairs_walk"]:
+            sentences.append("A party with a wheelchair rides from door to door.")
+    return [*sentences, "Other trips count as unserved."] if sentences else []
 
 
 def duties_in_words(run: Run) -> str:

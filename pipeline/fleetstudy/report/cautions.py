@@ -5,6 +5,7 @@ from collections import defaultdict
 from fleetstudy.report.wording import counted, duration
 from fleetstudy.results.reading import Results
 from fleetstudy.results.store.manifests import Run
+from fleetstudy.schema import BARRED
 
 _KM_SHORTFALL = 0.02  # of the share of km served, below the share of requests
 
@@ -24,6 +25,12 @@ def cautions_of(results: Results) -> list[str]:
         cautions.append(
             "Some requests ran out of time before the dispatcher saw them: their limit is shorter "
             "than the window and any computing lag. Lower window_s or decision_lag_s."
+        )
+    barred = summary[[f"unserved_{outcome}" for outcome in BARRED]].sum(axis=1)
+    if barred.any():
+        cautions.append(
+            f"Up to {(barred / summary['requests']).max():.1%} of the requests lie outside the "
+            "service's area, hours or stops. They count as unserved, and no fleet can serve them."
         )
     if summary["arrive_by_requests"].any():
         cautions.append(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.results.audit.access import check_access
 from fleetstudy.results.audit.accounts import (
     SERVED,
     check_form,
@@ -19,7 +20,6 @@ from fleetstudy.results.audit.promises import (
     check_bookings,
     check_limits,
     check_promises,
-    check_walking,
 )
 from fleetstudy.results.audit.records import Records, read_records
 from fleetstudy.results.audit.roads import Roads
@@ -78,7 +78,7 @@ class RunAudit:
         check_limits(records, found)
         check_promises(records, rides, found)
         check_bookings(records, found)
-        check_walking(records, rides, found)
+        check_access(records, self._roads, rides, found)
         self._check_against_roads(records)
         halts, events, duties = list_halts(records), list_events(rides), list_duties(records, rides)
         check_shifts(records, duties, rides, found)

@@ -1,4 +1,4 @@
-"""Checks of what riders were promised: their booking, wait, delay, ride time and walking."""
+"""Checks of what riders were promised: their booking, wait, delay and ride time."""
 
 import numpy as np
 
@@ -69,21 +69,10 @@ def check_bookings(records: Records, found: Findings) -> None:
     asked = records.requests
     kept = np.isin(asked.outcome, [OUTCOMES.index("served"), OUTCOMES.index("cancelled")])
     accepted = ~np.isnan(asked.booked) & ~np.isnan(asked.assigned)
+    ignored = records.run.settings["demand"].get("on_demand", False)
     for fault, wrong in [
+        ("ride is booked despite demand.on_demand", ~np.isnan(asked.booked) & ignored),
         ("ride is assigned before it was booked", asked.assigned < asked.booked),
         ("accepted booking is not served", accepted & ~kept),
     ]:
         found.flag("booking", fault, wrong, "request", asked.request_id)
-
-
-def check_walking(records: Records, rides: Columns, found: Findings) -> None:
-    metres, to_stop, from_stop = map(np.nan_to_num, (rides.walk_m, rides.walk_to, rides.walk_from))
-    limit = records.run.settings["dispatch"].get("max_walk_m") or 0
-    ends = (rides.pickup_node != rides.origin) * 1 + (rides.dropoff_node != rides.destination)
-    for fault, wrong in [
-        ("walk is longer than dispatch.max_walk_m", metres > limit * ends + 1e-3),
-        ("walk is negative", (metres < 0) | (to_stop < 0) | (from_stop < 0)),
-        ("stop is away from the rider's door, with no walking allowed", (ends > 0) & (limit == 0)),
-        ("walk takes no time", (metres > 1) & (to_stop + from_stop == 0)),
-    ]:
-        found.flag("walk", fault, wrong, "request", rides.request_id)

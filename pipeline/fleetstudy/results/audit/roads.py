@@ -1,5 +1,6 @@
 """Fastest paths over the stored edges, by SciPy's Dijkstra."""
 
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from fleetstudy.units import TICKS_PER_S
 # An edge weighs ticks * _TICK + metres, so one search finds the least time and, among the paths
 # that take it, the least length. Whole metres would be too coarse, and float64 has room to spare.
 _TICK = float(1 << 23)
+_EARTH_RADIUS_M = 6_371_008.8
 _MAX_TABLE_NODES = 5000  # 200 MB
 _BATCH_CELLS = 4_000_000
 _MAX_REMEMBERED_PAIRS = 4_000_000
@@ -33,6 +35,14 @@ class Roads:
         self._table = np.empty((0, 0))
         self._table_has_row = np.empty(0, bool)
         self._remembered: dict[str, pd.Series] = {}
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        """Each node in space, in metres. Over a walk, a chord is as long as its arc."""
+        degrees = read_table(self._folder / "nodes.parquet", ["lat", "lon"]).to_pandas()
+        lat, lon = np.radians(degrees.to_numpy(float)).T
+        on_equator = np.exp(1j * lon) * np.cos(lat)
+        return _EARTH_RADIUS_M * np.column_stack([on_equator.real, on_equator.imag, np.sin(lat)])
 
     def indices(self, ids: pa.ChunkedArray) -> np.ndarray:
         """Positions of node ids; -1 for null or unknown."""
