@@ -3,7 +3,10 @@
 import pytest
 
 from fleetstudy.demand.features import demand_features
+from fleetstudy.demand.operating_days import calendar_of
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.fleet.vehicles import roster_of
+from fleetstudy.study.cautions import cautions_for
 from tests.demand.test_meant_times import table
 
 H = 3600
@@ -78,6 +81,18 @@ def test_bad_cells_are_left_out_by_reason(planner):
     )
     expected = {"bad_limit": 1, "bad_booking": 2, "bad_dwell": 1, "bad_wheelchairs": 2}
     assert planner.prepare(text).left_out == expected
+
+
+def test_a_fleet_with_no_room_for_wheelchairs_is_named(planner):
+    for more, is_named in (([], True), (["service.wheelchair_seats=2"], False)):
+        trips = planner.prepare(EXPORT, *more)
+        cautions = cautions_for(planner.settings, trips, roster_of(planner.settings.fleet))
+        assert any("No vehicle has a wheelchair place" in line for line in cautions) == is_named
+
+
+def test_the_service_opens_before_the_first_arrival(planner):
+    trips = planner.prepare(table("arrive_by", "08:00", "09:30"))
+    assert calendar_of(trips).service_hours() == [(7, 10)]
 
 
 def test_a_dwell_time_needs_a_unit(planner):

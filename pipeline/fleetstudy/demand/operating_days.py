@@ -39,6 +39,8 @@ class Calendar:
         self._neighbour = trips.neighbour
         self.by_minute = {day: _by_minute(trips, day) for day in trips.days}
         self._pooled = np.sum(list(self.by_minute.values()), axis=0)
+        # A ride to arrive by counts at its end, and is under way before that.
+        self._head_start = int("arrive_by" in trips.needs)
         self.tails = {day: end for day in trips.days if (end := self._tail_end(day))}
 
     def _tail_end(self, day: date) -> int:
@@ -77,7 +79,8 @@ class Calendar:
     def service_hours(self) -> list[tuple[int, int]]:
         """Each opening and closing, in whole hours. The longest quiet spell comes before them."""
         by_hour = self._pooled.reshape(24, 60).sum(axis=1)
-        busy = np.flatnonzero(by_hour > _QUIET_SHARE * by_hour.max())
+        is_busy = by_hour > _QUIET_SHARE * by_hour.max()
+        busy = np.flatnonzero(is_busy | np.roll(is_busy, -self._head_start))
         first = np.diff(busy, prepend=busy[-1] - 24).argmax()
         busy = np.append(busy[first:], busy[:first] + 24)
         spells = np.split(busy, np.flatnonzero(np.diff(busy) > _SHORTEST_CLOSURE_HOURS) + 1)

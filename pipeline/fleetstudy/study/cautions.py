@@ -1,6 +1,7 @@
 """What a planner should know before trusting a scenario's figures."""
 
 from fleetstudy.demand.cautions import demand_cautions
+from fleetstudy.demand.features import demand_features
 from fleetstudy.demand.operating_days import calendar_of, is_whole_day
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.fleet.roster import Roster
@@ -24,6 +25,7 @@ def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> li
         *_peak_as_a_day(settings, trips),
         *_paid_while_closed(settings, trips, roster),
         *_unused_rates(settings, roster),
+        *_no_room_for_wheelchairs(settings, trips, roster),
         *_long_walks(settings.service),
         *_idle_settings(settings),
     ]
@@ -37,6 +39,16 @@ def _idle_settings(settings: Settings) -> list[str]:
         if not settings.value_of(needed):
             cautions += [f"{name}.{key} has no effect without {needed}." for key in changed]
     return cautions
+
+
+def _no_room_for_wheelchairs(settings: Settings, trips: PreparedTrips, roster: Roster) -> list[str]:
+    has_room = settings.service.wheelchair_seats or roster.vehicles["wheelchair_places"].any()
+    if has_room or "wheelchairs" not in demand_features(trips, settings):
+        return []
+    return [
+        "No vehicle has a wheelchair place, so every party with a wheelchair is refused. Set "
+        "fleet.wheelchair_places, or service.wheelchair_seats if a wheelchair takes seats."
+    ]
 
 
 def _long_walks(service: ServiceSettings) -> list[str]:
