@@ -4,6 +4,7 @@ import pytest
 
 from fleetstudy.demand.features import demand_features
 from fleetstudy.demand.operating_days import calendar_of
+from fleetstudy.demand.reading.columns.sample import SAMPLE_ROWS
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.fleet.vehicles import roster_of
 from fleetstudy.study.cautions import cautions_for
@@ -66,6 +67,14 @@ def test_which_rides_are_booked(planner, header, row, booked_s, arrive_by):
     [found] = planner.requests(table(header, row)).to_dict("records")
     assert (found["request_s"], found.get("booked_s")) == (9 * H, booked_s)
     assert found.get("arrive_by", False) == arrive_by
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_export_may_be_sorted_by_the_kind_of_ride(planner, order):
+    first, last = [",2024-03-05 09:00", "2024-03-05 08:00,"][::order]
+    requests = planner.requests(table("time,latest_dropoff", *[first] * SAMPLE_ROWS, last))
+    assert len(requests) == SAMPLE_ROWS + 1
+    assert requests["arrive_by"].equals(requests["request_s"] == 9 * H)
 
 
 def test_bad_cells_are_left_out_by_reason(planner):

@@ -41,8 +41,11 @@ class Candidates:
         self.bare: set[str] = set()  # columns of ids that do not say whether of nodes or zones
         for end in ENDS:
             self._add_bare(end)
+        times = self["time"]
         for role in ("time", "date", "until", "id"):
             self._found[role] = self._filled(self[role])
+        if self["latest_dropoff"] and sample.has_rows:  # all first rows may be rides to arrive by
+            self._found["time"] = [column for column in times if not sample.stays_empty(column)]
         self._found["count"] = self._filled(self["count"]) or self["count"]
         self._found |= {role: [column] for role, column in self.mapped.items()}
         timed = [column for column in self["date"] if not sample.mostly(column, _NO_TIME, share=1)]

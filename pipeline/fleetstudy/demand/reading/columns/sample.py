@@ -75,6 +75,11 @@ class Sample:
     def is_empty(self, column: str) -> bool:
         return self._is_plain(column) and not len(self.texts(column))
 
+    def stays_empty(self, column: str) -> bool:
+        """An export may be sorted by the kind of ride, so this looks past the first rows."""
+        cells = (read().cells[column] for read in self.table.blocks([column], [column]))
+        return self.is_empty(column) and all(is_missing(block).all() for block in cells)
+
     def varies(self, column: str) -> bool:
         return len(pc.unique(self.texts(column))) > 1
 

@@ -52,7 +52,7 @@ class TripTimes:
         self.warnings: list[str] = []
         self._choose_time()
         for role in _WINDOWS:
-            if (column := found.first(role)) and not sample.is_empty(column):
+            if (column := found.first(role)) and not sample.stays_empty(column):
                 self._roles[role] = self._beside(column)
         self._choose_booking()
         # In a log, an `end_time` is when the ride ended.
