@@ -11,7 +11,7 @@ from fleetstudy.errors import FleetstudyError
 from tests.cases import grid, run
 from tests.study.test_days_and_hours import audited
 
-METHODS = ["rtv", "lookahead", "insertion"]
+METHODS = ["rtv", "lookahead", "insertion", "schedule"]
 ONE_VAN = ["fleet.size=1", "fleet.depot=1", "window_s=60", "rebalance=none"]
 MORNING = ["demand.start_hour=7", "demand.end_hour=10"]
 
@@ -38,7 +38,8 @@ def test_a_van_is_there_for_a_booking_that_it_could_not_reach_on_demand(tmp_path
     city = trips(tmp_path, ride(16, 13, time=8, booked_at=6), ride(1, 2, time=9, booked_at=8.99))
     settings = [*city, *ONE_VAN, *MORNING, f"dispatch={method}", "service.max_wait_s=60"]
     early, short_notice = audited(tmp_path / "out", settings).requests().itertuples()
-    assert (early.assigned_s, early.pickup_s) == (7.5 * 3600, 8 * 3600)
+    known = 7 if method == "schedule" else 7.5  # the opening, or the booking horizon
+    assert (early.assigned_s, early.pickup_s) == (known * 3600, 8 * 3600)
     assert short_notice.outcome == "no_vehicle_in_reach"
     on_demand = run(tmp_path / "now", settings, "demand.on_demand=true").requests()
     assert on_demand.outcome[0] == "no_vehicle_in_reach"

@@ -1,0 +1,1 @@
+"""Planning a whole day of rides together, by ruin and recreate."""
