@@ -31,7 +31,7 @@ _MENDS = {
     "bad_count": "Counts must be numbers from 0 up: check data.columns.count.",
     "bad_passengers": "Passenger counts must be whole numbers: check data.columns.passengers.",
     "bad_limit": "Limits must be plain numbers of seconds, and windows must end after the trip's "
-    "time, both within a few hours.",
+    "time, and within a day of it.",
     "bad_exclusive_flag": "The exclusive column must hold yes or no, true or false, 1 or 0.",
     "bad_booking": "A booking must be a time before its ride: check data.columns.booked_at.",
     "bad_dwell": "Dwell times must be plain numbers, of at most an hour.",

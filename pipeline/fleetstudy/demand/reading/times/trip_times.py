@@ -27,7 +27,7 @@ _BOOKED_AHEAD_S, _REQUESTED_AHEAD_S = 1800, 3600
 _TLC_FOR_HIRE = {"hvfhs_license_num", "dispatching_base_num", "pulocationid"}
 # The field of a row that each fills, and its least and greatest value.
 _WINDOWS = {
-    "latest_pickup": ("max_wait_s", 0, MAX_LIMIT_S),
+    "latest_pickup": ("max_wait_s", 0, DAY_S),
     "latest_dropoff": ("due_s", 0, DAY_S),
     "earliest_dropoff": ("earliest_dropoff_s", -DAY_S, DAY_S),
 }
