@@ -202,6 +202,25 @@ def test_slowing_traffic_excuses_nothing_else(tmp_path, plant, fired):
     assert checks_fired(case.write(tmp_path)) == fired
 
 
+def test_a_ride_may_be_held_up_until_the_next_shift_or_until_its_rider_cancels(tmp_path):
+    case = held_up_by_traffic()
+    case.settings["service"]["cancel_share"] = 0.1
+    case.legs.append(leg(0, "c", "d", 3720, 3840, 0.5, 0, "pickup"))
+    assert checks_fired(case.write(tmp_path)) == set()
+
+    class TwoShifts(Worked):
+        shifts = [{"vehicle_id": 0, "start_s": s, "end_s": e} for s, e in [(0, 3590), (3700, 4000)]]
+
+    case = held_up_by_traffic()
+    case.__class__, case.stated_fleet = TwoShifts, Worked().stated_fleet
+    case.requests[0].update(origin="c", pickup_node="c", destination="a", dropoff_node="a")
+    case.requests[0].update(pickup_s=3720, dropoff_s=3960, late_s=280)
+    for row in case.legs:
+        row.update(onboard=0, purpose="pickup")
+    case.legs.append(leg(0, "c", "a", 3720, 3960, 1, 1, "carry"))
+    assert checks_fired(case.write(tmp_path)) == {"fleet"}  # whose manifest has other shifts
+
+
 def test_every_column_of_the_summary_is_checked(tmp_path):
     summary = write_summary(Worked().write(tmp_path))
     for column, (value,) in summary.drop(columns="scenario").to_dict("list").items():

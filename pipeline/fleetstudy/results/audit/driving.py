@@ -100,12 +100,14 @@ def check_shifts(records: Records, duties: Columns, rides: Columns, found: Findi
     wrong = ~on_duty.hold(pickups, dropoffs) & ~overtime
     found.flag("shift", "ride is outside its vehicle's shift", wrong, "request", rides.request_id)
 
-    last_close = on_duty.last_close(pickups[overtime])
-    allowed = _Spans(np.append(opens, last_close), np.append(closes, dropoffs[overtime]))
+    due_off = on_duty.next_close(assigned[overtime])
+    allowed = _Spans(np.append(opens, due_off), np.append(closes, dropoffs[overtime]))
     starts, ends = (on_vehicle_clock(legs.vehicle_id, t) for t in (legs.start, legs.end))
     # How late a vehicle may be for its depot or break is checked with those.
-    going_off = (legs.purpose == PURPOSES.index("depot")) & is_held_up(records, duties, legs)
-    wrong = ~allowed.hold(starts, ends) & ~going_off
+    excusable = legs.purpose == PURPOSES.index("depot")
+    if records.run.settings["service"]["cancel_share"]:  # such a rider names no vehicle
+        excusable |= legs.purpose == PURPOSES.index("pickup")
+    wrong = ~allowed.hold(starts, ends) & ~(excusable & is_held_up(records, duties, legs))
     found.flag("shift", "leg is outside the shift", wrong, "vehicle", legs.vehicle_id)
 
 
@@ -122,6 +124,10 @@ class _Spans:
     def last_close(self, times: np.ndarray) -> np.ndarray:
         """The end of the last interval that began by each time."""
         return self._closes[np.searchsorted(self._opens, times, side="right")]
+
+    def next_close(self, times: np.ndarray) -> np.ndarray:
+        """The end of the first interval that is not over by each time."""
+        return self._closes[np.searchsorted(self._closes, times).clip(max=len(self._closes) - 1)]
 
     def hold(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         return ends <= self.last_close(starts)

@@ -20,7 +20,7 @@ def list_events(rides: Columns) -> Columns:
         vehicle_id=twice(rides.vehicle_id),
         time=np.concatenate([rides.dropoff, rides.pickup]),
         node=np.concatenate([rides.dropoff_node, rides.pickup_node]),
-        asked=twice(rides.request),
+        warm_up=twice(rides.warm_up),
         lasts=twice(rides.dropoff > rides.pickup),
         parties=sign,
         riders=sign * twice(rides.passengers),

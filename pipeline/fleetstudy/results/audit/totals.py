@@ -21,8 +21,8 @@ class Totals:
         self.most_late_s = 0.0
 
     def add(self, records: Records, all_rides: Columns, events: Columns) -> None:
-        asked = records.requests[~records.in_warm_up(records.requests.request)]
-        rides = all_rides[~records.in_warm_up(all_rides.request)]
+        asked = records.requests[~records.requests.warm_up]
+        rides = all_rides[~all_rides.warm_up]
         rides.door_to_door = rides.dropoff + np.nan_to_num(rides.walk_from) - rides.request
         self.waits.update(_count_seconds((rides.pickup - rides.request)[~rides.arrive_by]))
         self.delays.update(_count_seconds((rides.door_to_door - rides.direct)[~rides.arrive_by]))
@@ -144,7 +144,7 @@ def _counted_km(records: Records, events: Columns) -> np.ndarray:
     legs = records.legs
     if not records.run.warm_up_s:
         return legs.km
-    early_riders = np.append(0, np.cumsum(events.riders * records.in_warm_up(events.asked)))
+    early_riders = np.append(0, np.cumsum(events.riders * events.warm_up))
     starts = on_vehicle_clock(legs.vehicle_id, legs.start)
     others = legs.onboard - early_riders[np.searchsorted(events.clock, starts, side="right")]
     loaded = others.clip(min=0) / legs.onboard.clip(min=1)

@@ -11,7 +11,7 @@ from fleetstudy.results.metrics.fares import (
     metrics_of_totals,
     request_fares,
 )
-from fleetstudy.results.metrics.rides import in_warm_up, read_with_offsets
+from fleetstudy.results.metrics.rides import read_with_offsets
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.vehicle_blocks import blocks_of
 
@@ -33,9 +33,9 @@ def summarise_fares(runs: list[Run], km: float) -> dict[str, Any]:
 def _sum_blocks(run: Run) -> dict[str, float]:
     totals: dict[str, Any] = Counter()
     for block in blocks_of(run):
-        requests = read_with_offsets(block, "requests", REQUEST_COLUMNS)
+        requests = read_with_offsets(block, "requests", [*REQUEST_COLUMNS, "warm_up"])
         legs = read_with_offsets(block, "legs", LEG_COLUMNS)
-        counted = ~in_warm_up(run, requests, "request_s")
+        counted = ~requests["warm_up"]
         totals.update(request_fares(requests, legs, run.settings)[counted].sum().to_dict())
         totals["served"] += int((requests["outcome"][counted] == "served").sum())
     return dict(totals)

@@ -12,7 +12,7 @@ _VEHICLE_STRIDE = 1 << 36
 _REQUEST_COLUMNS = [
     *("day", "origin", "passengers", "request_s", "direct_s", "direct_km", "vehicle_id"),
     *("pickup_s", "dropoff_s", "outcome", "assigned_s", "relaxation", "late_s", "walk_m"),
-    *("walk_from_s", "max_delay_s", "booked_s", "arrive_by", "wheelchairs"),
+    *("walk_from_s", "max_delay_s", "booked_s", "arrive_by", "wheelchairs", "warm_up"),
 ]
 _LEG_COLUMNS = ["day", "vehicle_id", "start_s", "end_s", "km", "onboard", "purpose"]
 
@@ -48,7 +48,6 @@ def read_rides(block: Block, legs: pd.DataFrame) -> pd.DataFrame:
     """
     rides = read_with_offsets(block, "requests", _REQUEST_COLUMNS)
     rides["served"] = rides["outcome"] == "served"
-    rides["warm_up"] = in_warm_up(block.run, rides, "request_s")
     wished_s = rides["request_s"].mask(rides["arrive_by"])
     due_s = (rides["request_s"] + rides["direct_s"] + rides["max_delay_s"]).where(
         rides["arrive_by"]
