@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fleetstudy.compiled import hot, inlined, int64
+from fleetstudy.compiled import inlined, int64
 from fleetstudy.model.state import NONE, World, is_dropoff, node_of, request_of
 from fleetstudy.network.times import travel_time
-from fleetstudy.routing.route import dropoff_deadline, schedule
+from fleetstudy.routing.route import dropoff_deadline, schedule_in_place
 
 MAX_ORDERED_STOPS = 16
 # Rows of the scratch array, each indexed by depth.
@@ -40,7 +40,7 @@ def _all_within_reach(
     return True
 
 
-@hot
+@inlined
 def feasible_orders(
     world: World,
     vehicle: int,
@@ -60,7 +60,8 @@ def feasible_orders(
     scratch[_CHOICE, 0] = NONE
     scratch[_NODE, 0], scratch[_TIME, 0] = world.fleet.node[vehicle], world.fleet.ready[vehicle]
     while depth >= 0 and free + count < limit:
-        if depth == count and schedule(world, vehicle, scratch[_ORDER], count, routes, free):
+        order = scratch[_ORDER]
+        if depth == count and schedule_in_place(world, vehicle, order, count, routes, free):
             free += count + 1
         index = scratch[_CHOICE, depth] + 1
         while index < count and not _may_come_next(world, stops, count, used, index):

@@ -96,6 +96,14 @@ def schedule(
     break and the way to the depot. The stops must hold the drop-off of each rider on board, and
     each pick-up before its drop-off.
     """
+    return schedule_in_place(world, vehicle, stops, count, routes, route)
+
+
+@inlined
+def schedule_in_place(
+    world: World, vehicle: int, stops: np.ndarray, count: int, routes: np.ndarray, route: int
+) -> bool:
+    """`schedule` for the hottest loops, where passing the world costs as much as the work."""
     requests, fleet, rules = world.requests, world.fleet, world.rules
     capacity = fleet.capacity[vehicle]
     start = routes[route]

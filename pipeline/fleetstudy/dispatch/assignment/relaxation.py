@@ -144,7 +144,8 @@ class Relaxation:
         return status == highspy.HighsModelStatus.kOptimal
 
     def _values(self) -> np.ndarray:
-        return np.array(self._solution.col_value[self._first_rows :])
+        values = self._solution.col_value
+        return np.fromiter(values, float, len(values))[self._first_rows :]
 
     def _enter_underpriced(self) -> bool:
         """Set prices and bound, and add columns that beat their vehicle's best in the LP."""

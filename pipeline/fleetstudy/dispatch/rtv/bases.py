@@ -7,7 +7,7 @@ import numpy as np
 from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.model.state import NONE, World, is_dropoff, request_of
 from fleetstudy.routing.orders import SCRATCH_SHAPE, feasible_orders
-from fleetstudy.routing.route import Weights, route_cost, route_end, schedule
+from fleetstudy.routing.route import Weights, route_cost, route_end, schedule_in_place
 
 BASE = np.dtype(
     [
@@ -84,7 +84,7 @@ def _write_base(
             world, vehicle, stops, count, scratch, routes, base.first, len(routes)
         )
     else:
-        schedule(world, vehicle, stops, count, routes, base.first)
+        schedule_in_place(world, vehicle, stops, count, routes, base.first)
         end = base.first + count + 1
     base.end, base.cost, route = end, np.inf, int64(base.first)
     while route < end:
