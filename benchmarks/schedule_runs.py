@@ -26,7 +26,8 @@ import fleetstudy
 from fleetstudy.results.audit import audit
 
 DEPOT = 6755
-SHIFTS = [(hour, hour + 10) for hour in range(3, 17) for _ in range(3)]
+# VROOM's plan depends on the order of the vans. This was its best of three.
+SHIFTS = [(hour, hour + 10) for _ in range(3) for hour in range(3, 17)]
 MIDNIGHT = datetime(2001, 1, 1)
 
 
@@ -120,7 +121,7 @@ def run_day(root: Path, day: int, folder: Path, name: str, *more: str) -> float:
 
 
 def day_instance(root: Path, rides: pd.DataFrame) -> Instance:
-    """The rides of a run, in seconds, with travel times worked out anew from the published roads."""
+    """The rides of a run, in seconds, with travel times found anew from the published roads."""
     edges = pd.read_csv(root / "edges.csv", names=["source", "target", "s"])
     edges = edges.groupby(["source", "target"], as_index=False).min()
     size = edges["source"].max() + 1

@@ -93,7 +93,7 @@ class RoutePool:
     def _partition(self, keys: list[Key], own: list[Key]) -> list[Key]:
         if len(keys) == len(own):
             return own
-        import pyomo.environ as pyo
+        import pyomo.core as pyo
 
         model = pyo.ConcreteModel()
         model.take = pyo.Var(range(len(keys)), domain=pyo.Binary)

@@ -64,6 +64,17 @@ def _exact_cost(problem: Problem, solution: Solution, ride: int, at: Position) -
 
 
 @inlined
+def _first_gap_open_at(route: np.ndarray, last: int, time: int) -> int:
+    """The first index whose next visit may be that late. Latest times rise along a route."""
+    low, count = int64(0), last
+    while count > 1:
+        half = count >> 1
+        low += half * (route[low + half].latest < time)
+        count -= half
+    return low
+
+
+@inlined
 def _better_in_route(
     problem: Problem,
     solution: Solution,
@@ -83,12 +94,10 @@ def _better_in_route(
     seats, places = room.seats - seats, room.places - places
     needs_exact = problem.limits_rides or room.break_length > 0 or problem.delay_weight > 0
     opening = room.cost if last == 1 else 0.0
-    for first in range(last):
+    for first in range(_first_gap_open_at(route, last, boards.earliest), last):
         before = route[first]
         if before.time > boards.latest:
             break
-        if route[first + 1].latest < boards.earliest:
-            continue
         time = max(before.time + lag[before.visit, pickup], boards.earliest)
         added = opening + drive[before.visit, pickup] - drive[before.visit, route[first + 1].visit]
         if time > boards.latest or added + drive[pickup, route[first + 1].visit] >= best.cost:

@@ -10,9 +10,9 @@ from fleetstudy.dispatch.schedule.recreate import QUEUED, Limits, recreate
 from fleetstudy.dispatch.schedule.solution import Solution, copy_of, score_of, set_route
 
 FLEET_SHARE = 0.25  # of the iterations, at most, go to removing vehicles
-ROUNDS = 4  # of cooling
-SHORTEST_ROUND = 100  # iterations for each ride
-STEPS = 60  # temperatures in a round
+ATTEMPTS = 4  # at most, each from the start
+SHORTEST_ATTEMPT = 500  # iterations for each ride
+STEPS = 60  # temperatures in an attempt
 HOTTEST, COLDEST = 1.0, 0.03  # times the mean cost of a stop
 
 
@@ -32,23 +32,34 @@ def improve(
 ) -> Solution:
     """A solution that is no worse than `start`. The same generator gives the same one."""
     tools = Tools(neighbours_of(problem), np.empty(len(problem.rides), QUEUED), new_chance(random))
-    best = copy_of(insert_rides(problem, start, random))
     pool = RoutePool(problem) if recombine else None
+    # Cooling again seldom undoes a bad division of rides among a few long routes; a new start does.
+    attempts = int(np.clip(iterations // (SHORTEST_ATTEMPT * len(problem.rides)), 1, ATTEMPTS))
+    best = start
+    for _ in range(attempts):
+        first = copy_of(insert_rides(problem, start, random))
+        found = _attempt(problem, first, iterations // attempts, tools, pool)
+        best = min(best, found, key=lambda solution: score_of(problem, solution))
+        if pool:
+            best = pool.recombined(best)
+    return best
+
+
+def _attempt(
+    problem: Problem, best: Solution, iterations: int, tools: Tools, pool: RoutePool | None
+) -> Solution:
+    """Improve `best` in place, and return it."""
     # A short descent first shows which rides can be served at all.
     anneal(problem, copy_of(best), copy_of(best), best, tools, 0.0, iterations // 100)
     current, used = _remove_vehicles(problem, best, tools, int(FLEET_SHARE * iterations))
-    left = iterations - iterations // 100 - used
-    rounds = int(np.clip(left // (SHORTEST_ROUND * len(problem.rides)), 1, ROUNDS))
-    each = -(-left // (rounds * STEPS))
-    for _ in range(rounds):
-        trial, scale = copy_of(current), _cost_of_a_stop(problem, best)
-        for temperature in scale * np.geomspace(HOTTEST, COLDEST, STEPS):
-            anneal(problem, current, trial, best, tools, temperature, each)
-            if pool:
-                pool.add(current)
+    each = -(-(iterations - iterations // 100 - used) // STEPS)
+    trial, scale = copy_of(current), _cost_of_a_stop(problem, best)
+    for temperature in scale * np.geomspace(HOTTEST, COLDEST, STEPS):
+        anneal(problem, current, trial, best, tools, temperature, each)
         if pool:
-            best = pool.recombined(best)
-        current = copy_of(best)
+            pool.add(current)
+    if pool:
+        pool.add(best)
     return best
 
 
