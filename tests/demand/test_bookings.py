@@ -92,6 +92,70 @@ def test_bad_cells_are_left_out_by_reason(planner):
     assert planner.prepare(text).left_out == expected
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "seconds"),
+    [
+        ("time_min,latest_pickup", "0,1440", 24 * H),
+        ("time,latest_pickup", "00:30,23:30", 23 * H),
+        ("time,latest_pickup", "2024-03-05 00:00,2024-03-06 00:00", 24 * H),
+        ("time,latest_pickup", "2024-03-05 23:50,00:10", 1200),
+        ("time,latest_pickup", "2024-03-05 08:00,08:20", 1200),
+        ("time,latest_pickup", "24:50,01:10", 1200),
+        ("date,time,latest_pickup", "2024-03-05,24:50,25:10", 1200),
+        ("time,latest_pickup", "12:50,1:10", None),
+        ("time,latest_dropoff", "09:10,00:00", None),
+        ("time,earliest_dropoff", "08:00,00:00", -8 * H),
+        ("time,earliest_dropoff", "23:00,00:10", 4200),
+        ("arrive_by,earliest_dropoff", "00:10,23:50", -1200),
+    ],
+)
+def test_a_window_without_a_date_passes_midnight_only_if_short(planner, header, row, seconds):
+    if seconds is None:
+        with pytest.raises(FleetstudyError, match="1 bad_limit"):
+            planner.prepare(table(header, row))
+        return
+    limit = "max_wait_s" if "pickup" in header else "earliest_dropoff_s"
+    assert planner.requests(table(header, row))[limit].tolist() == [seconds]
+
+
+def test_a_time_to_arrive_by_needs_a_date_if_the_other_times_have_one(planner):
+    trips = planner.prepare(table("time,latest_dropoff", ",08:00", "2024-03-05 09:10,"))
+    assert trips.left_out == {"unreadable_time": 1}
+
+
+@pytest.mark.parametrize(
+    ("column", "cells"),
+    [("wheelchair_user", ["Y", ""]), ("rider_kind", ["Power wheelchair", "AMB"])],
+)
+def test_a_column_that_marks_wheelchairs_is_named_and_can_be_read(planner, column, cells):
+    text = table(f"time,{column}", f"08:00,{cells[0]}", f"09:10,{cells[1]}")
+    mend = f"data.columns.wheelchairs={column}"
+    assert planner.prepare(text).warnings[0].endswith(mend)
+    assert planner.requests(text, mend)["wheelchairs"].tolist() == [1, 0]
+
+
+def test_passengers_that_leave_out_the_wheelchairs_are_named(planner):
+    trips = planner.prepare(table("time,passengers,wc", "08:00,0,1", "09:10,1,1", "09:20,,1"))
+    assert any("1 of 3 rows" in line and "more wheelchairs" in line for line in trips.warnings)
+
+
+def test_bookings_that_are_not_read_are_named(planner):
+    text = table("date_booked,booking_id,time", "2024-03-04 17:00,7,2024-03-05 08:00")
+    [warning] = planner.prepare(text).warnings
+    assert planner.requests(text, warning.split()[-1])["booked_s"].tolist() == [-7 * H]
+    with pytest.raises(FleetstudyError, match="without times of day. Add a time"):
+        planner.prepare(table("booked_at,time", "2024-03-04,2024-03-05 08:00"))
+
+
+@pytest.mark.parametrize(
+    ("column", "cells"), [("anchor", ["Arrive by", "Leave at"]), ("arrive_by", ["1", "0"])]
+)
+def test_a_time_to_arrive_by_is_not_taken_for_a_pickup(planner, column, cells):
+    text = table(f"time,{column}", f"08:00,{cells[0]}", f"09:10,{cells[1]}")
+    [ignoring] = planner.advice(text, about="marks rides to arrive by")
+    assert len(planner.requests(text, *ignoring)) == 2
+
+
 def test_a_fleet_with_no_room_for_wheelchairs_is_named(planner):
     for more, is_named in (([], True), (["service.wheelchair_seats=2"], False)):
         trips = planner.prepare(EXPORT, *more)

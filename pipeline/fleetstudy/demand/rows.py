@@ -83,6 +83,7 @@ class Note(IntFlag):
     booked_late = auto()
     arrive_by = auto()
     wheelchair = auto()
+    more_wheelchairs = auto()
     wider_zone = auto()
     other_place = auto()
     no_passengers = auto()

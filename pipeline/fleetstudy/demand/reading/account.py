@@ -24,11 +24,13 @@ _NOTES = {
     Note.booked_late: "were booked after their time, and run on demand from the booking",
     Note.arrive_by: "have only a time to arrive by",
     Note.wheelchair: "have a wheelchair",
+    Note.more_wheelchairs: "have more wheelchairs than passengers, and count as one rider for each "
+    "wheelchair. If the passengers are only those who walk, add the wheelchairs to that column",
     Note.wider_zone: "have an empty end, for which their zone or wider area stands in",
     Note.other_place: "have an empty end, for which another column's point or node stands in. "
     "If those are centroids, pooling looks easier than it is",
 }
-_ALWAYS_WARNED = Note.requested_ahead | Note.wider_zone | Note.other_place
+_ALWAYS_WARNED = Note.requested_ahead | Note.more_wheelchairs | Note.wider_zone | Note.other_place
 _NOT_ASSUMED = Note.booked | Note.arrive_by | Note.wheelchair
 
 

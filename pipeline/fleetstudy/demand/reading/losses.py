@@ -16,7 +16,8 @@ _MENDS = {
     "filtered_out": "Check data.keep_rows and data.drop_rows.",
     "zero_count": "Check data.columns.count.",
     "missing_time": "Check data.columns.time.",
-    "unreadable_time": "Check data.columns.time, data.date_order and data.time_format.",
+    "unreadable_time": "Check data.columns.time, data.date_order and data.time_format. If one "
+    "column of times has dates, a time to arrive by needs one too.",
     "outside_dates": "Check data.first_day and data.last_day.",
     "stray_date": "Years before 1971 or after 2099 stand for unknown times. Write the true dates, "
     "or times of day alone.",
@@ -31,11 +32,13 @@ _MENDS = {
     "bad_count": "Counts must be numbers from 0 up: check data.columns.count.",
     "bad_passengers": "Passenger counts must be whole numbers: check data.columns.passengers.",
     "bad_limit": "Limits must be plain numbers of seconds, and windows must end after the trip's "
-    "time, and within a day of it.",
+    "time, and within a day of it. Use the 24-hour clock, and leave a cell empty for no window.",
     "bad_exclusive_flag": "The exclusive column must hold yes or no, true or false, 1 or 0.",
-    "bad_booking": "A booking must be a time before its ride: check data.columns.booked_at.",
+    "bad_booking": "A booking must be a time before its ride, and if it has a date, the ride needs "
+    "one too: check data.columns.booked_at.",
     "bad_dwell": "Dwell times must be plain numbers, of at most an hour.",
-    "bad_wheelchairs": "The wheelchairs column must hold whole numbers, or yes or no.",
+    "bad_wheelchairs": "The wheelchairs column must hold whole numbers, yes or no, or wheelchair "
+    "or ambulatory.",
 }
 _NO_LOSS = ("outside_dates", "filtered_out", "zero_count", "repeated_file", "total_row")
 _NOTABLE_LOSS = 0.05

@@ -32,7 +32,12 @@ _NOT_MADE = r"cancel|no.?show|denied|declin|reject|refus|fail|expired|void|misse
 _KIND = r"^(service|servicetype|servicename|mode|travelmode|product|program|programme)$"
 _CALENDAR = r"date$|^date|(^|_)(day|dow|weekday|week|month|year|season|scenario)($|_)"
 _PART_OF_DAY = r"hour|period|slot|peak|(^|_)(minutes?|tod)$"
-_MOBILITY = r"wheel_?chair|mobility|(^|_)wc($|_)|space_type"
+_MOBILITY = r"wheel_?chair|mobility|(^|_)wc($|_)|space_type|accessible"
+_BOOKING = (
+    r"^(is_|pre_?)?booked$|advance|(book|reserv|call).*(date|day|time|type)|"
+    r"(date|day|time).*(book|reserv|call)"
+)
+_ARRIVE_BY = r"(?i)^(is_)?(arrive|arrival|drop.?off)[ _-]?(by|before)$"
 _WINDOWS = {
     "earliest_dropoff": r"earliest.*(drop|arriv)",
     "latest_dropoff": r"appoint|appt|deadline|(latest|window|request|desire|promis).*(drop|arriv)",
@@ -72,6 +77,8 @@ class Doubts:
                 self._check_count(column)
                 self._check_category(column)
                 self._check_mobility(column)
+                self._check_booking(column)
+                self._check_arrive_by(column)
         if count := self._found.first("count"):
             self._check_layers(count)
             self._check_span(count)
@@ -104,11 +111,34 @@ class Doubts:
                 self._ask(column, problem, ("If it holds seconds", mapping({role: column})))
 
     def _check_mobility(self, column: str) -> None:
-        is_unread = re.search(_MOBILITY, column) and not self._found["wheelchairs"]
-        if is_unread and self._sample.varies(column):
+        if self._found["wheelchairs"]:
+            return
+        is_named = re.search(_MOBILITY, column) and np.any(parse_flags(self._sample.texts(column)))
+        if is_named or self._sample.mostly(column, "(?i)wheel.?chair", share=1e-9):
             self._warnings.append(
-                f"No rider has a wheelchair, as {column} is not read. If it marks them by a "
-                f"number, or by yes and no, add {mapping({'wheelchairs': column})}"
+                f"No wheelchairs are read from {column}. If it marks them by a number, a yes or "
+                f"the word, add {mapping({'wheelchairs': column})}"
+            )
+
+    def _check_booking(self, column: str) -> None:
+        is_settled = self._times.has_bookings or column in self._found["booked_at"]
+        if re.search(_BOOKING, column) and not is_settled:
+            self._warnings.append(
+                f"No bookings are read from {column}. demand.booked_share books a share of the "
+                "rides. If the column holds the date and time of each booking, add "
+                f"{mapping({'booked_at': column})}"
+            )
+
+    def _check_arrive_by(self, column: str) -> None:
+        is_flagged = (
+            re.search(_ARRIVE_BY, column) and parse_flags(self._sample.texts(column))[0].any()
+        )
+        is_marked = is_flagged or self._sample.mostly(column, _ARRIVE_BY, share=1e-9)
+        if is_marked and not self._found["latest_dropoff"]:
+            self._ask(
+                column,
+                "marks rides to arrive by, whose time would be taken as that of the pick-up. Move "
+                "those times into a column named latest_dropoff",
             )
 
     def _check_status(self, column: str) -> None:

@@ -41,6 +41,9 @@ class Candidates:
         self.bare: set[str] = set()  # columns of ids that do not say whether of nodes or zones
         for end in ENDS:
             self._add_bare(end)
+        # An `arrive_by` of yes and no holds no times.
+        dues = self["latest_dropoff"]
+        self._found["latest_dropoff"] = [due for due in dues if not sample.holds_flags(due)]
         times = self["time"]
         for role in ("time", "date", "until", "id"):
             self._found[role] = self._filled(self[role])

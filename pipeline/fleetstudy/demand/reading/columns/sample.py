@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.blocks import Table
 from fleetstudy.files.layout import normalise
-from fleetstudy.files.values import is_missing, matches
+from fleetstudy.files.values import is_missing, matches, parse_flags
 
 SAMPLE_ROWS = 5000
 _NUMBER = r"[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
@@ -90,6 +90,9 @@ class Sample:
 
     def holds_times(self, column: str) -> bool:
         return self.mostly(column, _HAS_CLOCK)
+
+    def holds_flags(self, column: str) -> bool:
+        return len(texts := self.texts(column)) > 0 and not parse_flags(texts)[1].any()
 
     def holds_points(self, column: str) -> bool:
         return self.mostly(column, POINT) and self.mostly(column, r"\(|\..*[, ].*\.")

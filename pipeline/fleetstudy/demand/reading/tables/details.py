@@ -11,7 +11,14 @@ from fleetstudy.demand.reading.columns.names import seconds_in_unit
 from fleetstudy.demand.reading.columns.sample import Sample
 from fleetstudy.demand.rows import MAX_REQUESTS_A_DAY, Note, Reason, add_note, leave_out, with_ids
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.files.values import decimal_mark, is_missing, is_text, parse_flags, parse_numbers
+from fleetstudy.files.values import (
+    decimal_mark,
+    is_missing,
+    is_text,
+    matches,
+    parse_flags,
+    parse_numbers,
+)
 from fleetstudy.settings.data import MAX_PARTY
 from fleetstudy.settings.service import MAX_LIMIT_S
 
@@ -29,6 +36,8 @@ _DURATIONS = {role: f"longest {role.split('_')[1]}" for role in _LONGEST_S}
 _DURATIONS["dwell_s"] = "time to get in, and again to get out"
 _LONGEST_DWELL_S = 3600
 _LONGEST_ID_BYTES = 100
+_IN_A_WHEELCHAIR = r"(?i)^(((manual|power|powered|electric) )?wheel ?chair|wc|wh)$"
+_ON_FOOT = r"(?i)^(ambulatory|ambulant|amb|am|walker|cane)$"
 
 
 class Details:
@@ -53,10 +62,13 @@ class Details:
             leave_out(rows, np.isnan(counts), Reason.bad_count)
             leave_out(rows, counts == 0, Reason.zero_count)
             rows["count"] = np.nan_to_num(counts)
+        if "wheelchairs" in self.roles:
+            self._read_wheelchairs(cells[self.roles["wheelchairs"]], rows)
         if "passengers" in self.roles:
             counts = self._numbers(cells, "passengers", MAX_PARTY, Reason.bad_passengers, rows)
             leave_out(rows, counts % 1 > 0, Reason.bad_passengers)
             add_note(rows, ~(counts > 0), Note.no_passengers)
+            add_note(rows, counts < rows["wheelchairs"], Note.more_wheelchairs)
             rows["passengers"] = np.fmax(counts, 1)
         for limit, longest in _LONGEST_S.items():
             if limit in self.roles:
@@ -69,16 +81,17 @@ class Details:
             longest_dwell = _LONGEST_DWELL_S / unit
             dwells = self._numbers(cells, "dwell_s", longest_dwell, Reason.bad_dwell, rows)
             rows["dwell_s"] = unit * dwells
-        if "wheelchairs" in self.roles:
-            self._read_wheelchairs(cells[self.roles["wheelchairs"]], rows)
         if "exclusive" in self.roles:
             rows["exclusive"], unclear = parse_flags(cells[self.roles["exclusive"]])
             leave_out(rows, unclear, Reason.bad_exclusive_flag)
         return with_ids(rows, self._ids(cells[self.roles["id"]])) if "id" in self.roles else rows
 
     def _read_wheelchairs(self, cells: pa.Array, rows: np.ndarray) -> None:
-        """A number, or yes for one."""
+        """A number, or a yes or a word for one."""
         flags, unclear = parse_flags(cells)
+        if unclear.any() and is_text(cells):
+            flags |= matches(cells, _IN_A_WHEELCHAIR)
+            unclear &= ~flags & ~matches(cells, _ON_FOOT)
         where = f"{self._table.name}, column {self.roles['wheelchairs']}"
         counts = np.where(unclear, parse_numbers(cells, self._table.decimal, where), flags)
         valid = np.isin(counts, np.arange(MAX_PARTY + 1))

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fleetstudy.demand.reading.advice import choices, row_filter, some
-from fleetstudy.demand.reading.columns.names import PERIODS, squash
+from fleetstudy.demand.reading.columns.names import BOOKED, PERIODS, squash
 from fleetstudy.demand.reading.columns.sample import Sample
 from fleetstudy.demand.reading.tables.filters import RowFilter
 from fleetstudy.demand.reading.times import clock
@@ -175,10 +175,11 @@ class TimeColumn:
                 "\"data.time_format='%d.%m.%Y %Hh%M'\"."
             )
         elif not own_format and sample.mostly(self.column, DATE_ONLY, share=1):
-            raise FleetstudyError(
-                f"{self._where} holds dates without times of day. Name the column with the times "
-                "in data.columns.time, and this one in data.columns.date."
-            )
+            mend = "Name the column with the times in data.columns.time, and this one in "
+            mend += "data.columns.date."
+            if squash(self.column) in BOOKED or self.column == self._data.columns.booked_at:
+                mend = "Add a time to each, or ignore the column and set demand.booked_share."
+            raise FleetstudyError(f"{self._where} holds dates without times of day. {mend}")
 
     def _check_periods(self, column: str) -> None:
         """Looks at the whole column, since a table is often sorted by period."""

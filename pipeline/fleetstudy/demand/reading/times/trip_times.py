@@ -77,6 +77,10 @@ class TripTimes:
         )
 
     @property
+    def has_bookings(self) -> bool:
+        return "booked_at" in self._roles
+
+    @property
     def has_spans(self) -> bool:
         return self._roles["time"].form in ("hours", "period") or "until" in self._roles
 
@@ -147,6 +151,8 @@ class TripTimes:
         for role, (limit, least, longest) in _WINDOWS.items():
             if role in self._roles:
                 allowed = self._time_to(role, cells, seconds)
+                if least < 0:  # 23:50 is before a time to arrive by of 00:10
+                    allowed -= DAY_S * (rows["arrive_by"] & (allowed >= DAY_S - MAX_LIMIT_S))
                 valid = (allowed >= least) & (allowed <= longest)
                 leave_out(rows, ~valid & ~self._roles[role].is_missing(cells), Reason.bad_limit)
                 rows[limit] = np.fmin(rows[limit], np.where(valid, allowed, np.nan))
@@ -182,7 +188,8 @@ class TripTimes:
                 add_note(rows, filled, Note.other_time)
             if due:
                 filled = missing & ~due.is_missing(cells)
-                seconds, missing = np.where(filled, due.read(cells)[0], seconds), missing & ~filled
+                due_s = due.read(cells)[0] if due.is_dated == time.is_dated else np.nan
+                seconds, missing = np.where(filled, due_s, seconds), missing & ~filled
                 rows["arrive_by"] |= filled
             leave_out(rows, missing, Reason.missing_time)
             leave_out(rows, np.isnan(seconds), Reason.unreadable_time)
@@ -194,9 +201,12 @@ class TripTimes:
         gap = later.read(cells)[0] - seconds
         if later.form == "dated":
             return gap
-        # A time of day may lie on the next day. One that is a little earlier is a fault.
-        gap %= DAY_S
-        return np.where(gap == 0, DAY_S, gap) if role == "until" else gap - DAY_S * (gap > 72_000)
+        if role == "until":
+            return np.where(gap % DAY_S == 0, DAY_S, gap % DAY_S)
+        if self._roles["time"].form == "dated":
+            gap = (seconds + gap) % DAY_S - seconds % DAY_S
+        # Only a short window passes midnight. In a longer one, 1:30 is 13:30, or 00:00 is none.
+        return gap + DAY_S * (gap <= MAX_LIMIT_S - DAY_S)
 
     def _choose_time(self) -> None:
         found, roles = self._found, self._roles
