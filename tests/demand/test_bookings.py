@@ -190,3 +190,28 @@ def test_shares_are_drawn_without_changing_the_trips(planner):
     assert drawn["wheelchairs"][booked].mean() == pytest.approx(0.2, abs=0.06)
     with pytest.raises(FleetstudyError, match="booked_share is for trips that do not say"):
         planner.requests(EXPORT, *shares)
+
+
+VANS = "fleet.types={van: {count: 2, capacity: 8, shift_start_hour: %d, shift_end_hour: %d}}"
+HOURS = ["demand.start_hour=7", "demand.end_hour=12"]
+
+
+@pytest.mark.parametrize(
+    ("words", "warned", "mended"),
+    [
+        ("6.0 of the shifts' 16.0 hours", [*HOURS, VANS % (6, 14)], [VANS % (6, 14)]),
+        ("8.0 of the shifts' 18.0 hours", [*HOURS, VANS % (3, 12)], [*HOURS, VANS % (7, 12)]),
+        ("or set demand.start_hour", [], [VANS % (6, 20)]),
+        ("counts as on time", [], ["service.max_wait_s=1200"]),
+        (
+            "places are not used",
+            ["fleet.wheelchair_places=1", "service.wheelchair_seats=2"],
+            ["fleet.wheelchair_places=1"],
+        ),
+    ],
+)
+def test_settings_that_flatter_a_booked_service_are_named(planner, words, warned, mended):
+    for more, is_named in ((warned, True), (mended, False)):
+        trips = planner.prepare(EXPORT, *more)
+        cautions = cautions_for(planner.settings, trips, roster_of(planner.settings.fleet))
+        assert any(words in line for line in cautions) == is_named

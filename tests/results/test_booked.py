@@ -7,6 +7,7 @@ import pytest
 
 from fleetstudy.report.page import write_report
 from fleetstudy.report.tables import write_tables
+from fleetstudy.report.wording import describe
 from fleetstudy.results.audit import audit
 from fleetstudy.results.metrics.summary import write_summary
 from fleetstudy.results.reading import load
@@ -219,8 +220,17 @@ def test_the_report_describes_the_service_and_claims_no_wait_for_arrive_by_rides
     case = Booked()
     for row in case.requests:
         row["arrive_by"] = True
+    case.requests[3]["outcome"] = "limits_too_tight"
     page = write_report(case.write(tmp_path)).read_text(encoding="utf-8")
     assert "mean wait" not in page.partition("</header>")[0]
     assert "need no breaks" not in page
     for words in ("Kind of ride", "of bookings refused", "a depot", "a wheelchair place"):
         assert words in page
+    for words in ("may refuse it then", "could serve up to 1 request", "waits or takes a break"):
+        assert words in page
+
+
+def test_booking_ahead_is_put_in_words():
+    names = ["demand.on_demand"]
+    phrases = [describe({names[0]: value}, names) for value in (False, True)]
+    assert phrases == ["rides booked ahead", "all rides on demand"]

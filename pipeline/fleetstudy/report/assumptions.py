@@ -85,7 +85,9 @@ def _dwell(run: Run, row: Row) -> str:
         usual = ""
     if "dwell_s" in run.manifest["data"].get("needs", []):
         own = "Parties take the trip file's time to get in, and again to get out, where it has one."
-        return f"{usual.format_map(service)} {own}".lstrip()
+        if usual:
+            return f"{usual.format_map(service)} {own}"
+        return f"{own} Any others take no time, which flatters the fleet."
     return (
         usual.format_map(service) or "Getting in and out takes no time, which flatters the fleet."
     )

@@ -72,6 +72,13 @@ def _bookings(run: Run, row: Row) -> list[str]:
         sentences.append(
             "An accepted booking is served within its window. Its wait counts from the wished time."
         )
+        horizon = duration(run.settings["service"].get("booking_horizon_s", 1800))
+        sentences.append(
+            "Bookings made before the day are answered together, so not in the order of booking."
+            if row["dispatch"] == "schedule"
+            else f"Unless the dispatcher plans ahead, as schedule does, it answers a booking from "
+            f"{horizon} before the ride, and may refuse it then."
+        )
         if "lead_s" not in run.manifest["data"].get("needs", []):
             sentences.append(
                 f"{100 * demand['booked_share']:g}% of the trips are assumed to be booked, "

@@ -26,6 +26,12 @@ def cautions_of(results: Results) -> list[str]:
             "Some requests ran out of time before the dispatcher saw them: their limit is shorter "
             "than the window and any computing lag. Lower window_s or decision_lag_s."
         )
+    if most := summary["unserved_limits_too_tight"].max():
+        cautions.append(
+            f"No fleet could serve up to {counted(most, 'request')}: even a direct ride breaks the "
+            "limits. Walks and the time to get in count towards those, and no ride to arrive by "
+            "starts before the simulated hours."
+        )
     barred = summary[[f"unserved_{outcome}" for outcome in BARRED]].sum(axis=1)
     if barred.any():
         cautions.append(

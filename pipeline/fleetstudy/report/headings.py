@@ -32,6 +32,7 @@ LABELS = {
     "lon": Label("Longitude", ".4f"),
     "type": Label("Vehicle type"),
     "rider": Label("Kind of ride"),
+    "demand.on_demand": Label("All on demand", short="demand.on_demand"),
     "requests": Label("Requests"),
     "unserved": Label("Unserved"),
     "service_rate": Label("Served", ".1%"),

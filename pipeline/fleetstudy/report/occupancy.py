@@ -28,6 +28,11 @@ _STEPS, _MOST_PANELS = 144, 48
 def occupancy(results: Results, groups: pd.DataFrame, name: str) -> Picture:
     """One panel for each row of `groups`, from its first seed."""
     caption = "Vehicles on shift, by the number of riders on board; the mean over the days."
+    if groups[["booked_requests", "depot_km"]].any(axis=None):
+        caption += (
+            ' An empty vehicle counts as "to a pick-up" once it has a ride planned, even while it'
+            " waits or takes a break. Without one it is idle, also on its way to a depot."
+        )
     if len(groups) > _MOST_PANELS:
         caption += f" The first {_MOST_PANELS} of {len(groups)} scenarios."
     rows = groups.head(_MOST_PANELS).to_dict("records")

@@ -42,6 +42,8 @@ def describe(row: Row, factors: Sequence[str]) -> str:
 
 
 def setting_name(name: str) -> str:
+    if name == "demand.on_demand":
+        return "booking ahead"
     return heading(name).lower().partition(" (")[0]
 
 
@@ -50,6 +52,8 @@ def _phrase(name: str, value: Any) -> str:
         return counted(value, _COUNTED[name])
     if name == "demand.days":
         return f"on {value}"
+    if name == "demand.on_demand":
+        return "all rides on demand" if value else "rides booked ahead"
     text = "no" if (name, value) == ("rebalance", "none") else show(name, value)
     if len(text) > _LONGEST_VALUE:
         # The checksum keeps apart values that differ only in the part that is cut.

@@ -8,7 +8,7 @@ from fleetstudy.fleet.roster import Roster
 from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.settings.service import ServiceSettings
-from fleetstudy.units import HOUR, ticks
+from fleetstudy.units import HOUR, NEVER, ticks
 
 _IDLE_SHARE = 0.05  # of the paid hours
 _SHORT_SERVICE_HOURS = 6  # a file with fewer more likely holds a peak than a service's day
@@ -24,8 +24,11 @@ def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> li
         *demand_cautions(trips, settings.demand),
         *_peak_as_a_day(settings, trips),
         *_paid_while_closed(settings, trips, roster),
+        *_unpaid_shifts(settings, trips, roster),
         *_unused_rates(settings, roster),
         *_no_room_for_wheelchairs(settings, trips, roster),
+        *_unused_places(settings.service, roster),
+        *_always_on_time(settings, trips),
         *_long_walks(settings.service),
         *_idle_settings(settings),
     ]
@@ -48,6 +51,25 @@ def _no_room_for_wheelchairs(settings: Settings, trips: PreparedTrips, roster: R
     return [
         "No vehicle has a wheelchair place, so every party with a wheelchair is refused. Set "
         "fleet.wheelchair_places, or service.wheelchair_seats if a wheelchair takes seats."
+    ]
+
+
+def _unused_places(service: ServiceSettings, roster: Roster) -> list[str]:
+    if not (service.wheelchair_seats and roster.vehicles["wheelchair_places"].any()):
+        return []
+    return [
+        "The wheelchair places are not used: under service.wheelchair_seats, a wheelchair takes "
+        "seats, in any vehicle. Remove one of the two."
+    ]
+
+
+def _always_on_time(settings: Settings, trips: PreparedTrips) -> list[str]:
+    service = settings.service
+    if service.on_time_s < service.max_wait_s or "bookings" not in demand_features(trips, settings):
+        return []
+    return [
+        f"Every pick-up within the waiting limit of {service.max_wait_s:g} s counts as on time, so "
+        f"that share says little. Lower service.on_time_s, or raise service.max_wait_s."
     ]
 
 
@@ -90,6 +112,24 @@ def _peak_as_a_day(settings: Settings, trips: PreparedTrips) -> list[str]:
     ]
 
 
+def _unpaid_shifts(settings: Settings, trips: PreparedTrips, roster: Roster) -> list[str]:
+    """Only simulated hours are paid, even where they stand for the service's whole day."""
+    start, end = settings.demand.start_hour, settings.demand.end_hour
+    if calendar_of(trips).share_of_day(start, end) < 1:
+        return []
+    shifts = roster.shifts.loc[roster.shifts["end"] < NEVER, ["start", "end"]] / HOUR
+    hours = (shifts["end"] - shifts["start"]).sum()
+    within = [(shifts + later).clip(start, end) for later in (-24, 0, 24)]
+    unpaid = hours - sum((part["end"] - part["start"]).sum() for part in within)
+    if unpaid <= _IDLE_SHARE * hours:
+        return []
+    return [
+        f"{unpaid:,.1f} of the shifts' {hours:,.1f} hours lie outside the simulated hours, and are "
+        "not paid for. That flatters the costs and the riders a vehicle-hour. Let "
+        "demand.start_hour and demand.end_hour cover the shifts."
+    ]
+
+
 def _paid_while_closed(settings: Settings, trips: PreparedTrips, roster: Roster) -> list[str]:
     start, end = settings.demand.start_hour, settings.demand.end_hour
     calendar, spells = calendar_of(trips), roster.on_duty(ticks(start * 3600), ticks(end * 3600))
@@ -102,7 +142,7 @@ def _paid_while_closed(settings: Settings, trips: PreparedTrips, roster: Roster)
         return []
     opens, closes = calendar.service_hours()[0][0], calendar.service_hours()[-1][1]
     mend = "give the vehicles shifts that fit"
-    if closes - opens < end - start:
+    if closes - opens < end - start and (roster.shifts["end"] == NEVER).all():
         mend += f", or set demand.start_hour={opens} demand.end_hour={closes}"
         if lost := round(calendar.trips_outside(opens, closes)):
             mend += f" (which leaves out {lost:,} of the data's trips)"

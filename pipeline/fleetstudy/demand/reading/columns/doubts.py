@@ -130,10 +130,9 @@ class Doubts:
             )
 
     def _check_arrive_by(self, column: str) -> None:
-        is_flagged = (
-            re.search(_ARRIVE_BY, column) and parse_flags(self._sample.texts(column))[0].any()
-        )
-        is_marked = is_flagged or self._sample.mostly(column, _ARRIVE_BY, share=1e-9)
+        sample = self._sample
+        is_flagged = re.search(_ARRIVE_BY, column) and parse_flags(sample.texts(column))[0].any()
+        is_marked = is_flagged or sample.mostly(column, _ARRIVE_BY, share=1e-9)
         if is_marked and not self._found["latest_dropoff"]:
             self._ask(
                 column,
