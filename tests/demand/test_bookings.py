@@ -202,6 +202,11 @@ HOURS = ["demand.start_hour=7", "demand.end_hour=12"]
         ("6.0 of the shifts' 16.0 hours", [*HOURS, VANS % (6, 14)], [VANS % (6, 14)]),
         ("8.0 of the shifts' 18.0 hours", [*HOURS, VANS % (3, 12)], [*HOURS, VANS % (7, 12)]),
         ("or set demand.start_hour", [], [VANS % (6, 20)]),
+        (
+            "no ride is booked",
+            ["demand.on_demand=true", "data.ignore_columns=[booked_at]"],
+            ["demand.on_demand=true"],
+        ),
         ("counts as on time", [], ["service.max_wait_s=1200"]),
         (
             "places are not used",

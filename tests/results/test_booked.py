@@ -221,11 +221,13 @@ def test_the_report_describes_the_service_and_claims_no_wait_for_arrive_by_rides
     for row in case.requests:
         row["arrive_by"] = True
     case.requests[3]["outcome"] = "limits_too_tight"
+    slowing(case)
     page = write_report(case.write(tmp_path)).read_text(encoding="utf-8")
     assert "mean wait" not in page.partition("</header>")[0]
     assert "need no breaks" not in page
     for words in ("Kind of ride", "of bookings refused", "a depot", "a wheelchair place"):
         assert words in page
+    assert "within its window, unless traffic slows" in page
     for words in ("may refuse it then", "could serve up to 1 request", "waits or takes a break"):
         assert words in page
 
@@ -233,4 +235,4 @@ def test_the_report_describes_the_service_and_claims_no_wait_for_arrive_by_rides
 def test_booking_ahead_is_put_in_words():
     names = ["demand.on_demand"]
     phrases = [describe({names[0]: value}, names) for value in (False, True)]
-    assert phrases == ["rides booked ahead", "all rides on demand"]
+    assert phrases == ["bookings allowed", "all rides on demand"]

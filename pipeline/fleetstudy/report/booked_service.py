@@ -69,8 +69,11 @@ def _bookings(run: Run, row: Row) -> list[str]:
     if demand.get("on_demand"):
         sentences.append("Bookings are ignored: each ride is requested at its time.")
     if row["booked_requests"]:
+        is_hourly = run.settings["network"]["traffic"] == "hourly"
         sentences.append(
-            "An accepted booking is served within its window. Its wait counts from the wished time."
+            "An accepted booking is served within its window"
+            f"{', unless traffic slows after it is planned' * is_hourly}. "
+            "Its wait counts from the wished time."
         )
         horizon = duration(run.settings["service"].get("booking_horizon_s", 1800))
         sentences.append(

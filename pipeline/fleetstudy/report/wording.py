@@ -53,7 +53,7 @@ def _phrase(name: str, value: Any) -> str:
     if name == "demand.days":
         return f"on {value}"
     if name == "demand.on_demand":
-        return "all rides on demand" if value else "rides booked ahead"
+        return "all rides on demand" if value else "bookings allowed"
     text = "no" if (name, value) == ("rebalance", "none") else show(name, value)
     if len(text) > _LONGEST_VALUE:
         # The checksum keeps apart values that differ only in the part that is cut.

@@ -29,6 +29,7 @@ def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> li
         *_no_room_for_wheelchairs(settings, trips, roster),
         *_unused_places(settings.service, roster),
         *_always_on_time(settings, trips),
+        *_no_bookings_to_drop(settings, trips),
         *_long_walks(settings.service),
         *_idle_settings(settings),
     ]
@@ -70,6 +71,15 @@ def _always_on_time(settings: Settings, trips: PreparedTrips) -> list[str]:
     return [
         f"Every pick-up within the waiting limit of {service.max_wait_s:g} s counts as on time, so "
         f"that share says little. Lower service.on_time_s, or raise service.max_wait_s."
+    ]
+
+
+def _no_bookings_to_drop(settings: Settings, trips: PreparedTrips) -> list[str]:
+    if not settings.demand.on_demand or settings.demand.booked_share or "lead_s" in trips.needs:
+        return []
+    return [
+        "demand.on_demand has no effect, as no ride is booked. Name the times of booking in "
+        "data.columns.booked_at, or set demand.booked_share."
     ]
 
 
