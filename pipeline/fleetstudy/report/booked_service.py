@@ -69,8 +69,18 @@ def _bookings(run: Run, row: Row) -> list[str]:
     if demand.get("on_demand"):
         sentences.append("Bookings are ignored: each ride is requested at its time.")
     if row["booked_requests"]:
+        is_hourly = run.settings["network"]["traffic"] == "hourly"
         sentences.append(
-            "An accepted booking is served within its window. Its wait counts from the wished time."
+            "An accepted booking is served within its window"
+            f"{', unless traffic slows after it is planned' * is_hourly}. "
+            "Its wait counts from the wished time."
+        )
+        horizon = duration(run.settings["service"].get("booking_horizon_s", 1800))
+        sentences.append(
+            "Bookings made before the day are answered together, so not in the order of booking."
+            if row["dispatch"] == "schedule"
+            else f"Unless the dispatcher plans ahead, as schedule does, it answers a booking from "
+            f"{horizon} before the ride, and may refuse it then."
         )
         if "lead_s" not in run.manifest["data"].get("needs", []):
             sentences.append(
