@@ -15,7 +15,7 @@ from time import process_time
 
 import pandas as pd
 from schedule_instances import READERS, Instance, best_known, check
-from schedule_solvers import DEFAULTS, Routes, by_pyvrp, by_schedule, by_vroom
+from schedule_solvers import Routes, by_pyvrp, by_schedule, by_vroom
 
 
 class Record:
@@ -65,7 +65,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("instances", nargs="*")
     parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--per-ride", type=int, default=DEFAULTS["iterations_per_ride"])
+    parser.add_argument("--effort", type=float, default=1, help="times the default budget")
     parser.add_argument("--no-recombining", action="store_true")
     parser.add_argument("--peers", action="store_true", help="PyVRP and VROOM get our CPU time")
     parser.add_argument("--record", type=Path, default=Path("outputs/schedule_sets.jsonl"))
@@ -73,13 +73,13 @@ def main() -> None:
     if asked.folder.name not in READERS or (asked.peers and asked.folder.name == "cordeau"):
         parser.error("Name a folder cordeau, li-lim or sartori. The peers have no ride limits.")
     best, record, rows = best_known(asked.folder), Record(asked.record), []
-    ours = f"schedule {asked.per_ride}" + " unrecombined" * asked.no_recombining
+    ours = f"schedule x{asked.effort:g}" + " unrecombined" * asked.no_recombining
     for name in asked.instances or best:
         instance = READERS[asked.folder.name](asked.folder / f"{name}.txt")
         if not rows:
-            by_schedule(instance, 0, 50)  # compiles
+            by_schedule(instance, 0, 0.1)  # compiles
         for seed in range(asked.seeds):
-            solve = partial(by_schedule, instance, seed, asked.per_ride, not asked.no_recombining)
+            solve = partial(by_schedule, instance, seed, asked.effort, not asked.no_recombining)
             rows.append(record.measure(instance, ours, seed, solve))
             if asked.peers:
                 limit_s = rows[-1]["cpu_s"]

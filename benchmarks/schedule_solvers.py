@@ -48,12 +48,13 @@ def problem_of(instance: Instance) -> Problem:
 def by_schedule(
     instance: Instance,
     seed: int,
-    per_ride: int = DEFAULTS["iterations_per_ride"],
+    effort: float = 1,
     recombine: bool = DEFAULTS["recombine"],
 ) -> Routes:
+    """`effort` multiplies the default budget."""
     problem, random = problem_of(instance), np.random.default_rng(seed)
-    iterations = per_ride * len(problem.rides)
-    found = improve(problem, empty_solution(problem), iterations, random, recombine)
+    budget = min(DEFAULTS["iterations_per_ride"] * len(problem.rides), DEFAULTS["most_iterations"])
+    found = improve(problem, empty_solution(problem), round(effort * budget), random, recombine)
     return {vehicle: stops_of(found, vehicle) for vehicle in range(len(problem.vehicles))}
 
 

@@ -3,7 +3,7 @@
 # Run it from the project's folder. See docs/guides/booked-service.md.
 defaults:
   - override /data: custom
-  - override /dispatch: insertion
+  - override /dispatch: schedule
   - override /rebalance: none
 
 data:

@@ -3,7 +3,7 @@
 # booked the day before, and on demand. See docs/findings/chattanooga.md.
 defaults:
   - override /data: chattanooga
-  - override /dispatch: insertion
+  - override /dispatch: schedule
   - override /rebalance: none
 
 demand:

@@ -17,6 +17,7 @@ from fleetstudy.errors import FleetstudyError
 from fleetstudy.model.state import NONE
 from fleetstudy.routing.route import STOP, schedule
 from fleetstudy.units import NEVER, TICKS_PER_S
+from tests.study.test_days_and_hours import audited
 from tests.worlds import NOW, plan_of, random_world, view_of
 
 VEHICLE_COST_S = 100
@@ -53,9 +54,8 @@ def booked_world(seed, vehicles=2, waiting=4, onboard=1):
 def dispatcher(**changes):
     options = dict(load_settings(["dispatch=schedule"]).dispatch.options)
     options |= {"vehicle_cost_s": VEHICLE_COST_S, "iterations_per_ride": 500, **changes}
-    return ScheduleDispatcher(
-        ScheduleOptions(**options), SimpleNamespace(random=np.random.default_rng)
-    )
+    context = SimpleNamespace(random=np.random.default_rng, settings=load_settings([]))
+    return ScheduleDispatcher(ScheduleOptions(**options), context)
 
 
 def cost_by_core(world, vehicle, stops, delay_weight):
@@ -154,3 +154,12 @@ def test_a_city_of_taxis_is_refused():
     world = random_world(0, vehicles=3001, waiting=1, onboard=0)
     with pytest.raises(FleetstudyError, match="at most 3,000 .* dispatch=rtv"):
         dispatcher().dispatch(view_of(world, 1))
+
+
+def test_a_plan_made_at_dawn_allows_for_the_rush_hour(tmp_path):
+    morning = ["demand.days=[2024-03-05]", "demand.start_hour=5", "demand.end_hour=10"]
+    booked = ["demand.scale=0.02", "demand.booked_share=1", "service.max_wait_s=900"]
+    method = ["dispatch=schedule", "dispatch.iterations_per_ride=50", "rebalance=none"]
+    rest = ["network.traffic=hourly", "fleet.size=8", "window_s=300"]
+    summary = audited(tmp_path, morning, booked, method, rest).summary.iloc[0]
+    assert summary.served > 80 and summary.late_requests == 0

@@ -7,6 +7,7 @@ from fleetstudy.dispatch.insertion import insert_cheapest
 from fleetstudy.dispatch.schedule.search import improve, insert_rides
 from fleetstudy.dispatch.schedule.snapshot import LONGEST_PLAN, Snapshot
 from fleetstudy.dispatch.schedule.solution import Solution, score_of
+from fleetstudy.dispatch.schedule.traffic import Traffic
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.model.dispatcher import FEATURES, Decision, Dispatcher, Plans
 from fleetstudy.model.method import Context, View
@@ -23,6 +24,7 @@ class ScheduleOptions(Section):
     vehicle_cost_s: float = Field(ge=0, le=1e7)
     delay_weight: float = Field(ge=0, le=1e3)
     iterations_per_ride: int = Field(ge=0, le=1_000_000_000)
+    most_iterations: int = Field(ge=1, le=1_000_000_000_000)
     review_iterations_per_ride: int = Field(ge=0, le=1_000_000_000)
     review_every_s: float = Field(ge=0, le=86_400)
     recombine: bool
@@ -39,7 +41,7 @@ class ScheduleDispatcher(Dispatcher):
 
     def __init__(self, options: ScheduleOptions, context: Context) -> None:
         super().__init__(options, context)
-        self._random = context.random(12)
+        self._random, self._traffic = context.random(12), Traffic(context)
         self._next_review = 0
         # While neither the requests nor these change, another search has little to find.
         self._has_inserted = False
@@ -72,7 +74,7 @@ class ScheduleDispatcher(Dispatcher):
         problem = snapshot.problem
         if not len(problem.rides) or not len(problem.vehicles):
             return {}
-        if iterations:
+        if iterations := min(iterations, self.options.most_iterations):
             # A short search meets too few routes to pay for the solver's start.
             recombine = self.options.recombine and iterations >= LONG_SEARCH
             found = improve(problem, start, iterations, self._random, recombine)
@@ -91,16 +93,19 @@ class ScheduleDispatcher(Dispatcher):
                 f"dispatch=schedule plans at most {MOST_IN_PLAY:,} rides and vehicles together, "
                 f"and here there are {in_play:,}. Choose dispatch=rtv or lookahead."
             )
+        costs = options.vehicle_cost_s * TICKS_PER_S, options.delay_weight
+        hours = self._traffic.ahead(view, int(fleet.shift_end.max(initial=0)))
         while True:
-            cost = options.vehicle_cost_s * TICKS_PER_S
-            snapshot = Snapshot(view.world, vehicles, new, cost, options.delay_weight)
+            snapshot = Snapshot(view.world, vehicles, new, *costs, hours)
             start, misfits = snapshot.present_solution()
             if not misfits:
                 return snapshot, start
             vehicles = np.setdiff1d(vehicles, misfits)
 
     def _insert_by_core(self, view: View) -> dict[int, list[int]]:
-        """The last resort, which also tries the vehicles that sat out."""
+        """The last resort, which also tries the vehicles that sat out. It foresees no traffic."""
+        if not self._traffic.is_steady:
+            return {}
         vehicles = np.arange(len(view.world.fleet.node), dtype=np.int32)
         weights, plans = Weights(self.options.delay_weight, 1.0), {}
         for request in view.new.tolist():

@@ -2,24 +2,13 @@
 
 import numpy as np
 
-from fleetstudy.compiled import kernel
 from fleetstudy.dispatch.schedule.problem import RIDE, VEHICLE, VISIT, Problem, narrow_windows
 from fleetstudy.dispatch.schedule.solution import Solution, empty_solution, set_route, stops_of
+from fleetstudy.dispatch.schedule.traffic import Hours, slowest_times
 from fleetstudy.model.state import NONE, World
-from fleetstudy.network.times import TravelTimes, travel_time
 from fleetstudy.units import NEVER
 
 LONGEST_PLAN = 400
-
-
-@kernel
-def _times_between(times: TravelTimes, nodes: np.ndarray) -> np.ndarray:
-    between = np.zeros((len(nodes), len(nodes)), np.int32)
-    for row, source in enumerate(nodes):
-        for column, target in enumerate(nodes):
-            if source != NONE and target != NONE:
-                between[row, column] = travel_time(times, source, target)
-    return between
 
 
 def plan_of(world: World, vehicle: int) -> list[int]:
@@ -40,6 +29,7 @@ class Snapshot:
         new: np.ndarray,
         vehicle_cost: float,
         delay_weight: float,
+        hours: Hours | None = None,
     ) -> None:
         self._world, self.vehicles = world, vehicles
         self._plans = [plan_of(world, vehicle) for vehicle in vehicles]
@@ -47,7 +37,7 @@ class Snapshot:
         self._requests = np.unique(np.array([*planned, *new], np.int64))
         self._on_board = world.requests.pickup_time[self._requests] != NONE
         rides = self._rides()
-        visits, drive, lag = self._visits()
+        visits, drive, lag = self._visits(hours or [(0, world.times)])
         limits_rides = bool((rides["max_ride"] < NEVER).any())
         fleet = self._fleet(vehicle_cost)
         # The pick-ups of riders on board count toward the length, which only errs on the safe side.
@@ -77,7 +67,7 @@ class Snapshot:
         vehicles["cost"] = np.where(has_worked, 0.0, vehicle_cost)
         return vehicles
 
-    def _visits(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _visits(self, hours: Hours) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The visits, with the driving times and the lags between them."""
         requests, fleet = self._world.requests, self._world.fleet
         chosen, vehicles = self._requests, self.vehicles
@@ -112,8 +102,7 @@ class Snapshot:
         starts = 2 * (len(chosen) + carriers)
         for values in (visits, nodes, dwell):
             values[boarded] = values[starts]
-        places, place = np.unique(nodes, return_inverse=True)
-        drive = _times_between(self._world.times, places).take(place, 0).take(place, 1)
+        drive = slowest_times(hours, nodes, visits["latest"])
         lag = np.where(nodes[:, None] == nodes, dwell[:, None], visits["stay"][:, None] + drive)
         lag[:, nodes == NONE] = 0  # without a depot, the last drop-off need only start in the shift
         lag[:, boarded] = NEVER

@@ -1,0 +1,54 @@
+"""Driving times that a plan for hours ahead can rely on."""
+
+import numpy as np
+
+from fleetstudy.compiled import kernel
+from fleetstudy.model.method import Context, View
+from fleetstudy.model.state import NONE
+from fleetstudy.network.times import TravelTimes, travel_time
+from fleetstudy.units import HOUR
+
+Hours = list[tuple[int, TravelTimes]]  # each with the tick at which it starts; the present first
+
+
+class Traffic:
+    """The network's hourly times, which a planner knows in advance."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._loaded: dict[str, TravelTimes] = {}
+        self.is_steady = context.settings.network.traffic != "hourly"
+
+    def ahead(self, view: View, until: int) -> Hours:
+        hours, context = [(view.now, view.world.times)], self._context
+        if self.is_steady:
+            return hours
+        for start in range((view.now // HOUR + 1) * HOUR, until + 1, HOUR)[:24]:
+            period = context.network.period(context.day, (start - context.midnight) // HOUR)
+            if period not in self._loaded:
+                self._loaded[period] = context.network.roads(period)[0]
+            hours.append((start, self._loaded[period]))
+        return hours
+
+
+@kernel
+def _times_between(times: TravelTimes, nodes: np.ndarray) -> np.ndarray:
+    between = np.zeros((len(nodes), len(nodes)), np.int32)
+    for row, source in enumerate(nodes):
+        for column, target in enumerate(nodes):
+            if source != NONE and target != NONE:
+                between[row, column] = travel_time(times, source, target)
+    return between
+
+
+def slowest_times(hours: Hours, nodes: np.ndarray, latest: np.ndarray) -> np.ndarray:
+    """From each node to each, in the slowest hour that starts by the target's `latest` time.
+
+    Hours before the drive count too, since the simulator judges a whole plan by each in turn.
+    """
+    places, place = np.unique(nodes, return_inverse=True)
+    drive = _times_between(hours[0][1], places).take(place, 0).take(place, 1)
+    for start, times in hours[1:]:
+        slower = _times_between(times, places).take(place, 0).take(place, 1)
+        np.maximum(drive, slower, out=drive, where=latest >= start)
+    return drive
