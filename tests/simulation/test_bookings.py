@@ -80,6 +80,87 @@ def test_a_method_that_cannot_honour_bookings_says_how_to_do_without(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("rides", "settings", "mend"),
+    [
+        ({"latest_dropoff": 9}, ["demand.on_demand=true"], "times to arrive by"),
+        ({"time": 8}, ["demand.wheelchair_share=0.5"], "demand.wheelchair_share=0"),
+    ],
+)
+def test_the_way_to_do_without_fits_where_the_need_came_from(tmp_path, rides, settings, mend):
+    city = trips(tmp_path, ride(1, 4, **rides))
+    with pytest.raises(FleetstudyError, match=mend):
+        run(tmp_path / "out", city, MORNING, settings, "dispatch=qa_share")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_bookings_are_served_in_a_van_s_later_shifts(tmp_path, method):
+    (tmp_path / "vans.csv").write_text("name,start,end\nv,7:00,8:00\nv,8:00,8:30\nv,9:00,9:40\n")
+    rides = [ride(2, 7, time=time, booked_at=1) for time in (7.5, 8.1, 8.7, 9.1, 9.3, 9.9)]
+    settings = [*ONE_VAN, *MORNING, f"dispatch={method}", f"fleet.file={tmp_path / 'vans.csv'}"]
+    requests = audited(tmp_path / "out", trips(tmp_path, *rides), settings).requests()
+    served, off_duty = ["served"] * 2, ["outside_shift"]
+    assert requests.outcome.tolist() == 2 * (served + off_duty)
+
+
+def test_a_van_that_stands_until_a_booking_is_due_counts_as_idle(tmp_path):
+    city = trips(tmp_path, ride(16, 13, time=9.5, booked_at=1))
+    results = audited(tmp_path / "out", city, ONE_VAN, MORNING, "dispatch=schedule")
+    (leg,) = results.legs().query("purpose == 'pickup'").itertuples()
+    under_way = results.windows().query("vehicles_to_pickup == 1").time_s
+    assert len(under_way) and under_way.between(leg.start_s, leg.end_s).all()
+
+
+def test_no_van_sets_off_hours_early_for_a_booking_that_was_refused(tmp_path):
+    city = trips(tmp_path, ride(16, 13, time=9.5, booked_at=1, wheelchairs=1))
+    settings = [*ONE_VAN, *MORNING, "dispatch=schedule", "rebalance=reactive"]
+    assert audited(tmp_path / "out", city, settings).legs().empty
+
+
+def test_vehicles_neither_start_nor_wait_where_requests_are_barred(tmp_path):
+    """On two days, so that the forecast learns from the other one too."""
+    times = [day + hour for day in (0, 24) for hour in np.linspace(7, 8.9, 40)]
+    rides = [ride(16, 13, time=time) for time in times] + [ride(1, 2, time=t) for t in (9.5, 33.5)]
+    settings = [*MORNING, "window_s=300", "service.area_hours=[9,10]", "rebalance=forecast"]
+    results = audited(tmp_path / "out", trips(tmp_path, *rides), settings, "dispatch=insertion")
+    assert set(results.vehicles().start_node) == {1}
+    assert set(results.legs().to_node) <= {1, 2}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_nothing_depends_on_a_ride_before_it_is_booked(tmp_path, method):
+    """Two days that differ only in what is asked from 8:30 on are the same until then."""
+    random, cut = np.random.default_rng(0), 8.5
+
+    def rides(count, first, last):
+        for booked in random.uniform(first, last, count):
+            time = max(booked, 7) + random.uniform(0.01, 0.4)
+            kinds = [{"time": booked}, {"time": time}, {"latest_dropoff": time + 0.2}]
+            ends = random.choice(np.arange(1, 17), 2, replace=False)
+            yield ride(*ends, booked_at=booked, **kinds[random.integers(3)])
+
+    def until_cut(name, *rides):
+        (tmp_path / name).mkdir()
+        city = trips(tmp_path / name, *(own | {"id": n} for n, own in enumerate(rides)))
+        settings = [*ONE_VAN, *MORNING, "fleet.size=2", "window_s=120", "rebalance=forecast"]
+        budget = ["dispatch.iterations_per_ride=50"] * (method == "schedule")
+        results = run(tmp_path / f"{name}-out", city, settings, f"dispatch={method}", budget)
+        requests = results.requests().set_index("source_id").sort_index()
+        assigned = requests[requests.assigned_s < cut * 3600]
+        picked_up = requests[requests.pickup_s < cut * 3600]
+        legs = results.legs().sort_values(["vehicle_id", "start_s"])
+        return (
+            assigned[["assigned_s", "planned_pickup_s"]].to_dict(),
+            picked_up[["vehicle_id", "pickup_s"]].to_dict(),
+            legs[legs.start_s < cut * 3600][["vehicle_id", "start_s", "from_node"]].values.tolist(),
+        )
+
+    earlier = list(rides(50, 6.9, cut))
+    alone = until_cut("alone", *earlier)
+    assert alone == until_cut("more", *earlier, *rides(40, cut, cut + 0.2))
+    assert len(alone[1]["pickup_s"]) > 20
+
+
 def every_rule(tmp_path, seed):
     """Two days of 60 mixed rides on the demo city's roads, under hourly traffic."""
     roads = run(

@@ -4,6 +4,7 @@ import pytest
 
 from fleetstudy.errors import FleetstudyError
 from tests.cases import grid, run
+from tests.simulation.test_bookings import ride, trips
 from tests.study.test_days_and_hours import audited, trips_at
 
 HEADER = "name,capacity,start_node,end_node,shift_start,shift_end,break_start,break_end,break_min"
@@ -57,9 +58,34 @@ def test_a_method_that_cannot_honour_them_refuses_by_name(tmp_path):
         ("v,4,1,1,7:00,9:00,8:00,8:30,45", "break_min '45'"),
         ("v,4,1,1,7:00,9:00,8:00,,", "break_end ''"),
         ("v,4,1,1,7:00,,8:00,8:30,", "as it has a break"),
-        ("v,4,1,16,7:00,7:01,,,", "cannot get from its start to its end"),
+        ("v,4,1,16,7:00,7:01,,,", "'v' cannot get from its start to its end"),
     ],
 )
 def test_a_duty_that_cannot_be_is_named(tmp_path, row, named):
     with pytest.raises(FleetstudyError, match=named):
         run(tmp_path / "out", grid(), fleet_file(tmp_path, row), HOURS)
+
+
+def test_a_long_window_does_not_hold_up_the_next_shift(tmp_path):
+    vans = fleet_file(tmp_path, "v,4,1,1,7:00,8:10,,,", "v,4,1,1,8:10,10:00,8:20,8:40,")
+    results = audited(tmp_path / "out", grid(), vans, HOURS, "window_s=3600")
+    assert results.breaks().start_s.tolist() == [(8 * 60 + 20) * 60]
+
+
+def test_a_break_that_is_under_way_at_the_opening_is_finished(tmp_path):
+    vans = fleet_file(tmp_path, "v,4,1,1,5:00,11:00,6:50,7:20,")
+    city = trips_at(tmp_path, [7.05, 7.4])
+    results = audited(tmp_path / "out", city, vans, HOURS, "service.max_wait_s=600")
+    assert results.requests().outcome.tolist() == ["outside_shift", "served"]
+
+
+def test_a_van_on_its_break_is_not_chosen_to_rebalance(tmp_path):
+    vans = fleet_file(tmp_path, "near,4,15,,7:00,11:00,7:00,9:00,", "far,4,1,,7:00,11:00,,,")
+    city = trips(tmp_path, ride(16, 13, time=8))
+    results = audited(tmp_path / "out", city, vans, HOURS, "service.max_wait_s=60")
+    assert results.legs()[["vehicle_id", "to_node"]].values.tolist() == [[1, 16]]
+
+
+def test_a_depot_that_is_no_node_is_blamed_on_the_setting(tmp_path):
+    with pytest.raises(FleetstudyError, match="^fleet.depot=99 "):
+        run(tmp_path / "out", grid(), fleet_file(tmp_path, "v,4,1,,7:00,9:00,,,"), "fleet.depot=99")

@@ -28,7 +28,12 @@ def node_indices(roster: Roster, network: Network, end: str) -> np.ndarray:
         snapper = Snapper(network.lat, network.lon, _FARTHEST_M, network.can_stop)
         indices[located] = snapper.snap(lat.to_numpy(float)[located], lon.to_numpy(float)[located])
     for row in np.flatnonzero((named | located) & (indices == NO_NODE))[:1]:
-        source = roster.account.source if roster.account else "fleet.depot"
+        if not roster.account or ids.iloc[row] == roster.depot:
+            raise FleetstudyError(
+                f"fleet.depot={roster.depot} is no node in the connected part of the network. "
+                "Give the id of one, or null."
+            )
+        source = roster.account.source
         fault = (
             f"has {end}_node '{ids.iloc[row]}'. Write the id of a node in the connected part of "
             "the network"

@@ -24,6 +24,7 @@ class Roster:
     shifts: pd.DataFrame  # vehicle, start, end (NEVER if none), BREAK_TIMES; by vehicle and start
     account: InputAccount | None = None  # of the vehicle file
     takes_default_seats: bool = False  # a vehicle of the file has `fleet.capacity` seats
+    depot: str | None = None  # `fleet.depot`, which stands in `vehicles` where they named no node
 
     def __len__(self) -> int:
         return len(self.vehicles)

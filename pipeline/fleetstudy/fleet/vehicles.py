@@ -21,7 +21,7 @@ def roster_of(fleet: FleetSettings) -> Roster:
     for end in ("start", "end"):
         lacking = (vehicles[f"{end}_node"] == "") & vehicles[f"{end}_lat"].isna()
         vehicles.loc[lacking, f"{end}_node"] = fleet.depot
-    return replace(roster, vehicles=vehicles)
+    return replace(roster, vehicles=vehicles, depot=fleet.depot)
 
 
 def _mix(fleet: FleetSettings) -> Roster:

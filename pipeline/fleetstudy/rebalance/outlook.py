@@ -46,6 +46,7 @@ class Outlook:
         demand = context.settings.demand
         self._start = context.midnight + ticks(demand.start_hour * 3600 - demand.warm_up_s)
         self._seen = 0
+        self._was_offered = np.empty(0, bool)  # a request that the service bars never is
         self._usual = self._learn(context) if options.learn_from == "other_days" else None
 
     def _learn(self, context: Context) -> np.ndarray | None:
@@ -59,7 +60,10 @@ class Outlook:
 
     def observe(self, view: View) -> None:
         """Take note of the requests made so far. Call it in every window."""
+        if not len(self._was_offered):
+            self._was_offered = np.zeros(len(view.world.requests.origin), bool)
         if len(view.new):
+            self._was_offered[view.new] = True
             self._seen = int(view.new[-1]) + 1
 
     def _usually(self, usual: np.ndarray, start: int, end: int) -> np.ndarray:
@@ -71,11 +75,12 @@ class Outlook:
     def expected(self, view: View, start: int, end: int) -> np.ndarray:
         """How many requests each zone should see between two times."""
         requests, since = view.world.requests, max(view.now - _RECENT, self._start)
-        times, origins = requests.request_time[: self._seen], requests.origin[: self._seen]
+        times = requests.request_time[: self._seen]
         if view.world.rules.is_plain:  # the times are then in order
-            origins = origins[np.searchsorted(times, np.int32(since)) :]
+            rows = np.arange(np.searchsorted(times, np.int32(since)), self._seen)
         else:
-            origins = origins[(times >= since) & (times <= view.now)]
+            rows = np.flatnonzero((times >= since) & (times <= view.now))
+        origins = requests.origin[rows[self._was_offered[rows]]]
         if self._usual is not None:
             usual_recently = self._usually(self._usual, since, view.now).sum()
             if usual_recently:

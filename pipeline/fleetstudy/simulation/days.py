@@ -19,6 +19,7 @@ from fleetstudy.fleet.vehicles import roster_of
 from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.model.method import Context, View
 from fleetstudy.model.rebalancer import Rebalancer
+from fleetstudy.model.state import NONE
 from fleetstudy.network.many_pairs import direct_rides
 from fleetstudy.network.prepared import Network
 from fleetstudy.settings.scenario import Settings
@@ -100,7 +101,8 @@ class _Period:
     def _start_operation(self) -> Operation:
         settings, network, roster = self._settings, self._network, self._roster
         ledger, random = self._ledger(0), self._context(0).random(_PLACEMENT)
-        origins = ledger.origin[np.argsort(ledger.request_id)]
+        by_time = np.argsort(ledger.request_id)
+        origins = ledger.origin[by_time[ledger.barred[by_time] == NONE]]
         fleet = place_fleet(
             settings.fleet.placement,
             roster,
@@ -116,13 +118,27 @@ class _Period:
         return Operation(settings, network, timetable, duty, fleet, ledger, recorder, is_plain)
 
     def _context(self, index: int) -> Context:
-        settings, day, midnight = (
-            self._settings,
-            self._days[index],
-            self._timetable.midnights[index],
+        midnight, others = self._timetable.midnights[index], partial(self._other_days, index)
+        return Context(self._settings, self._network, self._days[index], midnight, others)
+
+    def _other_days(self, index: int) -> Iterator[pd.DataFrame]:
+        """Their requests as the dispatcher would get them: none barred, from stop to stop."""
+        settings, day = self._settings, self._days[index]
+        for demand in days_to_learn_from(self._trips, day, settings.demand, settings.seed):
+            demand = self._under_the_service(demand, index)
+            if "barred" in demand:
+                demand = demand.assign(origin=demand.pickup_node, destination=demand.dropoff_node)
+                demand = demand[demand["barred"] == ""].reset_index(drop=True)
+            yield demand
+
+    def _under_the_service(self, demand: pd.DataFrame, index: int) -> pd.DataFrame:
+        service, midnight = self._settings.service, self._timetable.midnights[index]
+        return with_departures(
+            with_access(demand, service, self._network, self._coverage),
+            lambda rides: self._direct_rides(rides, midnight)[0] / TICKS_PER_S,
+            service,
+            (self._timetable.opens[index] - midnight) / TICKS_PER_S,
         )
-        others = partial(days_to_learn_from, self._trips, day, settings.demand, settings.seed)
-        return Context(settings, self._network, day, midnight, others)
 
     def _ledger(self, index: int) -> Ledger:
         settings, service, timetable = self._settings, self._settings.service, self._timetable
@@ -132,13 +148,7 @@ class _Period:
         )
         wanted = settings.demand.model_copy(update={"warm_up_s": warm_up / TICKS_PER_S})
         demand = select_requests(self._trips, self._days[index], wanted, settings.seed)
-        demand = with_access(demand, settings.service, self._network, self._coverage)
-        demand = with_departures(
-            demand,
-            lambda rides: self._direct_rides(rides, midnight)[0] / TICKS_PER_S,
-            service,
-            (timetable.opens[index] - midnight) / TICKS_PER_S,
-        )
+        demand = self._under_the_service(demand, index)
         direct, direct_m = self._direct_rides(demand, midnight)
         random = self._context(index).random(_CANCELLATION)
         ledger = Ledger.open(demand, direct, direct_m, service, index, midnight, random)

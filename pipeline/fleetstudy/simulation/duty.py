@@ -6,7 +6,9 @@ import pandas as pd
 from fleetstudy.fleet.roster import BREAK_TIMES, Roster, joined, later_by
 from fleetstudy.model.state import NONE, Fleet
 from fleetstudy.simulation.timetable import Timetable
-from fleetstudy.units import NEVER
+from fleetstudy.units import NEVER, ticks
+
+_OVERTIME_STEP = ticks(30)  # how often a vehicle that works past its shift is looked at
 
 
 def day_shifts(roster: Roster, timetable: Timetable, index: int) -> pd.DataFrame:
@@ -25,11 +27,15 @@ class Duty:
             for index, midnight in enumerate(timetable.midnights)
         ]
         spells = joined(pd.concat(days))
-        spells.loc[spells["break_latest"] < timetable.opens[0], "break_length"] = 0
+        # A break that had to start before the opening did so as early as it could.
+        has_begun = (spells["break_length"] > 0) & (spells["break_latest"] < timetable.opens[0])
+        spells["break_end"] = (spells["break_earliest"] + spells["break_length"]) * has_begun
+        spells.loc[has_begun, "break_length"] = 0
         self._spells = {name: spells[name].to_numpy(np.int32) for name in spells}
         bounds = np.searchsorted(spells["vehicle"], np.arange(len(roster) + 1))
         self._next, self._last = bounds[:-1].copy(), bounds[1:]
-        self.end_nodes = end_nodes
+        self.names, self.end_nodes = roster.vehicles["name"], end_nodes
+        self.shifts_taken = 0
         self.shift_start = np.zeros(len(roster), np.int32)
         self._due = 0  # no shift ends sooner that has another after it
 
@@ -47,14 +53,31 @@ class Duty:
             changed.append(vehicles)
         return np.concatenate(changed)
 
+    def next_change(self, fleet: Fleet, now: int) -> int:
+        """The next time at which a vehicle may take its next shift."""
+        if now < self._due:
+            return int(self._due)
+        ends = fleet.shift_end[self._next < self._last]
+        return int(ends[ends > now].min(initial=now + _OVERTIME_STEP))
+
+    def shifts_to_come(self, first: np.ndarray, last: np.ndarray) -> np.ndarray:
+        """For each span of time, how many shifts reach into it that no vehicle has taken yet."""
+        vehicles = self._spells["vehicle"]
+        to_come = np.arange(len(vehicles)) >= self._next[vehicles]
+        starts, ends = (np.sort(self._spells[name][to_come]) for name in ("start", "end"))
+        return np.searchsorted(starts, last, "right") - np.searchsorted(ends, first, "right")
+
     def _begin(self, fleet: Fleet, vehicles: np.ndarray) -> None:
         spell = {name: values[self._next[vehicles]] for name, values in self._spells.items()}
         self._next[vehicles] += 1
+        self.shifts_taken += len(vehicles)
         self.shift_start[vehicles], fleet.shift_end[vehicles] = spell["start"], spell["end"]
         fleet.rebalance_target[vehicles] = NONE
         for times in (fleet.ready, fleet.leave):
-            times[vehicles] = np.maximum(times[vehicles], spell["start"])
-        duty = {name: spell[name] for name in BREAK_TIMES}
+            times[vehicles] = np.maximum.reduce(
+                [times[vehicles], spell["start"], spell["break_end"]]
+            )
+        duty = {name: spell[name] for name in (*BREAK_TIMES, "break_end")}
         duty |= {"end_node": self.end_nodes[vehicles], "due_back": spell["end"]}
         for name, values in (duty | {"break_node": fleet.node[vehicles]}).items():
             fleet.duty[name][vehicles] = values

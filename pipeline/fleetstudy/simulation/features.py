@@ -8,9 +8,9 @@ from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.settings.scenario import Settings
 
 _WITHOUT = {
-    "bookings": "set demand.on_demand=true",
-    "wheelchairs": "pass over that column with data.ignore_columns",
-    "own dwell times": "pass over that column with data.ignore_columns",
+    "bookings": "set demand.on_demand=true, and list any times to arrive by in data.ignore_columns",
+    "wheelchairs": "set demand.wheelchair_share=0, or list their column in data.ignore_columns",
+    "own dwell times": "list the column of dwell times in data.ignore_columns",
     "stops": "set service.stops=null",
     "depots": "set fleet.depot=null, and pass over end nodes with fleet.ignore_columns",
     "breaks": "pass over those columns with fleet.ignore_columns",

@@ -18,6 +18,7 @@ from fleetstudy.simulation.promises import ACCEPTED, FAULTS, adopt_plans, retime
 from fleetstudy.simulation.records import Recorder
 from fleetstudy.simulation.refusals import note_causes
 from fleetstudy.simulation.timetable import Timetable
+from fleetstudy.simulation.waiting_list import WaitingList
 from fleetstudy.units import HOUR, NEVER, ticks
 
 _LEGS_AT_ONCE = 1 << 16
@@ -56,6 +57,7 @@ class Operation:
         )
         self._breaks = [np.empty(0, BREAK)]
         self.open = np.empty(0, np.int32)
+        self.waiting_list = WaitingList(duty)
         self.seen = 0  # requests before this index have been made
         self._use(ledger)
         self._take_next_shifts()
@@ -67,8 +69,9 @@ class Operation:
         late = retime_plans(self.world, vehicles)
         if late != NONE and self.now == self._timetable.opens[0]:
             raise FleetstudyError(
-                f"Vehicle {late + 1} cannot get from its start to its end by the end of its shift, "
-                "break included. Lengthen the shift, or start it at the end node."
+                f"Vehicle '{self._duty.names[late]}' cannot get from its start to its end in the "
+                "simulated part of its shift, break included. Lengthen the shift, start it at the "
+                "end node, or lower demand.start_hour."
             )
 
     def _use(self, ledger: Ledger) -> None:
@@ -97,7 +100,9 @@ class Operation:
             giving_up = self.ledger.gives_up[self._cancelling[-1]] if self._cancelling else NEVER
             closing = self._timetable.next_closing(self.now)
             is_closed = not self._timetable.is_open(self.now)
-            self.now = max(self.now, min(time, next_hour, closing, int(giving_up)))
+            # A late change of shift could miss a break, or the time to leave for a booking.
+            new_shift = NEVER if self._is_plain else self._duty.next_change(self.fleet, self.now)
+            self.now = max(self.now, min(time, next_hour, closing, int(giving_up), new_shift))
             self._advance(is_closed)
             if self.now == closing:
                 self.fleet.rebalance_target[:] = NONE
@@ -105,6 +110,8 @@ class Operation:
                 self._change_traffic()
             if self.now >= giving_up:
                 self._cancel(self._cancelling.pop())
+            if self.now == new_shift:
+                self._take_next_shifts()
         self._take_next_shifts()
 
     def _advance(self, is_closed: bool) -> None:
@@ -160,6 +167,23 @@ class Operation:
         self.open = self.open[self.ledger.promises.is_open[self.open]]
         return len(requests)
 
+    def refuse_or_list(self, requests: np.ndarray) -> int:
+        """Refuse all but the bookings that go on the waiting list; count the refused."""
+        if len(requests) and len(listed := self.waiting_list.add(self.ledger, requests)):
+            self.open, requests = np.setdiff1d(self.open, listed), np.setdiff1d(requests, listed)
+        return self.refuse(requests)
+
+    def recall(self) -> np.ndarray:
+        """Put the bookings for which there is a new shift back into the pool, and return them."""
+        if len(due := self.waiting_list.take_due(self.ledger)):
+            self.open = np.union1d(self.open, due)
+        return due
+
+    def due_soon(self, requests: np.ndarray) -> np.ndarray:
+        """Without the bookings that lie beyond the horizon."""
+        until = self.now + ticks(self._settings.service.booking_horizon_s)
+        return requests[self.ledger.requests.request_time[requests] <= until]
+
     def unassigned(self) -> np.ndarray:
         return self.open[self.ledger.requests.vehicle[self.open] == NONE]
 
@@ -192,7 +216,17 @@ class Operation:
     def free_vehicles(self) -> np.ndarray:
         """Those that may be rebalanced: none while the service is closed."""
         free = self.on_shift() & (self.fleet.stop_count == 0) & self._timetable.is_open(self.now)
-        return np.flatnonzero(free).astype(np.int32)
+        return np.flatnonzero(free & ~self._on_break()).astype(np.int32)
+
+    def _on_break(self) -> np.ndarray:
+        return self.fleet.duty["break_end"] > self.now
+
+    def _stands_by(self) -> np.ndarray:
+        """The vehicles that rest, or stand while their next rider's time is yet to come."""
+        planned, early = np.flatnonzero(self.fleet.stop_count), np.zeros(len(self.fleet.node), bool)
+        next_riders = self.fleet.stops[planned, 0] >> 1
+        early[planned] = self.ledger.requests.request_time[next_riders] > self.now
+        return self._on_break() | (early & (self._log.driving["target"] == NONE))
 
     def send(self, moves: Moves) -> None:
         self.fleet.rebalance_target[moves.vehicles] = moves.targets
@@ -206,6 +240,8 @@ class Operation:
     def fleet_census(self) -> dict[str, float]:
         fleet, onboard, working = self.fleet, self._log.onboard, self.on_shift()
         empty, planned = working & (onboard == 0), fleet.stop_count > 0
+        if not self._is_plain:
+            planned &= ~self._stands_by()
         moving = fleet.rebalance_target != NONE
         states = {
             "vehicles_idle": empty & ~planned & ~moving,
@@ -221,7 +257,8 @@ class Operation:
 
     def is_finished(self) -> bool:
         made_all = self.seen == len(self.ledger)
-        if not made_all or len(self.open) or self.fleet.stop_count.any():
+        waiting = len(self.open) + len(self.waiting_list.requests)
+        if not made_all or waiting or self.fleet.stop_count.any():
             return False
         return not (is_away(self.fleet) & (self._duty.shift_start <= self.now)).any()
 
@@ -252,6 +289,7 @@ class Operation:
         before[before != NONE] = 2 * np.searchsorted(unfinished, before[before != NONE] >> 1)
         stops[np.arange(stops.shape[1]) >= self.fleet.stop_count[:, None]] = 0
         self.open = np.searchsorted(unfinished, self.open).astype(np.int32)
+        self.waiting_list.requests[:] = np.searchsorted(unfinished, self.waiting_list.requests)
         self.seen = int(np.searchsorted(unfinished, self.seen))
         self.day += 1
         self._use(ledger.after(self.ledger, unfinished))

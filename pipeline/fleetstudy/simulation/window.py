@@ -41,7 +41,10 @@ class Window:
             self._answer_one_by_one(first, last)
         self._run_until(end)
         operation.admit(last)
+        recalled = operation.recall()
         self.refused += operation.close_finished()
+        if len(recalled):
+            self._answer_again(np.intersect1d(recalled, operation.open))
         new = np.arange(first, last, dtype=np.int32)
         new = new[operation.ledger.barred[new] == NONE]
         self.refused += last - first - len(new)
@@ -53,9 +56,9 @@ class Window:
             self._decide(self._dispatcher.dispatch, view, new)
         unassigned = operation.unassigned()
         row["unassigned_requests"] = len(unassigned)
-        self._rebalance(view, unassigned)
+        self._rebalance(view, operation.due_soon(unassigned))
         if self._dispatcher.immediate:
-            self.refused += operation.refuse(unassigned)
+            self.refused += operation.refuse_or_list(unassigned)
         row["seconds_total"] = perf_counter() - started
         row["cpu_seconds"] = process_time() - cpu_started
 
@@ -69,6 +72,11 @@ class Window:
             new = operation.admit(end)
             if len(new):
                 self._decide(self._dispatcher.dispatch, operation.view(new, new), new)
+
+    def _answer_again(self, requests: np.ndarray) -> None:
+        for new in [requests] if self._dispatcher.plans_ahead else requests[:, None]:
+            if len(new):
+                self._decide(self._dispatcher.dispatch, self._operation.view(new, new), new)
 
     def _run_until(self, time: int) -> None:
         started = perf_counter()
