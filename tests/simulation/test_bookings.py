@@ -111,6 +111,22 @@ def test_a_van_that_stands_until_a_booking_is_due_counts_as_idle(tmp_path):
     assert len(under_way) and under_way.between(leg.start_s, leg.end_s).all()
 
 
+def test_a_long_horizon_does_not_fill_the_plan(tmp_path):
+    rides = [ride(1 + n % 2, 2 - n % 2, time=7.5 + n / 20, booked_at=1) for n in range(40)]
+    settings = [*ONE_VAN, *MORNING, "dispatch=insertion", "service.booking_horizon_s=10800"]
+    assert run(tmp_path / "out", trips(tmp_path, *rides), settings).summary.served[0] == 40
+
+
+def test_the_last_walk_counts_toward_the_earliest_arrival_too(tmp_path):
+    (tmp_path / "stops.csv").write_text("node\n1\n15\n")
+    city = trips(tmp_path, ride(1, 16, earliest_dropoff=8.95, latest_dropoff=9, booked_at=1))
+    stops = [f"service.stops={tmp_path / 'stops.csv'}", "service.max_delay_s=1800"]
+    (row,) = audited(tmp_path / "out", city, ONE_VAN, MORNING, stops).requests().itertuples()
+    assert row.walk_from_s > 0.05 * 3600
+    assert row.dropoff_s + row.walk_from_s == pytest.approx(8.95 * 3600)
+    assert row.earliest_dropoff_s == 8.95 * 3600
+
+
 def test_no_van_sets_off_hours_early_for_a_booking_that_was_refused(tmp_path):
     city = trips(tmp_path, ride(16, 13, time=9.5, booked_at=1, wheelchairs=1))
     settings = [*ONE_VAN, *MORNING, "dispatch=schedule", "rebalance=reactive"]

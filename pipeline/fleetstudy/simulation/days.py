@@ -103,6 +103,7 @@ class _Period:
         ledger, random = self._ledger(0), self._context(0).random(_PLACEMENT)
         by_time = np.argsort(ledger.request_id)
         origins = ledger.origin[by_time[ledger.barred[by_time] == NONE]]
+        features = features_of(settings, self._trips, roster)
         fleet = place_fleet(
             settings.fleet.placement,
             roster,
@@ -111,11 +112,11 @@ class _Period:
             self._start,
             random,
             self._method.longest_plan,
+            settings.service.booking_horizon_s if "bookings" in features else 0,
         )
         timetable, recorder = self._timetable, self._recorder
         duty = Duty(roster, timetable, self._end_nodes)
-        is_plain = not features_of(settings, self._trips, roster)
-        return Operation(settings, network, timetable, duty, fleet, ledger, recorder, is_plain)
+        return Operation(settings, network, timetable, duty, fleet, ledger, recorder, not features)
 
     def _context(self, index: int) -> Context:
         midnight, others = self._timetable.midnights[index], partial(self._other_days, index)

@@ -25,20 +25,14 @@ def _optional(demand: pd.DataFrame, name: str, default: Any, dtype: type) -> np.
     return np.array(demand[name], dtype) if name in demand else np.full(len(demand), default, dtype)
 
 
-def _needs(
-    demand: pd.DataFrame, service: ServiceSettings, passengers: np.ndarray, time: np.ndarray
-) -> np.ndarray:
+def _needs(demand: pd.DataFrame, service: ServiceSettings, passengers: np.ndarray) -> np.ndarray:
     needs, wheelchairs = np.zeros(len(demand), NEEDS), _optional(demand, "wheelchairs", 0, np.int32)
     needs["seats"] = passengers + wheelchairs * ((service.wheelchair_seats or 0) - 1)
     needs["places"] = 0 if service.wheelchair_seats else wheelchairs
     usual = ticks(service.dwell_per_rider_s) * passengers
     usual += ticks(service.dwell_per_wheelchair_s) * wheelchairs
-    own, not_before = (
-        to_ticks(_optional(demand, name, np.nan, float))
-        for name in ("dwell_s", "earliest_dropoff_s")
-    )
+    own = to_ticks(_optional(demand, "dwell_s", np.nan, float))
     needs["dwell"] = np.where(own == NEVER, usual, own)
-    needs["earliest_dropoff"] = np.where(not_before == NEVER, 0, time + not_before)
     needs["is_booked"] = ~np.isnan(_optional(demand, "booked_s", np.nan, float))
     return needs
 
@@ -69,6 +63,7 @@ class Ledger:
     wheelchairs: np.ndarray
     booked: np.ndarray  # when; NEVER for a ride on demand
     arrive_by: np.ndarray
+    earliest_arrival: np.ndarray  # after any walk; 0 where there is no such limit
     known: np.ndarray  # from when the dispatcher may see it
     barred: np.ndarray  # the index of its outcome if it is outside the service, else NONE
 
@@ -113,6 +108,10 @@ class Ledger:
         if "barred" in demand:
             barred[:] = pd.Index(OUTCOMES).get_indexer(demand["barred"])
         cancels = (random.random(count) < service.cancel_share) & (barred == NONE)
+        not_before = to_ticks(_optional(demand, "earliest_dropoff_s", np.nan, float))
+        earliest_arrival = np.where(not_before == NEVER, 0, time + not_before)
+        needs = _needs(demand, service, passengers)
+        needs["earliest_dropoff"] = np.maximum(earliest_arrival - walk_from, 0)
         requests = Requests(
             origin=column("pickup_node" if "pickup_node" in demand else "origin"),
             destination=column("dropoff_node" if "dropoff_node" in demand else "destination"),
@@ -126,7 +125,7 @@ class Ledger:
             max_ride=max_ride.copy(),
             vehicle=filled(NONE),
             pickup_time=filled(NONE),
-            needs=_needs(demand, service, passengers, time),
+            needs=needs,
         )
         return cls(
             requests=requests,
@@ -151,6 +150,7 @@ class Ledger:
             wheelchairs=wheelchairs,
             booked=np.where(booked == NEVER, NEVER, booked + np.int32(midnight)),
             arrive_by=_optional(demand, "arrive_by", False, bool),
+            earliest_arrival=earliest_arrival,
             known=time,
             barred=barred,
         )

@@ -7,6 +7,8 @@ from fleetstudy.fleet.roster import Roster
 from fleetstudy.model.state import DUTY, NONE, Fleet, plan_length_limit
 from fleetstudy.network.prepared import Network
 
+_SECONDS_A_BOOKING = 60  # no vehicle keeps up a faster pace
+
 
 def place_fleet(
     placement: str,
@@ -16,8 +18,12 @@ def place_fleet(
     start: int,
     random: np.random.Generator,
     longest_plan: int | None = None,
+    horizon_s: float = 0,
 ) -> Fleet:
-    """Empty vehicles at their start nodes, not yet on duty. `origins` are the day's, by time."""
+    """Empty vehicles at their start nodes, not yet on duty. `origins` are the day's, by time.
+
+    Unless the method sets its `longest_plan`, a plan has room for `horizon_s` of bookings too.
+    """
     size = len(roster)
     if placement == "uniform" or not len(origins):
         origins = np.arange(network.node_count)
@@ -27,7 +33,8 @@ def place_fleet(
     drawn = origins[(random.random(size) * len(origins)).astype(int)]
     given = node_indices(roster, network, "start")
     capacity = np.array(roster.vehicles["capacity"], np.int32)
-    plan_length = longest_plan or plan_length_limit(int(capacity.max(initial=1)))
+    ahead = 2 * int(horizon_s // _SECONDS_A_BOOKING)
+    plan_length = longest_plan or plan_length_limit(int(capacity.max(initial=1))) + ahead
     duty = np.zeros(size, DUTY)
     duty["places"], duty["end_node"] = roster.vehicles["wheelchair_places"], NONE
     return Fleet(

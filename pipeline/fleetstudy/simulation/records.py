@@ -89,7 +89,7 @@ class Recorder:
         midnight = self._midnights[ledger.day[rows]]
         unserved = ledger.dropoff_time[rows] == NONE
         unassigned = promises.assigned_time[rows] == NONE
-        not_before = requests.needs["earliest_dropoff"][rows]
+        not_before = ledger.earliest_arrival[rows]
         columns = {
             "request_id": ledger.request_id[rows],
             "origin": nodes.take(ledger.origin[rows]),
