@@ -93,6 +93,27 @@ def test_an_unknown_column_that_may_hold_the_seats_is_asked_about(tmp_path):
     assert any("fleet.capacity=4" in warning for warning in ignored.account.warnings)
 
 
+@pytest.mark.parametrize(
+    ("column", "length"), [("break_length_h", 0.5), ("break_s", 1800), ("break_length", 30)]
+)
+def test_a_break_s_length_is_in_the_unit_that_its_column_names(tmp_path, column, length):
+    text = f"name,start,end,break_start,{column}\na,7:00,15:00,11:00,{length}\n"
+    fleet = read(tmp_path, text, f"fleet.columns.break_min={column}")
+    assert fleet.shifts.break_length[0] == HOUR / 2
+
+
+def test_a_meal_may_end_a_shift_of_a_whole_day(tmp_path):
+    fleet = read(tmp_path, "name,start,end,meal_start,meal_end\na,7:00,7:00,6:30,7:00\n")
+    assert fleet.shifts.break_earliest[0] == 30.5 * HOUR
+
+
+@pytest.mark.parametrize("shift", ["", ",end\na,412,412,15:00"])
+def test_a_column_that_may_hold_the_end_node_is_asked_about(tmp_path, shift):
+    text = "name,start_node,end_location" + (shift or "\na,412,412")
+    with pytest.raises(FleetstudyError, match="fleet.columns.end_node=end_location"):
+        read(tmp_path, text)
+
+
 def test_limits_that_are_not_modelled_are_named(tmp_path):
     fleet = read(tmp_path, "name,seats,battery_kwh,range_km\na,8,60,300\n")
     assert "battery_kwh, range_km" in fleet.account.warnings[-1]

@@ -124,7 +124,7 @@ def test_the_last_walk_counts_toward_the_earliest_arrival_too(tmp_path):
     (row,) = audited(tmp_path / "out", city, ONE_VAN, MORNING, stops).requests().itertuples()
     assert row.walk_from_s > 0.05 * 3600
     assert row.dropoff_s + row.walk_from_s == pytest.approx(8.95 * 3600)
-    assert row.earliest_dropoff_s == 8.95 * 3600
+    assert row.earliest_dropoff_s == pytest.approx(8.95 * 3600)
 
 
 def test_no_van_sets_off_hours_early_for_a_booking_that_was_refused(tmp_path):

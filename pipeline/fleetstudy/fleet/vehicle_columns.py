@@ -12,7 +12,8 @@ from fleetstudy.settings.fleet import MAX_SEATS, FleetSettings
 
 _PLACE = "(start|starting|depot|garage|base|home|initial)"
 _END = "(end|ending|final|return)"
-_BREAK = "(break|lunch)_?"
+_REST = "break|lunch|meal|pause"
+_BREAK = f"({_REST})_?"
 _SHIFT = "((shift|duty|work|service|available)_?)"
 _UNIT = "(_?(time|hour|h|s|seconds))?"
 # Headers are in lower case, with underscores between words.
@@ -39,9 +40,10 @@ ROLES = tuple(_HEADERS)
 # Words that make an unknown column a likely holder of a role that no column has.
 _HINTS = {
     "wheelchair_places": "wheelchair|^wc(_|$)",
-    "break_min": "(break|lunch).*(length|duration)",
-    "break_start": "break|lunch",
-    "break_end": "break|lunch",
+    "break_min": f"({_REST}).*(length|duration)",
+    "break_start": _REST,
+    "break_end": _REST,
+    "end_node": f"^{_END}_.*(node|depot|garage|base|location)",
     "capacity": "seat|capac|pax|passenger|persons|people|places",
     "count": "count$|quantity|^vehicles$|how_many|^number$|^fleet_size$",
     "start_lon": "(^|_)x$",
@@ -135,7 +137,7 @@ def _suspected_role(
     if values.empty or _NOT_MODELLED.search(header):
         return None
     has_start = "start_node" in roles or {"start_lat", "start_lon"} <= set(roles)
-    found = {*roles, *(_START if has_start else [])}
+    found = {*roles, *(_START if has_start else []), *(["end_node"] if "end_lat" in roles else [])}
     lacking = [role for role in ROLES if role not in found]
     suspects = get_close_matches(header, lacking, 1, 0.8)
     suspects += [role for role, hint in _HINTS.items() if re.search(hint, header)]
@@ -144,7 +146,7 @@ def _suspected_role(
             f"{path}: the column '{header}' seems to hold whole shifts. Split it into the columns "
             f"shift_start and shift_end, or add {_ignoring(fleet, header)}"
         )
-    if re.search("break|lunch", header) and {"break_start", "break_end"} <= found:
+    if re.search(_REST, header) and {"break_start", "break_end"} <= found:
         if "break_min" in found or values.str.contains(":").any():
             raise FleetstudyError(
                 f"{path}: the column '{header}' seems to hold a further break, and a shift has "

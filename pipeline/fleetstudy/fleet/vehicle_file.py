@@ -30,8 +30,8 @@ _MEANINGS = {
     "end_lon": "end, degrees of longitude",
     "break_start": "earliest start of the break",
     "break_end": "latest end of the break",
-    "break_min": "length of the break, in minutes",
 }
+_AN_HOUR_IN = {"seconds": 3600, "minutes": 60, "hours": 1}
 
 
 def read_vehicle_file(path: Path, fleet: FleetSettings) -> Roster:
@@ -137,6 +137,11 @@ class _VehicleFile:
     def _in_seconds(self, role: str) -> bool:
         return self._roles.get(role, "").endswith(("_s", "seconds"))
 
+    def _break_unit(self) -> str:
+        """Minutes, unless the column that the user named for them says otherwise."""
+        in_hours = self._roles.get("break_min", "").endswith(("_h", "_hr", "hrs", "hour", "hours"))
+        return "hours" if in_hours else "seconds" if self._in_seconds("break_min") else "minutes"
+
     def shifts(self) -> pd.DataFrame:
         start = self._hours("shift_start").where(self._cells["shift_start"] != "", 0)
         self._require("shift_start", (start >= 0) & (start < 24), "a time such as 6:30 or 6.5")
@@ -150,11 +155,12 @@ class _VehicleFile:
     def _breaks(self, shift_start: pd.Series, shift_end: pd.Series) -> dict[str, pd.Series]:
         """A break fills its window unless it has a length; with a length alone it is fixed."""
         given = self._cells[["break_start", "break_end", "break_min"]] != ""
-        hours = self._cells["break_min"].map(to_number) / 60
+        hours = self._cells["break_min"].map(to_number) / _AN_HOUR_IN[self._break_unit()]
         has_none = ~given.any(axis=1) | (hours == 0)
         self._require("shift_end", has_none | shift_end.notna(), "an end, as it has a break")
         first, last = self._hours("break_start"), self._hours("break_end")
-        first, last = (time.where(time >= shift_start, time + 24) for time in (first, last))
+        first = first.where(first >= shift_start, first + 24)
+        last = last.where(last > shift_start, last + 24)
         self._require("break_start", has_none | (first < shift_end), "a time within the shift")
         self._require("break_min", has_none | ~given["break_min"] | (hours > 0), "minutes")
         last = last.where(given["break_end"], first + hours)
@@ -219,7 +225,8 @@ class _VehicleFile:
                 "in capitals, and are separate vehicles. For one vehicle's shifts, write one name."
             )
         depot = self._roles.get("start_node", "")
-        if depot.startswith(("depot", "garage")) and not {"end_node", "end_lat"} & set(self._roles):
+        has_end = {"end_node", "end_lat"} & set(self._roles) or self._fleet.depot
+        if depot.startswith(("depot", "garage")) and not has_end:
             yield (
                 f"The vehicles of {self._path.name} start at {depot}, and need not return. If they "
                 f"must, add fleet.columns.start_node={depot} fleet.columns.end_node={depot}"
@@ -236,6 +243,8 @@ class _VehicleFile:
 
     def _meaning(self, role: str) -> str:
         meaning = _MEANINGS.get(role, role.replace("_", " "))
+        if role == "break_min":
+            return f"length of the break, in {self._break_unit()}"
         if role not in _TIMES:
             return meaning
         if self._in_seconds(role):
