@@ -133,12 +133,15 @@ def test_no_van_sets_off_hours_early_for_a_booking_that_was_refused(tmp_path):
     assert audited(tmp_path / "out", city, settings).legs().empty
 
 
-def test_vehicles_neither_start_nor_wait_where_requests_are_barred(tmp_path):
-    """On two days, so that the forecast learns from the other one too."""
+@pytest.mark.parametrize("learn_from", ["other_days", "today"])
+def test_vehicles_neither_start_nor_wait_where_requests_are_barred(tmp_path, learn_from):
+    (tmp_path / "stops.csv").write_text("node\n1\n2\n")
     times = [day + hour for day in (0, 24) for hour in np.linspace(7, 8.9, 40)]
-    rides = [ride(16, 13, time=time) for time in times] + [ride(1, 2, time=t) for t in (9.5, 33.5)]
-    settings = [*MORNING, "window_s=300", "service.area_hours=[9,10]", "rebalance=forecast"]
-    results = audited(tmp_path / "out", trips(tmp_path, *rides), settings, "dispatch=insertion")
+    rides = [ride(16, 13, time=t) for t in times] + [ride(1, 2, time=t) for t in times[::8]]
+    settings = [*MORNING, "window_s=300", "dispatch=insertion", "demand.days=[2024-03-05]"]
+    settings += [f"service.stops={tmp_path / 'stops.csv'}", "service.max_walk_m=10"]
+    settings += ["rebalance=forecast", f"rebalance.learn_from={learn_from}"]
+    results = audited(tmp_path / "out", trips(tmp_path, *rides), settings)
     assert set(results.vehicles().start_node) == {1}
     assert set(results.legs().to_node) <= {1, 2}
 
