@@ -23,7 +23,11 @@ fleet:
 service:
   max_wait_s: 1800  # from 15 minutes before the scheduled time to 15 after it
   max_delay_s: 3600
+  on_time_s: 900    # by the scheduled time
   wheelchair_seats: 3
+
+dispatch:
+  vehicle_cost_s: 7200
 
 window_s: 300
 

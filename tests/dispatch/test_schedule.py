@@ -163,3 +163,10 @@ def test_a_plan_made_at_dawn_allows_for_the_rush_hour(tmp_path):
     rest = ["network.traffic=hourly", "fleet.size=8", "window_s=300"]
     summary = audited(tmp_path, morning, booked, method, rest).summary.iloc[0]
     assert summary.served > 80 and summary.late_requests == 0
+
+
+def test_a_plan_that_is_full_stops_the_run_rather_than_refuse_a_ride():
+    world = random_world(0, vehicles=1, waiting=201, onboard=0)
+    world.requests.latest_pickup[:] = world.requests.latest_dropoff[:] = NEVER // 2
+    with pytest.raises(FleetstudyError, match="at most 200 rides"):
+        dispatcher(iterations_per_ride=0).dispatch(view_of(world, 201))

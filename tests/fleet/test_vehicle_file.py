@@ -270,3 +270,9 @@ def test_a_depot_above_a_tunnel_is_on_the_street(tmp_path):
     network = from_tables(tmp_path, "u,v,oneway,tunnel\n1,2,no,no\n2,3,no,yes\n")
     fleet = read(tmp_path, "name,lat,lon\na,50.002,8\n")
     assert network.node_ids[node_indices(fleet, network, "start")].tolist() == [2]
+
+
+@pytest.mark.parametrize(("length", "warned"), [(0.75, True), (45, False)])
+def test_a_break_that_seems_to_be_in_hours_gives_a_warning(tmp_path, length, warned):
+    fleet = read(tmp_path, f"name,start,end,break_start,break_min\na,7:00,15:00,11:00,{length}\n")
+    assert any("is read in minutes" in warning for warning in fleet.account.warnings) == warned

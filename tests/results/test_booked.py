@@ -1,7 +1,9 @@
 """The metrics, the audit and the report of a booked and accessible service."""
 
 from math import cos, radians
+from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -9,8 +11,11 @@ from fleetstudy.report.page import write_report
 from fleetstudy.report.tables import write_tables
 from fleetstudy.report.wording import describe
 from fleetstudy.results.audit import audit
+from fleetstudy.results.audit.duty import list_duties
+from fleetstudy.results.audit.records import Columns
 from fleetstudy.results.metrics.summary import write_summary
 from fleetstudy.results.reading import load
+from fleetstudy.units import HOUR
 from tests.results.booked import Booked
 from tests.results.splitting import blocks_of_size
 from tests.results.test_audit import change, checks_fired, setting
@@ -228,7 +233,7 @@ def test_the_report_describes_the_service_and_claims_no_wait_for_arrive_by_rides
     for words in ("Kind of ride", "of bookings refused", "a depot", "a wheelchair place"):
         assert words in page
     assert "within its window, unless traffic slows" in page
-    for words in ("may refuse it then", "could serve up to 1 request", "waits or takes a break"):
+    for words in ("may refuse it then", "could serve up to 1 request", "counts as idle"):
         assert words in page
 
 
@@ -236,3 +241,13 @@ def test_booking_ahead_is_put_in_words():
     names = ["demand.on_demand"]
     phrases = [describe({names[0]: value}, names) for value in (False, True)]
     assert phrases == ["bookings allowed", "all rides on demand"]
+
+
+@pytest.mark.parametrize(("gap", "inherits"), [(0, True), (HOUR, False)])
+def test_a_shift_may_be_held_up_by_one_that_ends_just_before_it(gap, inherits):
+    starts = np.array([HOUR, 3 * HOUR + gap, 9 * HOUR], float)
+    vehicles = np.array([0, 0, 1])
+    shifts = Columns(day=0 * vehicles, vehicle_id=vehicles, start=starts, end=starts + 2 * HOUR)
+    no_rides = Columns(vehicle_id=vehicles[:0], pickup=starts[:0], assigned=starts[:0])
+    duties = list_duties(SimpleNamespace(shifts=shifts, opens=[0]), no_rides)
+    assert (duties.planned + 1).tolist() == [HOUR, HOUR if inherits else starts[1], 9 * HOUR]

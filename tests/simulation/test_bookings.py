@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.report.console import format_summary
 from tests.cases import grid, run
 from tests.study.test_days_and_hours import audited
 
@@ -223,3 +224,27 @@ def test_every_rule_at_once(tmp_path, method, seed):
     assert served.arrive_by.any() and served.wheelchairs.any() and served.booked_s.isna().any()
     assert results.summary.shared_rate.max() > 0 and len(results.breaks()) == 2 * 2 * 8
     assert results.summary.set_index("network.traffic").late_requests["mean"] == 0
+
+
+@pytest.mark.parametrize("vans", [1, 2])
+def test_bookings_ahead_do_not_keep_a_van_from_a_ride_now(tmp_path, vans):
+    booked = [ride(1, 4, time=8 + n // vans / 15, booked_at=1, id=n) for n in range(4 * vans)]
+    city = trips(tmp_path, *booked, ride(1, 4, time=7.75, id=9))
+    results = audited(tmp_path / "out", city, ONE_VAN[1:], MORNING, f"fleet.size={vans}")
+    assert results.summary.service_rate[0] == 1
+
+
+def test_wheelchair_places_add_to_the_size_of_a_trip(tmp_path):
+    city = trips(tmp_path, *(ride(1, 4, time=8, wheelchairs=1, id=n) for n in range(3)))
+    van = ["fleet.capacity=1", "fleet.wheelchair_places=3", "service.max_wait_s=60"]
+    assert audited(tmp_path / "out", city, ONE_VAN, MORNING, van).summary.served[0] == 3
+
+
+def test_a_ride_due_after_the_warm_up_counts_though_it_starts_within_it(tmp_path, capsys):
+    rides = [ride(1, 4, latest_dropoff=due, booked_at=1) for due in (6.9, 7.1, 8)]
+    settings = [*ONE_VAN, *MORNING, "demand.warm_up_s=3600", "fleet.placement=uniform"]
+    results = audited(tmp_path / "out", trips(tmp_path, *rides), settings)
+    assert results.requests().warm_up.tolist() == [True, False, False]
+    assert results.requests().request_s[1] < 7 * 3600
+    assert "Bookings refused" in format_summary(results.summary)
+    assert "fleet.placement has no effect beside fleet.depot" in capsys.readouterr().err

@@ -31,6 +31,7 @@ _MEANINGS = {
     "break_start": "earliest start of the break",
     "break_end": "latest end of the break",
 }
+_SHORTEST_USUAL_BREAK_MIN = 5
 _AN_HOUR_IN = {"seconds": 3600, "minutes": 60, "hours": 1}
 
 
@@ -230,6 +231,12 @@ class _VehicleFile:
             yield (
                 f"The vehicles of {self._path.name} start at {depot}, and need not return. If they "
                 f"must, add fleet.columns.start_node={depot} fleet.columns.end_node={depot}"
+            )
+        breaks = self._cells["break_min"].map(to_number) * 60 / _AN_HOUR_IN[self._break_unit()]
+        for row in np.flatnonzero((breaks > 0) & (breaks < _SHORTEST_USUAL_BREAK_MIN))[:1]:
+            yield (
+                f"In {self._path.name}, vehicle {row + 1} has a break of {breaks.iloc[row]:g} "
+                f"minutes. {self._roles['break_min']} is read in {self._break_unit()}."
             )
         start, end = self._hours("shift_start"), self._hours("shift_end")
         hours = end + 24 - start

@@ -20,7 +20,8 @@ def format_summary(summary: pd.DataFrame) -> str:
     seed = ["seed"] if summary["seed"].nunique() > 1 else []
     lateness = ["late_requests", "max_late_s"] if summary["late_requests"].any() else []
     money = ["cost_per_rider"] if any(name.startswith("costs.") for name in varying) else []
-    columns = [*factors, *seed, *_PRINTED, *lateness, *money]
+    booked = ["on_time_rate", "booking_refusal_rate"] if summary["booked_requests"].any() else []
+    columns = [*factors, *seed, *_PRINTED, *booked, *lateness, *money]
     cells = [[heading(c, short=True), *(show(c, value) for value in summary[c])] for c in columns]
     aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in cells]
     return "\n".join("  ".join(row) for row in zip(*aligned, strict=True))

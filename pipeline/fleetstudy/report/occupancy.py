@@ -30,8 +30,8 @@ def occupancy(results: Results, groups: pd.DataFrame, name: str) -> Picture:
     caption = "Vehicles on shift, by the number of riders on board; the mean over the days."
     if groups[["booked_requests", "depot_km"]].any(axis=None):
         caption += (
-            ' An empty vehicle counts as "to a pick-up" once it has a ride planned, even while it'
-            " waits or takes a break. Without one it is idle, also on its way to a depot."
+            " A vehicle that waits for a booking's time, takes a break or drives to its depot"
+            " counts as idle."
         )
     if len(groups) > _MOST_PANELS:
         caption += f" The first {_MOST_PANELS} of {len(groups)} scenarios."

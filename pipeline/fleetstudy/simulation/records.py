@@ -89,6 +89,8 @@ class Recorder:
         midnight = self._midnights[ledger.day[rows]]
         unserved = ledger.dropoff_time[rows] == NONE
         unassigned = promises.assigned_time[rows] == NONE
+        until_due = (requests.direct[rows] + ledger.max_delay[rows]) * ledger.arrive_by[rows]
+        named = requests.request_time[rows] + until_due  # the time by which it was selected
         not_before = ledger.earliest_arrival[rows]
         columns = {
             "request_id": ledger.request_id[rows],
@@ -116,7 +118,7 @@ class Recorder:
             "walk_to_s": _seconds(ledger.walk_to[rows]),
             "walk_from_s": _seconds(ledger.walk_from[rows]),
             "cancel_s": _seconds(ledger.gives_up[rows], midnight, ~ledger.cancelled[rows]),
-            "warm_up": requests.request_time[rows] < self._starts[ledger.day[rows]],
+            "warm_up": named < self._starts[ledger.day[rows]],
             "source_id": pa.array(ledger.source_id[rows], pa.string(), from_pandas=True),
             "booked_s": _seconds(ledger.booked[rows], midnight, ledger.booked[rows] == NEVER),
             "arrive_by": ledger.arrive_by[rows],

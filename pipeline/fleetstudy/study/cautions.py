@@ -32,6 +32,7 @@ def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> li
         *_no_bookings_to_drop(settings, trips),
         *_long_walks(settings.service),
         *_idle_settings(settings),
+        *_overruled_settings(settings),
     ]
 
 
@@ -42,6 +43,19 @@ def _idle_settings(settings: Settings) -> list[str]:
         changed = getattr(settings, name).model_dump(include=set(keys), exclude_defaults=True)
         if not settings.value_of(needed):
             cautions += [f"{name}.{key} has no effect without {needed}." for key in changed]
+    return cautions
+
+
+def _overruled_settings(settings: Settings) -> list[str]:
+    cautions = []
+    if settings.fleet.depot and settings.fleet.placement != "demand":
+        cautions.append("fleet.placement has no effect beside fleet.depot, where vehicles start.")
+    horizon = settings.service.model_dump(include={"booking_horizon_s"}, exclude_defaults=True)
+    if horizon and settings.dispatch.name == "schedule":
+        cautions.append(
+            "service.booking_horizon_s does not limit dispatch=schedule, which sees each booking "
+            "when it is made."
+        )
     return cautions
 
 

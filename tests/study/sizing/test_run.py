@@ -35,6 +35,11 @@ def test_it_says_when_no_fleet_reaches_the_target(tmp_path, capsys):
     assert "No fleet of up to 200 vehicles" in capsys.readouterr().out
 
 
+def test_it_says_what_no_fleet_could_serve(tmp_path):
+    _, answers = size(tmp_path / "out", "service.area_hours=[1,2]", "target.max_size=2")
+    assert "could serve 100.0% of the requests (outside_hours)" in answers["note"][0]
+
+
 def test_a_mix_is_sized_over_several_seeds(tmp_path):
     mix = "fleet.types={car:{count:4,capacity:4},van:{count:1,capacity:8}}"
     search = ("target.service_rate=0.8", "target.resolution=50", "target.seeds=2")

@@ -27,7 +27,7 @@ class Search(NamedTuple):
 
     weights: Weights
     exhaustive_riders: int  # with more riders than this, stops keep their order
-    max_trip_size: int  # 0 stands for the vehicle's seats
+    max_trip_size: int  # 0 stands for the vehicle's seats and wheelchair places
     vehicles_per_request: int
     trip_budget: int  # route searches a vehicle
 
@@ -67,16 +67,19 @@ def _write_base(
     scratch: np.ndarray,
 ) -> bool:
     fleet, base, routes = world.fleet, bases.of_vehicle[vehicle], bases.routes
-    count = waiting = 0
+    count = waiting = booked = 0
     for position in range(fleet.stop_count[vehicle]):
         stop = fleet.stops[vehicle, position]
+        if not (world.rules.is_plain or is_dropoff(stop)):
+            booked += world.requests.needs[request_of(stop)].is_booked
         if is_fixed(world, pool_row, request_of(stop)):
             stops[count] = stop
             count += 1
             waiting += not is_dropoff(stop)
     base.riders = count - waiting
-    size = search.max_trip_size if search.max_trip_size else fleet.capacity[vehicle]
-    base.room = min(size - waiting, (len(stops) - count) // 2)
+    size = search.max_trip_size or fleet.capacity[vehicle] + fleet.duty[vehicle].places
+    # Its bookings may lie far ahead, and must not keep it from a ride now.
+    base.room = min(size - waiting + booked, (len(stops) - count) // 2)
     if base.first + count >= len(routes):
         return False
     if 1 < base.riders <= search.exhaustive_riders:

@@ -80,6 +80,11 @@ class ScheduleDispatcher(Dispatcher):
             found = improve(problem, start, iterations, self._random, recombine)
         else:
             found = insert_rides(problem, start, self._random)
+        if (found.vehicle_of == NONE).any() and found.routes["last"].max() >= LONGEST_PLAN:
+            raise FleetstudyError(
+                f"dispatch=schedule gives a vehicle at most {LONGEST_PLAN // 2} rides at a time, "
+                "and would refuse one for that. Choose dispatch=rtv, lookahead or insertion."
+            )
         is_better = score_of(problem, found) < score_of(problem, start)
         plans = snapshot.changed_plans(found) if is_better else {}
         return plans if all(_is_feasible(view.world, *plan) for plan in plans.items()) else {}

@@ -112,7 +112,8 @@ def check_hours(records: Records, found: Findings) -> None:
     found.flag("hours", "request is outside the hours", outside, "request", asked.request_id)
     if records.run.format_version == 1:  # it had no warm-up, and never closed
         return
-    wrong = asked.warm_up != records.in_warm_up(asked.request)
+    named = asked.request + np.where(asked.arrive_by, asked.direct + asked.max_delay, 0)
+    wrong = asked.warm_up != records.in_warm_up(named)
     found.flag("hours", "warm_up does not fit the time", wrong, "request", asked.request_id)
     day = np.searchsorted(records.opens, legs.start, side="right") - 1
     closed = (day < 0) | (legs.start >= records.closes[day])

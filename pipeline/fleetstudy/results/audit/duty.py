@@ -6,6 +6,7 @@ from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
 from fleetstudy.results.audit.stops import halt_of
 from fleetstudy.schema import PURPOSES
+from fleetstudy.units import HOUR
 
 
 def list_duties(records: Records, rides: Columns) -> Columns:
@@ -17,6 +18,11 @@ def list_duties(records: Records, rides: Columns) -> Columns:
     duties.planned = duties.start - 1
     duty = _last_begun(duties.vehicle_id, duties.start, rides.vehicle_id, rides.pickup)
     np.minimum.at(duties.planned, duty[duty >= 0], rides.assigned[duty >= 0])
+    # A shift that traffic made overrun may hold up the next.
+    follows = (np.diff(duties.vehicle_id) == 0) & (duties.start[1:] - duties.end[:-1] < HOUR)
+    duties.planned[1:] = np.minimum(
+        duties.planned[1:], np.where(follows, duties.planned[:-1], duties.planned[1:])
+    )
     duties.planned = np.maximum(duties.planned, records.opens[0])
     return duties
 

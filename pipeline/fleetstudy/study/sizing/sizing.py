@@ -10,12 +10,15 @@ from fleetstudy.report.wording import counted, goal_in_words, share, supported_i
 from fleetstudy.results.metrics.summary import summarise_scenario
 from fleetstudy.results.metrics.target import cautious_values, margins
 from fleetstudy.results.searches import OUT_OF_TRIES, RUN_FAILED, SETTLED
+from fleetstudy.schema import BARRED
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.plan import Planner
 from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.session import Session
 from fleetstudy.study.sizing.fleets import resized
 from fleetstudy.study.sizing.search import SizeSearch
+
+_HOPELESS = (*BARRED, "party_too_large", "limits_too_tight")
 
 
 @dataclass
@@ -125,6 +128,7 @@ class Sizing:
                 f"No fleet of up to {counted(low, 'vehicle')} that was tried serves "
                 f"{goal_in_words(self.settings.target)}: that one has {self._values(low)}."
             )
+            notes += _beyond_any_fleet(self.summaries[low][0])
         if self.failed_size:
             notes.append(f"The search stopped, as a run of {self.failed_size:,} vehicles failed.")
         elif self.ending == OUT_OF_TRIES:
@@ -157,6 +161,14 @@ class Sizing:
         target = self.settings.target
         values = cautious_values(target, self.summaries[size])
         return supported_in_words(target, values, target.seeds)
+
+
+def _beyond_any_fleet(row: Mapping[str, Any]) -> list[str]:
+    counts = {outcome: row.get(f"unserved_{outcome}") for outcome in _HOPELESS}
+    if not (counts := {outcome: count for outcome, count in counts.items() if count}):
+        return []
+    lost = share(sum(counts.values()) / row["requests"])
+    return [f"No number of vehicles could serve {lost} of the requests ({', '.join(counts)})."]
 
 
 def _mean(seeds: list[dict[str, Any]], column: str) -> float | None:
