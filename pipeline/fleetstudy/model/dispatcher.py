@@ -76,6 +76,9 @@ class Dispatcher(Method, ABC):
     # The most stops that a plan may hold; None allows a few vehicle loads.
     longest_plan: ClassVar[int | None] = None
 
+    # Options for the few windows that are simulated only to compile a built-in method.
+    quick_options: ClassVar[Mapping[str, object]] = {}
+
     @abstractmethod
     def dispatch(self, view: View) -> Decision:
         """Decide for a window, or for one request if `immediate`."""

@@ -4,7 +4,9 @@ from contextlib import suppress
 
 import pyarrow as pa
 
+from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.simulation.days import Progress, simulate_days
+from fleetstudy.simulation.loading import load_method
 from fleetstudy.study.keys import is_built_in, method_modules
 from fleetstudy.study.planned_run import PlannedRun
 
@@ -39,4 +41,7 @@ def precompile(run: PlannedRun) -> None:
             raise _WarmedUp
 
     with suppress(Exception):  # a real fault comes again in the run, and is reported there
-        simulate_days(run.settings, run.network, run.trips, list(run.days), _Discard(), stop_soon)
+        quick = load_method(run.settings, "dispatch", Dispatcher)[0].quick_options
+        dispatch = run.settings.dispatch.model_copy(update=quick)
+        settings = run.settings.model_copy(update={"dispatch": dispatch})
+        simulate_days(settings, run.network, run.trips, list(run.days), _Discard(), stop_soon)

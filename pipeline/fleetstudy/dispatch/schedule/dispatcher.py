@@ -38,6 +38,7 @@ class ScheduleDispatcher(Dispatcher):
     plans_ahead = True
     honours = FEATURES
     longest_plan = LONGEST_PLAN
+    quick_options = {"most_iterations": 100}
 
     def __init__(self, options: ScheduleOptions, context: Context) -> None:
         super().__init__(options, context)
