@@ -1,6 +1,6 @@
 """How many vans Chattanooga's paratransit service needs, booked ahead and on demand.
 
-python benchmarks/chattanooga.py [--every 1] [--folder outputs/chattanooga] [overrides]
+python benchmarks/chattanooga.py [--every 1] [--vans N ...] [--folder outputs/vans] [overrides]
 
 It needs `fleetstudy fetch chattanooga`, and resumes from the runs that the folder holds.
 """
@@ -61,15 +61,24 @@ def figures(days: pd.DataFrame) -> dict[str, float]:
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, help="take every nth day")
-    parser.add_argument("--folder", default="outputs/chattanooga")
+    parser.add_argument("--folder", default="outputs/vans")
+    parser.add_argument("--vans", type=int, nargs="+", help="fleets on duty all day, not runs")
     parser.add_argument("overrides", nargs="*")
     args = parser.parse_args()
     chosen = {"demand.days": DAYS[:: args.every], "fleet.types": OFFERED}
+    if args.vans:
+        chosen |= {"fleet.types": None, "fleet.capacity": 9, "dispatch.vehicle_cost_s": 0}
+        args.overrides.append(f"fleet.size={','.join(map(str, args.vans))}")
     results = fleetstudy.run(
         "study=chattanooga", chosen, args.overrides, output_dir=args.folder, report=False, only=True
     )
     found = audit(results.folder)
     print(f"Audit of {found.runs} runs: {found.breaches or 'no breach'}")
+    if args.vans:
+        summary = results.summary.assign(unserved=lambda rows: rows["requests"] - rows["served"])
+        figures_by = ["demand.on_demand", "fleet_size"]
+        print(summary.set_index(figures_by)[["requests", "unserved", "service_rate"]].sort_index())
+        return
     columns = {}
     for row in results.summary.to_dict("records"):
         name = f"{row['dispatch']}, {'booked' if row['booked_requests'] else 'on demand'}"
