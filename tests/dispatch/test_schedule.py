@@ -13,10 +13,11 @@ from fleetstudy.dispatch.schedule.recombine import RoutePool
 from fleetstudy.dispatch.schedule.search import improve
 from fleetstudy.dispatch.schedule.snapshot import Snapshot
 from fleetstudy.dispatch.schedule.solution import empty_solution, score_of, set_route
+from fleetstudy.dispatch.schedule.traffic import Traffic
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.model.state import NONE
 from fleetstudy.routing.route import STOP, schedule
-from fleetstudy.units import NEVER, TICKS_PER_S
+from fleetstudy.units import HOUR, NEVER, TICKS_PER_S
 from tests.study.test_days_and_hours import audited
 from tests.worlds import NOW, plan_of, random_world, view_of
 
@@ -170,3 +171,18 @@ def test_a_plan_that_is_full_stops_the_run_rather_than_refuse_a_ride():
     world.requests.latest_pickup[:] = world.requests.latest_dropoff[:] = NEVER // 2
     with pytest.raises(FleetstudyError, match="at most 200 rides"):
         dispatcher(iterations_per_ride=0).dispatch(view_of(world, 201))
+
+
+@pytest.mark.parametrize(
+    ("shift_end", "depot", "hours"), [(NEVER, NONE, 3), (NEVER, 0, 3), (9, NONE, 3), (9, 0, 10)]
+)
+def test_only_the_hours_up_to_the_last_deadline_are_loaded(shift_end, depot, hours):
+    world = random_world(0, vehicles=2, waiting=1, onboard=1)
+    new = np.flatnonzero(world.requests.vehicle == NONE)
+    world.requests.latest_dropoff[:] = 2.5 * HOUR
+    world.requests.latest_dropoff[new] = 1.5 * HOUR
+    world.fleet.shift_end[:], world.fleet.duty["end_node"] = min(shift_end * HOUR, NEVER), depot
+    network = SimpleNamespace(period=lambda _, hour: hour, roads=lambda _: [world.times])
+    settings = load_settings(["network.traffic=hourly"])
+    traffic = Traffic(SimpleNamespace(settings=settings, network=network, day=None, midnight=0))
+    assert len(traffic.ahead(view_of(world, 1), new)) == hours

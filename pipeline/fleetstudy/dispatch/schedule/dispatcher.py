@@ -100,7 +100,7 @@ class ScheduleDispatcher(Dispatcher):
                 f"and here there are {in_play:,}. Choose dispatch=rtv or lookahead."
             )
         costs = options.vehicle_cost_s * TICKS_PER_S, options.delay_weight
-        hours = self._traffic.ahead(view, int(fleet.shift_end.max(initial=0)))
+        hours = self._traffic.ahead(view, new)
         while True:
             snapshot = Snapshot(view.world, vehicles, new, *costs, hours)
             start, misfits = snapshot.present_solution()

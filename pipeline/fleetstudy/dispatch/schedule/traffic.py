@@ -4,9 +4,9 @@ import numpy as np
 
 from fleetstudy.compiled import kernel
 from fleetstudy.model.method import Context, View
-from fleetstudy.model.state import NONE
+from fleetstudy.model.state import NONE, World
 from fleetstudy.network.times import TravelTimes, travel_time
-from fleetstudy.units import HOUR
+from fleetstudy.units import HOUR, NEVER
 
 Hours = list[tuple[int, TravelTimes]]  # each with the tick at which it starts; the present first
 
@@ -19,16 +19,27 @@ class Traffic:
         self._loaded: dict[str, TravelTimes] = {}
         self.is_steady = context.settings.network.traffic != "hourly"
 
-    def ahead(self, view: View, until: int) -> Hours:
+    def ahead(self, view: View, new: np.ndarray) -> Hours:
+        """The hours that matter to the plans and the `new` requests. Each has a large table."""
         hours, context = [(view.now, view.world.times)], self._context
         if self.is_steady:
             return hours
+        until = _last_deadline(view.world, new)
         for start in range((view.now // HOUR + 1) * HOUR, until + 1, HOUR)[:24]:
             period = context.network.period(context.day, (start - context.midnight) // HOUR)
             if period not in self._loaded:
                 self._loaded[period] = context.network.roads(period)[0]
             hours.append((start, self._loaded[period]))
         return hours
+
+
+def _last_deadline(world: World, new: np.ndarray) -> int:
+    """The latest time by which a rider must arrive, or a vehicle be back at its depot."""
+    fleet = world.fleet
+    planned = fleet.stops[np.arange(fleet.stops.shape[1]) < fleet.stop_count[:, None]] >> 1
+    due = world.requests.latest_dropoff[np.append(planned, new)].max(initial=0)
+    must_return = (fleet.duty["end_node"] != NONE) & (fleet.shift_end < NEVER)
+    return int(fleet.shift_end[must_return].max(initial=min(due, fleet.shift_end.max(initial=0))))
 
 
 @kernel
