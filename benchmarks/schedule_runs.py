@@ -11,6 +11,7 @@ import argparse
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from time import process_time
@@ -143,8 +144,8 @@ def chattanooga(root: Path, day: int, seeds: int, folder: Path) -> None:
     rides = fleetstudy.load(folder / "first").requests().sort_values("request_id")
     instance = day_instance(root, rides)
 
-    def show(solver: str, cpu_s: float, routes: Routes) -> float:
-        vans, driven_s, left_out = check(instance, routes)
+    def show(solver: str, cpu_s: float, routes: Routes, offer: Instance = instance) -> float:
+        vans, driven_s, left_out = check(offer, routes)
         cost = driven_s / 3600 + 2 * vans
         print(
             f"{solver}: {cpu_s:.1f} CPU s, {left_out} of {len(rides)} left out, {vans} vans, "
@@ -153,14 +154,22 @@ def chattanooga(root: Path, day: int, seeds: int, folder: Path) -> None:
         )
         return cost
 
-    started = process_time()
-    routes = by_vroom(instance, level=4)
-    theirs, ours = show("VROOM", process_time() - started, routes), []
+    def vroom(name: str, offer: Instance, level: int) -> float:
+        started = process_time()
+        routes = by_vroom(offer, level)
+        return show(name, process_time() - started, routes, offer)
+
+    theirs, ours = vroom("VROOM, level 4", instance, 4), []
+    vroom("VROOM, level 5", instance, 5)
     for seed in range(seeds):
         cpu_s = run_day(root, day, folder, f"seed{seed}", f"seed={seed}")
         routes = routes_in(folder / f"seed{seed}", rides["source_id"].tolist())
         ours.append(show(f"schedule, seed {seed}", cpu_s, routes))
-    print(f"schedule costs {1 - np.mean(ours) / theirs:.1%} less on average")
+        if seed == 0:  # how much of the difference lies in choosing the shifts?
+            used = [instance.shifts[vehicle] for vehicle in routes]
+            spare = sorted(used)[len(used) // 2]
+            vroom("VROOM, those vans and a spare", replace(instance, shifts=[*used, spare]), 4)
+    print(f"schedule costs {1 - np.mean(ours) / theirs:.1%} less than VROOM at level 4")
 
 
 def main() -> None:
