@@ -66,8 +66,9 @@ def main() -> None:
     parser.add_argument("overrides", nargs="*")
     args = parser.parse_args()
     chosen = {"demand.days": DAYS[:: args.every], "fleet.types": OFFERED}
+    chosen["dispatch.vehicle_cost_s"] = 0 if args.vans else 7200
     if args.vans:
-        chosen |= {"fleet.types": None, "fleet.capacity": 9, "dispatch.vehicle_cost_s": 0}
+        chosen |= {"fleet.types": None, "fleet.capacity": 9}
         args.overrides.append(f"fleet.size={','.join(map(str, args.vans))}")
     results = fleetstudy.run(
         "study=chattanooga", chosen, args.overrides, output_dir=args.folder, report=False, only=True

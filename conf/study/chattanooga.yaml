@@ -26,9 +26,6 @@ service:
   on_time_s: 900    # by the scheduled time
   wheelchair_seats: 3
 
-dispatch:
-  vehicle_cost_s: 7200
-
 window_s: 300
 
 study:
