@@ -68,6 +68,7 @@ stages:
       - outputs/${study}/windows: {cache: false, persist: true}
       - outputs/${study}/vehicles: {cache: false, persist: true}
       - outputs/${study}/shifts: {cache: false, persist: true}
+      - outputs/${study}/breaks: {cache: false, persist: true}
       - outputs/${study}/network: {cache: false, persist: true}
 
   tables:

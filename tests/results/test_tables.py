@@ -1,11 +1,14 @@
 import json
+import shutil
 
 import pandas as pd
 import pytest
 from scipy import stats
 
+from fleetstudy.report.headings import show
 from fleetstudy.report.tables import write_tables
 from fleetstudy.results.metrics.areas import areas_of
+from fleetstudy.results.store.folder import open_store
 from tests.results.worked import Worked, request
 
 
@@ -67,3 +70,14 @@ def test_areas_are_squares_and_nodes_without_a_place_are_kept():
     areas = areas_of(pd.DataFrame({"node_id": range(5), "lat": lat, "lon": lon}))
     assert areas["area"].tolist() == ["E00N00", "E00N00", "E01N01", "E00N18", "unknown"]
     assert set(areas["side_km"]) == {1}
+
+
+def test_the_tables_that_dvc_restores_do_not_bar_a_run(tmp_path):
+    write_tables(Worked().write(tmp_path / "first"))
+    shutil.copytree(tmp_path / "first" / "tables", tmp_path / "experiment" / "tables")
+    with open_store(tmp_path / "experiment", print) as store:
+        assert not store.verified_runs()
+
+
+def test_a_rounding_error_is_not_shown_as_minus_zero():
+    assert [show("mean_in_car_delay_s", value) for value in (-1e-12, -2.0, 3)] == ["0", "-2", "3"]

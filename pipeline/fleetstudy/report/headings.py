@@ -139,7 +139,8 @@ def show(column: str, value: Any) -> str:
         return "yes" if value else "no"
     if not pd.api.types.is_number(value):
         return str(value)
-    return format(value, LABELS[column].pattern if column in LABELS else ",.10g")
+    pattern = LABELS[column].pattern if column in LABELS else ",.10g"
+    return format(value, f"z{pattern}")  # z: never "-0"
 
 
 # The metrics that are shown together, in the Markdown tables and the report.

@@ -31,6 +31,7 @@ DERIVED = ("summary.parquet", "tables", "report.html", "figures")
 SIZING = "sizing.parquet"
 SET_ASIDE = "set_aside"
 _PRIVATE = ".store"
+_OUR_TABLES = ("metrics.json", "tradeoffs.parquet")
 _MANIFEST_FIELDS = {"key", "days", "settings", "fleet", "files", "cpu_seconds", "wall_seconds"}
 
 
@@ -202,8 +203,12 @@ def _refuse_others_files(folder: Path) -> None:
         raise FleetstudyError(f"output_dir={folder} is a file. Name a folder.")
     if (folder / _PRIVATE).is_dir() or any(folder.glob("runs/*__*.json")):
         return
+    # DVC restores our tables alone, into a temporary experiment or a new clone.
+    has_our_tables = all((folder / "tables" / name).is_file() for name in _OUR_TABLES)
     for name in (*TABLES, *DERIVED, "network"):
         path = folder / name
+        if name == "tables" and has_our_tables:
+            continue
         if path.is_file() or (path.is_dir() and any(path.iterdir())):
             raise FleetstudyError(
                 f"output_dir={folder} holds no fleetstudy results, and its {name} would be "
