@@ -80,6 +80,24 @@ def test_other_columns_of_a_matrix_are_passed_over(planner):
     assert planner.trips.left_out == {}
 
 
+@pytest.mark.parametrize(
+    ("text", "ignored"),
+    [
+        ("zone,1,2,3,count\n1,0,3,1,50\n2,2,0,0,40\n3,0,4,0,30\n", "count"),
+        ("zone,1,2,3,origin\n1,0,3,1,50\n2,2,0,0,40\n3,0,4,0,30\n", "origin"),
+        ("zone,1,2,jobs,3\n1,0,3,50,1\n2,2,0,40,0\n3,0,4,30,0\n", "column_4"),
+        ("zone,name,1,2,3\n1,5th Ave,0,3,1\n2,Z2,2,0,0\n3,101,0,4e0,0\n", ""),
+        ("name,zone,1,2,3\nNorth,1,0,3,1\nMid,2,2,0,0\nSouth,3,0,4,0\n", ""),
+        ("from,to,am,pm,count\n1,2,3,0,9\n1,3,1,0,9\n2,1,2,0,9\n3,2,4,0,9\n", "count"),
+    ],
+)
+def test_no_name_or_place_of_another_column_changes_the_counts(planner, text, ignored):
+    when = PERIODS if "am,pm" in text else "data.hours=[7,8]"
+    requests = planner.requests(text, when, f"data.ignore_columns=[{ignored}]")
+    assert cells(requests) == {(7, *pair): count for pair, count in PAIRS.items()}
+    assert planner.trips.left_out == {}
+
+
 def test_sheets_named_after_periods(planner, tmp_path):
     with pd.ExcelWriter(tmp_path / "model.xlsx") as book:
         for name, count in (("AM", 3), ("PM peak", 2)):

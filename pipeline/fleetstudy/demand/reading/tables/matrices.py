@@ -21,6 +21,7 @@ from fleetstudy.files.values import is_missing, matches
 from fleetstudy.settings.data import DataSettings
 
 _TOTAL = r"(?i)^((row|col|column|grand)[ _]?)?(totals?|sum|all)$"
+_LETTER = r"[^\PLeE]"  # but that of an exponent
 _HOUR_HEADING = r"(?:h|hr|hour|trips)?_?([01]?\d|2[0-4])(?:_00|_?h)?"
 _USUAL_PERIOD = r"(trips_)?(ea|am|md|pm|ev|nt|ip|op|midday|evening|night)(_peak)?(_trips)?"
 
@@ -36,7 +37,9 @@ class Unpivoted:
     def __init__(self, table: Table, kept: dict[str, str], counts: dict[str, str], by: str) -> None:
         """`kept` gives the table's column for each that stays; `counts` gives their headings."""
         self.name, self.part, self.decimal = table.name, table.part, table.decimal
+        kept = {name: own for name, own in kept.items() if name not in (by, "count")}
         self.columns = self.headings = [*kept, by, "count"]
+        self.made = {name for name in self.columns if kept.get(name) != name}
         self.fact = f"The cells of the columns {some(counts)}, one a {by}, are read as rows."
         if sums := [c for c in table.columns if c not in counts and c not in kept.values()]:
             self.fact += f" {some(sums)} is passed over, as a sum or a label."
@@ -70,7 +73,8 @@ class OfOnePeriod:
 
     def __init__(self, table: Table, period: str) -> None:
         self.name, self.part, self.decimal = table.name, table.part, table.decimal
-        self.columns = self.headings = [*table.columns, "period"]
+        self.columns = self.headings = [*(c for c in table.columns if c != "period"), "period"]
+        self.made = {"period"}
         self.fact = f"By its name, {PurePosixPath(table.name).name} is the period {period}."
         self._table, self._period = table, period
 
@@ -99,26 +103,40 @@ def reshaped(
 
 
 def _square(sample: Sample, ignored: set[str]) -> Unpivoted | None:
-    """Origins down the first column, and destinations along the header."""
+    """Origins down the first column, or the next after their names; destinations in the header."""
+    first, *others = sample.table.columns
+    square = None if first in ignored else _square_by(sample, first, ignored)
+    if not square and others and (first in ignored or sample.mostly(first, _LETTER)):
+        return _square_by(sample, others[0], ignored | {first})
+    return square
+
+
+def _square_by(sample: Sample, label: str, ignored: set[str]) -> Unpivoted | None:
     table = sample.table
-    label, *others = table.columns
-    # Such as the zones' names.
-    notes = [c for c in others if c in ignored or sample.mostly(c, r"^\pL{2}", share=1)]
+    origins = plain_ids(sample.texts(label), ".", table.name)
+    others = {c: h for c, h in zip(table.columns, table.headings, strict=True) if c != label}
+    known = set(origins)
+    # Such as the zones' names. Words under a zone's id are counts that cannot be read.
+    notes = [
+        column
+        for column, heading in others.items()
+        if column in ignored or (heading not in known and sample.mostly(column, _LETTER))
+    ]
     counts = {
         column: heading
-        for column, heading in zip(others, table.headings[1:], strict=True)
+        for column, heading in others.items()
         if heading and not re.match(_TOTAL, heading) and column not in notes
     }
-    origins = plain_ids(sample.texts(label), ".", table.name)
     destinations = set(plain_ids(pa.array(counts.values(), pa.string()), ".", table.name))
     # A long table with no header has few columns, and repeats its origins.
-    shared = len(destinations & set(origins))
+    shared = len(destinations & known)
     numbered = len(counts) > 3 and all(name.isdigit() for name in destinations)
-    if len(set(origins)) < len(origins) or len(destinations) < max(2, len(counts)):
+    numbered &= label == table.columns[0]  # else it may be a wide table's ends and hours
+    if len(known) < len(origins) or len(destinations) < max(2, len(counts)):
         return None
     if not (numbered or shared > min(len(origins), len(counts)) / 2) or sample.holds_times(label):
         return None
-    kept = {c: c for c in notes if c not in ("origin", "destination", "count")}
+    kept = {c: c for c in notes if c != "origin"}
     return Unpivoted(table, {"origin": label, **kept}, counts, "destination")
 
 

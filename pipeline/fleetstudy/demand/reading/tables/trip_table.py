@@ -52,7 +52,10 @@ class TripTable:
         found = Candidates(sample, data, has_zones)
         if longer := reshaped(sample, found, data):
             self.account.facts.append(longer.fact)
-            return self._recognise(longer, data)
+            # What is ignored is the file's column, not a new one that takes its name or place.
+            ignored = [sample.column_named(wish) for wish in data.ignore_columns]
+            ignored = [column for column in ignored if column and column not in longer.made]
+            return self._recognise(longer, data.model_copy(update={"ignore_columns": ignored}))
         timeless = found["count"] or data.hours or data.hourly_profile
         missing = [] if found["time"] or found["latest_dropoff"] or timeless else ["time"]
         missing += [end for end in ENDS if not found.ways(end)]
