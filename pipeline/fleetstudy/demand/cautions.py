@@ -1,7 +1,11 @@
 """What the settings of demand leave out, or flatter."""
 
+import math
+
 import numpy as np
 
+from fleetstudy.demand.chance import is_redrawn
+from fleetstudy.demand.from_log import redrawn_from
 from fleetstudy.demand.operating_days import (
     ONE_DAY,
     calendar_of,
@@ -18,6 +22,7 @@ _SHORTEST_WARM_UP_S = 900  # about one wait and ride
 _THIN_SHARE = 0.2  # of the busiest day's trips
 _MOST_DAYS_LISTED = 14
 _FEW_TRIPS_AN_HOUR = 100  # see docs/findings/part-days.md
+_COPIED_SHARE = 0.1  # of the requests
 
 
 def demand_cautions(trips: PreparedTrips, demand: DemandSettings) -> list[str]:
@@ -27,10 +32,11 @@ def demand_cautions(trips: PreparedTrips, demand: DemandSettings) -> list[str]:
 
 
 def _trips_before(trips: PreparedTrips, demand: DemandSettings, hours: float) -> bool:
-    """Whether the hours before the start have trips, on the eve too."""
+    """Whether the hours before the start have trips. A day with no eve lends its own evening."""
     calendar, first = calendar_of(trips), demand.start_hour - hours
     return any(
-        calendar.count(day, first, demand.start_hour) or calendar.count(day, 24 + min(first, 0), 24)
+        calendar.count(day, first, demand.start_hour)
+        or (not trips.neighbour(day, -1) and calendar.count(day, 24 + min(first, 0), 24))
         for day in select_days(trips, demand)
     )
 
@@ -66,12 +72,8 @@ def _fragments(trips: PreparedTrips, demand: DemandSettings) -> str | None:
     if demand.days or len(days) < 2:
         return None
     counts = {day: calendar.count(day, demand.start_hour, demand.end_hour) for day in days}
-    most, by_date = max(counts.values()), demand.end_hour <= 24 and not calendar.tails
-    thin = [
-        day
-        for day, count in counts.items()
-        if count < _THIN_SHARE * most or (by_date and count < most and calendar.is_cut_short(day))
-    ]
+    most, cut = max(counts.values()), calendar.cut_short(days, demand.start_hour, demand.end_hour)
+    thin = [day for day in days if counts[day] < most * (1 if day in cut else _THIN_SHARE)]
     if not thin:
         return None
     named = ", ".join(f"{day} ({counts[day]:,.0f})" for day in thin[:3])
@@ -136,10 +138,22 @@ def _cut_at_midnight(trips: PreparedTrips, demand: DemandSettings) -> str | None
 
 
 def _copies_of_few(trips: PreparedTrips, demand: DemandSettings) -> str | None:
-    if trips.is_table or demand.scale * demand.share <= len(trips.days):
+    if trips.is_table or demand.scale * demand.share <= 1:
         return None
-    pooled = sum(calendar_of(trips).by_minute.values(), np.zeros(1440))
-    if (most := pooled.reshape(24, 60).sum(axis=1).max()) >= _FEW_TRIPS_AN_HOUR:
+    calendar, start, end = calendar_of(trips), demand.start_hour, demand.end_hour
+    by_hour = {day: own.reshape(24, 60).sum(axis=1) for day, own in calendar.by_minute.items()}
+    of_all_days = np.sum(list(by_hour.values()), axis=0)
+    requests = copies = most = 0.0
+    for day in select_days(trips, demand):
+        pool = of_all_days
+        if is_redrawn(trips, demand):
+            pool = np.sum([by_hour[other] for other in redrawn_from(trips.days, day)], axis=0)
+        for hour in range(int(start), math.ceil(end)):
+            wanted = calendar.count(day, hour, hour + 1) * demand.scale * demand.share
+            requests += wanted
+            if (real := pool[hour % 24]) < min(wanted, _FEW_TRIPS_AN_HOUR):
+                copies, most = copies + wanted - real, max(most, real)
+    if copies <= _COPIED_SHARE * requests:
         return None
     return (
         f"demand.scale={demand.scale:g} makes copies of few trips, at most {most:.0f} an hour. "
@@ -157,9 +171,7 @@ def _ends_on_nodes(trips: PreparedTrips, demand: DemandSettings) -> str | None:
         idle = "demand.spread_m has no effect, as every end is drawn from the nodes of its zone."
         return None if on_node.any() else idle
     # A log in which a few rows stand for two trips is no table of areas.
-    of_many = (
-        (table["count"] != 1) | (demand.scale > 1) | (table["step"] >= HOUR) | (demand.scale > 1)
-    )
+    of_many = (table["count"] != 1) | (table["step"] >= HOUR) | (demand.scale > 1)
     if table["count"][on_node & of_many].sum() < table["count"].sum() / 2:
         return None
     return (

@@ -36,6 +36,10 @@ def lenders(days: list[date], day: date) -> list[date]:
     return sorted(days, key=lambda other: (not _are_alike(other, day), abs(other - day)))
 
 
+def redrawn_from(days: list[date], day: date) -> list[date]:
+    return [other for other in lenders(days, day) if _are_alike(other, day)][:_DAYS_TO_REDRAW_FROM]
+
+
 def days_used(trips: PreparedTrips, day: date, demand: DemandSettings) -> Iterator[date]:
     """The day, and those that lend it trips at this scale."""
     lacking = _scaled_by_hour(trips.trips_of(day), demand)
@@ -83,8 +87,7 @@ def redraw_hour(
     trips: PreparedTrips, trips_of: TripsOf, hour: int, wanted: int, chance: Chance
 ) -> Columns:
     """Logged trips of that hour on the days most alike, with new times and ends near the old."""
-    alike = [other for other in lenders(trips.days, chance.day) if _are_alike(other, chance.day)]
-    pool = joined([in_hour(trips_of(day), hour) for day in alike[:_DAYS_TO_REDRAW_FROM]])
+    pool = joined([in_hour(trips_of(day), hour) for day in redrawn_from(trips.days, chance.day)])
     rng, size, parts = chance.stream("trips", hour), len(pool["tick"]), [take(pool, slice(0))]
     # In turns without repeats, since an end would move to its own copy, which is nearest.
     for done in range(0, wanted, max(size, 1)):

@@ -26,9 +26,7 @@ _LONGEST_LULL_MINUTES = 4 * 60
 _LATEST_TAIL_MINUTE = 8 * 60  # and are over by then.
 _QUIET_SHARE = 0.01  # of the busiest hour's trips: stragglers do not keep a service open
 _SHORTEST_CLOSURE_HOURS = 3  # of a quiet spell within the day
-_MISSED_SHARE = (
-    1 / 3
-)  # of the other dates' trips, in the hours that a date which is cut short lacks
+_MISSED_SHARE = 1 / 3  # of the other days' trips, in the hours that a day cut short lacks
 _WHOLE_SHARE = 0.99  # of all trips: hours that hold so many are the service's whole day
 
 
@@ -53,9 +51,12 @@ class Calendar:
 
     def count(self, day: date, start_hour: float, end_hour: float) -> float:
         """The trips between two hours of a day, which may lie before 0 and after 24."""
+        return float(self._minutes(day, start_hour, end_hour).sum())
+
+    def _minutes(self, day: date, start_hour: float, end_hour: float) -> np.ndarray:
         dates = (self._neighbour(day, -1), day, self._neighbour(day, 1))
         minutes = np.concatenate([self.by_minute[d] if d else np.zeros(1440) for d in dates])
-        return float(minutes[round((24 + start_hour) * 60) : round((24 + end_hour) * 60)].sum())
+        return minutes[round((24 + start_hour) * 60) : round((24 + end_hour) * 60)]
 
     def orphans(self, days: list[date], turn_hour: float) -> dict[date, float]:
         """The trips before `turn_hour` of each date that follows none of the `days`."""
@@ -107,13 +108,20 @@ class Calendar:
         within = np.tile(self._pooled, 2)[round(start_hour * 60) : round(end_hour * 60)]
         return float(self._pooled.sum() - within.sum())
 
-    def is_cut_short(self, day: date) -> bool:
-        """Whether the first date lacks the others' early hours, or the last their late ones."""
-        own = np.flatnonzero(self.by_minute[day])
-        others = self._pooled - self.by_minute[day]
-        early = others[: own[0]].sum() * (day == min(self.by_minute))
-        late = others[own[-1] + 1 :].sum() * (day == max(self.by_minute))
-        return early + late > _MISSED_SHARE * others.sum()
+    def cut_short(self, days: list[date], start_hour: float, end_hour: float) -> list[date]:
+        """The days within whose hours the data starts late or ends early, to judge by the rest."""
+        first, last = min(self.by_minute), max(self.by_minute)
+        begins, ends = (np.flatnonzero(self.by_minute[d])[at] for d, at in ((first, 0), (last, -1)))
+        pooled = np.sum([self._minutes(day, start_hour, end_hour) for day in days], axis=0)
+        minute = round(start_hour * 60) + np.arange(len(pooled))
+
+        def is_cut(day: date) -> bool:
+            others = pooled - self._minutes(day, start_hour, end_hour)
+            early = minute < begins + (first - day).days * 1440
+            late = minute > ends + (last - day).days * 1440
+            return others[early | late].sum() > _MISSED_SHARE * others.sum()
+
+        return list(filter(is_cut, days))
 
 
 def _by_minute(trips: PreparedTrips, day: date) -> np.ndarray:

@@ -13,7 +13,7 @@ Columns = dict[str, np.ndarray]
 
 EPOCH = date(1970, 1, 1)
 MAX_REQUESTS_A_DAY = 20_000_000
-# A trip that is used again moves within its quarter hour, so that copies do not ride as one.
+# An exact time that is used again stands for its quarter hour, so that copies do not ride as one.
 REUSE_STEP = HOUR // 4
 LIMITS = ("max_wait_s", "max_delay_s", "max_ride_s")
 # What few files say of a trip. NaN or zero stands for none.
