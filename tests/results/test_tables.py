@@ -76,7 +76,7 @@ def test_the_tables_that_dvc_restores_do_not_bar_a_run(tmp_path):
     write_tables(Worked().write(tmp_path / "first"))
     shutil.copytree(tmp_path / "first" / "tables", tmp_path / "experiment" / "tables")
     with open_store(tmp_path / "experiment", print) as store:
-        assert not store.verified_runs()
+        assert store.verified_runs() == ({}, [])
 
 
 def test_a_rounding_error_is_not_shown_as_minus_zero():

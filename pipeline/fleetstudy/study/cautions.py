@@ -25,6 +25,7 @@ def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> li
         *_peak_as_a_day(settings, trips),
         *_paid_while_closed(settings, trips, roster),
         *_unpaid_shifts(settings, trips, roster),
+        *_unpaid_relief(settings, roster),
         *_unused_rates(settings, roster),
         *_no_room_for_wheelchairs(settings, trips, roster),
         *_unused_places(settings.service, roster),
@@ -151,6 +152,23 @@ def _unpaid_shifts(settings: Settings, trips: PreparedTrips, roster: Roster) -> 
         f"{unpaid:,.1f} of the shifts' {hours:,.1f} hours lie outside the simulated hours, and are "
         "not paid for. That flatters the costs and the riders a vehicle-hour. Let "
         "demand.start_hour and demand.end_hour cover the shifts."
+    ]
+
+
+def _unpaid_relief(settings: Settings, roster: Roster) -> list[str]:
+    """Shifts that start as the hours close still serve those who wait then, and are not paid."""
+    opens, closes = (
+        ticks(3600 * h) for h in (settings.demand.start_hour, settings.demand.end_hour)
+    )
+    spells, last_pickup = roster.on_duty(opens, closes), closes + ticks(settings.service.max_wait_s)
+    relief = (last_pickup - spells["start"][spells["start"] >= closes]).clip(lower=0)
+    paid = spells["end"].clip(opens, closes) - spells["start"].clip(opens, closes)
+    if relief.sum() <= _IDLE_SHARE * paid.sum():
+        return []
+    return [
+        f"{(relief > 0).sum():,} shift(s) start just as the simulated hours end. They take riders "
+        "who still wait, but are not paid for, which flatters the service and the costs. Move "
+        "demand.end_hour away from the change of shifts."
     ]
 
 
