@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from fleetstudy.errors import FleetstudyError
 from fleetstudy.report.headings import show
 from fleetstudy.report.tables import write_tables
 from fleetstudy.results.metrics.areas import areas_of
@@ -75,6 +76,10 @@ def test_areas_are_squares_and_nodes_without_a_place_are_kept():
 def test_the_tables_that_dvc_restores_do_not_bar_a_run(tmp_path):
     write_tables(Worked().write(tmp_path / "first"))
     shutil.copytree(tmp_path / "first" / "tables", tmp_path / "experiment" / "tables")
+    (notes := tmp_path / "experiment" / "tables" / "my_notes.csv").touch()
+    with pytest.raises(FleetstudyError), open_store(tmp_path / "experiment", print):
+        pass
+    notes.unlink()
     with open_store(tmp_path / "experiment", print) as store:
         assert store.verified_runs() == ({}, [])
 

@@ -196,9 +196,12 @@ def test_copies_of_few_trips_come_with_a_caution(tmp_path):
     )
 
 
-@pytest.mark.parametrize(("start", "warned"), [("08:30", True), ("08:20", False), ("08:40", False)])
-def test_shifts_that_start_as_the_hours_end_are_not_free_in_silence(tmp_path, start, warned):
+@pytest.mark.parametrize(
+    ("start", "last", "warned"),
+    [("08:30", 8.49, True), ("08:30", 8.2, False), ("08:20", 8.49, False), ("08:40", 8.49, False)],
+)
+def test_shifts_that_start_as_the_hours_end_are_not_free_in_silence(tmp_path, start, last, warned):
     (tmp_path / "vans.csv").write_text(f"name,count,start,end\nA,1,6:00,9:00\nB,5,{start},23:00\n")
     hours = ["demand.start_hour=8", "demand.end_hour=8.5", f"fleet.file={tmp_path / 'vans.csv'}"]
-    results = run(tmp_path / "out", trips_at(tmp_path, [8.1, 8.49]), hours)
+    results = run(tmp_path / "out", trips_at(tmp_path, [8.1, last]), hours)
     assert ("start just as the simulated hours end" in cautions(results)) == warned

@@ -2,7 +2,7 @@
 
 from fleetstudy.demand.cautions import demand_cautions
 from fleetstudy.demand.features import demand_features
-from fleetstudy.demand.operating_days import calendar_of, is_whole_day
+from fleetstudy.demand.operating_days import calendar_of, is_whole_day, select_days
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.fleet.roster import Roster
 from fleetstudy.settings.hours import on_the_clock
@@ -25,7 +25,7 @@ def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> li
         *_peak_as_a_day(settings, trips),
         *_paid_while_closed(settings, trips, roster),
         *_unpaid_shifts(settings, trips, roster),
-        *_unpaid_relief(settings, roster),
+        *_unpaid_relief(settings, trips, roster),
         *_unused_rates(settings, roster),
         *_no_room_for_wheelchairs(settings, trips, roster),
         *_unused_places(settings.service, roster),
@@ -155,7 +155,7 @@ def _unpaid_shifts(settings: Settings, trips: PreparedTrips, roster: Roster) -> 
     ]
 
 
-def _unpaid_relief(settings: Settings, roster: Roster) -> list[str]:
+def _unpaid_relief(settings: Settings, trips: PreparedTrips, roster: Roster) -> list[str]:
     """Shifts that start as the hours close still serve those who wait then, and are not paid."""
     opens, closes = (
         ticks(3600 * h) for h in (settings.demand.start_hour, settings.demand.end_hour)
@@ -164,6 +164,10 @@ def _unpaid_relief(settings: Settings, roster: Roster) -> list[str]:
     relief = (last_pickup - spells["start"][spells["start"] >= closes]).clip(lower=0)
     paid = spells["end"].clip(opens, closes) - spells["start"].clip(opens, closes)
     if relief.sum() <= _IDLE_SHARE * paid.sum():
+        return []
+    end, calendar = settings.demand.end_hour, calendar_of(trips)
+    since = end - settings.service.max_wait_s / 3600
+    if not any(calendar.count(day, since, end) for day in select_days(trips, settings.demand)):
         return []
     return [
         f"{(relief > 0).sum():,} shift(s) start just as the simulated hours end. They take riders "

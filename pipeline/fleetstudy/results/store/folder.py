@@ -31,7 +31,19 @@ DERIVED = ("summary.parquet", "tables", "report.html", "figures")
 SIZING = "sizing.parquet"
 SET_ASIDE = "set_aside"
 _PRIVATE = ".store"
-_OUR_TABLES = ("metrics.json", "tradeoffs.parquet")
+_OUR_TABLES = {
+    f"{stem}.{kind}"
+    for stem in (
+        "tradeoffs",
+        "methods",
+        "by_day",
+        "by_hour",
+        "by_area",
+        "by_rider",
+        "costs_by_type",
+    )
+    for kind in ("parquet", "csv", "md")
+} | {"metrics.json"}
 _MANIFEST_FIELDS = {"key", "days", "settings", "fleet", "files", "cpu_seconds", "wall_seconds"}
 
 
@@ -198,16 +210,21 @@ def _link(source: Path, target: Path) -> None:
         shutil.copyfile(source, target)
 
 
+def _holds_just_our_tables(tables: Path) -> bool:
+    """DVC restores them without their runs, into a temporary experiment or a new clone."""
+    return (
+        {"metrics.json", "tradeoffs.parquet"} <= {p.name for p in tables.glob("*")} <= _OUR_TABLES
+    )
+
+
 def _refuse_others_files(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise FleetstudyError(f"output_dir={folder} is a file. Name a folder.")
     if (folder / _PRIVATE).is_dir() or any(folder.glob("runs/*__*.json")):
         return
-    # DVC restores our tables alone, into a temporary experiment or a new clone.
-    has_our_tables = all((folder / "tables" / name).is_file() for name in _OUR_TABLES)
     for name in (*TABLES, *DERIVED, "network"):
         path = folder / name
-        if name == "tables" and has_our_tables:
+        if name == "tables" and _holds_just_our_tables(path):
             continue
         if path.is_file() or (path.is_dir() and any(path.iterdir())):
             raise FleetstudyError(
