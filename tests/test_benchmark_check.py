@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 import pytest
-
-from benchmarks.schedule_instances import check, read_cordeau
+from schedule_instances import check, read_cordeau
 
 # Synthetic, on a line: rides from 1 to 3 and from 2 to 4, with two minutes at each stop.
 TEXT = """1 2 100 2 5
