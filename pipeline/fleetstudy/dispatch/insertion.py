@@ -5,7 +5,7 @@ import numpy as np
 from fleetstudy.compiled import int64, kernel
 from fleetstudy.model.dispatcher import FEATURES, Decision, Dispatcher, Plans
 from fleetstudy.model.method import View
-from fleetstudy.model.state import NONE, World, dropoff_of, pickup_of
+from fleetstudy.model.state import NONE, World, dropoff_of, pickup_of, plan_of
 from fleetstudy.routing.insertion import best_insertion, no_insertion, rider_for
 from fleetstudy.routing.route import STOP, Weights, schedule
 from fleetstudy.routing.visits import Ask, ask_for, may_take
@@ -39,7 +39,7 @@ def insert_cheapest(
     vehicle, cost, pickup_at, dropoff_at = _cheapest_insertion(world, vehicles, ask, weights)
     if vehicle == NONE:
         return None
-    plan = world.fleet.stops[vehicle, : world.fleet.stop_count[vehicle]].tolist()
+    plan = plan_of(world, vehicle)
     plan.insert(dropoff_at, dropoff_of(request))
     plan.insert(pickup_at, pickup_of(request))
     return vehicle, cost, plan

@@ -143,6 +143,9 @@ class _VehicleFile:
         in_hours = self._roles.get("break_min", "").endswith(("_h", "_hr", "hrs", "hour", "hours"))
         return "hours" if in_hours else "seconds" if self._in_seconds("break_min") else "minutes"
 
+    def _break_hours(self) -> pd.Series:
+        return self._cells["break_min"].map(to_number) / _AN_HOUR_IN[self._break_unit()]
+
     def shifts(self) -> pd.DataFrame:
         start = self._hours("shift_start").where(self._cells["shift_start"] != "", 0)
         self._require("shift_start", (start >= 0) & (start < 24), "a time such as 6:30 or 6.5")
@@ -156,7 +159,7 @@ class _VehicleFile:
     def _breaks(self, shift_start: pd.Series, shift_end: pd.Series) -> dict[str, pd.Series]:
         """A break fills its window unless it has a length; with a length alone it is fixed."""
         given = self._cells[["break_start", "break_end", "break_min"]] != ""
-        hours = self._cells["break_min"].map(to_number) / _AN_HOUR_IN[self._break_unit()]
+        hours = self._break_hours()
         has_none = ~given.any(axis=1) | (hours == 0)
         self._require("shift_end", has_none | shift_end.notna(), "an end, as it has a break")
         first, last = self._hours("break_start"), self._hours("break_end")
@@ -232,7 +235,7 @@ class _VehicleFile:
                 f"The vehicles of {self._path.name} start at {depot}, and need not return. If they "
                 f"must, add fleet.columns.start_node={depot} fleet.columns.end_node={depot}"
             )
-        breaks = self._cells["break_min"].map(to_number) * 60 / _AN_HOUR_IN[self._break_unit()]
+        breaks = 60 * self._break_hours()
         for row in np.flatnonzero((breaks > 0) & (breaks < _SHORTEST_USUAL_BREAK_MIN))[:1]:
             yield (
                 f"In {self._path.name}, vehicle {row + 1} has a break of {breaks.iloc[row]:g} "

@@ -126,6 +126,10 @@ def fits(world: World, request: int, vehicle: int) -> bool:
     return needs.seats <= fleet.capacity[vehicle] and needs.places <= fleet.duty[vehicle].places
 
 
+def plan_of(world: World, vehicle: int) -> list[int]:
+    return world.fleet.stops[vehicle, : world.fleet.stop_count[vehicle]].tolist()
+
+
 def plan_length_limit(capacity: int) -> int:
     """The most stops that a plan may hold: a full vehicle and many riders to come."""
     return 3 * capacity + 24

@@ -1,5 +1,7 @@
 """What a planner should know before trusting a scenario's figures."""
 
+import pandas as pd
+
 from fleetstudy.demand.cautions import demand_cautions
 from fleetstudy.demand.features import demand_features
 from fleetstudy.demand.operating_days import calendar_of, is_whole_day, select_days
@@ -20,12 +22,13 @@ _NEEDED_BY = {
 
 
 def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> list[str]:
+    spells = roster.on_duty(*_simulated_ticks(settings))
     return [
         *demand_cautions(trips, settings.demand),
         *_peak_as_a_day(settings, trips),
-        *_paid_while_closed(settings, trips, roster),
+        *_paid_while_closed(settings, trips, roster, spells),
         *_unpaid_shifts(settings, trips, roster),
-        *_unpaid_relief(settings, trips, roster),
+        *_unpaid_relief(settings, trips, spells),
         *_unused_rates(settings, roster),
         *_no_room_for_wheelchairs(settings, trips, roster),
         *_unused_places(settings.service, roster),
@@ -35,6 +38,10 @@ def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> li
         *_idle_settings(settings),
         *_overruled_settings(settings),
     ]
+
+
+def _simulated_ticks(settings: Settings) -> tuple[int, int]:
+    return ticks(settings.demand.start_hour * 3600), ticks(settings.demand.end_hour * 3600)
 
 
 def _idle_settings(settings: Settings) -> list[str]:
@@ -155,12 +162,10 @@ def _unpaid_shifts(settings: Settings, trips: PreparedTrips, roster: Roster) -> 
     ]
 
 
-def _unpaid_relief(settings: Settings, trips: PreparedTrips, roster: Roster) -> list[str]:
+def _unpaid_relief(settings: Settings, trips: PreparedTrips, spells: pd.DataFrame) -> list[str]:
     """Shifts that start as the hours close still serve those who wait then, and are not paid."""
-    opens, closes = (
-        ticks(3600 * h) for h in (settings.demand.start_hour, settings.demand.end_hour)
-    )
-    spells, last_pickup = roster.on_duty(opens, closes), closes + ticks(settings.service.max_wait_s)
+    opens, closes = _simulated_ticks(settings)
+    last_pickup = closes + ticks(settings.service.max_wait_s)
     relief = (last_pickup - spells["start"][spells["start"] >= closes]).clip(lower=0)
     paid = spells["end"].clip(opens, closes) - spells["start"].clip(opens, closes)
     if relief.sum() <= _IDLE_SHARE * paid.sum():
@@ -176,9 +181,11 @@ def _unpaid_relief(settings: Settings, trips: PreparedTrips, roster: Roster) -> 
     ]
 
 
-def _paid_while_closed(settings: Settings, trips: PreparedTrips, roster: Roster) -> list[str]:
+def _paid_while_closed(
+    settings: Settings, trips: PreparedTrips, roster: Roster, spells: pd.DataFrame
+) -> list[str]:
     start, end = settings.demand.start_hour, settings.demand.end_hour
-    calendar, spells = calendar_of(trips), roster.on_duty(ticks(start * 3600), ticks(end * 3600))
+    calendar = calendar_of(trips)
     paid = (spells[["start", "end"]] / HOUR).clip(start, end).value_counts().items()
     hours = idle = 0.0
     for (first, last), vehicles in paid:  # type: ignore[misc]

@@ -5,14 +5,10 @@ import numpy as np
 from fleetstudy.dispatch.schedule.problem import RIDE, VEHICLE, VISIT, Problem, narrow_windows
 from fleetstudy.dispatch.schedule.solution import Solution, empty_solution, set_route, stops_of
 from fleetstudy.dispatch.schedule.traffic import Hours, slowest_times
-from fleetstudy.model.state import NONE, World
+from fleetstudy.model.state import NONE, World, plan_of
 from fleetstudy.units import NEVER
 
 LONGEST_PLAN = 400
-
-
-def plan_of(world: World, vehicle: int) -> list[int]:
-    return world.fleet.stops[vehicle, : world.fleet.stop_count[vehicle]].tolist()
 
 
 class Snapshot:

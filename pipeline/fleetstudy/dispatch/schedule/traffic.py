@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fleetstudy.compiled import kernel
 from fleetstudy.model.method import Context, View
 from fleetstudy.model.state import NONE, World
-from fleetstudy.network.times import TravelTimes, travel_time
+from fleetstudy.network.many_pairs import times_between
+from fleetstudy.network.times import TravelTimes
 from fleetstudy.units import HOUR, NEVER
 
 Hours = list[tuple[int, TravelTimes]]  # each with the tick at which it starts; the present first
@@ -42,24 +42,19 @@ def _last_deadline(world: World, new: np.ndarray) -> int:
     return int(fleet.shift_end[must_return].max(initial=min(due, fleet.shift_end.max(initial=0))))
 
 
-@kernel
-def _times_between(times: TravelTimes, nodes: np.ndarray) -> np.ndarray:
-    between = np.zeros((len(nodes), len(nodes)), np.int32)
-    for row, source in enumerate(nodes):
-        for column, target in enumerate(nodes):
-            if source != NONE and target != NONE:
-                between[row, column] = travel_time(times, source, target)
-    return between
-
-
 def slowest_times(hours: Hours, nodes: np.ndarray, latest: np.ndarray) -> np.ndarray:
     """From each node to each, in the slowest hour that starts by the target's `latest` time.
 
     Hours before the drive count too, since the simulator judges a whole plan by each in turn.
     """
-    places, place = np.unique(nodes, return_inverse=True)
-    drive = _times_between(hours[0][1], places).take(place, 0).take(place, 1)
+    nowhere = nodes == NONE  # the end of a vehicle with no depot
+    places, place = np.unique(np.where(nowhere, 0, nodes), return_inverse=True)
+
+    def in_traffic(times: TravelTimes) -> np.ndarray:
+        return times_between(times, places, places).T.astype(np.int32).take(place, 0).take(place, 1)
+
+    drive = in_traffic(hours[0][1])
     for start, times in hours[1:]:
-        slower = _times_between(times, places).take(place, 0).take(place, 1)
-        np.maximum(drive, slower, out=drive, where=latest >= start)
+        np.maximum(drive, in_traffic(times), out=drive, where=latest >= start)
+    drive[nowhere], drive[:, nowhere] = 0, 0
     return drive

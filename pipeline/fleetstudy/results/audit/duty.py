@@ -20,9 +20,8 @@ def list_duties(records: Records, rides: Columns) -> Columns:
     np.minimum.at(duties.planned, duty[duty >= 0], rides.assigned[duty >= 0])
     # A shift that traffic made overrun may hold up the next.
     follows = (np.diff(duties.vehicle_id) == 0) & (duties.start[1:] - duties.end[:-1] < HOUR)
-    duties.planned[1:] = np.minimum(
-        duties.planned[1:], np.where(follows, duties.planned[:-1], duties.planned[1:])
-    )
+    first = np.flatnonzero(follows)
+    duties.planned[first + 1] = np.minimum(duties.planned[first + 1], duties.planned[first])
     duties.planned = np.maximum(duties.planned, records.opens[0])
     return duties
 
