@@ -54,6 +54,9 @@ class Decision:
     meetings: dict[int, Meeting] = field(default_factory=dict)
     # Values for the columns `schema.DISPATCH_*`, summed over a window's decisions.
     statistics: dict[str, float] = field(default_factory=dict)
+    # The method need not be asked again until a request is made or cancelled, a vehicle takes a
+    # new shift, or traffic changes.
+    stands: bool = False
 
 
 class Dispatcher(Method, ABC):

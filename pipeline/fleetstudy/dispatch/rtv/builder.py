@@ -38,6 +38,10 @@ class GraphBuilder:
     def close(self) -> None:
         self._executor.shutdown()
 
+    def has_vehicles(self, rows: np.ndarray) -> bool:
+        """Whether any of these requests of the pool is still possible for some vehicle."""
+        return bool(self._possible[rows].any())
+
     def _in_parallel(self, work: Callable[[int], T]) -> list[T]:
         others = [self._executor.submit(work, part) for part in range(1, self._threads)]
         return [work(0), *(other.result() for other in others)]

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from pydantic import Field
 
-from fleetstudy.dispatch.assignment.problem import Problem
+from fleetstudy.dispatch.assignment.problem import Problem, served_by
 from fleetstudy.dispatch.assignment.solver import Assignment, SolverOptions
 from fleetstudy.dispatch.pyomo_solvers import require_solver
 from fleetstudy.dispatch.rtv.bases import Search
@@ -17,6 +17,7 @@ from fleetstudy.dispatch.rtv.rtv_graph import Columns, changed_plans
 from fleetstudy.dispatch.rtv.trips import Graph
 from fleetstudy.model.dispatcher import FEATURES, Decision, Dispatcher, Plans
 from fleetstudy.model.method import Context, View
+from fleetstudy.model.state import NONE
 from fleetstudy.routing.orders import MAX_ORDERED_STOPS
 from fleetstudy.routing.route import Weights
 from fleetstudy.settings.base import Section
@@ -93,7 +94,12 @@ class GraphDispatcher(Dispatcher):
             "seconds_rtv": listed - linked,
             "seconds_assign": perf_counter() - listed,
         }
-        return Decision(plans, statistics=statistics)
+        # As time passes, choices only fall away. So a good assignment stays good, unless a budget
+        # cut its search short, or a request that it leaves out may yet find room.
+        cut_short = over_budget or statistics.get("solver_budgets_hit")
+        left_out = (problem.assigned == NONE) & ~served_by(problem, chosen)
+        stands = not (cut_short or self._builder.has_vehicles(left_out))
+        return Decision(plans, statistics=statistics, stands=stands)
 
     def graphs(self, view: View, request_ids: np.ndarray) -> dict[str, pa.Table]:
         return graph_tables(view, *self._last, request_ids)
