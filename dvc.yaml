@@ -44,6 +44,7 @@ stages:
       - pipeline/fleetstudy/aliases.py
       - pipeline/fleetstudy/caching.py
       - pipeline/fleetstudy/compiled.py
+      - pipeline/fleetstudy/compiler.py
       - pipeline/fleetstudy/config.py
       - pipeline/fleetstudy/demand
       - pipeline/fleetstudy/dispatch

@@ -1,12 +1,19 @@
-"""Compiled code is never stale, wherever it can or cannot be kept."""
+"""Compiled code is never stale, wherever it can or cannot be kept, and none is made in vain."""
 
 import os
+import pickle
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
+
+from fleetstudy.compiled import NEWEST_TRIED_NUMBA
+from fleetstudy.compiler import KernelCompiler
+from fleetstudy.model.state import Rules, pickup_of
 
 PACKAGE = Path(__file__).parents[1] / "pipeline" / "fleetstudy"
 KERNEL = "from fleetstudy.compiled import hot\n{}\n@hot\ndef {}():\n    return {}\n"
@@ -17,7 +24,7 @@ CALL = "from fleetstudy.caller import outer; print(outer(), len(outer.stats.cach
 def test_an_edited_callee_runs_under_an_unwritable_home(tmp_path, package_is_writable):
     package = tmp_path / "fleetstudy"
     (package / "__pycache__").mkdir(parents=True)
-    for name in ("compiled", "fingerprint", "aliases"):
+    for name in ("compiled", "compiler", "fingerprint", "aliases"):
         shutil.copy(PACKAGE / f"{name}.py", package)
     (package / "__init__.py").touch()
     (package / "caller.py").write_text(
@@ -40,3 +47,35 @@ def test_an_edited_callee_runs_under_an_unwritable_home(tmp_path, package_is_wri
     assert call_with_callee_returning(1) == (1, 0)
     assert call_with_callee_returning(2) == (2, 0)
     assert call_with_callee_returning(2) == (2, package_is_writable)
+
+
+def test_the_pinned_numba_compiles_the_fast_way():
+    pin = re.search(r"numba==(\d+)\.(\d+)", (PACKAGE.parents[1] / "requirements.txt").read_text())
+    assert tuple(map(int, pin.groups())) <= NEWEST_TRIED_NUMBA
+
+
+def test_a_helper_is_compiled_for_python_only_when_python_calls_it():
+    before = list(pickup_of.signatures)
+    assert numba.njit(lambda request: pickup_of(request) + 1)(numba.uint8(4)) == 9
+    assert pickup_of.signatures == before
+    assert pickup_of(4) == 8
+
+
+@pytest.mark.parametrize("is_plain", [True, False])
+def test_a_kernel_compiles_nothing_of_the_other_kind_of_rules(is_plain):
+    plain, timed = numba.njit(lambda: 1), numba.njit(lambda: 2)
+
+    def choose(rules):
+        return plain() if rules.is_plain else timed()
+
+    rules = Rules(0, 0, False, not is_plain)._replace(is_plain=is_plain)
+    assert numba.njit(pipeline_class=KernelCompiler)(choose)(rules) == (1 if is_plain else 2)
+    assert (bool(plain.signatures), bool(timed.signatures)) == (is_plain, not is_plain)
+
+
+def test_rules_behave_as_a_named_tuple_in_and_out_of_compiled_code():
+    timed = Rules(1, 2, limits_rides=True, is_plain=False)
+    assert Rules(1, 2, True) == (1, 2, True, True)
+    for copy in (pickle.loads(pickle.dumps(timed)), numba.njit(lambda: Rules(1, 2, True, False))()):
+        assert copy == timed and type(copy) is type(timed)
+    assert numba.njit(lambda rules: rules.is_plain)(timed) is False

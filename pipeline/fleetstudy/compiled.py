@@ -3,13 +3,14 @@
 import os
 import sys
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+from contextlib import ExitStack, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from filelock import FileLock
 
 from fleetstudy.fingerprint import source_fingerprint
 
@@ -17,6 +18,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # In a kernel `int(x)` keeps the width and sign of x, and unsigned sums can turn into floats.
 int64 = cast(Callable[[Any], int], np.int64)
+
+# `compiler.py` leans on Numba's internals. Later versions compile in Numba's own, slower way.
+NEWEST_TRIED_NUMBA = (0, 68)
 
 
 def _cache_roots() -> list[Path]:
@@ -45,6 +49,18 @@ def _warn_of_no_cache() -> None:
     )
 
 
+def _compile_in_turn(compiled: Any, signature: Any) -> Any:
+    """Let one process compile a kernel while the others wait to load it.
+
+    Unlocked, two that compile it for different types may also store both under one name.
+    """
+    lock = FileLock(Path(compiled.stats.cache_path) / f"{compiled.__name__}.lock")
+    with ExitStack() as held:
+        with suppress(OSError, NotImplementedError):  # some shared disks have no locks
+            held.enter_context(lock)
+        return type(compiled).compile(compiled, signature)
+
+
 def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     """Compile into the first of our folders that can be written, or else keep nothing."""
     config: Any = numba.config
@@ -57,32 +73,42 @@ def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
         finally:
             config.CACHE_DIR = previous
         # Where it cannot write, Numba turns to folders of its own, which no fingerprint guards.
-        if config.DISABLE_JIT or Path(compiled.stats.cache_path).is_relative_to(folder):
+        if Path(compiled.stats.cache_path).is_relative_to(folder):
+            compiled.compile = partial(_compile_in_turn, compiled)
             return compiled
     _warn_of_no_cache()
     return numba.njit(**options)(function)
 
 
-def _with_wide_integers(compiled: Any) -> Any:
-    """Have kernels pass signed integers to `compiled` as int64, so that it is compiled once and
-    not for every mix of widths and literals."""
-    if not hasattr(compiled, "get_call_template"):  # NUMBA_DISABLE_JIT is set
-        return compiled
-    resolve = compiled.get_call_template
+def _widen(kind: Any) -> Any:
+    return numba.int64 if getattr(kind, "signed", False) else kind
 
-    def widen(kind: Any) -> Any:
-        return numba.int64 if getattr(kind, "signed", False) else kind
 
-    compiled.get_call_template = lambda args, keywords: resolve(tuple(map(widen, args)), keywords)
-    return compiled
+def _compilers(is_ours: bool) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Numba's options for a function when Python calls it, and when compiled code does."""
+    if not is_ours or numba.version_info.short > NEWEST_TRIED_NUMBA:
+        return {}, {"no_cpython_wrapper": True}
+    from fleetstudy.compiler import KernelCompiler, PartCompiler
+
+    return {"pipeline_class": KernelCompiler}, {"pipeline_class": PartCompiler}
 
 
 def _compile(function: F, **options: Any) -> F:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
     # Each decorator states all its options, since Numba takes those left out from the caller.
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    ours = function.__module__.startswith("fleetstudy.")
-    compiled = _cached(function, options) if ours else numba.njit(**options)(function)
-    return cast(F, _with_wide_integers(compiled))
+    is_ours = function.__module__.startswith("fleetstudy.")
+    as_kernel, as_part = (options | more for more in _compilers(is_ours))
+    compiled: Any = _cached(function, as_kernel) if is_ours else numba.njit(**as_kernel)(function)
+    part: Any = cache(lambda: numba.njit(**as_part)(function))
+    # Numba asks these two when compiled code calls the function. Signed integers are passed as
+    # int64, so that it is compiled once and not for every mix of widths and literals.
+    compiled.get_call_template = lambda args, keywords: part().get_call_template(
+        tuple(map(_widen, args)), keywords
+    )
+    compiled.get_overload = lambda args: part().get_overload(args)
+    return cast(F, compiled)
 
 
 def kernel(function: F) -> F:

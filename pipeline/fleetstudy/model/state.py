@@ -4,7 +4,8 @@ Times are ticks, nodes are indices, and arrays are int32 unless they say otherwi
 A stop is a number: twice its request's index for the pick-up, plus one for the drop-off.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,12 +73,38 @@ class Fleet(NamedTuple):
     duty: np.ndarray  # DUTY
 
 
-class Rules(NamedTuple):
+class _RuleFields(NamedTuple):
     dwell_per_stop: int
     dwell_per_rider: int
     limits_rides: bool  # whether any request has a ride-time limit
     # No booking, wheelchair, own dwell, stop list, depot or break: routes need no waiting.
     is_plain: bool = True
+
+
+class Rules(_RuleFields):
+    """Its class follows `is_plain`, so that kernels are compiled without the other kind's code."""
+
+    __slots__ = ()
+
+    def __new__(
+        cls, dwell_per_stop: int, dwell_per_rider: int, limits_rides: bool, is_plain: bool = True
+    ) -> "Rules":
+        return cls._make((dwell_per_stop, dwell_per_rider, limits_rides, is_plain))
+
+    @classmethod
+    def _make(cls, values: Iterable[Any]) -> "Rules":  # type: ignore[override]
+        fields = _RuleFields(*values)
+        return tuple.__new__(PlainRules if fields.is_plain else TimedRules, fields)
+
+
+class PlainRules(Rules):
+    __slots__ = ()
+    constant_fields = {"is_plain": True}
+
+
+class TimedRules(Rules):
+    __slots__ = ()
+    constant_fields = {"is_plain": False}
 
 
 class World(NamedTuple):

@@ -1,0 +1,113 @@
+"""How Numba compiles our kernels: each as one piece, with all that it calls.
+
+Left alone, Numba optimises every function and makes machine code of it, and does so again in each
+caller. All that we use of its internals to avoid that is in this file.
+"""
+
+import gc
+from typing import Any
+
+from numba.core import ir
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.ir_utils import build_definitions, get_definition, guard
+from numba.core.untyped_passes import IRProcessing
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _FoldConstantFields(FunctionPass):
+    """Puts in the value of each field that its named tuple's class lists in `constant_fields`.
+
+    Numba then drops the branches that are never taken, before it compiles what they call.
+    """
+
+    _name = "fleetstudy_fold_constant_fields"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        for block in state.func_ir.blocks.values():
+            for statement in block.find_insts(ir.Assign):
+                read = statement.value
+                if getattr(read, "op", None) == "getattr":
+                    owner = getattr(self._type_of(state, read.value), "instance_class", None)
+                    if read.attr in (constants := getattr(owner, "constant_fields", {})):
+                        statement.value = ir.Const(constants[read.attr], read.loc)
+        state.func_ir._definitions = build_definitions(state.func_ir.blocks)
+        return True
+
+    def _type_of(self, state: Any, variable: Any) -> Any:
+        """The type of an argument, or of a field of one at any depth; otherwise None."""
+        source = guard(get_definition, state.func_ir, variable)
+        if isinstance(source, ir.Arg):
+            return state.args[source.index]
+        if getattr(source, "op", None) == "getattr":
+            owner = self._type_of(state, source.value)
+            if source.attr in getattr(owner, "fields", ()):
+                return owner[owner.fields.index(source.attr)]
+        return None
+
+
+class _Part(JITCodeLibrary):
+    """LLVM code that is only ever linked into a caller, and optimised there."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _Whole(JITCodeLibrary):
+    """A kernel with its parts, of which only the wrapper that Python calls is seen from outside."""
+
+    def _optimize_final_module(self) -> None:
+        # LLVM may then drop what it has inlined, and the many fields of `World` that a call passes
+        # in vain.
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.name.startswith("_ZN10fleetstudy"):
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
+class KernelCompiler(CompilerBase):
+    """For a function that Python calls."""
+
+    library: type[JITCodeLibrary] = _Whole
+
+    def define_pipelines(self) -> list[Any]:
+        state = self.state
+        state.library = self.library(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        passes = DefaultPassBuilder.define_nopython_pipeline(state)
+        passes.add_pass_after(_FoldConstantFields, IRProcessing)
+        passes.finalize()
+        return [passes]
+
+    def compile_extra(self, function: Any) -> Any:
+        was_collecting = gc.isenabled()
+        gc.disable()  # compiling makes millions of objects, which live until it ends
+        try:
+            return super().compile_extra(function)
+        finally:
+            if was_collecting:
+                gc.enable()
+
+
+class PartCompiler(KernelCompiler):
+    """For a function that compiled code calls. It gets no wrapper and no machine code of its own.
+
+    Nor has it a Python environment: to `print` from one, set NUMBA_DISABLE_JIT=1.
+    """
+
+    library = _Part
+
+    def compile_extra(self, function: Any) -> Any:
+        self.state.flags.no_compile = self.state.flags.no_cpython_wrapper = True
+        part = super().compile_extra(function)
+        # Callers look a function up by its entry point: any built-in that is unique will do.
+        part = part._replace(entry_point=object().__sizeof__)
+        part.target_context.insert_user_function(part.entry_point, part.fndesc, [part.library])
+        return part
