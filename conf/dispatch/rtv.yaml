@@ -9,7 +9,7 @@ reduce: true         # shrink the ILP by its LP relaxation; false hands Pyomo al
 carry: ${.reduce}    # so that reduce=false is the textbook path
 solver: highs        # or gurobi, scip, xpress, where installed
 gap: 0.005           # stop this near the bound, as a share of the delay, without the penalties
-dive_budget: 4       # LP solves spent on rounding
+dive_budget: 12      # LP solves spent on rounding
 column_budget: 200   # columns that a window's reduced ILPs may hold in all; null is no limit
 node_budget: 50      # branch-and-bound nodes an ILP; null is no limit
 time_limit_s: null   # wall-clock limit on a window's ILPs; results then depend on the machine

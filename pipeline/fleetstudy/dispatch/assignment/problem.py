@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetstudy.compiled import kernel
+from fleetstudy.compiled import hot
 
 
 class Problem(NamedTuple):
@@ -25,43 +25,47 @@ class Problem(NamedTuple):
 class Solution(NamedTuple):
     columns: np.ndarray
     cost: float  # of the columns
-    objective: float  # with the penalties
+    objective: float  # with the penalties; infinite if a promise is broken
+
+
+@hot
+def _add_up(problem: Problem, columns: np.ndarray) -> tuple[float, float]:
+    cost, unserved, owed = 0.0, len(problem.assigned), 0
+    for request in range(len(problem.assigned)):
+        owed += problem.assigned[request] >= 0
+    for column in columns:
+        cost += problem.cost[column]
+        for index in range(problem.first_member[column], problem.first_member[column + 1]):
+            unserved, owed = unserved - 1, owed - (problem.assigned[problem.members[index]] >= 0)
+    return cost, np.inf if owed else cost + problem.penalty * unserved
 
 
 def evaluate(problem: Problem, columns: np.ndarray) -> Solution:
-    served = (problem.first_member[columns + 1] - problem.first_member[columns]).sum()
-    cost = float(problem.cost[columns].sum())
-    return Solution(columns, cost, cost + problem.penalty * float(len(problem.assigned) - served))
+    """The columns must not clash."""
+    return Solution(columns, *_add_up(problem, columns))
 
 
-@kernel
-def gather(
-    first: np.ndarray, items: np.ndarray, lists: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Some of the lists `items[first[k]:first[k + 1]]`, in the same form."""
-    starts = np.zeros(len(lists) + 1, np.int32)
-    for index, chosen in enumerate(lists):
-        starts[index + 1] = starts[index] + first[chosen + 1] - first[chosen]
-    gathered = np.empty(starts[-1], np.int32)
-    for index, chosen in enumerate(lists):
-        for offset in range(first[chosen + 1] - first[chosen]):
-            gathered[starts[index] + offset] = items[first[chosen] + offset]
-    return starts, gathered
+def _member_places(problem: Problem, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each of these columns' members would start if laid end to end, and where they are."""
+    starts = problem.first_member[columns]
+    sizes = problem.first_member[columns + 1] - starts
+    first = np.concatenate([[0], np.cumsum(sizes)], dtype=np.int32)
+    return first, np.repeat(starts - first[:-1], sizes) + np.arange(first[-1])
 
 
 def restrict(problem: Problem, columns: np.ndarray) -> Problem:
     """The problem with only these columns, in this order."""
-    first_member, members = gather(problem.first_member, problem.members, columns)
+    first_member, places = _member_places(problem, columns)
     return problem._replace(
         vehicle=problem.vehicle[columns],
         cost=problem.cost[columns],
         first_member=first_member,
-        members=members,
+        members=problem.members[places],
     )
 
 
 def served_by(problem: Problem, columns: np.ndarray) -> np.ndarray:
     """For each request, whether one of the columns holds it."""
     served = np.zeros(len(problem.assigned), bool)
-    served[gather(problem.first_member, problem.members, columns)[1]] = True
+    served[problem.members[_member_places(problem, columns)[1]]] = True
     return served

@@ -1,16 +1,19 @@
 """Solving the assignment: greedy, then the LP and a dive, then the ILP on what remains."""
 
+from operator import attrgetter
 from time import perf_counter
 
 import numpy as np
 from pydantic import Field
 
-from fleetstudy.dispatch.assignment.greedy import greedy_start
+from fleetstudy.dispatch.assignment.greedy import assign_greedily, greedy_start, take_in_order
 from fleetstudy.dispatch.assignment.model import build_model, chosen_columns
-from fleetstudy.dispatch.assignment.problem import Problem, Solution, evaluate, served_by
-from fleetstudy.dispatch.assignment.relaxation import TOLERANCE, Relaxation
+from fleetstudy.dispatch.assignment.prices import reduced_costs
+from fleetstudy.dispatch.assignment.problem import Problem, evaluate
+from fleetstudy.dispatch.assignment.relaxation import Relaxation
 from fleetstudy.dispatch.assignment.remainder import remainders
 from fleetstudy.dispatch.assignment.rounding import complete
+from fleetstudy.dispatch.assignment.simplex import TOLERANCE
 from fleetstudy.dispatch.pyomo_solvers import solve_model
 from fleetstudy.settings.base import Section
 
@@ -39,21 +42,22 @@ class SolverOptions(Section):
 
 
 class Assignment:
-    """The best solution found for a problem, never worse than the greedy one, and its bound.
+    """The best solution found, and its bound. It meets the gap or is no worse than the greedy one.
 
-    `priced_out` marks the requests whose price reached the penalty. Handed on to the next window,
-    it gives the LP a better start.
+    `prices` are those of the requests in the LP. Handed on to the next window, with NaN for new
+    requests, they give its LP a better start.
     """
 
-    def __init__(self, problem: Problem, options: SolverOptions, priced_out: np.ndarray) -> None:
+    def __init__(self, problem: Problem, options: SolverOptions, prices: np.ndarray) -> None:
         self._problem, self._options, self._started = problem, options, perf_counter()
-        self.best, present = greedy_start(problem)
-        self.bound = self.best.objective
-        self.priced_out = priced_out
-        self._lp_columns = self._ilp_columns = 0
-        if len(problem.cost) and options.reduce:
-            self._solve_reduced(present)
-        elif len(problem.cost):
+        self.prices, self._lp_columns, self._ilp_columns = prices, 0, 0
+        if not len(problem.cost):
+            self.best = evaluate(problem, np.empty(0, np.int64))
+            self.bound = self.best.objective
+        elif options.reduce:
+            self._solve_reduced()
+        else:
+            self.best = assign_greedily(problem)
             self.bound = self._solve_ilp(np.arange(len(problem.cost)))
 
     @property
@@ -77,31 +81,30 @@ class Assignment:
         }
 
     def _offer(self, columns: np.ndarray) -> None:
-        problem = self._problem
-        solution: Solution = evaluate(problem, columns)
-        keeps_promises = served_by(problem, columns)[problem.assigned >= 0].all()
-        if keeps_promises and solution.objective < self.best.objective:
-            self.best = solution
+        self.best = min(self.best, evaluate(self._problem, columns), key=attrgetter("objective"))
 
-    def _solve_reduced(self, present: np.ndarray) -> None:
-        start = np.concatenate([self.best.columns, present[present >= 0]])
-        lp = Relaxation(self._problem, start, self.priced_out)
-        self.bound, self._lp_columns = lp.bound, len(lp.columns)
-        self.priced_out = lp.prices > self._problem.penalty - _NEGLIGIBLE_S
+    def _solve_reduced(self) -> None:
+        problem, lp = self._problem, Relaxation(self._problem, self.prices)
+        self.prices, self.bound, self._lp_columns = lp.prices, lp.bound, len(problem.cost)
+        rounded = take_in_order(problem, lp.dive(self._options.dive_budget))
+        self.best = evaluate(problem, rounded)
         if self.gap_is_met:
             return
-        chosen = complete(self._problem, lp.dive(self._options.dive_budget), present)
-        self._offer(chosen[chosen >= 0])
-        if not self.gap_is_met:
+        greedy, present = greedy_start(problem)
+        self._offer(greedy.columns)
+        mended = complete(problem, rounded, present)
+        self._offer(mended[mended >= 0])
+        if not self.gap_is_met and self._options.column_budget != 0:
             self._widen_until_met(lp)
 
     def _widen_until_met(self, lp: Relaxation) -> None:
         budget, best = self._options.column_budget, self.best
-        support, whole = lp.columns[lp.values > TOLERANCE], lp.columns[lp.values > 1 - TOLERANCE]
+        support, whole = lp.columns, lp.columns[lp.values > 1 - TOLERANCE]
         used = np.union1d(support, best.columns)
         undecided = np.setdiff1d(used, np.intersect1d(whole, best.columns))
         # No solution that uses a dearer column can beat the one in hand.
-        candidates = np.union1d(np.flatnonzero(lp.reduced <= best.objective - lp.bound), used)
+        reduced = reduced_costs(self._problem, lp.prices)
+        candidates = np.union1d(np.flatnonzero(reduced <= best.objective - lp.bound), used)
         for columns, closed in remainders(self._problem, candidates, best.columns, undecided):
             too_large = budget is not None and self._ilp_columns + len(columns) > budget
             if too_large or self._seconds_left() == 0 or not len(columns):

@@ -113,13 +113,15 @@ class RtvDispatcher(GraphDispatcher):
     def __init__(self, options: RtvOptions, context: Context) -> None:
         super().__init__(options, context)
         self.penalty = options.unserved_penalty_s
-        self._priced_out = np.empty(0, np.int32)
+        self._prices = np.empty(0)  # by request; NaN until it has been in a pool
 
     @classmethod
     def check(cls, options: RtvOptions, settings: Settings) -> None:
         require_solver(options.solver)
 
     def choose(self, problem: Problem, pool: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
-        assignment = Assignment(problem, self.options, np.isin(pool, self._priced_out))
-        self._priced_out = pool[assignment.priced_out]
+        if len(pool) and pool[-1] >= len(self._prices):
+            self._prices = np.append(self._prices, np.full(pool[-1] + 1, np.nan))
+        assignment = Assignment(problem, self.options, self._prices[pool])
+        self._prices[pool] = assignment.prices
         return assignment.best.columns, assignment.statistics()

@@ -1,0 +1,241 @@
+"""The dual simplex method for the assignment's LP, started from any prices.
+
+Each request and each vehicle with a column is an equation with a slack: unserved, or without a
+trip. At the start each vehicle takes its favourite at the given prices, and a stand-in that must
+end at zero makes up each request's equation. Pivots then settle only the conflicts. A general
+solver spends ten times as long on taking in such an LP as these few pivots need.
+
+Nothing rests on its arithmetic: the bound is worked out from the prices, and solutions are checked.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetstudy.compiled import hot, inlined, int64
+from fleetstudy.dispatch.assignment.inverse import (
+    COUNTS,
+    ENTRY,
+    LINE,
+    Inverse,
+    add_entry,
+    add_to_pivot_column,
+    clear,
+    has_room_to_pivot,
+    pivot,
+)
+from fleetstudy.dispatch.assignment.prices import net_cost
+from fleetstudy.dispatch.assignment.problem import Problem
+from fleetstudy.model.state import NONE
+
+TOLERANCE = 1e-6
+OPTIMAL, NO_ROOM, GAVE_UP = range(3)
+_FIRST_WIDTH = 8
+_NUDGE_S = 1e-6  # costs differ by up to this much, so that ties cannot make the method cycle
+
+ROW = np.dtype(
+    [
+        ("price", np.float64),
+        ("value", np.float64),  # of the basic variable
+        ("basic", np.int32),
+        ("is_queued", np.int32),
+    ]
+)
+VARIABLE = np.dtype(
+    [
+        ("reduced_cost", np.float64),  # infinite for one that must be zero
+        ("rate", np.float64),  # at which that falls during a pivot
+    ]
+)
+
+
+class Simplex(NamedTuple):
+    """Rows are the requests, then the vehicles. Variables are the columns, each row's slack, and
+    last the stand-in."""
+
+    rows: np.ndarray  # ROW
+    variables: np.ndarray  # VARIABLE
+    vehicle_row: np.ndarray  # per column
+    first_in_row: np.ndarray  # row r holds in_row[first_in_row[r]:first_in_row[r + 1]]
+    in_row: np.ndarray
+    queue: np.ndarray  # a ring of the rows whose value may be wrong
+    inverse: Inverse
+
+
+def new_simplex(problem: Problem) -> Simplex:
+    columns = len(problem.cost)
+    vehicle_row = np.empty(columns, np.uint32)
+    rows = _number_vehicles(problem, vehicle_row)
+    inverse = Inverse(
+        np.empty(64 * rows + len(problem.members), ENTRY),
+        np.empty(rows, LINE),
+        np.empty(rows, np.int32),
+        np.zeros(1, COUNTS),
+    )
+    return Simplex(
+        np.zeros(rows, ROW),
+        np.empty(columns + rows + 1, VARIABLE),
+        vehicle_row,
+        np.zeros(rows + 1, np.uint32),
+        np.empty(len(problem.members) + columns + rows, np.uint32),
+        np.empty(rows, np.int32),
+        inverse,
+    )
+
+
+@hot
+def _number_vehicles(problem: Problem, vehicle_row: np.ndarray) -> int:
+    row, last = len(problem.assigned) - 1, int64(NONE)
+    for column in range(len(vehicle_row)):
+        row += problem.vehicle[column] != last
+        vehicle_row[column], last = row, int64(problem.vehicle[column])
+    return row + 1
+
+
+@inlined
+def _list_rows(problem: Problem, lp: Simplex) -> None:
+    first, columns = lp.first_in_row, len(problem.cost)
+    for index in range(len(problem.members)):
+        first[np.uint32(problem.members[index])] += 1
+    for column in range(columns):
+        first[lp.vehicle_row[column]] += 1
+    end = 0
+    for row in range(len(lp.rows)):
+        end += first[row] + 1
+        first[row], lp.in_row[end - 1] = end - 1, columns + row
+    first[len(lp.rows)] = end
+    for column in range(columns):
+        first[lp.vehicle_row[column]] -= 1
+        lp.in_row[first[lp.vehicle_row[column]]] = column
+        for index in range(problem.first_member[column], problem.first_member[column + 1]):
+            row = np.uint32(problem.members[np.uint32(index)])
+            first[row] -= 1
+            lp.in_row[first[row]] = column
+
+
+@hot
+def start(problem: Problem, lp: Simplex, prices: np.ndarray, ceilings: np.ndarray) -> None:
+    """`ceilings` are the costs of leaving each request unserved. No price may exceed its own."""
+    rows, variables, columns = lp.rows, lp.variables, len(problem.cost)
+    _list_rows(problem, lp)
+    clear(lp.inverse)
+    for row in range(len(rows)):
+        rows[row].value, rows[row].basic = 1, columns + row
+        add_entry(lp.inverse, row, row, 1.0)
+    for column in range(columns):
+        nudge = (column * 2654435761 & 0xFFFF) * (_NUDGE_S / 0xFFFF)
+        cost, vehicle = net_cost(problem, prices, column) + nudge, rows[lp.vehicle_row[column]]
+        variables[column].reduced_cost = cost
+        vehicle.basic = column if cost < vehicle.price else vehicle.basic
+        vehicle.price = min(vehicle.price, cost)
+    for column in range(columns):
+        variables[column].reduced_cost -= rows[lp.vehicle_row[column]].price
+        variables[column].rate = 0
+    for row in range(len(rows)):
+        slack, favourite = variables[columns + row], rows[row].basic
+        slack.reduced_cost, slack.rate = -rows[row].price, 0
+        if row < len(prices):
+            rows[row].price, slack.reduced_cost = prices[row], ceilings[row] - prices[row]
+            if prices[row] < ceilings[row]:
+                rows[row].basic = len(variables) - 1
+        elif favourite < columns:
+            for index in range(
+                problem.first_member[favourite], problem.first_member[favourite + 1]
+            ):
+                add_entry(lp.inverse, problem.members[index], row, -1.0)
+                rows[problem.members[index]].value -= 1
+    variables[len(variables) - 1].reduced_cost = np.inf
+
+
+@inlined
+def _is_wrong(lp: Simplex, row: int) -> bool:
+    value = lp.rows[row].value
+    return value < -TOLERANCE or (
+        value > TOLERANCE and lp.variables[lp.rows[row].basic].reduced_cost == np.inf
+    )
+
+
+@inlined
+def _move_prices(lp: Simplex, leaving: int) -> int:
+    """Move them along this row of the inverse until a variable becomes worth taking; return it."""
+    entries, variables = lp.inverse.entries, lp.variables
+    sign = 1.0 if lp.rows[leaving].value > 0 else -1.0
+    entering, step, first = int64(NONE), np.inf, int64(lp.inverse.lines[leaving].first_in_row)
+    index = first
+    while index != NONE:
+        row, rate = entries[index].column, sign * entries[index].value
+        for place in range(lp.first_in_row[row], lp.first_in_row[row + 1]):
+            variables[lp.in_row[place]].rate += rate
+        index = int64(entries[index].next_in_row)
+    index = first
+    while index != NONE:
+        row = entries[index].column
+        if sign * entries[index].value > 0:
+            for place in range(lp.first_in_row[row], lp.first_in_row[row + 1]):
+                variable = variables[lp.in_row[place]]
+                if (variable.reduced_cost < step * variable.rate) & (variable.rate > TOLERANCE):
+                    entering, step = int64(lp.in_row[place]), variable.reduced_cost / variable.rate
+        index = int64(entries[index].next_in_row)
+    index, step = first, max(step, 0.0) if entering != NONE else 0.0
+    while index != NONE:
+        row, rise = entries[index].column, sign * step * entries[index].value
+        lp.rows[row].price += rise
+        for place in range(lp.first_in_row[row], lp.first_in_row[row + 1]):
+            variable = variables[lp.in_row[place]]
+            variable.reduced_cost, variable.rate = variable.reduced_cost - rise, 0
+        index = int64(entries[index].next_in_row)
+    return entering
+
+
+@inlined
+def _load_pivot_column(problem: Problem, lp: Simplex, variable: int) -> None:
+    columns = len(problem.cost)
+    row, first, end = variable - columns, int64(0), int64(0)
+    if variable < columns:
+        row, first = int64(lp.vehicle_row[variable]), int64(problem.first_member[variable])
+        end = int64(problem.first_member[variable + 1])
+    for index in range(first, end + 1):
+        add_to_pivot_column(lp.inverse, int64(problem.members[index]) if index < end else row)
+
+
+@hot
+def solve(problem: Problem, lp: Simplex) -> int:
+    """Pivot until no value is wrong. After NO_ROOM, call it again with more entries."""
+    rows, inverse, size = lp.rows, lp.inverse, len(lp.rows)
+    head = queued = 0
+    for row in range(size):
+        rows[row].is_queued = _is_wrong(lp, row)
+        lp.queue[queued] = row
+        queued += rows[row].is_queued
+    pivots_left, widest, passed_over = 100 * size, int64(_FIRST_WIDTH), 0
+    while queued:
+        leaving = int64(lp.queue[head])
+        head, queued = (head + 1) % size, queued - 1
+        if not _is_wrong(lp, leaving):
+            rows[leaving].is_queued = False
+            continue
+        # Narrow rows go first: they are cheap, and they often put the wide ones right.
+        if inverse.lines[leaving].row_size > widest:
+            lp.queue[(head + queued) % size] = leaving
+            queued, passed_over = queued + 1, passed_over + 1
+            if passed_over >= queued:
+                widest, passed_over = 2 * widest, 0
+            continue
+        rows[leaving].is_queued, passed_over = False, 0
+        if not has_room_to_pivot(inverse, leaving):
+            return int64(NO_ROOM)
+        entering, pivots_left = _move_prices(lp, leaving), pivots_left - 1
+        if entering == NONE or not pivots_left:
+            return int64(GAVE_UP)
+        _load_pivot_column(problem, lp, entering)
+        value = rows[leaving].value / inverse.lines[leaving].in_pivot_column
+        rows[leaving].basic = entering
+        for place in range(inverse.counts[0].pivot_rows):
+            row = inverse.pivot_rows[place]
+            change = value * inverse.lines[row].in_pivot_column
+            rows[row].value = value if row == leaving else rows[row].value - change
+            if not rows[row].is_queued and _is_wrong(lp, row):
+                lp.queue[(head + queued) % size], rows[row].is_queued = row, True
+                queued += 1
+        pivot(inverse, leaving)
+    return int64(OPTIMAL)
