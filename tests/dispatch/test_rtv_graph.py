@@ -7,7 +7,7 @@ import pytest
 
 from fleetstudy.dispatch.rtv.bases import Search
 from fleetstudy.dispatch.rtv.builder import GraphBuilder
-from fleetstudy.dispatch.rtv.rv_graph import shareable_pairs
+from fleetstudy.dispatch.rtv.sharing import shareable_pairs
 from fleetstudy.routing.route import Weights
 from tests.worlds import (
     NOW,

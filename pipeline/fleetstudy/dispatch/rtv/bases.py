@@ -9,6 +9,7 @@ from fleetstudy.model.state import NONE, World, is_dropoff, request_of
 from fleetstudy.routing.orders import SCRATCH_SHAPE, feasible_orders
 from fleetstudy.routing.route import Weights, route_cost, route_end, schedule_in_place
 
+_ROUNDING = 1e-3
 BASE = np.dtype(
     [
         ("first", np.int32),  # its routes are routes[first:end]
@@ -17,6 +18,7 @@ BASE = np.dtype(
         ("riders", np.int32),
         ("room", np.int32),  # how many requests a trip may add
         ("cost", np.float64),  # of the best route
+        ("prepaid", np.float64),  # see `least_added_cost`
     ],
     align=True,
 )
@@ -30,6 +32,7 @@ class Search(NamedTuple):
     max_trip_size: int  # 0 stands for the vehicle's seats and wheelchair places
     vehicles_per_request: int
     trip_budget: int  # route searches a vehicle
+    shortlist_share: float = 1.0  # of `vehicles_per_request`, unless a request has been left out
 
 
 class Bases(NamedTuple):
@@ -43,17 +46,11 @@ def is_fixed(world: World, pool_row: np.ndarray, request: int) -> bool:
     return world.requests.pickup_time[request] != NONE or pool_row[request] == NONE
 
 
-@hot
-def hold_excess_promises(world: World, limit: int, held: np.ndarray) -> None:
-    """Of each vehicle's promised requests not yet `held`, mark all but the last `limit`."""
-    fleet = world.fleet
-    for vehicle in range(len(fleet.node)):
-        open_count = 0
-        for position in range(fleet.stop_count[vehicle] - 1, -1, -1):
-            stop = fleet.stops[vehicle, position]
-            if not is_dropoff(stop) and not held[request_of(stop)]:
-                open_count += 1
-                held[request_of(stop)] = open_count > limit
+@inlined
+def least_added_cost(weights: Weights, prepaid: float, delay: int, dropoff: int) -> float:
+    """A bound on what a rider adds to a base: their own delay, and the time until their drop-off
+    beyond what the base's cost already pays for."""
+    return weights.delay * delay + max(weights.vehicle_time * dropoff - prepaid, 0.0) - _ROUNDING
 
 
 @inlined
@@ -90,10 +87,16 @@ def _write_base(
         schedule_in_place(world, vehicle, stops, count, routes, base.first)
         end = base.first + count + 1
     base.end, base.cost, route = end, np.inf, int64(base.first)
+    least_delay = routes[route].delay
     while route < end:
+        least_delay = min(least_delay, routes[route].delay)
         if route_cost(routes, route, search.weights) < base.cost:
             base.best, base.cost = route, route_cost(routes, route, search.weights)
         route = route_end(routes, route)
+    base.prepaid = np.inf  # where a vehicle may wait, a later end need not be more work
+    if world.rules.is_plain:
+        base.prepaid = base.cost - search.weights.delay * least_delay
+        base.prepaid += search.weights.vehicle_time * fleet.ready[vehicle]
     if base.riders >= search.exhaustive_riders and end > base.first + count + 1:
         # Further riders are inserted without reordering: into the plan's order or the best one.
         best = base.first + (count + 1) * (base.best != base.first)

@@ -33,6 +33,7 @@ class GraphOptions(Section):
     max_trip_size: int | None = Field(ge=1)
     exhaustive_riders: int = Field(ge=0, le=MAX_ORDERED_STOPS // 2)
     carry: bool
+    shortlist_share: float = Field(0.33, gt=0, le=1)
 
 
 class RtvOptions(GraphOptions, SolverOptions):
@@ -55,6 +56,7 @@ class GraphDispatcher(Dispatcher):
             max_trip_size=options.max_trip_size or 0,
             vehicles_per_request=options.vehicles_per_request or _UNLIMITED,
             trip_budget=options.trip_budget or _UNLIMITED,
+            shortlist_share=options.shortlist_share,
         )
         self._builder = GraphBuilder(search, options.carry, context.settings.threads)
 

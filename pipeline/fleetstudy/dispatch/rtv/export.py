@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from fleetstudy.dispatch.assignment.problem import Problem
-from fleetstudy.dispatch.rtv.rv_graph import shareable_pairs
+from fleetstudy.dispatch.rtv.sharing import shareable_pairs
 from fleetstudy.dispatch.rtv.trips import Graph
 from fleetstudy.model.method import View
 from fleetstudy.model.state import NONE

@@ -80,6 +80,8 @@ def list_trips(
     space = new_workspace(512, plan_length)
     count = over_budget = 0
     for vehicle in vehicles:
+        if graph.edges.first[vehicle] == graph.edges.first[vehicle + 1]:
+            continue
         outcome = find_trips(world, graph, search, space, vehicle)
         while outcome == NO_ROOM:
             space = new_workspace(2 * len(space.trips), plan_length)

@@ -1,27 +1,34 @@
-"""The RV graph: which vehicles can take a request, and which requests can share a vehicle."""
+"""The RV graph's edges between requests and vehicles."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe import numbers
 
 from fleetstudy.compiled import hot, inlined, int64, kernel
-from fleetstudy.dispatch.rtv.bases import Bases, Search
+from fleetstudy.dispatch.rtv.bases import Bases, Search, least_added_cost
+from fleetstudy.dispatch.rtv.cells import Cells, list_cells, pop_nearest
 from fleetstudy.model.state import NONE, World
-from fleetstudy.network.times import least_time_to, travel_time, travel_time_to
+from fleetstudy.network.times import least_time_to, travel_time
 from fleetstudy.routing.insertion import best_insertion, rider_for
 from fleetstudy.routing.route import route_cost, route_end
 
-trailing_zeros: Any = numbers.trailing_zeros
+EDGE = np.dtype([("cost", np.float64), ("vehicle", np.int32)], align=True)
+LIST = np.dtype(
+    [
+        ("own_cost", np.float64),  # with the assigned vehicle, which is not listed
+        ("count", np.int32),
+        ("width", np.int32),  # the most that it may hold
+    ]
+)
 
 
 class RequestEdges(NamedTuple):
-    """Request-vehicle edges by pool row, cheapest first."""
+    """Each request's vehicles, cheapest first. One that could take it but for `max_trip_size`
+    has an infinite cost. A list that is not full holds all that can take the request."""
 
-    vehicles: np.ndarray  # [row, rank]
-    costs: np.ndarray  # [row, rank], float64
-    counts: np.ndarray
-    has_rival: np.ndarray  # bool: a vehicle other than the assigned one may be able to take it
+    lists: np.ndarray  # LIST
+    edges: np.ndarray  # EDGE [row, rank]
+    own: np.ndarray  # the assigned vehicle, or NONE
 
 
 class VehicleEdges(NamedTuple):
@@ -32,14 +39,8 @@ class VehicleEdges(NamedTuple):
     costs: np.ndarray
 
 
-def empty_edges(rows: int, width: int) -> RequestEdges:
-    shape = (
-        rows,
-        width + 1,
-    )  # the last rank takes the assigned vehicle if it is not among the best
-    return RequestEdges(
-        np.empty(shape, np.int32), np.empty(shape), np.zeros(rows, np.int32), np.zeros(rows, bool)
-    )
+def empty_edges(own: np.ndarray, width: int) -> RequestEdges:
+    return RequestEdges(np.zeros(len(own), LIST), np.empty((len(own), width), EDGE), own)
 
 
 @inlined
@@ -55,160 +56,169 @@ def _added_cost(world: World, bases: Bases, search: Search, request: int, vehicl
 
 
 @inlined
-def _keep_if_among_best(
-    edges: RequestEdges, row: int, vehicle: int, cost: float, turn: int
-) -> None:
+def _keep_if_among_best(links: RequestEdges, row: int, vehicle: int, cost: float, turn: int) -> None:
     """Ties go to ids from `turn` on, so that equal requests spread over equal vehicles."""
-    width = edges.costs.shape[1] - 1
-    rank = int64(edges.counts[row])
+    listed = links.lists[row]
+    rank = int64(listed.count)
     while rank > 0:
-        other, other_cost = edges.vehicles[row, rank - 1], edges.costs[row, rank - 1]
-        if other_cost < cost or (other_cost == cost and not other < turn <= vehicle):
+        other = links.edges[row, rank - 1]
+        comes_first = np.uint32(other.vehicle - turn) < np.uint32(vehicle - turn)
+        if other.cost < cost or (other.cost == cost and comes_first):
             break
-        edges.vehicles[row, rank], edges.costs[row, rank] = other, other_cost
+        if rank < listed.width:
+            links.edges[row, rank] = other
         rank -= 1
-    edges.vehicles[row, rank], edges.costs[row, rank] = vehicle, cost
-    edges.counts[row] = min(edges.counts[row] + 1, width)
+    if rank < listed.width:
+        links.edges[row, rank].vehicle, links.edges[row, rank].cost = vehicle, cost
+        listed.count = min(listed.count + 1, listed.width)
 
 
 @inlined
-def _keep_assigned(edges: RequestEdges, row: int, vehicle: int, cost: float) -> None:
-    count = edges.counts[row]
-    for rank in range(count):
-        if edges.vehicles[row, rank] == vehicle:
-            return
-    edges.vehicles[row, count], edges.costs[row, count] = vehicle, cost
-    edges.counts[row] += 1
+def _cost_to_beat(links: RequestEdges, row: int) -> float:
+    listed = links.lists[row]
+    return links.edges[row, listed.count - 1].cost if listed.count == listed.width else np.inf
 
 
 @inlined
-def _within_reach(world: World, request: int, word: int, bits: Any) -> Any:
-    """Of the 64 vehicles of a word, those that may arrive in time. Free of branches, for speed."""
-    fleet, origin = world.fleet, world.requests.origin[request]
-    latest, near = world.requests.latest_pickup[request], np.uint64(0)
-    while bits:
-        bit = np.uint64(trailing_zeros(bits))
-        vehicle = np.uint64(64 * word) + bit
-        arrival = fleet.ready[vehicle] + least_time_to(world.times, fleet.node[vehicle], origin)  # type: ignore[arg-type]
-        near |= np.uint64(arrival <= latest) << bit
-        bits &= bits - np.uint64(1)
-    return near
+def _try_vehicles(
+    world: World,
+    bases: Bases,
+    search: Search,
+    request: int,
+    vehicles: np.ndarray,
+    count: int,
+    links: RequestEdges,
+    row: int,
+) -> None:
+    turn = request * links.lists[row].width % len(world.fleet.node)
+    for place in range(count):
+        vehicle = vehicles[place]
+        cost = _added_cost(world, bases, search, request, vehicle)
+        if vehicle == links.own[row]:
+            links.lists[row].own_cost = cost
+        elif cost < np.inf:
+            has_room = bases.of_vehicle[vehicle].room > 0
+            _keep_if_among_best(links, row, vehicle, cost if has_room else np.inf, turn)
 
 
-@hot
+@inlined
+def _promising_in_cell(
+    world: World,
+    search: Search,
+    grid: Cells,
+    cell: int,
+    request: int,
+    to_beat: float,
+    vehicles: np.ndarray,
+) -> int:
+    """Write the vehicles that may be in time and cheap enough. Free of branches, for speed."""
+    requests, count = world.requests, 0
+    origin, latest = requests.origin[request], requests.latest_pickup[request]
+    direct = travel_time(world.times, origin, requests.destination[request])
+    ideal, own = requests.request_time[request] + requests.direct[request], requests.vehicle[request]
+    for place in range(cell * grid.size, min((cell + 1) * grid.size, len(grid.spots))):
+        spot = grid.spots[np.uint32(place)]
+        pickup = spot.ready + least_time_to(world.times, spot.node, origin)
+        dropoff = pickup + direct
+        least = least_added_cost(search.weights, spot.prepaid, dropoff - ideal, dropoff)
+        vehicles[count] = spot.vehicle
+        count += (pickup <= latest) & (least <= to_beat) & (spot.vehicle != own)
+    return count
+
+
+@inlined
+def _known_vehicles(
+    last: RequestEdges, last_row: int, own: int, vehicles: np.ndarray
+) -> tuple[int, bool]:
+    """Write those that the last window leaves worth trying, and say if there are no others.
+
+    A vehicle that could not take the request never can: a route that served it later would, with
+    the driving between, have served it then. A promised request makes do with those that it had.
+    """
+    vehicles[0], count = own, int64(own != NONE)
+    if last_row == NONE or (own == NONE and last.lists[last_row].count == last.lists[last_row].width):
+        return count, False
+    for rank in range(last.lists[last_row].count + 1):
+        is_listed = rank < last.lists[last_row].count
+        vehicles[count] = last.edges[last_row, rank].vehicle if is_listed else last.own[last_row]
+        count += vehicles[count] != own and vehicles[count] != NONE
+    return count, True
+
+
+@kernel
 def link_requests(
     world: World,
     bases: Bases,
     search: Search,
+    grid: Cells,
     pool: np.ndarray,
-    possible: np.ndarray,
-    edges: RequestEdges,
+    last_rows: np.ndarray,
+    last: RequestEdges,
+    links: RequestEdges,
     first_row: int,
     step: int,
 ) -> None:
-    """Find the best vehicles of every `step`-th pool row.
+    """Find the best vehicles of every `step`-th pool row. `last_rows` are their rows in `last`."""
+    requests, width = world.requests, links.edges.shape[1]
+    vehicles = np.empty(max(grid.size, width) + 2, np.int32)
+    cells = np.empty(len(grid.cells) + 1, np.int64)
+    shortlist = int64(min(np.ceil(search.shortlist_share * search.vehicles_per_request), width))
+    _link_rows(world, bases, search, grid, pool, last_rows, last, links, first_row, step, vehicles, cells, shortlist)
 
-    `possible[row]` has a bit for each vehicle worth trying. Those found unable are cleared for the
-    shift: a route that served the request later would, with the driving between, serve it now.
-    """
-    requests, fleet = world.requests, world.fleet
-    width = edges.costs.shape[1] - 1
+
+@hot
+def _link_rows(world, bases, search, grid, pool, last_rows, last, links, first_row, step, vehicles, cells, shortlist):
+    requests, width = world.requests, links.edges.shape[1]
     for row in range(first_row, len(pool), step):
-        request = pool[row]
-        origin, assigned = requests.origin[request], requests.vehicle[request]
+        request, own = pool[row], links.own[row]
+        was_left_out = last_rows[row] != NONE and own == NONE
+        links.lists[row].width = width if was_left_out else shortlist
+        count, are_all = _known_vehicles(last, last_rows[row], own, vehicles)
+        origin, latest = requests.origin[request], requests.latest_pickup[request]
+        cells_left = 0 if are_all else list_cells(world, grid, origin, latest, cells)
         direct = travel_time(world.times, origin, requests.destination[request])
         ideal_pickup = requests.request_time[request] + requests.direct[request] - direct
-        turn, assigned_cost = int64(request) * width % max(len(fleet.node), 1), np.inf
-        for word in range(possible.shape[1]):
-            bits = possible[row, word] = _within_reach(world, request, word, possible[row, word])
-            while bits:
-                bit = np.uint64(trailing_zeros(bits))
-                bits &= bits - np.uint64(1)
-                vehicle = 64 * word + int64(bit)
-                if edges.counts[row] == width and vehicle != assigned:
-                    # The rider's own wait is a lower bound on the cost.
-                    drive = least_time_to(world.times, fleet.node[vehicle], origin)
-                    wait = fleet.ready[vehicle] + drive - ideal_pickup
-                    if search.weights.delay * wait > edges.costs[row, width - 1]:
-                        edges.has_rival[row] = True
-                        continue
-                cost = _added_cost(world, bases, search, request, vehicle)
-                if cost == np.inf:
-                    possible[row, word] ^= np.uint64(1) << bit
-                    continue
-                if vehicle == assigned:
-                    assigned_cost = cost
-                else:
-                    edges.has_rival[row] = True
-                if bases.of_vehicle[vehicle].room > 0:
-                    _keep_if_among_best(edges, row, vehicle, cost, turn)
-        if assigned != NONE:
-            _keep_assigned(edges, row, assigned, assigned_cost)
+        while True:
+            _try_vehicles(world, bases, search, request, vehicles, count, links, row)
+            if not cells_left:
+                break
+            (pickup, cell), to_beat = pop_nearest(cells, cells_left), _cost_to_beat(links, row)
+            if least_added_cost(search.weights, np.inf, pickup - ideal_pickup, 0) > to_beat:
+                break
+            count = _promising_in_cell(world, search, grid, cell, request, to_beat, vehicles)
+            cells_left -= 1
+
+
+@inlined
+def _edge_at(links: RequestEdges, row: int, rank: int) -> tuple[int, float]:
+    """The vehicle and cost, with the assigned vehicle after all ranks; NONE if it is no edge."""
+    if rank == links.lists[row].count:
+        return int64(links.own[row]), links.lists[row].own_cost
+    edge = links.edges[row, rank]
+    return int64(edge.vehicle if edge.cost < np.inf else NONE), edge.cost
 
 
 @kernel
-def group_by_vehicle(
-    edges: RequestEdges, kept: np.ndarray, assigned: np.ndarray, fleet_size: int
-) -> VehicleEdges:
-    """Regroup the edges of the `kept` rows, which are numbered anew; `assigned` is by new row."""
-    first = np.zeros(fleet_size + 1, np.int32)
+def group_by_vehicle(links: RequestEdges, kept: np.ndarray, fleet_size: int) -> VehicleEdges:
+    """Regroup the edges of the `kept` rows, which are numbered anew."""
+    first, filled = np.zeros(fleet_size + 1, np.int32), np.zeros(fleet_size + 1, np.int32)
     for row in kept:
-        for rank in range(edges.counts[row]):
-            first[edges.vehicles[row, rank] + 1] += 1
+        for rank in range(links.lists[row].count + 1):
+            filled[_edge_at(links, row, rank)[0]] += 1  # NONE counts in the spare last place
     for vehicle in range(fleet_size):
-        first[vehicle + 1] += first[vehicle]
-    rows, costs = np.empty(first[-1], np.int32), np.empty(first[-1])
-    filled = first.copy()
-    for new_row, row in enumerate(kept):
-        for rank in range(edges.counts[row]):
-            vehicle, cost = edges.vehicles[row, rank], edges.costs[row, rank]
-            own, place = assigned[new_row] == vehicle, int64(filled[vehicle])
+        first[vehicle + 1], filled[vehicle] = first[vehicle] + filled[vehicle], first[vehicle]
+    rows, costs = np.empty(first[-1], np.int32), np.empty(first[-1], np.float64)
+    for new_row in range(len(kept)):
+        for rank in range(links.lists[kept[new_row]].count + 1):
+            vehicle, cost = _edge_at(links, kept[new_row], rank)
+            if vehicle == NONE:
+                continue
+            own, place = links.own[kept[new_row]] == vehicle, int64(filled[vehicle])
             filled[vehicle] += 1
-            while place > first[vehicle]:
-                if assigned[rows[place - 1]] == vehicle or not (own or cost < costs[place - 1]):
+            while place > first[vehicle] and links.own[kept[rows[place - 1]]] != vehicle:
+                if not (own or cost < costs[place - 1]):
                     break
                 rows[place], costs[place] = rows[place - 1], costs[place - 1]
                 place -= 1
             rows[place], costs[place] = new_row, cost
     return VehicleEdges(first, rows, costs)
-
-
-@inlined
-def _can_lead(world: World, leader: int, follower: int, now: int) -> bool:
-    requests, times = world.requests, world.times
-    origin, destination = requests.origin[follower], requests.destination[follower]
-    exit_node = requests.destination[leader]
-    pickup = now + travel_time_to(times, requests.origin[leader], origin)
-    if pickup > requests.latest_pickup[follower]:
-        return False
-    leader_due, follower_due = requests.latest_dropoff[leader], requests.latest_dropoff[follower]
-    direct = travel_time(times, origin, destination)
-    out = pickup + travel_time(times, origin, exit_node)
-    if out <= leader_due and out + travel_time_to(times, exit_node, destination) <= follower_due:
-        return True
-    out = pickup + direct
-    if out <= follower_due and out + travel_time(times, destination, exit_node) <= leader_due:
-        return True
-    out = now + travel_time(times, requests.origin[leader], exit_node)
-    pickup = out + travel_time_to(times, exit_node, origin)
-    in_turn = pickup <= requests.latest_pickup[follower] and pickup + direct <= follower_due
-    return in_turn and out <= leader_due
-
-
-@inlined
-def can_share(world: World, one: int, other: int, now: int) -> bool:
-    """The request-request edge: a vehicle that stood at either origin now could serve both in time.
-
-    Seats, dwell and ride limits are left to the route search.
-    """
-    return _can_lead(world, one, other, now) or _can_lead(world, other, one, now)
-
-
-@kernel
-def shareable_pairs(world: World, requests: np.ndarray, now: int) -> np.ndarray:
-    """All request-request edges as a matrix. Dispatch asks only for those that it needs."""
-    pairs = np.zeros((len(requests), len(requests)), np.bool_)
-    for one in range(len(requests)):
-        for other in range(one):
-            pairs[other, one] = can_share(world, requests[other], requests[one], now)
-    return pairs

@@ -11,7 +11,8 @@ import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
 from fleetstudy.dispatch.rtv.bases import Bases, Search, is_fixed
-from fleetstudy.dispatch.rtv.rv_graph import VehicleEdges, can_share
+from fleetstudy.dispatch.rtv.rv_graph import VehicleEdges
+from fleetstudy.dispatch.rtv.sharing import can_share
 from fleetstudy.dispatch.rtv.workspace import (
     Workspace,
     add_trip,
