@@ -62,6 +62,8 @@ travel_time = _choose_by_type(_read_outbound, exact_time)
 travel_time_to = _choose_by_type(_read_inbound, exact_time)
 # A cheap lower bound on `travel_time_to`, for passing over far vehicles.
 least_time_to = _choose_by_type(_read_inbound, landmark_bound)
+# The same on `travel_time`.
+least_time = _choose_by_type(_read_outbound, landmark_bound)
 
 
 @inlined

@@ -9,7 +9,6 @@ from fleetstudy.model.state import NONE, World, is_dropoff, request_of
 from fleetstudy.routing.orders import SCRATCH_SHAPE, feasible_orders
 from fleetstudy.routing.route import Weights, route_cost, route_end, schedule_in_place
 
-_ROUNDING = 1e-3
 BASE = np.dtype(
     [
         ("first", np.int32),  # its routes are routes[first:end]
@@ -18,7 +17,6 @@ BASE = np.dtype(
         ("riders", np.int32),
         ("room", np.int32),  # how many requests a trip may add
         ("cost", np.float64),  # of the best route
-        ("prepaid", np.float64),  # see `least_added_cost`
     ],
     align=True,
 )
@@ -33,6 +31,7 @@ class Search(NamedTuple):
     vehicles_per_request: int
     trip_budget: int  # route searches a vehicle
     shortlist_share: float = 1.0  # of `vehicles_per_request`, unless a request has been left out
+    margin: float = 1e9
 
 
 class Bases(NamedTuple):
@@ -44,13 +43,6 @@ class Bases(NamedTuple):
 def is_fixed(world: World, pool_row: np.ndarray, request: int) -> bool:
     """Whether a request in some plan is on board, or otherwise not open to re-matching."""
     return world.requests.pickup_time[request] != NONE or pool_row[request] == NONE
-
-
-@inlined
-def least_added_cost(weights: Weights, prepaid: float, delay: int, dropoff: int) -> float:
-    """A bound on what a rider adds to a base: their own delay, and the time until their drop-off
-    beyond what the base's cost already pays for."""
-    return weights.delay * delay + max(weights.vehicle_time * dropoff - prepaid, 0.0) - _ROUNDING
 
 
 @inlined
@@ -87,16 +79,10 @@ def _write_base(
         schedule_in_place(world, vehicle, stops, count, routes, base.first)
         end = base.first + count + 1
     base.end, base.cost, route = end, np.inf, int64(base.first)
-    least_delay = routes[route].delay
     while route < end:
-        least_delay = min(least_delay, routes[route].delay)
         if route_cost(routes, route, search.weights) < base.cost:
             base.best, base.cost = route, route_cost(routes, route, search.weights)
         route = route_end(routes, route)
-    base.prepaid = np.inf  # where a vehicle may wait, a later end need not be more work
-    if world.rules.is_plain:
-        base.prepaid = base.cost - search.weights.delay * least_delay
-        base.prepaid += search.weights.vehicle_time * fleet.ready[vehicle]
     if base.riders >= search.exhaustive_riders and end > base.first + count + 1:
         # Further riders are inserted without reordering: into the plan's order or the best one.
         best = base.first + (count + 1) * (base.best != base.first)

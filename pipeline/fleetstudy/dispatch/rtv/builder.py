@@ -54,6 +54,7 @@ class GraphBuilder:
         self._traffic, self._shift_end = view.traffic, view.world.fleet.shift_end.tobytes()
         self._bases = Bases(np.zeros(fleet_size, BASE), np.empty(fleet_size + 64, STOP))
         self._cells = new_cells(fleet_size)
+        self._scratch = np.empty((self._threads, 2, fleet_size + 2), np.int64)
         self._standing = new_standing(len(view.world.requests.origin))
         self._pool = np.empty(0, np.int32)
         self._width = max(min(self._search.vehicles_per_request, fleet_size + 1), 1)
@@ -95,10 +96,10 @@ class GraphBuilder:
         # Neighbours ask for the same travel times, so this order also keeps those in the cache.
         self._by_place = by_place(fleet)
         self._write_bases(world, self._by_place, 0)
-        fill_cells(world, self._bases, self._by_place, self._cells)
+        fill_cells(world, self._bases, self._search.weights, self._by_place, self._cells)
         last, self._links = self._links, empty_edges(world.requests.vehicle[pool], self._width)
         graph = (world, self._bases, self._search, self._cells, pool, last_rows, last, self._links)
-        self._in_parallel(lambda part: link_requests(*graph, part, self._threads))
+        self._in_parallel(lambda part: link_requests(*graph, self._scratch, part))
         if self._carry:
             self._kept, changed = commit_unrivalled(pool, self._links, standing)
             if len(changed):
@@ -106,7 +107,7 @@ class GraphBuilder:
         else:
             self._kept = np.arange(len(pool), dtype=np.int32)
         self._pool = pool[self._kept]
-        by_vehicle = group_by_vehicle(self._links, self._kept, len(fleet.node))
+        by_vehicle = group_by_vehicle(self._links, self._kept, len(fleet.node), self._search.margin)
         return Graph(view.now, self._pool, standing.pool_row, self._bases, by_vehicle)
 
     def _shared_out(self, graph: Graph) -> list[np.ndarray]:

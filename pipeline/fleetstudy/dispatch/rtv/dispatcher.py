@@ -57,6 +57,7 @@ class GraphDispatcher(Dispatcher):
             vehicles_per_request=options.vehicles_per_request or _UNLIMITED,
             trip_budget=options.trip_budget or _UNLIMITED,
             shortlist_share=options.shortlist_share,
+            margin=float(__import__("os").environ.get("MARGIN", 1e9)),
         )
         self._builder = GraphBuilder(search, options.carry, context.settings.threads)
 

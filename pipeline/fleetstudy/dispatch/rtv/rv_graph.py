@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64, kernel
-from fleetstudy.dispatch.rtv.bases import Bases, Search, least_added_cost
-from fleetstudy.dispatch.rtv.cells import Cells, list_cells, pop_nearest
+from fleetstudy.dispatch.rtv.bases import Bases, Search
+from fleetstudy.dispatch.rtv.cells import Cells, list_cells, pop_nearest, promising_vehicles
+from fleetstudy.dispatch.rtv.sketches import least_cost, wish_of
 from fleetstudy.model.state import NONE, World
 from fleetstudy.network.times import least_time_to, travel_time
 from fleetstudy.routing.insertion import best_insertion, rider_for
@@ -37,6 +38,7 @@ class VehicleEdges(NamedTuple):
     first: np.ndarray  # those of vehicle v are first[v] to first[v + 1]
     rows: np.ndarray
     costs: np.ndarray
+    limits: np.ndarray  # by row: the most that the request may add to a trip
 
 
 def empty_edges(own: np.ndarray, width: int) -> RequestEdges:
@@ -102,31 +104,6 @@ def _try_vehicles(
 
 
 @inlined
-def _promising_in_cell(
-    world: World,
-    search: Search,
-    grid: Cells,
-    cell: int,
-    request: int,
-    to_beat: float,
-    vehicles: np.ndarray,
-) -> int:
-    """Write the vehicles that may be in time and cheap enough. Free of branches, for speed."""
-    requests, count = world.requests, 0
-    origin, latest = requests.origin[request], requests.latest_pickup[request]
-    direct = travel_time(world.times, origin, requests.destination[request])
-    ideal, own = requests.request_time[request] + requests.direct[request], requests.vehicle[request]
-    for place in range(cell * grid.size, min((cell + 1) * grid.size, len(grid.spots))):
-        spot = grid.spots[np.uint32(place)]
-        pickup = spot.ready + least_time_to(world.times, spot.node, origin)
-        dropoff = pickup + direct
-        least = least_added_cost(search.weights, spot.prepaid, dropoff - ideal, dropoff)
-        vehicles[count] = spot.vehicle
-        count += (pickup <= latest) & (least <= to_beat) & (spot.vehicle != own)
-    return count
-
-
-@inlined
 def _known_vehicles(
     last: RequestEdges, last_row: int, own: int, vehicles: np.ndarray
 ) -> tuple[int, bool]:
@@ -145,7 +122,7 @@ def _known_vehicles(
     return count, True
 
 
-@kernel
+@hot
 def link_requests(
     world: World,
     bases: Bases,
@@ -155,37 +132,28 @@ def link_requests(
     last_rows: np.ndarray,
     last: RequestEdges,
     links: RequestEdges,
-    first_row: int,
-    step: int,
+    scratch: np.ndarray,
+    part: int,
 ) -> None:
-    """Find the best vehicles of every `step`-th pool row. `last_rows` are their rows in `last`."""
-    requests, width = world.requests, links.edges.shape[1]
-    vehicles = np.empty(max(grid.size, width) + 2, np.int32)
-    cells = np.empty(len(grid.cells) + 1, np.int64)
+    """Find the best vehicles of one thread's share of the pool. `last_rows` are the requests' rows
+    in `last`. `scratch` is [thread, 2, place], with room for all cells or vehicles."""
+    vehicles, cells, width = scratch[part, 0], scratch[part, 1], links.edges.shape[1]
     shortlist = int64(min(np.ceil(search.shortlist_share * search.vehicles_per_request), width))
-    _link_rows(world, bases, search, grid, pool, last_rows, last, links, first_row, step, vehicles, cells, shortlist)
-
-
-@hot
-def _link_rows(world, bases, search, grid, pool, last_rows, last, links, first_row, step, vehicles, cells, shortlist):
-    requests, width = world.requests, links.edges.shape[1]
-    for row in range(first_row, len(pool), step):
-        request, own = pool[row], links.own[row]
+    for row in range(part, len(pool), len(scratch)):
+        request, own, wish = pool[row], links.own[row], wish_of(world, pool[row])
         was_left_out = last_rows[row] != NONE and own == NONE
         links.lists[row].width = width if was_left_out else shortlist
         count, are_all = _known_vehicles(last, last_rows[row], own, vehicles)
-        origin, latest = requests.origin[request], requests.latest_pickup[request]
-        cells_left = 0 if are_all else list_cells(world, grid, origin, latest, cells)
-        direct = travel_time(world.times, origin, requests.destination[request])
-        ideal_pickup = requests.request_time[request] + requests.direct[request] - direct
+        cells_left = 0 if are_all else list_cells(world, grid, wish, cells)
         while True:
             _try_vehicles(world, bases, search, request, vehicles, count, links, row)
             if not cells_left:
                 break
             (pickup, cell), to_beat = pop_nearest(cells, cells_left), _cost_to_beat(links, row)
-            if least_added_cost(search.weights, np.inf, pickup - ideal_pickup, 0) > to_beat:
+            delay = pickup + wish.direct - wish.ideal_dropoff
+            if least_cost(search.weights, np.inf, delay, 0) > to_beat:
                 break
-            count = _promising_in_cell(world, search, grid, cell, request, to_beat, vehicles)
+            count = promising_vehicles(world, search.weights, grid, cell, wish, to_beat, vehicles)
             cells_left -= 1
 
 
@@ -199,7 +167,7 @@ def _edge_at(links: RequestEdges, row: int, rank: int) -> tuple[int, float]:
 
 
 @kernel
-def group_by_vehicle(links: RequestEdges, kept: np.ndarray, fleet_size: int) -> VehicleEdges:
+def group_by_vehicle(links: RequestEdges, kept: np.ndarray, fleet_size: int, margin: float) -> VehicleEdges:
     """Regroup the edges of the `kept` rows, which are numbered anew."""
     first, filled = np.zeros(fleet_size + 1, np.int32), np.zeros(fleet_size + 1, np.int32)
     for row in kept:
@@ -208,7 +176,10 @@ def group_by_vehicle(links: RequestEdges, kept: np.ndarray, fleet_size: int) -> 
     for vehicle in range(fleet_size):
         first[vehicle + 1], filled[vehicle] = first[vehicle] + filled[vehicle], first[vehicle]
     rows, costs = np.empty(first[-1], np.int32), np.empty(first[-1], np.float64)
+    limits = np.empty(len(kept), np.float64)
     for new_row in range(len(kept)):
+        is_short = links.lists[kept[new_row]].width < links.edges.shape[1]
+        limits[new_row] = _cost_to_beat(links, kept[new_row]) + margin if is_short else np.inf
         for rank in range(links.lists[kept[new_row]].count + 1):
             vehicle, cost = _edge_at(links, kept[new_row], rank)
             if vehicle == NONE:
@@ -221,4 +192,4 @@ def group_by_vehicle(links: RequestEdges, kept: np.ndarray, fleet_size: int) -> 
                 rows[place], costs[place] = rows[place - 1], costs[place - 1]
                 place -= 1
             rows[place], costs[place] = new_row, cost
-    return VehicleEdges(first, rows, costs)
+    return VehicleEdges(first, rows, costs, limits)

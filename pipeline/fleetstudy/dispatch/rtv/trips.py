@@ -46,7 +46,7 @@ class Graph(NamedTuple):
 
 @inlined
 def _extend(
-    world: World, search: Search, space: Workspace, parent: int, row: int, rider: Rider, riders: int
+    world: World, search: Search, space: Workspace, parent: int, row: int, rider: Rider, riders: int, dearest: float
 ) -> int:
     """Add the trip of `parent` plus the rider, if feasible. Returns it, NONE or NO_ROOM."""
     routes, trip = space.routes, space.trips[parent]
@@ -64,7 +64,7 @@ def _extend(
                 best, best_route, best_cost = found, route, cost
         space.used[0].searches += 1
         route = route_end(routes, route)
-    if best_route == NONE:
+    if best_route == NONE or best_cost - trip.cost > dearest:
         return int64(NONE)
     if not has_room(space, free if keep_all else space.used[0].stops):
         return int64(NO_ROOM)
@@ -137,7 +137,8 @@ def _add_thoroughly(
         elif own or (
             size < base.room and _is_worth_searching(world, graph, space, parent, request)
         ):
-            child = _extend(world, search, space, parent, row, rider, base.riders)
+            dearest = np.inf if own else graph.edges.limits[row]
+            child = _extend(world, search, space, parent, row, rider, base.riders, dearest)
         else:
             continue
         if child == NO_ROOM:
@@ -166,7 +167,7 @@ def _add_over_budget(
         if parent != tried and child != NO_ROOM:
             tried, child = parent, int64(NONE)
             if space.trips[parent].size < base.room:
-                child = _extend(world, search, space, parent, row, rider, base.riders)
+                child = _extend(world, search, space, parent, row, rider, base.riders, graph.edges.limits[row])
     return child
 
 
