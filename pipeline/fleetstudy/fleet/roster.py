@@ -14,6 +14,9 @@ from fleetstudy.units import DAY, HOUR, NEVER
 DEFAULT_TYPE = "car"
 PLACES = [f"{end}_{part}" for end in ("start", "end") for part in ("node", "lat", "lon")]
 BREAK_TIMES = ("break_earliest", "break_latest", "break_length")  # of its start; 0 long if none
+_TIMES = ("start", "end", "break_earliest", "break_latest")
+
+Spells = dict[str, np.ndarray]  # the columns of `Roster.shifts`, and `alone`
 
 
 @dataclass(frozen=True)
@@ -34,37 +37,57 @@ class Roster:
         """A checksum of the fleet itself, whatever settings and files gave it."""
         return content_key(self.vehicles.to_dict("list"), self.shifts.to_dict("list"))
 
-    @property
+    @cached_property
+    def columns(self) -> dict[str, np.ndarray]:
+        """`vehicles` as arrays, which each run reads faster."""
+        return {name: values.to_numpy() for name, values in self.vehicles.items()}
+
+    @cached_property
+    def shift_columns(self) -> Spells:
+        """`shifts` as arrays. One that is `alone` has a depot or break, so is not run together."""
+        shifts = {name: values.to_numpy(np.int64) for name, values in self.shifts.items()}
+        alone = self.returns.to_numpy(bool, copy=True)
+        alone[shifts["vehicle"][shifts["break_length"] > 0]] = True
+        return shifts | {"alone": alone[shifts["vehicle"]] & (shifts["end"] != NEVER)}
+
+    @cached_property
     def returns(self) -> pd.Series:
         """Whether each vehicle has a depot to end at."""
         return (self.vehicles["end_node"] != "") | self.vehicles["end_lat"].notna()
 
     def on_duty(self, opens: int, closes: int, first_day: bool = True) -> pd.DataFrame:
+        return pd.DataFrame(self.spells(opens, closes, first_day))
+
+    def spells(self, opens: int, closes: int, first_day: bool = True) -> Spells:
         """The spells of duty that reach into a day's hours or its run-out, as in `shifts`.
 
         The night shift of the day before covers the morning. A shift with no end starts once,
         on the first day, and one that also starts at midnight has always been on.
         """
-        endless = self.shifts["end"] == NEVER
-        has_break = (self.shifts["break_length"] > 0).groupby(self.shifts["vehicle"]).any()
-        shifts = self.shifts.assign(alone=self.shifts["vehicle"].map(self.returns | has_break))
-        daily, once = shifts[~endless], shifts[endless].assign(alone=False)
-        repeats = [later_by(daily, days * DAY) for days in range(-2, 3)]
-        begun = (once["start"] == 0) | (not first_day)
-        spells = pd.concat([*repeats, once.assign(start=once["start"].mask(begun, min(opens, 0)))])
+        shifts = self.shift_columns
+        daily = np.flatnonzero(shifts["end"] != NEVER)
+        repeats = _take(shifts, np.tile(daily, 5))
+        repeats = later_by(repeats, np.repeat(np.arange(-2, 3) * DAY, len(daily)))
+        once = _take(shifts, shifts["end"] == NEVER)
+        once["start"][(once["start"] == 0) | (not first_day)] = min(opens, 0)
         over = closes + RUN_OUT_HOURS * HOUR
-        return joined(spells[(spells["start"] < over) & (spells["end"] > opens)])
+        return joined([_take(s, (s["start"] < over) & (s["end"] > opens)) for s in (repeats, once)])
 
 
-def later_by(spells: pd.DataFrame, ticks: int) -> pd.DataFrame:
-    times = ["start", "end", "break_earliest", "break_latest"]
-    return spells.assign(**(spells[times] + ticks).clip(upper=NEVER))
+def _take(spells: Spells, rows: np.ndarray) -> Spells:
+    return {name: values[rows] for name, values in spells.items()}
 
 
-def joined(spells: pd.DataFrame) -> pd.DataFrame:
+def later_by(spells: Spells, ticks: int | np.ndarray) -> Spells:
+    return spells | {name: np.minimum(spells[name] + ticks, NEVER) for name in _TIMES}
+
+
+def joined(parts: list[Spells]) -> Spells:
     """One spell in place of those of a vehicle that overlap, or touch and are not `alone`."""
-    spells = spells.sort_values(["vehicle", "start"], ignore_index=True)
-    reach = spells.groupby("vehicle")["end"].cummax().groupby(spells["vehicle"]).shift()
-    goes_on = spells["start"] + spells["alone"].astype(int) <= reach
-    whole = spells.groupby((~goes_on).cumsum()).agg(dict.fromkeys(spells, "first") | {"end": "max"})
-    return whole.reset_index(drop=True).astype(np.int64)
+    spells = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    spells = _take(spells, np.lexsort((spells["start"], spells["vehicle"])))
+    apart = spells["vehicle"] << 34  # so that no vehicle's times reach into the next one's
+    reach = np.maximum.accumulate(apart + spells["end"])
+    begins = np.ones(len(reach), bool)
+    begins[1:] = (apart + spells["start"] + spells["alone"])[1:] > reach[:-1]
+    return _take(spells, begins) | {"end": (reach - apart)[np.roll(begins, -1)]}

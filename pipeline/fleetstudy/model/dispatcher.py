@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ class Plans(NamedTuple):
         """Build from each changed vehicle's whole list of stops."""
         return cls(
             np.array(list(plans), np.int32),
-            np.cumsum([0, *map(len, plans.values())], dtype=np.int32),
+            np.array([0, *accumulate(map(len, plans.values()))], np.int32),
             np.array([stop for stops in plans.values() for stop in stops], np.int32),
         )
 
@@ -41,6 +42,9 @@ class Meeting(NamedTuple):
     walk_m: float  # both walks
 
 
+_NO_PLANS = Plans.of({})
+
+
 @dataclass
 class Decision:
     """A dispatcher's answer. Vehicles that it does not name keep their plans.
@@ -48,14 +52,14 @@ class Decision:
     The simulation refuses plans that break a limit or drop a rider who was assigned before.
     """
 
-    plans: Plans = field(default_factory=lambda: Plans.of({}))
+    plans: Plans = _NO_PLANS
     # For requests first assigned by these plans: a factor on their limits, or their walks.
     relaxations: dict[int, float] = field(default_factory=dict)
     meetings: dict[int, Meeting] = field(default_factory=dict)
     # Values for the columns `schema.DISPATCH_*`, summed over a window's decisions.
     statistics: dict[str, float] = field(default_factory=dict)
-    # The method need not be asked again until a request is made or cancelled, a vehicle takes a
-    # new shift, or traffic changes.
+    # A method that `may_rest` is not asked again until a request is made or cancelled, a vehicle
+    # takes a new shift, or traffic changes. Of an `immediate` method, only `review` can say so.
     stands: bool = False
 
 
@@ -88,7 +92,7 @@ class Dispatcher(Method, ABC):
 
     def review(self, view: View) -> Decision:
         """For an `immediate` method: a chance, once a window, to revise all open requests."""
-        return Decision()
+        return Decision(stands=True)
 
     def graphs(self, view: View, request_ids: np.ndarray) -> dict[str, pa.Table]:
         """The graphs behind the last `dispatch`, by table name, for `export_graphs_s`."""

@@ -49,6 +49,13 @@ class Method:
     Options: ClassVar[type[Section]] = Section
     # Settings that the method cannot honour, each with the only value that it accepts.
     requires: ClassVar[Mapping[str, object]] = {}
+    # Whether the simulation heeds `Decision.stands` and `Rebalancer.next_call`. A plug-in does not
+    # inherit it, since what it adds to a built-in method may count on a call in every window.
+    may_rest: ClassVar[bool] = False
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.may_rest = vars(cls).get("may_rest", cls.__module__.startswith("fleetstudy."))
 
     def __init__(self, options: Any, context: Context) -> None:
         self.options = options

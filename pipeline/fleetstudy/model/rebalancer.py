@@ -26,3 +26,8 @@ class Rebalancer(Method, ABC):
         They are on shift and have no plan; those with a `rebalance_target` are on their way.
         `unassigned` holds the open requests for which the dispatcher found no vehicle.
         """
+
+    def next_call(self) -> int:
+        """Asked after each `rebalance` of a policy that `may_rest`: before this time, it needs a
+        call only in windows with new or unassigned requests."""
+        return 0

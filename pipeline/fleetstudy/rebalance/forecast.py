@@ -79,6 +79,9 @@ class ForecastRebalancer(Rebalancer):
         behind = match_to_targets(world, still_idle, world.requests.origin[unassigned])
         return Moves(*map(np.concatenate, zip(ahead, behind, strict=True)))
 
+    def next_call(self) -> int:
+        return self._due
+
     def _balance(self, view: View, free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each zone's vehicles, and those that its expected requests need."""
         options, outlook, fleet = self.options, self._outlook, view.world.fleet

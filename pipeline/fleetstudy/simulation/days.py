@@ -1,5 +1,6 @@
 """Simulating a scenario over a day, or over several days as one continuous period."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from datetime import date
@@ -32,7 +33,7 @@ from fleetstudy.simulation.operation import Operation
 from fleetstudy.simulation.placement import place_fleet
 from fleetstudy.simulation.records import Recorder, Sink
 from fleetstudy.simulation.timetable import Timetable
-from fleetstudy.simulation.window import Window
+from fleetstudy.simulation.window import Windows
 from fleetstudy.units import HOUR, NEVER, TICKS_PER_S, ticks
 
 _PLACEMENT, _CANCELLATION = 1001, 1002  # purposes of random draws
@@ -176,38 +177,36 @@ class _Period:
         dispatcher_class, dispatch_options = load_method(settings, "dispatch", Dispatcher)
         rebalancer_class, rebalance_options = load_method(settings, "rebalance", Rebalancer)
         exports = sorted(context.midnight + ticks(second) for second in settings.export_graphs_s)
-        rows = []
+        length, first = ticks(settings.window_s), operation.now
+        is_last = index + 1 == len(self._days)
+        # The last day goes on until its last rider is dropped off.
+        handover = self._end if is_last else self._timetable.handover(index)
+        last = handover if is_last else handover - (handover - first) % length
         with (
             closing(dispatcher_class(dispatch_options, context)) as dispatcher,
             closing(rebalancer_class(rebalance_options, context)) as rebalancer,
         ):
-            for end in self._window_ends(operation, index):
-                due = exports and exports[0] <= end
-                exports = [time for time in exports if time > end]
-                export = partial(self._export_graphs, operation, dispatcher) if due else None
-                window = Window(operation, dispatcher, rebalancer, export)
-                window.run(end)
-                rows.append({**window.row, "time_s": (end - context.midnight) / TICKS_PER_S})
-                self._report(window, context.day, rows[-1]["time_s"], end)
-        self._recorder.windows(rows, index)
-
-    def _window_ends(self, operation: Operation, index: int) -> Iterator[int]:
-        length = ticks(self._settings.window_s)
-        if index + 1 < len(self._days):
-            yield from range(operation.now + length, self._timetable.handover(index) + 1, length)
-            return
-        while operation.now < self._end or not operation.is_finished():
-            yield operation.now + length
+            windows = Windows(operation, dispatcher, rebalancer, length)
+            export = partial(self._export_graphs, operation, dispatcher)
+            while operation.now < last or (is_last and not operation.is_finished()):
+                due = bisect_right(exports, operation.now + length)
+                del exports[:due]
+                windows.run(min([last, *exports[:1]]), export if due else None)
+                self._report(windows, context, operation.now)
+        self._made, self._refused = self._made + windows.made, self._refused + windows.refused
+        ends = np.arange(first + length, operation.now + 1, length)
+        self._recorder.windows(ends, windows.rows.columns(), index)
 
     def _export_graphs(self, operation: Operation, dispatcher: Dispatcher, view: View) -> None:
         for table, rows in dispatcher.graphs(view, operation.ledger.request_id).items():
             self._recorder.graph(table, rows, operation.day, view.now)
 
-    def _report(self, window: Window, day: date, time_s: float, now: int) -> None:
-        self._made += window.row["new_requests"]
-        self._refused += window.refused
+    def _report(self, windows: Windows, context: Context, now: int) -> None:
         if self._progress:
-            waiting = 0 if window.answers_at_once else window.row["unassigned_requests"]
-            served = self._made - self._refused - waiting
+            made, refused = self._made + windows.made, self._refused + windows.refused
+            time_s, served = (
+                (now - context.midnight) / TICKS_PER_S,
+                made - refused - windows.waiting,
+            )
             fraction = min((now - self._start) / (self._end - self._start), 1.0)
-            self._progress(Progress(day, time_s, fraction, self._made, served, self._refused))
+            self._progress(Progress(context.day, time_s, fraction, made, served, refused))

@@ -1,9 +1,8 @@
 """Which shift each vehicle is on, or waits for."""
 
 import numpy as np
-import pandas as pd
 
-from fleetstudy.fleet.roster import BREAK_TIMES, Roster, joined, later_by
+from fleetstudy.fleet.roster import BREAK_TIMES, Roster, Spells, joined, later_by
 from fleetstudy.model.state import NONE, Fleet
 from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.units import NEVER, ticks
@@ -11,11 +10,11 @@ from fleetstudy.units import NEVER, ticks
 _OVERTIME_STEP = ticks(30)  # how often a vehicle that works past its shift is looked at
 
 
-def day_shifts(roster: Roster, timetable: Timetable, index: int) -> pd.DataFrame:
+def day_shifts(roster: Roster, timetable: Timetable, index: int) -> Spells:
     """The spells of duty of one day, in ticks after its midnight."""
     midnight = timetable.midnights[index]
     opens, closes = timetable.opens[index] - midnight, timetable.closes[index] - midnight
-    return roster.on_duty(opens, closes, first_day=index == 0)
+    return roster.spells(opens, closes, first_day=index == 0)
 
 
 class Duty:
@@ -26,28 +25,29 @@ class Duty:
             later_by(day_shifts(roster, timetable, index), midnight)
             for index, midnight in enumerate(timetable.midnights)
         ]
-        spells = joined(pd.concat(days))
+        spells = joined(days)
+        self.has_breaks = bool(spells["break_length"].any())
         # A break that had to start before the opening did so as early as it could.
         has_begun = (spells["break_length"] > 0) & (spells["break_latest"] < timetable.opens[0])
         spells["break_end"] = (spells["break_earliest"] + spells["break_length"]) * has_begun
-        spells.loc[has_begun, "break_length"] = 0
-        self._spells = {name: spells[name].to_numpy(np.int32) for name in spells}
+        spells["break_length"] = spells["break_length"] * ~has_begun
+        self._spells = {name: values.astype(np.int32) for name, values in spells.items()}
         bounds = np.searchsorted(spells["vehicle"], np.arange(len(roster) + 1))
         self._next, self._last = bounds[:-1].copy(), bounds[1:]
-        self.names, self.end_nodes = roster.vehicles["name"], end_nodes
+        self.names, self.end_nodes = roster.columns["name"], end_nodes
         self.shifts_taken = 0
         self.shift_start = np.zeros(len(roster), np.int32)
-        self._due = 0  # no shift ends sooner that has another after it
+        self.due = 0  # no shift ends sooner that has another after it
 
     def take_next_shifts(self, fleet: Fleet, now: int) -> np.ndarray:
         """Give its next shift to each vehicle that has finished its last. Returns them."""
         changed = [np.empty(0, np.int64)]
-        while now >= self._due:
+        while now >= self.due:
             has_next = self._next < self._last
             is_done = (fleet.stop_count == 0) & ~is_away(fleet) & (fleet.duty["break_length"] == 0)
             vehicles = np.flatnonzero(has_next & (fleet.shift_end <= now) & is_done)
             if not len(vehicles):
-                self._due = fleet.shift_end[has_next].min(initial=NEVER)
+                self.due = int(fleet.shift_end[has_next].min(initial=NEVER))
                 break
             self._begin(fleet, vehicles)
             changed.append(vehicles)
@@ -55,8 +55,8 @@ class Duty:
 
     def next_change(self, fleet: Fleet, now: int) -> int:
         """The next time at which a vehicle may take its next shift."""
-        if now < self._due:
-            return int(self._due)
+        if now < self.due:
+            return self.due
         ends = fleet.shift_end[self._next < self._last]
         return int(ends[ends > now].min(initial=now + _OVERTIME_STEP))
 

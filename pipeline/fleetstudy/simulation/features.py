@@ -18,7 +18,8 @@ _WITHOUT = {
 
 
 def features_of(settings: Settings, trips: PreparedTrips, roster: Roster) -> set[str]:
-    of_fleet = {"depots": roster.returns.any(), "breaks": roster.shifts["break_length"].any()}
+    has_breaks = roster.shift_columns["break_length"].any()
+    of_fleet = {"depots": roster.returns.any(), "breaks": has_breaks}
     return demand_features(trips, settings) | {name for name, has in of_fleet.items() if has}
 
 

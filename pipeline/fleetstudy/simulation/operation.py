@@ -1,5 +1,7 @@
 """The fleet in operation: the one place where the state changes."""
 
+from bisect import bisect_right
+
 import numpy as np
 
 from fleetstudy.errors import FleetstudyError
@@ -8,12 +10,11 @@ from fleetstudy.model.method import View
 from fleetstudy.model.rebalancer import Moves
 from fleetstudy.model.state import NONE, Fleet, Rules, World
 from fleetstudy.network.prepared import Network
-from fleetstudy.schema import MAX_OCCUPANCY_COLUMN
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.simulation.census import CENSUS_COLUMNS, LEGS_AT_ONCE, Census, drive_and_count
 from fleetstudy.simulation.driving import BREAK, LEG, Log, end_all_legs
 from fleetstudy.simulation.duty import Duty, is_away
 from fleetstudy.simulation.ledger import Ledger
-from fleetstudy.simulation.movement import advance
 from fleetstudy.simulation.promises import ACCEPTED, FAULTS, adopt_plans, retime_plans
 from fleetstudy.simulation.records import Recorder
 from fleetstudy.simulation.refusals import note_causes
@@ -21,8 +22,8 @@ from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.simulation.waiting_list import WaitingList
 from fleetstudy.units import HOUR, NEVER, ticks
 
-_LEGS_AT_ONCE = 1 << 16
-_OCCUPANCY_COLUMNS = [f"occupancy_{riders}" for riders in range(MAX_OCCUPANCY_COLUMN + 1)]
+NO_REQUESTS = np.empty(0, np.int32)
+_NO_CENSUS = Census(NO_REQUESTS, NO_REQUESTS, np.empty((0, len(CENSUS_COLUMNS)), np.int32))
 
 
 class Operation:
@@ -50,20 +51,25 @@ class Operation:
         self._log = Log(
             driving=driving,
             onboard=np.zeros(len(fleet.node), np.int32),
-            legs=np.empty(_LEGS_AT_ONCE + len(fleet.node), LEG),
+            # With room for any one step: a leg to each stop, and a few without riders.
+            legs=np.empty(LEGS_AT_ONCE + fleet.stops.size + 5 * len(fleet.node), LEG),
             leg_count=np.zeros(1, np.int64),
             dropoff_time=ledger.dropoff_time,
             breaks=np.full(len(fleet.node), NONE, BREAK),
         )
         self._breaks = [np.empty(0, BREAK)]
-        self.open = np.empty(0, np.int32)
+        self.open = NO_REQUESTS
         self.waiting_list = WaitingList(duty)
         self.seen = 0  # requests before this index have been made
+        self.changes = 0  # rises with each event that ends a standing decision
         self._use(ledger)
         self._take_next_shifts()
 
     def _take_next_shifts(self) -> None:
+        if self.now < self._duty.due:
+            return
         vehicles = self._duty.take_next_shifts(self.fleet, self.now)
+        self.changes += len(vehicles)
         if self._is_plain or not len(vehicles):
             return
         late = retime_plans(self.world, vehicles)
@@ -83,6 +89,7 @@ class Operation:
         self.world = World(self._times, ledger.requests, self.fleet, rules)
         self._log = self._log._replace(dropoff_time=ledger.dropoff_time)
         self.seen_at = ledger.known + ticks(self._settings.decision_lag_s)
+        self._bars_any = bool((ledger.barred != NONE).any())
         cancelling = np.flatnonzero((ledger.gives_up < NEVER) & ~ledger.cancelled)
         # Latest first, so that the next to give up is popped from the end.
         self._cancelling = cancelling[np.argsort(-ledger.gives_up[cancelling])].tolist()
@@ -93,17 +100,22 @@ class Operation:
     def _traffic_now(self) -> str:
         return self._timetable.traffic(self._network, self.now)
 
+    def _next_hour(self) -> int:
+        """When traffic may next change."""
+        return (self.now // HOUR + 1) * HOUR if self._network.traffic == "hourly" else NEVER
+
+    def _next_giving_up(self) -> int:
+        return int(self.ledger.gives_up[self._cancelling[-1]]) if self._cancelling else NEVER
+
     def run_until(self, time: int) -> None:
         """Let time pass: vehicles drive, traffic changes on the hour, and riders give up."""
         while self.now < time:
-            next_hour = (self.now // HOUR + 1) * HOUR
-            giving_up = self.ledger.gives_up[self._cancelling[-1]] if self._cancelling else NEVER
+            next_hour, giving_up = self._next_hour(), self._next_giving_up()
             closing = self._timetable.next_closing(self.now)
-            is_closed = not self._timetable.is_open(self.now)
             # A late change of shift could miss a break, or the time to leave for a booking.
             new_shift = NEVER if self._is_plain else self._duty.next_change(self.fleet, self.now)
-            self.now = max(self.now, min(time, next_hour, closing, int(giving_up), new_shift))
-            self._advance(is_closed)
+            until = max(self.now, min(time, next_hour, closing, giving_up, new_shift))
+            self._drive(until - self.now, 1, _NO_CENSUS)
             if self.now == closing:
                 self.fleet.rebalance_target[:] = NONE
             if self.now == next_hour and self._traffic_now() != self._traffic:
@@ -114,18 +126,39 @@ class Operation:
                 self._take_next_shifts()
         self._take_next_shifts()
 
-    def _advance(self, is_closed: bool) -> None:
-        log, size = self._log, len(self.fleet.node)
-        resume = advance(self.world, self._streets, log, 0, self.now, is_closed)
-        while resume < size:
+    def count_and_drive_on(self, pool: np.ndarray, length: int, before: int) -> np.ndarray:
+        """The census of now, then that of each further window in which vehicles just drive.
+
+        These end before the time `before`. `pool` holds the requests that count as open.
+        """
+        if before > self.now + length:
+            before = min(before, self._next_event())
+        steps = max((before - self.now - 1) // length, 0)
+        rows = np.zeros((steps + 1, len(CENSUS_COLUMNS)), np.int32)
+        return rows[: 1 + self._drive(length, steps, Census(self._duty.shift_start, pool, rows))]
+
+    def _next_event(self) -> int:
+        """The first time at which anything but driving may happen."""
+        made = int(self.seen_at[self.seen]) if self.seen < len(self.seen_at) else NEVER
+        turn = self._timetable.next_opening_or_closing(self.now)
+        return min(made, turn, self._next_hour(), self._next_giving_up(), self._duty.due)
+
+    def _drive(self, length: int, steps: int, census: Census) -> int:
+        log, is_closed = self._log, not self._timetable.is_open(self.now)
+        steps = drive_and_count(
+            self.world, self._streets, log, census, self.now, length, steps, is_closed
+        )
+        self.now += steps * length
+        if log.leg_count[0] >= LEGS_AT_ONCE:
             self._write_legs()
-            resume = advance(self.world, self._streets, log, resume, self.now, is_closed)
-        if not self._is_plain and (taken := log.breaks["vehicle"] != NONE).any():
+        if self._duty.has_breaks and (taken := log.breaks["vehicle"] != NONE).any():
             self._breaks.append(log.breaks[taken])
             log.breaks["vehicle"] = NONE
+        return steps
 
     def _change_traffic(self) -> None:
         self._end_legs()
+        self.changes += 1
         self._traffic = self._traffic_now()
         self._times, self._streets = self._network.roads(self._traffic)
         self.world = self.world._replace(times=self._times)
@@ -136,6 +169,7 @@ class Operation:
         refused = request < self.seen and not ledger.promises.is_open[request]
         if refused or ledger.requests.pickup_time[request] != NONE:
             return
+        self.changes += 1
         ledger.cancelled[request], ledger.promises.is_open[request] = True, False
         vehicle = ledger.requests.vehicle[request]
         if vehicle != NONE:
@@ -146,21 +180,34 @@ class Operation:
             if not self._is_plain:
                 retime_plans(self.world, np.array([vehicle], np.int64))
 
+    def seen_by(self, time: int) -> int:
+        """How many requests the dispatcher can have seen by then."""
+        return bisect_right(self.seen_at.data, time, self.seen)
+
+    def offered(self, first: int, end: int) -> np.ndarray:
+        """The requests between two indices, less those that the service bars."""
+        requests = np.arange(first, end, dtype=np.int32)
+        return requests[self.ledger.barred[first:end] == NONE] if self._bars_any else requests
+
     def admit(self, end: int) -> np.ndarray:
         """Open the requests before index `end`, and return those that still want a ride."""
-        new = np.arange(self.seen, end, dtype=np.int32)
-        new = new[~self.ledger.cancelled[new] & (self.ledger.barred[new] == NONE)]
+        if end == self.seen:
+            return NO_REQUESTS
+        new = self.offered(self.seen, end)
+        if self._settings.service.cancel_share:
+            new = new[~self.ledger.cancelled[new]]
         self.ledger.promises.is_open[new] = True
         self.open, self.seen = np.concatenate([self.open, new]), end
+        self.changes += 1
         return new
 
     def close_finished(self) -> int:
         """Take picked-up, cancelled and expired requests out of the pool; count the expired."""
-        requests = self.ledger.requests
-        self.open = self.open[requests.pickup_time[self.open] == NONE]
-        self.open = self.open[self.ledger.promises.is_open[self.open]]
-        unassigned = self.unassigned()
-        return self.refuse(unassigned[requests.latest_pickup[unassigned] < self.now])
+        requests, pool = self.ledger.requests, self.open
+        is_open = self.ledger.promises.is_open.take(pool)
+        self.open = pool = pool[is_open & (requests.pickup_time.take(pool) == NONE)]
+        overdue = pool[requests.latest_pickup.take(pool) < self.now]
+        return self.refuse(overdue[requests.vehicle[overdue] == NONE]) if len(overdue) else 0
 
     def refuse(self, requests: np.ndarray) -> int:
         self.ledger.promises.is_open[requests] = False
@@ -181,11 +228,13 @@ class Operation:
 
     def due_soon(self, requests: np.ndarray) -> np.ndarray:
         """Without the bookings that lie beyond the horizon."""
+        if self._is_plain:
+            return requests
         until = self.now + ticks(self._settings.service.booking_horizon_s)
         return requests[self.ledger.requests.request_time[requests] <= until]
 
     def unassigned(self) -> np.ndarray:
-        return self.open[self.ledger.requests.vehicle[self.open] == NONE]
+        return self.open[self.ledger.requests.vehicle.take(self.open) == NONE]
 
     def adopt(self, decision: Decision, promise_slack: int) -> None:
         ledger, requests = self.ledger, self.ledger.requests
@@ -209,51 +258,25 @@ class Operation:
                 f"{self.now} that {FAULTS[fault]}. Mend the dispatcher."
             )
 
-    def on_shift(self) -> np.ndarray:
-        within = (self._duty.shift_start <= self.now) & (self.now < self.fleet.shift_end)
-        return within | (self._log.onboard > 0)
-
     def free_vehicles(self) -> np.ndarray:
         """Those that may be rebalanced: none while the service is closed."""
-        free = self.on_shift() & (self.fleet.stop_count == 0) & self._timetable.is_open(self.now)
-        return np.flatnonzero(free & ~self._on_break()).astype(np.int32)
-
-    def _on_break(self) -> np.ndarray:
-        return self.fleet.duty["break_end"] > self.now
-
-    def _stands_by(self) -> np.ndarray:
-        """The vehicles that rest, or stand while their next rider's time is yet to come."""
-        planned, early = np.flatnonzero(self.fleet.stop_count), np.zeros(len(self.fleet.node), bool)
-        next_riders = self.fleet.stops[planned, 0] >> 1
-        early[planned] = self.ledger.requests.request_time[next_riders] > self.now
-        return self._on_break() | (early & (self._log.driving["target"] == NONE))
+        fleet, now = self.fleet, self.now
+        if not self._timetable.is_open(now):
+            return np.empty(0, np.int32)
+        free = (self._duty.shift_start <= now) & (now < fleet.shift_end) & (fleet.stop_count == 0)
+        if self._duty.has_breaks:
+            free &= fleet.duty["break_end"] <= now
+        return free.nonzero()[0].astype(np.int32)
 
     def send(self, moves: Moves) -> None:
-        self.fleet.rebalance_target[moves.vehicles] = moves.targets
+        if len(moves.vehicles):
+            self.fleet.rebalance_target[moves.vehicles] = moves.targets
 
     def note_causes(self, passed_over: np.ndarray, seen_at_once: bool) -> None:
         settings = self._settings
         unseen = ticks(settings.decision_lag_s + (0 if seen_at_once else settings.window_s))
         shift_start, causes = self._duty.shift_start, self.ledger.cause
         note_causes(self.world, shift_start, passed_over, self.now, unseen, causes)
-
-    def fleet_census(self) -> dict[str, float]:
-        fleet, onboard, working = self.fleet, self._log.onboard, self.on_shift()
-        empty, planned = working & (onboard == 0), fleet.stop_count > 0
-        if not self._is_plain:
-            planned &= ~self._stands_by()
-        moving = fleet.rebalance_target != NONE
-        states = {
-            "vehicles_idle": empty & ~planned & ~moving,
-            "vehicles_rebalancing": empty & ~planned & moving,
-            "vehicles_to_pickup": empty & planned,
-            "vehicles_occupied": onboard > 0,
-            "vehicles_off_shift": ~working,
-        }
-        riders = np.minimum(onboard[working], MAX_OCCUPANCY_COLUMN)
-        occupancy = np.bincount(riders, minlength=len(_OCCUPANCY_COLUMNS)).tolist()
-        census = {state: int(np.count_nonzero(members)) for state, members in states.items()}
-        return {**census, **dict(zip(_OCCUPANCY_COLUMNS, occupancy, strict=True))}
 
     def is_finished(self) -> bool:
         made_all = self.seen == len(self.ledger)
@@ -267,13 +290,12 @@ class Operation:
         self._log.leg_count[0] = 0
 
     def _end_legs(self) -> None:
-        self._write_legs()  # makes room for a leg of every vehicle
         end_all_legs(self._log)
+        self._write_legs()
 
     def end_day(self) -> np.ndarray:
         """Record the day's legs and finished requests. Returns the unfinished requests."""
         self._end_legs()
-        self._write_legs()
         unfinished = self.ledger.promises.is_open & (self.ledger.dropoff_time == NONE)
         unfinished[self.seen :] = True
         self._recorder.requests(self.ledger, np.flatnonzero(~unfinished), self.fleet)

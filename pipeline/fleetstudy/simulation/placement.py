@@ -32,11 +32,11 @@ def place_fleet(
     # Drawn one by one, so that a larger fleet starts as the smaller one does, plus some.
     drawn = origins[(random.random(size) * len(origins)).astype(int)]
     given = node_indices(roster, network, "start")
-    capacity = np.array(roster.vehicles["capacity"], np.int32)
+    capacity = np.array(roster.columns["capacity"], np.int32)
     ahead = 2 * int(horizon_s // _SECONDS_A_BOOKING)
     plan_length = longest_plan or plan_length_limit(int(capacity.max(initial=1))) + ahead
     duty = np.zeros(size, DUTY)
-    duty["places"], duty["end_node"] = roster.vehicles["wheelchair_places"], NONE
+    duty["places"], duty["end_node"] = roster.columns["wheelchair_places"], NONE
     return Fleet(
         node=np.where(given == NO_NODE, drawn, given).astype(np.int32),
         ready=np.full(size, start, np.int32),

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from typing import Any, Protocol
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
-from fleetstudy.fleet.roster import Roster
+from fleetstudy.fleet.roster import Roster, Spells
 from fleetstudy.model.state import NONE, Fleet
 from fleetstudy.schema import OUTCOMES, PURPOSES, record_schemas
 from fleetstudy.simulation.ledger import Ledger
@@ -141,40 +140,46 @@ class Recorder:
         }
         self._write("legs", np.full(len(legs), day), columns)
 
-    def windows(self, rows: list[dict[str, float]], day: int) -> None:
-        columns = {name: [row.get(name) for row in rows] for name in self._schemas["windows"].names}
-        del columns["scenario"], columns["day"]
-        self._write("windows", np.full(len(rows), day), columns)
+    def windows(self, ends: np.ndarray, values: Mapping[str, np.ndarray], day: int) -> None:
+        columns = {"time_s": _seconds(ends, self._midnights[day])}
+        for field in self._schemas["windows"]:
+            if field.name in values:
+                column = pa.array(values[field.name], from_pandas=True)
+                columns[field.name] = (
+                    column if column.type == field.type else column.cast(field.type)
+                )
+        self._write("windows", np.full(len(ends), day), columns)
 
     def vehicles(self, roster: Roster, nodes: np.ndarray, ends: np.ndarray, day: int) -> None:
-        vehicles, shifts = roster.vehicles, roster.shifts.groupby("vehicle")
-        start, end = shifts["start"].min().to_numpy(), shifts["end"].max().to_numpy()
+        vehicles, shifts = roster.columns, roster.shift_columns
+        first = np.searchsorted(shifts["vehicle"], np.arange(len(roster)))
+        start, end = shifts["start"][first], np.maximum.reduceat(shifts["end"], first)
         if day:
             start = np.where(end == NEVER, 0, start)  # a shift without an end just goes on
         columns = {
-            "vehicle_id": np.arange(len(vehicles), dtype=np.int32),
+            "vehicle_id": np.arange(len(roster), dtype=np.int32),
             "name": list(vehicles["name"]),
             "type": list(vehicles["type"]),
-            "capacity": vehicles["capacity"].to_numpy(np.int32),
+            "capacity": vehicles["capacity"].astype(np.int32),
             "start_node": self._node_ids.take(nodes),
             "shift_start_s": _seconds(start),
             "shift_end_s": _seconds(end, 0, end == NEVER),
-            "wheelchair_places": vehicles["wheelchair_places"].to_numpy(np.int32),
+            "wheelchair_places": vehicles["wheelchair_places"].astype(np.int32),
             "end_node": self._node_ids.take(pa.array(ends, mask=ends == NONE)),
         }
-        self._write("vehicles", np.full(len(vehicles), day), columns)
+        self._write("vehicles", np.full(len(roster), day), columns)
 
-    def shifts(self, spells: pd.DataFrame, day: int) -> None:
-        start, end = spells["start"].to_numpy(), spells["end"].to_numpy()
-        without_break = spells["break_length"].to_numpy() == 0
+    def shifts(self, spells: Spells, day: int) -> None:
+        start, end = spells["start"], spells["end"]
+        without_break = spells["break_length"] == 0
         columns = {
-            "vehicle_id": spells["vehicle"].to_numpy(np.int32),
+            "vehicle_id": spells["vehicle"].astype(np.int32),
             "start_s": _seconds(start),
             "end_s": _seconds(end, 0, end == NEVER),
         }
         for column, name in _BREAK_COLUMNS.items():
-            columns[column] = _seconds(spells[name].to_numpy(), 0, without_break)
-        self._write("shifts", np.full(len(spells), day), columns)
+            columns[column] = _seconds(spells[name], 0, without_break)
+        self._write("shifts", np.full(len(start), day), columns)
 
     def breaks(self, breaks: np.ndarray, day: int) -> None:
         columns = {

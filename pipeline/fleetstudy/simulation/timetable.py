@@ -23,12 +23,16 @@ class Timetable:
         # A later day warms up for no longer than the service was closed.
         self.opens = [first + opens] + [m + max(opens, end - DAY) for m in self.midnights[1:]]
         self._closings = [*sorted(set(self.closes) - set(self.opens)), NEVER]
+        self._turns = sorted([*self.opens, *self._closings])
 
     def is_open(self, time: int) -> bool:
         return time < self.closes[bisect_right(self.opens, time) - 1]
 
     def next_closing(self, time: int) -> int:
         return self._closings[bisect_right(self._closings, time)]
+
+    def next_opening_or_closing(self, time: int) -> int:
+        return self._turns[bisect_right(self._turns, time)]
 
     def handover(self, index: int) -> int:
         """When a day gives way to the next: at midnight, unless the service is open then."""

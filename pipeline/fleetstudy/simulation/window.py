@@ -1,9 +1,11 @@
-"""One window: time passes, the dispatcher decides, and idle vehicles are rebalanced."""
+"""A day's windows. In each, time passes, the dispatcher decides, and idle vehicles are rebalanced.
 
-from collections import Counter
+A method that has said that it needs no call gets none, and windows in which neither needs one
+pass in one compiled call.
+"""
+
 from collections.abc import Callable
 from time import perf_counter, process_time
-from typing import Any
 
 import numpy as np
 
@@ -11,32 +13,58 @@ from fleetstudy.model.dispatcher import Decision, Dispatcher
 from fleetstudy.model.method import View
 from fleetstudy.model.rebalancer import Rebalancer
 from fleetstudy.model.state import NONE
-from fleetstudy.simulation.operation import Operation
+from fleetstudy.simulation.operation import NO_REQUESTS, Operation
+from fleetstudy.simulation.window_rows import WindowRows
+
+_NOTHING_DONE: dict[str, float] = dict.fromkeys(
+    ["new_requests", "unassigned_requests", "seconds_dispatch", "seconds_rebalance"], 0
+)
 
 
-class Window:
-    """Runs one window, and collects its row of the `windows` table."""
+class Windows:
+    """Runs the windows of one day, and collects their rows."""
 
     def __init__(
-        self,
-        operation: Operation,
-        dispatcher: Dispatcher,
-        rebalancer: Rebalancer,
-        on_decision: Callable[[View], None] | None = None,
+        self, operation: Operation, dispatcher: Dispatcher, rebalancer: Rebalancer, length: int
     ) -> None:
         self._operation, self._dispatcher, self._rebalancer = operation, dispatcher, rebalancer
-        self._on_decision = on_decision
-        self.row: Any = Counter(seconds_move=0, seconds_dispatch=0, seconds_rebalance=0)
-        self.refused = 0
-        self.answers_at_once = dispatcher.immediate
+        self._length = length
+        self.rows = WindowRows()
+        self.made = self.refused = 0  # requests so far
+        self.waiting = 0  # for a vehicle, after the last window
+        self._stands_at: int | None = None  # `operation.changes` when the last decision was made
+        self._no_statistics: dict[str, float] = {}  # zero for each that this decision reported
+        self._rebalance_at = 0
 
-    def run(self, end: int) -> None:
-        operation, row = self._operation, self.row
-        started, cpu_started = perf_counter(), process_time()
-        first, last = (
-            operation.seen,
-            int(np.searchsorted(operation.seen_at, np.int32(end), "right")),
-        )
+    def run(self, quiet_before: int, on_decision: Callable[[View], None] | None = None) -> None:
+        """Run the next window, and any quiet ones after it that end before `quiet_before`.
+
+        With `on_decision`, the dispatcher is asked even if its decision stands.
+        """
+        operation, started, cpu_started = self._operation, perf_counter(), process_time()
+        self._on_decision, self._row = on_decision, _NOTHING_DONE | {"seconds_move": 0}
+        new = self._take_requests(operation.now + self._length)
+        view, pool = operation.view(new, operation.open), operation.open
+        if on_decision or self._stands_at != operation.changes:
+            self._decide_for_all(view)
+        else:
+            self._row |= self._no_statistics
+        unassigned = operation.unassigned()
+        self._row["unassigned_requests"] = self.waiting = len(unassigned)
+        if len(new) or len(unassigned) or operation.now >= self._rebalance_at:
+            self._rebalance(view, unassigned)
+        if self._dispatcher.immediate and len(unassigned):
+            self.refused += operation.refuse_or_list(unassigned)
+            self.waiting = 0
+        is_quiet = self._stands_at == operation.changes and not len(unassigned)
+        self._row["seconds_total"] = perf_counter() - started
+        self._row["cpu_seconds"] = process_time() - cpu_started
+        self._count(pool, min(quiet_before, self._rebalance_at) if is_quiet else 0)
+
+    def _take_requests(self, end: int) -> np.ndarray:
+        """Run until the window's end, bring the pool up to date, and return the new requests."""
+        operation = self._operation
+        first, last = operation.seen, operation.seen_by(end)
         if self._dispatcher.immediate:
             self._answer_one_by_one(first, last)
         self._run_until(end)
@@ -45,30 +73,19 @@ class Window:
         self.refused += operation.close_finished()
         if len(recalled):
             self._answer_again(np.intersect1d(recalled, operation.open))
-        new = np.arange(first, last, dtype=np.int32)
-        new = new[operation.ledger.barred[new] == NONE]
+        new = operation.offered(first, last)
+        self._row["new_requests"] = last - first
+        self.made += last - first
         self.refused += last - first - len(new)
-        view = operation.view(new, operation.open)
-        row["new_requests"], row["open_requests"] = last - first, len(operation.open)
-        if self._dispatcher.immediate:
-            self._decide(self._dispatcher.review, view, new[:0])
-        else:
-            self._decide(self._dispatcher.dispatch, view, new)
-        unassigned = operation.unassigned()
-        row["unassigned_requests"] = len(unassigned)
-        self._rebalance(view, operation.due_soon(unassigned))
-        if self._dispatcher.immediate:
-            self.refused += operation.refuse_or_list(unassigned)
-        row["seconds_total"] = perf_counter() - started
-        row["cpu_seconds"] = process_time() - cpu_started
+        return new
 
     def _answer_one_by_one(self, first: int, last: int) -> None:
         operation = self._operation
-        ends = np.arange(first, last) + 1
-        if self._dispatcher.plans_ahead and last > first:  # those seen at one tick go together
-            ends = ends[np.append(np.diff(operation.seen_at[first:last]) > 0, True)]
-        for end in ends.tolist():
-            self._run_until(int(operation.seen_at[end - 1]))
+        for end in range(first + 1, last + 1):
+            time = int(operation.seen_at[end - 1])
+            if self._dispatcher.plans_ahead and end < last and operation.seen_at[end] == time:
+                continue  # those seen at one tick go together
+            self._run_until(time)
             new = operation.admit(end)
             if len(new):
                 self._decide(self._dispatcher.dispatch, operation.view(new, new), new)
@@ -81,22 +98,45 @@ class Window:
     def _run_until(self, time: int) -> None:
         started = perf_counter()
         self._operation.run_until(time)
-        self.row["seconds_move"] += perf_counter() - started
+        self._row["seconds_move"] += perf_counter() - started
 
-    def _decide(self, method: Callable[[View], Decision], view: View, new: np.ndarray) -> None:
-        operation, started = self._operation, perf_counter()
+    def _decide_for_all(self, view: View) -> None:
+        dispatcher = self._dispatcher
+        if dispatcher.immediate:
+            decision = self._decide(dispatcher.review, view, NO_REQUESTS)
+        else:
+            decision = self._decide(dispatcher.dispatch, view, view.new)
+        stands = decision.stands and dispatcher.may_rest
+        self._stands_at = self._operation.changes if stands else None
+        self._no_statistics = dict.fromkeys(decision.statistics, 0)
+
+    def _decide(self, method: Callable[[View], Decision], view: View, new: np.ndarray) -> Decision:
+        operation, row, started = self._operation, self._row, perf_counter()
         decision = method(view)
-        self.row["seconds_dispatch"] += perf_counter() - started
-        self.row.update(decision.statistics)
+        row["seconds_dispatch"] += perf_counter() - started
+        for name, value in decision.statistics.items():
+            row[name] = row.get(name, 0) + value
         if self._on_decision:
             self._on_decision(view)
         operation.adopt(decision, self._dispatcher.promise_slack)
-        passed_over = new[view.world.requests.vehicle[new] == NONE]
-        if len(passed_over):
+        if len(new) and len(passed_over := new[view.world.requests.vehicle[new] == NONE]):
             operation.note_causes(passed_over, self._dispatcher.immediate)
+        return decision
 
     def _rebalance(self, view: View, unassigned: np.ndarray) -> None:
-        operation, started = self._operation, perf_counter()
-        operation.send(self._rebalancer.rebalance(view, operation.free_vehicles(), unassigned))
-        self.row["seconds_rebalance"] += perf_counter() - started
-        self.row.update(operation.fleet_census())
+        operation, rebalancer, started = self._operation, self._rebalancer, perf_counter()
+        free, due_soon = operation.free_vehicles(), operation.due_soon(unassigned)
+        operation.send(rebalancer.rebalance(view, free, due_soon))
+        self._rebalance_at = rebalancer.next_call() if rebalancer.may_rest else 0
+        self._row["seconds_rebalance"] += perf_counter() - started
+
+    def _count(self, pool: np.ndarray, quiet_before: int) -> None:
+        """Take the window's census, and those of the quiet ones, which share the time for it."""
+        started, cpu_started, row = perf_counter(), process_time(), self._row
+        census = self._operation.count_and_drive_on(pool, self._length, quiet_before)
+        wall, cpu = perf_counter() - started, process_time() - cpu_started
+        wall, cpu = wall / len(census), cpu / len(census)
+        timings = {"seconds_move": wall, "seconds_total": wall, "cpu_seconds": cpu}
+        for name, seconds in timings.items():
+            row[name] += seconds
+        self.rows.add(census, row, _NOTHING_DONE | self._no_statistics | timings)

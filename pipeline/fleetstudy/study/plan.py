@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from time import process_time
 from typing import Any
 
 from pydantic import ValidationError
@@ -54,7 +55,7 @@ class Planner:
     """Validates a command's scenarios, prepares their one data set, and cuts them into runs."""
 
     def __init__(self, scenarios: Sequence[Settings], defaults: Defaults) -> None:
-        self.first = scenarios[0]
+        self.first, started = scenarios[0], process_time()
         self._defaults = defaults
         self._fleets: dict[str, PlannedFleet] = {}
         self._coverages: dict[tuple[str | None, ...], Coverage] = {}
@@ -81,6 +82,7 @@ class Planner:
         for settings in scenarios:
             self._coverage(settings)
         self.trips = prepare_trips(self.first.data, self.network, processed(self.first))
+        self.cpu_s = process_time() - started  # long if inputs had to be prepared
 
     def runs(self, scenarios: Sequence[Settings]) -> list[PlannedRun]:
         """The runs of these scenarios, each once."""

@@ -6,9 +6,10 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from errno import ENOSPC
 from pathlib import Path
+from time import process_time
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.results.metrics.sums import sum_runs
+from fleetstudy.results.metrics.sums import run_sums
 from fleetstudy.results.store.folder import SET_ASIDE, Manifest, Store, open_store
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.settings.scenario import Settings
@@ -53,6 +54,7 @@ def open_session(
     planner: Planner, *, only: bool = False, quiet: bool = False
 ) -> Iterator["Session"]:
     """Lock the output folder. With `only`, it ends up holding just the runs asked for."""
+    release_memory(planner.cpu_s)
     with (
         open_store(output_folder(planner.first), notify) as store,
         closing(Executor(planner.first, quiet)) as executor,
@@ -107,9 +109,10 @@ class Session:
             self._manifests[run.name] = _as_stored(run.describe() | measured)
             self.store.commit(run.name, self._manifests[run.name], result.folder)
             self.outcome.simulated.add(run.name)
-            release_memory()
             # Caches the run's sums for the summary now, while the workers are still busy.
-            sum_runs([Run(self.store.folder, run.name, self._manifests[run.name])])
+            started = process_time()
+            run_sums(Run(self.store.folder, run.name, self._manifests[run.name]))
+            release_memory(process_time() - started)
 
     def stop_workers(self) -> None:
         self._executor.close()

@@ -71,8 +71,9 @@ def simulate_run(run: PlannedRun, staged: Path, report: Callable[[Status], None]
             counts = int(now.served), int(now.refused)
             report(Status(str(now.day), float(now.time_s), float(now.fraction), *counts))
 
+    cpu = time.process_time()
     precompile(run)
-    release_memory()
+    release_memory(time.process_time() - cpu)
     wall, cpu = time.perf_counter(), time.process_time()
     try:
         staged.mkdir(exist_ok=True)
@@ -94,7 +95,9 @@ def simulate_run(run: PlannedRun, staged: Path, report: Callable[[Status], None]
             return Failure(str(error))
         reason = f"{type(error).__name__}: {error}"
         return Failure(reason, traceback.format_exc(), is_disk_full(error))
-    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+    finally:
+        cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+        release_memory(cpu)
     return Finished(staged, files, round(cpu, 3), round(wall, 3))
 
 

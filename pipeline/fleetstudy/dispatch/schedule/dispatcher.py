@@ -64,10 +64,10 @@ class ScheduleDispatcher(Dispatcher):
         is_due = len(unassigned) or (has_changed and view.now >= self._next_review)
         iterations = self.options.review_iterations_per_ride * len(view.open)
         if not (is_due and iterations):
-            return Decision()
+            return Decision(stands=not (has_changed and iterations))
         self._next_review = view.now + ticks(self.options.review_every_s)
         self._has_inserted, self._conditions = False, conditions
-        return Decision(Plans.of(self._search(view, unassigned, iterations)))
+        return Decision(Plans.of(self._search(view, unassigned, iterations)), stands=True)
 
     def _search(self, view: View, new: np.ndarray, iterations: int) -> dict[int, list[int]]:
         """The plans that change. With no iterations, the new requests are only inserted."""

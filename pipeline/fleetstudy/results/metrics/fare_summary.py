@@ -1,17 +1,21 @@
 """A scenario's fare metrics, from sums that are computed once a run and kept under `cache/`."""
 
 from collections import Counter
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from fleetstudy.caching import content_key
 from fleetstudy.results.metrics.cache import cached
+from fleetstudy.results.metrics.columns import read_columns, take
 from fleetstudy.results.metrics.fares import (
     LEG_COLUMNS,
     REQUEST_COLUMNS,
     metrics_of_totals,
-    request_fares,
+    ride_fares,
 )
-from fleetstudy.results.metrics.rides import read_with_offsets
+from fleetstudy.results.metrics.rides import SERVED
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.vehicle_blocks import blocks_of
 
@@ -33,9 +37,10 @@ def summarise_fares(runs: list[Run], km: float) -> dict[str, Any]:
 def _sum_blocks(run: Run) -> dict[str, float]:
     totals: dict[str, Any] = Counter()
     for block in blocks_of(run):
-        requests = read_with_offsets(block, "requests", [*REQUEST_COLUMNS, "warm_up"])
-        legs = read_with_offsets(block, "legs", LEG_COLUMNS)
-        counted = ~requests["warm_up"]
-        totals.update(request_fares(requests, legs, run.settings)[counted].sum().to_dict())
-        totals["served"] += int((requests["outcome"][counted] == "served").sum())
+        requests = read_columns(block, "requests", [*REQUEST_COLUMNS, "warm_up"])
+        rides = take(requests, requests["outcome"] == SERVED)
+        fares = ride_fares(rides, partial(read_columns, block, "legs", LEG_COLUMNS), run.settings)
+        counted = ~rides["warm_up"]
+        totals.update({name: float(np.nansum(money[counted])) for name, money in fares.items()})
+        totals["served"] += int(counted.sum())
     return dict(totals)

@@ -4,7 +4,7 @@
 The records are those of one run: a day, or the days of a continuous period.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from math import nan
 from typing import Any
 
@@ -12,15 +12,20 @@ import numpy as np
 import pandas as pd
 
 from fleetstudy.model.tariff import DECAYS, discounted, offered_tips, tip_share
-from fleetstudy.units import DAY, TICKS_PER_S
+from fleetstudy.results.metrics.columns import (
+    Columns,
+    in_ticks,
+    km_between,
+    or_zero,
+    vehicle_times,
+)
+from fleetstudy.units import DAY_S, TICKS_PER_S
 
 REQUEST_COLUMNS = [
     *("day", "request_s", "direct_s", "direct_km", "outcome", "exclusive", "vehicle_id"),
     *("pickup_s", "dropoff_s", "walk_from_s"),
 ]
 LEG_COLUMNS = ["day", "vehicle_id", "end_s", "km"]
-# The clocks of all vehicles are sorted as one array, each this far from the next.
-_VEHICLE_STRIDE = 1 << 36
 
 
 def request_fares(
@@ -30,22 +35,38 @@ def request_fares(
 
     A fare and its tip together never exceed the solo fare.
     """
-    rates, tips = settings["fares"], settings["fares"]["tips"]
     served = (requests["outcome"] == "served").to_numpy()
-    rides = requests[served]
-    solo = _meter(rides["direct_km"].to_numpy(), settings)
+    days = sorted({*requests["day"].unique(), *legs.get("day", requests["day"]).unique()})
+
+    def as_columns(records: pd.DataFrame, names: list[str]) -> Columns:
+        numbers = (set(names) & set(records)) - {"day", "outcome"}
+        return {name: records[name].to_numpy(float) for name in numbers} | {
+            "offset_s": pd.Index(days).get_indexer(records["day"]) * float(DAY_S)
+        }
+
+    rides = as_columns(requests[served], REQUEST_COLUMNS)
+    fares = ride_fares(rides, lambda: as_columns(legs, LEG_COLUMNS), settings)
+    money = np.zeros((len(requests), len(fares)))
+    money[served] = np.column_stack(list(fares.values()))
+    return pd.DataFrame(money, requests.index, list(fares))
+
+
+def ride_fares(rides: Columns, legs: Callable[[], Columns], settings: dict[str, Any]) -> Columns:
+    """The same for served requests. Only benefit sharing asks for the legs."""
+    rates, tips = settings["fares"], settings["fares"]["tips"]
+    solo = _meter(rides["direct_km"], settings)
     if rates["scheme"] == "discount":
-        fare = discounted(solo, rides["exclusive"].to_numpy(bool), rates["discount"])
+        fare = discounted(solo, rides["exclusive"].astype(bool), rates["discount"])
     else:
-        fare = solo * (1 - (1 - rates["driver_share"]) * _saving_rate(rides, legs, solo, settings))
-    asked, direct = _ticks(rides["request_s"]), _ticks(rides["direct_s"])
-    delay = _ticks(rides["dropoff_s"] + rides["walk_from_s"].fillna(0)) - asked - direct
+        fare = solo * (
+            1 - (1 - rates["driver_share"]) * _saving_rate(rides, legs(), solo, settings)
+        )
+    asked, direct = in_ticks(rides["request_s"]), in_ticks(rides["direct_s"])
+    delay = in_ticks(rides["dropoff_s"] + or_zero(rides["walk_from_s"])) - asked - direct
     offer = np.minimum(offered_tips(asked, direct, tips["least"], tips["most"]), solo - fare)
     lateness = delay / (tips["patience_s"] * TICKS_PER_S)
     tip = offer * tip_share(DECAYS.index(tips["decay"]), tips["power"], lateness)
-    money = np.zeros((len(requests), 3))
-    money[served] = np.column_stack([solo, fare, tip])
-    return pd.DataFrame(money, requests.index, ["solo_fare", "fare", "tip"])
+    return {"solo_fare": solo, "fare": fare, "tip": tip}
 
 
 def metrics_of_totals(
@@ -66,49 +87,25 @@ def _meter(km: np.ndarray, settings: dict[str, Any]) -> np.ndarray:
     return settings["costs"]["fare_base"] + settings["costs"]["fare_per_km"] * km
 
 
-def _ticks(seconds: pd.Series) -> np.ndarray:
-    return np.rint(seconds.to_numpy(float) * TICKS_PER_S).astype(np.int64)
-
-
-def _days(requests: pd.DataFrame, legs: pd.DataFrame) -> list[str]:
-    return sorted({*requests["day"].unique(), *legs["day"].unique()})
-
-
-def _clock(records: pd.DataFrame, column: str, days: list[str]) -> np.ndarray:
-    """Ticks since the run began, on a scale of their own for each vehicle."""
-    if "offset_s" in records:
-        midnight = _ticks(records["offset_s"])
-    else:
-        codes, names = pd.factorize(records["day"])
-        midnight = np.array([days.index(name) * DAY for name in names], np.int64)[codes]
-    vehicle = records["vehicle_id"].to_numpy(np.int64)
-    return vehicle * _VEHICLE_STRIDE + midnight + _ticks(records[column])
-
-
 def _saving_rate(
-    rides: pd.DataFrame, legs: pd.DataFrame, solo: np.ndarray, settings: dict[str, Any]
+    rides: Columns, legs: Columns, solo: np.ndarray, settings: dict[str, Any]
 ) -> np.ndarray:
     """For each ride, the share of solo fares that its chain of overlapping rides saved.
 
     The saving is the sum of those fares less the meter's fare for the chain, or zero if negative.
     """
-    if rides.empty:
+    if not len(solo):
         return np.zeros(0)
-    days = _days(rides, legs)
-    pickup, dropoff = _clock(rides, "pickup_s", days), _clock(rides, "dropoff_s", days)
+    pickup, dropoff = vehicle_times(rides, "pickup_s"), vehicle_times(rides, "dropoff_s")
     order = np.lexsort((dropoff, pickup))
     pickup, empty_again = pickup[order], np.maximum.accumulate(dropoff[order])
     begins = np.append(True, pickup[1:] >= empty_again[:-1])
-    chain = np.empty(len(rides), np.int64)
+    chain = np.empty(len(solo), np.int64)
     chain[order] = begins.cumsum() - 1
 
-    leg_ends = _clock(legs, "end_s", days)
-    by_end = np.argsort(leg_ends)
-    odometer = np.append(0.0, legs["km"].to_numpy()[by_end].cumsum())
-    spans = [pickup[begins], empty_again[np.roll(begins, -1)]]
-    at_start, at_end = odometer[np.searchsorted(leg_ends[by_end], spans, side="right")]
+    km = km_between(legs, pickup[begins], empty_again[np.roll(begins, -1)])
     apart = np.bincount(chain, solo)
-    saving = np.maximum(apart - _meter(at_end - at_start, settings), 0)
+    saving = np.maximum(apart - _meter(km, settings), 0)
     # A lone rider's route may be shorter than the direct one, when traffic changes on the way.
     pooled = (np.bincount(chain) > 1) & (apart > 0)
     return np.divide(saving, apart, out=np.zeros(len(apart)), where=pooled)[chain]

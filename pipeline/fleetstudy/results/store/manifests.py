@@ -69,7 +69,7 @@ class Run:
         """This run's part of a table. Unless filtered, repeated text is dictionary-encoded."""
         if (derived := self._derived(table)) is not None:
             return derived.select(columns or derived.column_names)
-        rows = read_table(self.path(table), self._stored(table, columns), filters)
+        rows = read_table(self.path(table), columns, filters, ADDED_COLUMNS.get(table, ()))
         return self._completed(rows, table, columns)
 
     def batches(self, table: str, columns: list[str] | None = None) -> Iterator[pa.Table]:

@@ -1,6 +1,6 @@
 """Reading stored tables, whole or in batches."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,17 +14,26 @@ _REPEATED_TEXT = ("scenario", "day", "outcome", "purpose")
 _BATCH_ROWS = 65_536
 
 
-def read_table(path: Path, columns: list[str] | None = None, filters: Any = None) -> pa.Table:
+def read_table(
+    path: Path,
+    columns: list[str] | None = None,
+    filters: Any = None,
+    may_lack: Collection[str] = (),
+) -> pa.Table:
+    """Columns that the file `may_lack` are left out if it does."""
     with _reading(path):
-        return pq.read_table(
-            path,
-            columns=columns,
-            filters=filters,
-            # A filter on a dictionary column skips no row groups, and would read every day.
-            read_dictionary=None if filters else _REPEATED_TEXT,
-            partitioning=None,
-            use_threads=False,
-        )
+        if filters:  # on a dictionary column, it would skip no row groups and read every day
+            held = pq.read_schema(path).names
+            columns = columns and [name for name in columns if name in held or name not in may_lack]
+            return pq.read_table(
+                path, columns=columns, filters=filters, partitioning=None, use_threads=False
+            )
+        texts = [name for name in columns or pq.read_schema(path).names if name in _REPEATED_TEXT]
+        with pq.ParquetFile(path, read_dictionary=texts, pre_buffer=False) as file:
+            rows = file.read(columns, use_threads=False)  # passes over a column that is missing
+        if columns is None or columns == (held := rows.column_names):
+            return rows
+        return rows.select([name for name in columns if name in held or name not in may_lack])
 
 
 def read_batches(path: Path, columns: list[str] | None = None) -> Iterator[pa.Table]:

@@ -1,5 +1,6 @@
 """A run's records in blocks of vehicles, so that a run of many days fits in memory."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from math import ceil
 
@@ -40,6 +41,9 @@ class Block:
 
 
 def blocks_of(run: Run) -> list[Block]:
-    rows = count_rows(run.path("requests")) + count_rows(run.path("legs"))
-    count = max(1, ceil(rows / BLOCK_ROWS))
+    paths = run.path("requests"), run.path("legs")
+    with suppress(OSError):  # reading will say what is wrong
+        if sum(path.stat().st_size for path in paths) <= BLOCK_ROWS:  # a row takes over a byte
+            return [Block(run, 0, 1)]
+    count = max(1, ceil(sum(map(count_rows, paths)) / BLOCK_ROWS))
     return [Block(run, number, count) for number in range(count)]
