@@ -33,6 +33,7 @@ class GraphOptions(Section):
     max_trip_size: int | None = Field(ge=1)
     exhaustive_riders: int = Field(ge=0, le=MAX_ORDERED_STOPS // 2)
     carry: bool
+    shortlist_share: float = Field(0.33, gt=0, le=1)
 
 
 class RtvOptions(GraphOptions, SolverOptions):
@@ -55,6 +56,7 @@ class GraphDispatcher(Dispatcher):
             max_trip_size=options.max_trip_size or 0,
             vehicles_per_request=options.vehicles_per_request or _UNLIMITED,
             trip_budget=options.trip_budget or _UNLIMITED,
+            shortlist_share=options.shortlist_share,
         )
         self._builder = GraphBuilder(search, options.carry, context.settings.threads)
 
@@ -113,13 +115,15 @@ class RtvDispatcher(GraphDispatcher):
     def __init__(self, options: RtvOptions, context: Context) -> None:
         super().__init__(options, context)
         self.penalty = options.unserved_penalty_s
-        self._priced_out = np.empty(0, np.int32)
+        self._prices = np.empty(0)  # by request; NaN until it has been in a pool
 
     @classmethod
     def check(cls, options: RtvOptions, settings: Settings) -> None:
         require_solver(options.solver)
 
     def choose(self, problem: Problem, pool: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
-        assignment = Assignment(problem, self.options, np.isin(pool, self._priced_out))
-        self._priced_out = pool[assignment.priced_out]
+        if len(pool) and pool[-1] >= len(self._prices):
+            self._prices = np.append(self._prices, np.full(pool[-1] + 1, np.nan))
+        assignment = Assignment(problem, self.options, self._prices[pool])
+        self._prices[pool] = assignment.prices
         return assignment.best.columns, assignment.statistics()
