@@ -4,6 +4,8 @@
 Columns that start with `seconds_` or `cpu_` are timings; all others repeat exactly.
 """
 
+from functools import cache
+
 import pyarrow as pa
 
 FORMAT_VERSION = 2
@@ -47,6 +49,7 @@ DISPATCH_BUDGETS = ("trip_budgets_hit", "solver_budgets_hit")
 DISPATCH_VALUES = ("objective", "bound", "gap", "seconds_rv", "seconds_rtv", "seconds_assign")
 
 
+@cache
 def record_schemas(node: pa.DataType) -> dict[str, pa.Schema]:
     """The schema of each table, for a network whose node ids have the given type."""
     requests = [

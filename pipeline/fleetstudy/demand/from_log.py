@@ -58,7 +58,7 @@ def take_hour(
     Each turn has its own random stream, so a larger number keeps the trips of a smaller one.
     """
     parts = []
-    for turn, lender in enumerate(itertools.cycle(lenders(trips.days, chance.day))):
+    for turn, lender in enumerate(_in_turn(trips.days, chance.day)):
         rng = np.random.default_rng([chance.seed, chance.day.toordinal(), hour, _TRIP_STREAM, turn])
         part = in_hour(trips_of(lender), hour)
         part = take(part, rng.permutation(len(part["tick"])))
@@ -72,7 +72,13 @@ def take_hour(
         wanted -= len(step)
         if wanted <= 0:
             break
-    return joined(parts)
+    return joined(parts) if len(parts) > 1 else parts[0]
+
+
+def _in_turn(days: list[date], day: date) -> Iterator[date]:
+    """The lenders, over and over. Most hours need no more than the day itself."""
+    yield day
+    yield from itertools.islice(itertools.cycle(lenders(days, day)), 1, None)
 
 
 def redrawn_by_hour(day: Columns, demand: DemandSettings, chance: Chance) -> np.ndarray:
@@ -108,7 +114,7 @@ def _are_alike(day: date, other: date) -> bool:
 
 def _give_nodes(trips: PreparedTrips, part: Columns, rng: np.random.Generator, move: bool) -> None:
     """Replace zones by nodes, and with `move` the other ends by new ones."""
-    in_zones = np.stack([part["origin"], part["destination"]]) < 0
+    in_zones = np.array([part["origin"], part["destination"]]) < 0
     if in_zones.any():
         _place_in_zones(part, *trips.zone_nodes(), rng)
     if move and not in_zones.all():

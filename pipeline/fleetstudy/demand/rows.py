@@ -143,7 +143,7 @@ def before_hour(day: Columns) -> np.ndarray:
 
 
 def in_hour(day: Columns, hour: int) -> Columns:
-    return take(day, slice(*before_hour(day)[hour : hour + 2]))
+    return take(day, slice(*day["tick"].searchsorted(np.array([hour, hour + 1], np.int32) * HOUR)))
 
 
 def day_number(day: date) -> int:

@@ -61,6 +61,8 @@ def select_requests(
         for hour in range(24):
             if not opens - HOUR < later * DAY + hour * HOUR < closes:
                 continue
+            if parts and not by_hour[hour]:  # one part is needed even so, for its columns
+                continue
             chosen = _by_time(of_hour(hour))
             chosen["tick"] = chosen["tick"] + later * DAY
             chosen["request_id"] = first_id + by_hour[:hour].sum() + np.arange(by_hour[hour])
@@ -140,19 +142,18 @@ def _parties(recorded: np.ndarray, demand: DemandSettings, stream: tuple[int, ..
 
 def _as_frame(requests: Columns) -> pd.DataFrame:
     limits = [name for name in _SECONDS if name in requests]
-    frame = pd.DataFrame(
-        {
-            "request_id": requests["request_id"],
-            "request_s": requests["tick"] / TICKS_PER_S,
-            "origin": requests["origin"].astype(np.int32),
-            "destination": requests["destination"].astype(np.int32),
-            "passengers": requests["passengers"].astype(np.int32),
-            **{limit: requests[limit].astype(np.float64).round(1) for limit in limits},
-            "exclusive": requests["exclusive"],
-        }
-    )
+    columns = {
+        "request_id": requests["request_id"],
+        "request_s": requests["tick"] / TICKS_PER_S,
+        "origin": requests["origin"].astype(np.int32),
+        "destination": requests["destination"].astype(np.int32),
+        "passengers": requests["passengers"].astype(np.int32),
+        **{limit: requests[limit].astype(np.float64).round(1) for limit in limits},
+        "exclusive": requests["exclusive"],
+    }
     if "lead_s" in requests:
-        frame["booked_s"] = (frame["request_s"] - requests["lead_s"].astype(np.float64)).round(1)
+        columns["booked_s"] = (columns["request_s"] - requests["lead_s"].astype(float)).round(1)
     if "wheelchairs" in requests:
-        frame["wheelchairs"] = requests["wheelchairs"].astype(np.int32)
-    return frame.assign(**{n: requests[n] for n in ("arrive_by", "source_id") if n in requests})
+        columns["wheelchairs"] = requests["wheelchairs"].astype(np.int32)
+    columns |= {name: requests[name] for name in ("arrive_by", "source_id") if name in requests}
+    return pd.DataFrame(columns, copy=False)

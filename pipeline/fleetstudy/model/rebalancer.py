@@ -29,5 +29,5 @@ class Rebalancer(Method, ABC):
 
     def next_call(self) -> int:
         """Asked after each `rebalance` of a policy that `may_rest`: before this time, it needs a
-        call only in windows with new or unassigned requests."""
+        call only in windows with unassigned requests. `view.new` holds all since the last call."""
         return 0

@@ -74,7 +74,7 @@ def drive_and_count(
     """
     for step in range(steps + 1):
         if step:
-            advance(world, streets, log, 0, now + step * length, is_closed)
+            advance(world, streets, log, now + step * length, is_closed)
         if step < len(census.rows):
             _count(world, log, census, step, now + step * length)
         if step and log.leg_count[0] >= LEGS_AT_ONCE:

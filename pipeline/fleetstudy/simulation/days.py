@@ -1,6 +1,7 @@
 """Simulating a scenario over a day, or over several days as one continuous period."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from datetime import date
@@ -160,14 +161,15 @@ class _Period:
     def _direct_rides(self, demand: pd.DataFrame, midnight: int) -> tuple[np.ndarray, np.ndarray]:
         """Ticks and metres, in the traffic of each request's time."""
         origins, destinations = (
-            np.array(demand[end], np.int32) for end in ("origin", "destination")
+            demand[end].to_numpy(np.int32) for end in ("origin", "destination")
         )
         direct, direct_m = np.empty(len(demand), np.int32), np.empty(len(demand))
-        hours = (demand["request_s"].to_numpy() // 3600).astype(int)
-        for hour in np.unique(hours):
-            rows = np.flatnonzero(hours == hour)
+        hours, by_traffic = (demand["request_s"].to_numpy() // 3600).astype(int), defaultdict(list)
+        for hour in np.unique(hours).tolist():
+            by_traffic[self._timetable.traffic(self._network, midnight + hour * HOUR)].append(hour)
+        for traffic, its_hours in by_traffic.items():
+            rows = np.flatnonzero(np.isin(hours, its_hours))
             rows = rows[np.argsort(destinations[rows])]  # one destination reads one row of times
-            traffic = self._timetable.traffic(self._network, midnight + hour * HOUR)
             roads = self._network.roads(traffic)
             direct[rows], direct_m[rows] = direct_rides(*roads, origins[rows], destinations[rows])
         return direct, direct_m

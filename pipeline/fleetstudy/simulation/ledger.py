@@ -22,7 +22,11 @@ def to_ticks(seconds: np.ndarray) -> np.ndarray:
 
 
 def _optional(demand: pd.DataFrame, name: str, default: Any, dtype: type) -> np.ndarray:
-    return np.array(demand[name], dtype) if name in demand else np.full(len(demand), default, dtype)
+    return (
+        demand[name].to_numpy(dtype, copy=True)
+        if name in demand
+        else np.full(len(demand), default, dtype)
+    )
 
 
 def _needs(demand: pd.DataFrame, service: ServiceSettings, passengers: np.ndarray) -> np.ndarray:
@@ -81,14 +85,18 @@ class Ledger:
         count = len(demand)
 
         def column(name: str, dtype: type = np.int32) -> np.ndarray:
-            return np.array(demand[name], dtype)
+            return demand[name].to_numpy(dtype, copy=True)
 
         def filled(value: float, dtype: type = np.int32) -> np.ndarray:
             return np.full(count, value, dtype)
 
+        def limit(name: str, usual_s: float) -> np.ndarray:
+            own_s = column(name, float)
+            return to_ticks(np.where(np.isnan(own_s), usual_s, own_s))
+
         time = to_ticks(column("request_s", float)) + np.int32(midnight)
-        max_wait = to_ticks(demand["max_wait_s"].fillna(service.max_wait_s).to_numpy())
-        max_delay = to_ticks(demand["max_delay_s"].fillna(service.delay_limit_s).to_numpy())
+        max_wait = limit("max_wait_s", service.max_wait_s)
+        max_delay = limit("max_delay_s", service.delay_limit_s)
         if "due_s" in demand:  # a latest drop-off replaces the service's limit on delay
             until_due = column("due_s", float) - direct / TICKS_PER_S
             own = np.fmin(until_due, column("max_delay_s", float))

@@ -1,6 +1,6 @@
 """Driving the fleet along the roads."""
 
-from fleetstudy.compiled import hot, inlined, int64
+from fleetstudy.compiled import inlined, int64
 from fleetstudy.model.state import NONE, World, node_of, request_of
 from fleetstudy.network.times import Streets, next_edge
 from fleetstudy.simulation.driving import REBALANCE, Log, drive_edge, end_leg, serve_next_stop
@@ -35,22 +35,14 @@ def _advance_vehicle(world: World, streets: Streets, log: Log, vehicle: int, unt
                 fleet.rebalance_target[vehicle] = NONE
 
 
-@hot
-def advance(
-    world: World, streets: Streets, log: Log, first_vehicle: int, until: int, is_closed: bool
-) -> int:
-    """Move vehicles on to the time `until`. Each finishes the edge that it is on by then.
-
-    Returns the vehicle to resume from after the log is emptied, or the fleet's size when done.
-    """
+@inlined
+def advance(world: World, streets: Streets, log: Log, until: int, is_closed: bool) -> None:
+    """Move vehicles on to the time `until`. Each finishes the edge that it is on by then."""
     fleet = world.fleet
-    for vehicle in range(first_vehicle, len(fleet.node)):
-        if log.leg_count[0] + fleet.stop_count[vehicle] + 5 > len(log.legs):
-            return vehicle
+    for vehicle in range(len(fleet.node)):
         if world.rules.is_plain:
             _advance_vehicle(world, streets, log, vehicle, until)
         else:
             advance_in_time(world, streets, log, vehicle, until, is_closed)
         fleet.ready[vehicle] = max(fleet.ready[vehicle], until)
         fleet.leave[vehicle] = max(fleet.leave[vehicle], until)
-    return len(fleet.node)

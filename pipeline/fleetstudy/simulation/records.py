@@ -45,7 +45,9 @@ def _overrun(ledger: Ledger, rows: np.ndarray) -> np.ndarray:
 
 def _too_large(needs: np.ndarray, fleet: Fleet) -> np.ndarray:
     too_large = np.full(len(needs), len(fleet.node) > 0)
-    for seats, places in np.unique([fleet.capacity, fleet.duty["places"]], axis=1).T:
+    for seats, places in set(
+        zip(fleet.capacity.tolist(), fleet.duty["places"].tolist(), strict=True)
+    ):
         too_large &= (needs["seats"] > seats) | (needs["places"] > places)
     return too_large
 
@@ -77,7 +79,9 @@ class Recorder:
 
     def _write(self, table: str, day: np.ndarray, columns: Mapping[str, Any]) -> None:
         schema = self._schemas[table].remove(0)
-        self._sink.write(table, pa.table({"day": self._days.take(day), **columns}, schema=schema))
+        columns = {"day": self._days.take(day), **columns}
+        arrays = [columns[name] for name in schema.names]
+        self._sink.write(table, pa.Table.from_arrays(arrays, schema=schema))
 
     def requests(self, ledger: Ledger, rows: np.ndarray, fleet: Fleet) -> None:
         for start in range(0, max(len(rows), 1), _ROWS_AT_ONCE):

@@ -35,6 +35,7 @@ class Windows:
         self._stands_at: int | None = None  # `operation.changes` when the last decision was made
         self._no_statistics: dict[str, float] = {}  # zero for each that this decision reported
         self._rebalance_at = 0
+        self._told = operation.seen  # the rebalancer has had the requests before this index
 
     def run(self, quiet_before: int, on_decision: Callable[[View], None] | None = None) -> None:
         """Run the next window, and any quiet ones after it that end before `quiet_before`.
@@ -51,7 +52,7 @@ class Windows:
             self._row |= self._no_statistics
         unassigned = operation.unassigned()
         self._row["unassigned_requests"] = self.waiting = len(unassigned)
-        if len(new) or len(unassigned) or operation.now >= self._rebalance_at:
+        if len(unassigned) or operation.now >= self._rebalance_at:
             self._rebalance(view, unassigned)
         if self._dispatcher.immediate and len(unassigned):
             self.refused += operation.refuse_or_list(unassigned)
@@ -125,6 +126,8 @@ class Windows:
 
     def _rebalance(self, view: View, unassigned: np.ndarray) -> None:
         operation, rebalancer, started = self._operation, self._rebalancer, perf_counter()
+        view = view._replace(new=operation.offered(self._told, operation.seen))
+        self._told = operation.seen
         free, due_soon = operation.free_vehicles(), operation.due_soon(unassigned)
         operation.send(rebalancer.rebalance(view, free, due_soon))
         self._rebalance_at = rebalancer.next_call() if rebalancer.may_rest else 0

@@ -3,9 +3,10 @@
 import logging
 import pickle
 import sys
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from math import inf
 from threading import Event
 from types import ModuleType
 from uuid import uuid4
@@ -21,12 +22,15 @@ from fleetstudy.study.progress import ProgressBar
 from fleetstudy.study.task import (
     PROGRESS_INTERVAL_S,
     Failure,
+    Finished,
+    Job,
     TaskResult,
     read_status,
-    simulate_on_worker,
+    simulate_batch,
 )
 
 CONNECT_TIMEOUT_S = 20
+BATCH_S = 1.0  # of work in a task of short runs, which is all that an interruption can lose
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 
 
@@ -80,24 +84,58 @@ def remote_client(address: str) -> Client:
     return client
 
 
+class Batches:
+    """Hands out jobs in order: one at a time, or several of a scenario that has proved quick."""
+
+    def __init__(self, jobs: Sequence[Job], workers: int) -> None:
+        self.waiting, self._workers = deque(jobs), workers
+        self._slowest_s: dict[str, float] = {}  # by scenario
+
+    def take(self) -> list[Job]:
+        batch = [self.waiting.popleft()]
+        scenario = batch[0][0].scenario
+        fair_share = 1 + len(self.waiting) // self._workers
+        size = min(BATCH_S / self._slowest_s.get(scenario, inf), fair_share)
+        while len(batch) + 1 <= size and self.waiting[0][0].scenario == scenario:
+            batch.append(self.waiting.popleft())
+        return batch
+
+    def settle(
+        self, batch: list[Job], answer: list[TaskResult] | Failure
+    ) -> list[tuple[PlannedRun, TaskResult]]:
+        """The results of a task. If it failed as a whole, its runs are tried again one by one."""
+        scenario = batch[0][0].scenario
+        if isinstance(answer, Failure) and len(batch) > 1:
+            self._slowest_s[scenario] = inf
+            self.waiting.extendleft(reversed(batch))
+            return []
+        results = [answer] if isinstance(answer, Failure) else answer
+        for result in results:
+            if isinstance(result, Finished):
+                seconds = result.measured["wall_seconds"]
+                self._slowest_s[scenario] = max(self._slowest_s.get(scenario, 0.001), seconds)
+        return [(run, result) for (run, _), result in zip(batch, results, strict=True)]
+
+
 def run_tasks(
-    client: Client, jobs: Sequence[tuple[PlannedRun, Path]], at_once: int, bar: ProgressBar
+    client: Client, jobs: Sequence[Job], at_once: int, bar: ProgressBar
 ) -> Iterator[tuple[PlannedRun, TaskResult]]:
-    """Start the jobs in order, `at_once` at a time, and yield each result as it comes.
+    """Start the jobs in order, `at_once` tasks at a time, and yield each result as it comes.
 
     Dask runs the task of a lost worker again, and gives up on one that keeps killing workers.
     """
-    waiting = list(reversed(jobs))
-    running: dict[Future, tuple[PlannedRun, Path]] = {}
+    batches = Batches(jobs, at_once)
+    waiting = batches.waiting
+    running: dict[Future, list[Job]] = {}
     some_ended = Event()
 
     def top_up() -> None:
         while waiting and len(running) < at_once and client.status == "running":
-            run, staged = waiting.pop()
-            key = f"{run.name}-{uuid4().hex}"
-            task = client.submit(_sealed(run, staged), key=key, priority=len(waiting))
+            batch = batches.take()
+            key = f"{batch[0][0].name}-{uuid4().hex}"
+            task = client.submit(_sealed(batch), key=key, priority=len(waiting))
             task.add_done_callback(lambda _: some_ended.set())
-            running[task] = run, staged
+            running[task] = batch
 
     try:
         top_up()
@@ -110,10 +148,10 @@ def run_tasks(
                     "finished runs are kept."
                 )
             for task in [task for task in running if task.done()]:
-                run, _ = running.pop(task)
+                results = batches.settle(running.pop(task), _result(task))
                 top_up()
-                yield run, _result(task)
-            for run, staged in reversed(running.values()):
+                yield from results
+            for (run, staged), *_ in reversed(running.values()):
                 if status := read_status(staged):
                     bar.update(run, status)
     finally:
@@ -121,13 +159,13 @@ def run_tasks(
             client.cancel(list(running))
 
 
-def _sealed(run: PlannedRun, staged: Path) -> Callable[[], bytes | str]:
+def _sealed(batch: list[Job]) -> Callable[[], bytes | str]:
     """A task that a scheduler without fleetstudy can unpickle, as Dask has it do.
 
     A nested function travels by value, and this one holds only bytes. It returns the pickled
-    result, or why the worker cannot open them.
+    results, or why the worker cannot open them.
     """
-    call = pickle.dumps((simulate_on_worker, run, staged))
+    call = pickle.dumps((simulate_batch, batch))
 
     def simulate() -> bytes | str:
         try:
@@ -139,7 +177,7 @@ def _sealed(run: PlannedRun, staged: Path) -> Callable[[], bytes | str]:
     return simulate
 
 
-def _result(task: Future) -> TaskResult:
+def _result(task: Future) -> list[TaskResult] | Failure:
     try:
         answer = task.result()
         if isinstance(answer, bytes):

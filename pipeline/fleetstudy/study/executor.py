@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from fleetstudy.settings.scenario import Settings
@@ -12,7 +11,9 @@ from fleetstudy.study.keys import method_modules
 from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.precompile import precompile
 from fleetstudy.study.progress import ProgressBar
-from fleetstudy.study.task import TaskResult, simulate_run
+from fleetstudy.study.task import Finished, Job, TaskResult, simulate_run
+
+CLUSTER_PAYS_S = 10.0  # for less work, starting workers takes longer than they save
 
 
 def worker_count(settings: Settings) -> int:
@@ -35,20 +36,31 @@ class Executor:
         self._resources.close()
         self._client, self._local_workers = None, 0
 
-    def run(
-        self, jobs: Sequence[tuple[PlannedRun, Path]]
-    ) -> Iterator[tuple[PlannedRun, TaskResult]]:
+    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[PlannedRun, TaskResult]]:
         """Simulate each run into its staging folder, and yield results as they come."""
         jobs = sorted(jobs, key=lambda job: -job[0].effort)
-        runs = [run for run, _ in jobs]
-        with closing(ProgressBar(runs, self._quiet)) as bar:
-            if self._needs_cluster(runs):
-                results = self._on_cluster(jobs, bar)
-            else:
-                results = ((r, simulate_run(r, to, partial(bar.update, r))) for r, to in jobs)
-            for run, result in results:
+        with closing(ProgressBar([run for run, _ in jobs], self._quiet)) as bar:
+            for run, result in self._results(jobs, bar):
                 bar.finish(run)
                 yield run, result
+
+    def _results(
+        self, jobs: Sequence[Job], bar: ProgressBar
+    ) -> Iterator[tuple[PlannedRun, TaskResult]]:
+        """Unless workers were asked for, small runs stay here while the rest looks short."""
+        runs, settings, spent_s = [run for run, _ in jobs], self._settings, 0.0
+        needs_cluster = self._needs_cluster(runs)
+        is_asked_for = settings.workers or settings.scheduler or self._client
+        tries_here = needs_cluster and not is_asked_for and all(run.is_small for run in runs)
+        for done, (run, staged) in enumerate(jobs):
+            left = len(jobs) - done
+            is_short = left == 1 or spent_s * left <= CLUSTER_PAYS_S * done
+            if needs_cluster and not (tries_here and is_short):
+                yield from self._on_cluster(jobs[done:], bar)
+                return
+            result = simulate_run(run, staged, partial(bar.update, run))
+            spent_s += result.measured["wall_seconds"] if isinstance(result, Finished) else 0
+            yield run, result
 
     def _needs_cluster(self, runs: Sequence[PlannedRun]) -> bool:
         if self._settings.scheduler:
@@ -58,7 +70,7 @@ class Executor:
         return min(len(runs), worker_count(self._settings)) > 1
 
     def _on_cluster(
-        self, jobs: Sequence[tuple[PlannedRun, Path]], bar: ProgressBar
+        self, jobs: Sequence[Job], bar: ProgressBar
     ) -> Iterator[tuple[PlannedRun, TaskResult]]:
         from fleetstudy.study.cluster import local_client, remote_client, run_tasks
 

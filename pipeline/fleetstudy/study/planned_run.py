@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from datetime import date
+from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -14,14 +15,17 @@ from fleetstudy.demand.reading.sources import network_source
 from fleetstudy.files.account import InputAccount
 from fleetstudy.fleet.depots import NO_NODE, node_indices
 from fleetstudy.fleet.roster import Roster
+from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.network.prepared import Network
 from fleetstudy.results.store.folder import Manifest
 from fleetstudy.schema import FORMAT_VERSION
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.simulation.loading import load_method
 from fleetstudy.study.keys import record_settings
 from fleetstudy.study.rates import Rates, rates_of
 from fleetstudy.units import NEVER, TICKS_PER_S
 
+_FEW_REQUESTS = 1000
 _LISTED = ("type", "capacity", "wheelchair_places")
 
 
@@ -58,7 +62,7 @@ class PlannedRun:
         own = rates_of(self.settings)
         return self.scenario + next(suffix for suffix, rates in self.rates.items() if rates == own)
 
-    @property
+    @cached_property
     def key(self) -> str:
         return content_key(
             FORMAT_VERSION,
@@ -77,6 +81,14 @@ class PlannedRun:
         amount = len(self.days) * hours * demand.scale * demand.share
         work = amount * reach * min(self.fleet.capacity, 6) ** 0.7
         return work / self.settings.window_s**0.5
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it may well be over before a worker has started."""
+        demand, calendar = self.settings.demand, calendar_of(self.trips)
+        trips = sum(calendar.count(day, demand.start_hour, demand.end_hour) for day in self.days)
+        method = load_method(self.settings, "dispatch", Dispatcher)[0]
+        return trips * demand.scale * demand.share <= _FEW_REQUESTS and not method.plans_ahead
 
     @property
     def accounts(self) -> list[InputAccount]:
@@ -128,7 +140,7 @@ class PlannedRun:
 
     @property
     def _lists_vehicles(self) -> bool:
-        fleet, vehicles = self.settings.fleet, self.fleet.roster.vehicles
+        fleet, vehicles = self.settings.fleet, self.fleet.roster.columns
         return bool(fleet.file or fleet.depot or vehicles["wheelchair_places"].any())
 
     def _service_nodes(self) -> dict[str, list[str] | None]:
@@ -149,7 +161,7 @@ class PlannedRun:
     def _listed(self) -> list[dict[str, Any]]:
         """The fleet as it was read, for the audit, with like vehicles in a row as one entry."""
         roster, ids = self.fleet.roster, self.network.node_ids
-        own = {name: roster.vehicles[name].tolist() for name in _LISTED}
+        own = {name: roster.columns[name].tolist() for name in _LISTED}
         own |= {name: [[] for _ in range(len(roster))] for name in ("shifts_s", "breaks_s")}
         for vehicle, start, end, *rest in roster.shifts.to_numpy().tolist():
             end_s = None if end == NEVER else end / TICKS_PER_S

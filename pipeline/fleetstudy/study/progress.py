@@ -11,7 +11,7 @@ from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.task import Status
 
 _FORMAT = "{percentage:3.0f}%|{bar:16}| {remaining} left | {desc}"
-_LOG_INTERVAL_S = 30
+_LOG_INTERVAL_S, _REDRAW_INTERVAL_S = 30, 0.1
 
 
 class ProgressBar:
@@ -24,7 +24,7 @@ class ProgressBar:
         self._latest = "starting; a first run compiles"
         self._quiet = quiet
         self._origin: tuple[float, float] | None = None  # the time and share of the first news
-        self._next_log = 0.0
+        self._next_show = 0.0
         if runs and sys.stderr.isatty():
             self._show()
 
@@ -50,6 +50,8 @@ class ProgressBar:
         if self._quiet:
             return
         now = time.monotonic()
+        if self._origin and now < self._next_show:
+            return
         done = sum(self._efforts[name] * part for name, part in self._fractions.items())
         share = min(done / sum(self._efforts.values()), 1)
         # Compiling and starting workers say nothing of the pace, so the clock starts after them.
@@ -66,8 +68,9 @@ class ProgressBar:
             ascii=not str(sys.stderr.encoding).lower().startswith("utf"),
         )
         if sys.stderr.isatty():
+            self._next_show = now + _REDRAW_INTERVAL_S
             width = shutil.get_terminal_size().columns - 1
             print(f"\r{line[:width]}\x1b[K", end="", file=sys.stderr, flush=True)
-        elif now >= self._next_log:
-            self._next_log = now + _LOG_INTERVAL_S
+        else:
+            self._next_show = now + _LOG_INTERVAL_S
             print(line, file=sys.stderr, flush=True)

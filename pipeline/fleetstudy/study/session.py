@@ -9,6 +9,7 @@ from pathlib import Path
 from time import process_time
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.results.metrics.fare_summary import fare_sums
 from fleetstudy.results.metrics.sums import run_sums
 from fleetstudy.results.store.folder import SET_ASIDE, Manifest, Store, open_store
 from fleetstudy.results.store.manifests import Run
@@ -47,6 +48,14 @@ def output_folder(settings: Settings) -> Path:
 
 def _as_stored(manifest: Manifest) -> Manifest:
     return json.loads(json.dumps(manifest))
+
+
+def _cache_sums(run: Run) -> None:
+    """For the summary; now, while the workers are still busy."""
+    started = process_time()
+    run_sums(run)
+    fare_sums(run)
+    release_memory(process_time() - started)
 
 
 @contextmanager
@@ -105,14 +114,10 @@ class Session:
             if isinstance(result, Failure):
                 self._record_failure(run, result)
                 continue
-            measured = {key: value for key, value in result._asdict().items() if key != "folder"}
-            self._manifests[run.name] = _as_stored(run.describe() | measured)
-            self.store.commit(run.name, self._manifests[run.name], result.folder)
+            manifest = self._manifests[run.name] = _as_stored(run.describe() | result.measured)
+            self.store.commit(run.name, manifest, result.folder)
             self.outcome.simulated.add(run.name)
-            # Caches the run's sums for the summary now, while the workers are still busy.
-            started = process_time()
-            run_sums(Run(self.store.folder, run.name, self._manifests[run.name]))
-            release_memory(process_time() - started)
+            _cache_sums(Run(self.store.folder, run.name, manifest, result.small_tables))
 
     def stop_workers(self) -> None:
         self._executor.close()

@@ -4,11 +4,11 @@ import json
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from uuid import uuid4
 
 import pyarrow as pa
@@ -49,14 +49,12 @@ class Failure:
 
 
 class Finished(NamedTuple):
-    """Where a run's tables are staged, and the part of its manifest that only running gives."""
-
-    folder: Path
-    files: dict[str, str]
-    cpu_seconds: float
-    wall_seconds: float
+    folder: Path  # where its tables are staged
+    measured: dict[str, Any]  # the part of its manifest that only running gives
+    small_tables: dict[str, pa.Table]  # so that they need not be read back
 
 
+Job = tuple[PlannedRun, Path]  # with its staging folder
 TaskResult = Finished | Failure
 
 
@@ -98,7 +96,8 @@ def simulate_run(run: PlannedRun, staged: Path, report: Callable[[Status], None]
     finally:
         cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
         release_memory(cpu)
-    return Finished(staged, files, round(cpu, 3), round(wall, 3))
+    measured = {"files": files, "cpu_seconds": round(cpu, 3), "wall_seconds": round(wall, 3)}
+    return Finished(staged, measured, sink.kept)
 
 
 def simulate_on_worker(run: PlannedRun, staged: Path) -> TaskResult:
@@ -122,6 +121,10 @@ def simulate_on_worker(run: PlannedRun, staged: Path) -> TaskResult:
     attempt = staged / uuid4().hex
     with _ONE_AT_A_TIME:
         return simulate_run(run, attempt, report)
+
+
+def simulate_batch(jobs: Sequence[Job]) -> list[TaskResult]:
+    return [simulate_on_worker(*job) for job in jobs]
 
 
 def read_status(staged: Path) -> Status | None:

@@ -32,6 +32,7 @@ def read_columns(block: Block, table: str, names: Sequence[str]) -> Columns:
 def _indices(texts: pa.ChunkedArray, known: Sequence[str]) -> np.ndarray:
     index, parts = {text: number for number, text in enumerate(known)}, [np.empty(0, np.int16)]
     for chunk in texts.chunks:
+        chunk = chunk if isinstance(chunk, pa.DictionaryArray) else chunk.dictionary_encode()
         own = np.array(
             [*(index.get(text, -1) for text in chunk.dictionary.to_pylist()), -1], np.int16
         )

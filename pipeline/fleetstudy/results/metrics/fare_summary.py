@@ -23,15 +23,20 @@ from fleetstudy.results.store.vehicle_blocks import blocks_of
 def summarise_fares(runs: list[Run], km: float) -> dict[str, Any]:
     """`km` is what the fleet drove, less the warm-up's part."""
     settings, days = runs[0].settings, sum(len(run.days) for run in runs)
-    rates = settings["fares"], settings["costs"]["fare_base"], settings["costs"]["fare_per_km"]
     totals: dict[str, Any] = Counter()
     for run in runs:
-        totals.update(cached(run, f"fares-{content_key(rates)[:8]}", _sum_blocks, rates))
+        totals.update(fare_sums(run))
     examples = settings["fares"]["are_examples"] or settings["costs"]["are_examples"]
     return {
         **metrics_of_totals({**totals, "km": km}, days, settings),
         "fares_are_examples": examples,
     }
+
+
+def fare_sums(run: Run) -> dict[str, float]:
+    settings = run.settings
+    rates = settings["fares"], settings["costs"]["fare_base"], settings["costs"]["fare_per_km"]
+    return cached(run, f"fares-{content_key(rates)[:8]}", _sum_blocks, rates)
 
 
 def _sum_blocks(run: Run) -> dict[str, float]:

@@ -1,8 +1,8 @@
 """The manifests in `runs/`, which define a result set."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,8 @@ class Run:
     folder: Path
     name: str
     manifest: dict[str, Any]
+    # What the files hold, if a small run has just been simulated.
+    in_memory: Mapping[str, pa.Table] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def scenario(self) -> str:
@@ -66,7 +68,9 @@ class Run:
         return self.folder / table / f"{self.name}.parquet"
 
     def read(self, table: str, columns: list[str] | None = None, filters: Any = None) -> pa.Table:
-        """This run's part of a table. Unless filtered, repeated text is dictionary-encoded."""
+        """This run's part of a table. Unless filtered, a file gives repeated text encoded."""
+        if columns and not filters and table in self.in_memory:
+            return self.in_memory[table].select(columns)
         if (derived := self._derived(table)) is not None:
             return derived.select(columns or derived.column_names)
         rows = read_table(self.path(table), columns, filters, ADDED_COLUMNS.get(table, ()))

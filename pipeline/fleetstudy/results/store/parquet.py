@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from fleetstudy.errors import FleetstudyError
 
-_REPEATED_TEXT = ("scenario", "day", "outcome", "purpose")
+REPEATED_TEXT = ("scenario", "day", "outcome", "purpose")
 _BATCH_ROWS = 65_536
 
 
@@ -28,7 +28,7 @@ def read_table(
             return pq.read_table(
                 path, columns=columns, filters=filters, partitioning=None, use_threads=False
             )
-        texts = [name for name in columns or pq.read_schema(path).names if name in _REPEATED_TEXT]
+        texts = [name for name in columns or pq.read_schema(path).names if name in REPEATED_TEXT]
         with pq.ParquetFile(path, read_dictionary=texts, pre_buffer=False) as file:
             rows = file.read(columns, use_threads=False)  # passes over a column that is missing
         if columns is None or columns == (held := rows.column_names):
@@ -39,7 +39,7 @@ def read_table(
 def read_batches(path: Path, columns: list[str] | None = None) -> Iterator[pa.Table]:
     """A table in pieces of bounded size. An empty table gives one empty piece."""
     with _reading(path):
-        texts = [name for name in pq.read_schema(path).names if name in _REPEATED_TEXT]
+        texts = [name for name in pq.read_schema(path).names if name in REPEATED_TEXT]
         with pq.ParquetFile(path, read_dictionary=texts, pre_buffer=False) as file:
             empty = file.schema_arrow.empty_table()
             empty = empty.select(columns or empty.column_names)  # fails if a column is missing
