@@ -60,6 +60,7 @@ stages:
       - pipeline/fleetstudy/schema.py
       - pipeline/fleetstudy/settings
       - pipeline/fleetstudy/simulation
+      - pipeline/fleetstudy/stopwatch.py
       - pipeline/fleetstudy/study
       - pipeline/fleetstudy/units.py
     outs:

@@ -24,7 +24,7 @@ CALL = "from fleetstudy.caller import outer; print(outer(), len(outer.stats.cach
 def test_an_edited_callee_runs_under_an_unwritable_home(tmp_path, package_is_writable):
     package = tmp_path / "fleetstudy"
     (package / "__pycache__").mkdir(parents=True)
-    for name in ("compiled", "compiler", "fingerprint", "aliases"):
+    for name in ("compiled", "compiler", "fingerprint", "aliases", "stopwatch"):
         shutil.copy(PACKAGE / f"{name}.py", package)
     (package / "__init__.py").touch()
     (package / "caller.py").write_text(

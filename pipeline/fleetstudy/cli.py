@@ -1,5 +1,7 @@
 """The `fleetstudy` command. Each subcommand imports only what it needs."""
 
+import atexit
+import gc
 import os
 import sys
 from argparse import ArgumentParser, Namespace
@@ -27,6 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     arguments.overrides = [*getattr(arguments, "overrides", []), *rest]
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads only spin
+    if argv is None:  # the process is ours
+        _collect_garbage_seldom()
     try:
         return int(arguments.command(arguments))
     except FleetstudyError as error:
@@ -38,6 +42,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("\nInterrupted. Repeat the command to resume.", file=sys.stderr)
         return INTERRUPTED
+
+
+def _collect_garbage_seldom() -> None:
+    """The libraries hold a million objects for good, and each search among them is time lost."""
+    gc.set_threshold(30_000)
+    atexit.register(gc.freeze)
 
 
 def _run(arguments: Namespace) -> int:

@@ -13,6 +13,7 @@ import numpy as np
 from filelock import FileLock
 
 from fleetstudy.fingerprint import source_fingerprint
+from fleetstudy.stopwatch import untimed
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -55,7 +56,7 @@ def _compile_in_turn(compiled: Any, signature: Any) -> Any:
     Unlocked, two that compile it for different types may also store both under one name.
     """
     lock = FileLock(Path(compiled.stats.cache_path) / f"{compiled.__name__}.lock")
-    with ExitStack() as held:
+    with untimed(), ExitStack() as held:
         with suppress(OSError, NotImplementedError):  # some shared disks have no locks
             held.enter_context(lock)
         return type(compiled).compile(compiled, signature)
@@ -78,6 +79,12 @@ def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
             return compiled
     _warn_of_no_cache()
     return numba.njit(**options)(function)
+
+
+def is_stored(compiled: Any) -> bool:
+    """Whether an earlier process has compiled the kernel, or none could hand it on."""
+    folder = compiled.stats.cache_path if hasattr(compiled, "stats") else None
+    return not folder or any(Path(folder).glob(f"*.{compiled.__name__}-*.nbi"))
 
 
 def _widen(kind: Any) -> Any:

@@ -52,6 +52,7 @@ class Composer:
         self._hydra = Hydra("fleetstudy", ConfigLoaderImpl(search_path))
         self._groups = set(self._hydra.config_loader.list_groups("")) - {"hydra"}
         self._composed: dict[tuple[str, ...], DictConfig] = {}
+        self._choices: dict[tuple[str, ...], dict[str, Any]] = {}
         self._defaults: dict[tuple[str, str], Mapping[str, Any]] = {}
 
     def settings(self, overrides: Sequence[str]) -> Settings:
@@ -86,7 +87,8 @@ class Composer:
             choices = [
                 f"{group}={name}"
                 for group, name in zip(("dispatch", "rebalance"), methods, strict=True)
-                if name in self._hydra.config_loader.get_group_options(group)
+                if name != self._chosen([]).get(group)
+                and name in self._hydra.config_loader.get_group_options(group)
             ]
             composed = numbers_as_names(_plain(self._compose(choices)), Settings)
             self._defaults[methods] = dict(
@@ -118,11 +120,17 @@ class Composer:
         if key not in self._composed:
             with _clear_errors():
                 config = self._hydra.compose_config("config", list(choices), RunMode.RUN)
+            self._choices[key] = dict(config.hydra.runtime.choices)
             self._composed[key] = OmegaConf.masked_copy(
                 config, [str(name) for name in config if name != "hydra"]
             )
             OmegaConf.set_struct(self._composed[key], True)
         return self._composed[key]
+
+    def _chosen(self, choices: Sequence[str]) -> dict[str, Any]:
+        """The file that each group takes."""
+        self._compose(choices)
+        return self._choices[tuple(choices)]
 
     def _apply(self, overrides: list[Override]) -> dict[str, Any]:
         choices, values = [], []

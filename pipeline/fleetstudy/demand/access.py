@@ -2,11 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from fleetstudy.demand.coverage import Coverage
 from fleetstudy.network.prepared import Network
-from fleetstudy.network.snapping import in_space
+from fleetstudy.network.snapping import in_space, point_tree
 from fleetstudy.settings.service import ServiceSettings
 from fleetstudy.units import TICKS_PER_S
 
@@ -48,7 +47,7 @@ def with_access(
 def nearest_stops(network: Network, stop_nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For every node, the nearest stop's node, and the metres to it in a straight line."""
     points = in_space(network.lat, network.lon)
-    metres, index = KDTree(points[stop_nodes]).query(points)
+    metres, index = point_tree(points[stop_nodes]).query(points)
     nearest = stop_nodes[index]
     nearest[stop_nodes] = stop_nodes  # two nodes may have one position
     return nearest, metres

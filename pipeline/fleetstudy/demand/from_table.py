@@ -1,11 +1,11 @@
 """One date's trips, drawn from a table of counts."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from fleetstudy.demand.chance import Chance, check_number, drawn_number, is_redrawn
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.rows import REUSE_STEP, Columns, take
+from fleetstudy.network.snapping import point_tree
 from fleetstudy.settings.data import DemandSettings
 from fleetstudy.units import DAY, HOUR
 
@@ -95,5 +95,5 @@ def _nodes_of(trips: PreparedTrips, places: np.ndarray, spread_m: float) -> list
     if not spread_m:
         return groups + list(single[:, None])
     points, stops = trips.node_points()
-    near = KDTree(points[stops]).query_ball_point(points[single], spread_m)
+    near = point_tree(points[stops]).query_ball_point(points[single], spread_m)
     return groups + [np.union1d(stops[n], [node]) for node, n in zip(single, near, strict=True)]

@@ -1,7 +1,10 @@
 """New ends for a trip that is used again, since copies with the same ends would pool too well."""
 
+from typing import Any
+
 import numpy as np
-from scipy.spatial import KDTree
+
+from fleetstudy.network.snapping import point_tree
 
 # An end moves by at most this share of the straight line between the trip's ends.
 REACH = 0.5
@@ -19,7 +22,7 @@ def move_ends(
     `points` has every node's position in metres.
     """
     reach = REACH * np.linalg.norm(points[ends[0]] - points[ends[1]], axis=1)
-    network = KDTree(points[nodes])
+    network = point_tree(points[nodes])
     return np.stack([_move(side, reach, points, nodes, network, rng) for side in ends])
 
 
@@ -28,11 +31,11 @@ def _move(
     reach: np.ndarray,
     points: np.ndarray,
     nodes: np.ndarray,
-    network: KDTree,
+    network: Any,
     rng: np.random.Generator,
 ) -> np.ndarray:
     here, rows = points[ends], np.arange(len(ends))
-    distance, neighbour = KDTree(here).query(here, NEIGHBOURS + 1)
+    distance, neighbour = point_tree(here).query(here, NEIGHBOURS + 1)
     rank = rng.integers(1, NEIGHBOURS + 1, len(ends))  # the nearest is the end itself
     far = distance[rows, rank] > reach
     moved = ends[np.where(far, rows, neighbour[rows, rank])]

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from fleetstudy.dispatch.highs_threads import own_thread_count
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.stopwatch import untimed
 
 # Each solver has its own name for the limit on branch-and-bound nodes. Pyomo passes on the gaps
 # and the time limit for these four; a solver that might drop a limit is refused.
@@ -60,7 +61,8 @@ def _solver(name: str) -> Any:
 
 def require_solver(name: str) -> None:
     """Raise `FleetstudyError` unless the solver can be used."""
-    _solver(name)
+    if name != "highs":  # which is always installed; most small runs never import Pyomo
+        _solver(name)
 
 
 def solve_model(
@@ -78,9 +80,10 @@ def solve_model(
 
     A node limit gives the same result on every machine; a time limit does not.
     """
-    from pyomo.contrib.solver.common.results import TerminationCondition
+    with untimed():
+        from pyomo.contrib.solver.common.results import TerminationCondition
 
-    solver, family = _solver(solver_name), _family(solver_name)
+        solver, family = _solver(solver_name), _family(solver_name)
     options = dict(highs_options or {}) if family == "highs" else {}
     if node_limit is not None:
         options[_NODE_LIMIT[family]] = min(node_limit, _MOST_NODES)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fleetstudy.dispatch.pyomo_solvers import solve_model
+from fleetstudy.stopwatch import untimed
 
 
 class Column(NamedTuple):
@@ -21,7 +22,8 @@ class Packing(NamedTuple):
 def pack_by_ilp(columns: Sequence[Column], solver: str, node_limit: int | None) -> Packing:
     if len(columns) < 2:
         return Packing(list(range(len(columns))), True)
-    import pyomo.environ as pyo
+    with untimed():
+        import pyomo.environ as pyo
 
     users = defaultdict(list)
     for index, column in enumerate(columns):

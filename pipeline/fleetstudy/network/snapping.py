@@ -1,7 +1,8 @@
 """The nearest node to a point on the globe."""
 
+from typing import Any
+
 import numpy as np
-from scipy.spatial import KDTree
 
 EARTH_RADIUS_M = 6_371_008.8
 
@@ -13,12 +14,19 @@ def in_space(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     return EARTH_RADIUS_M * np.column_stack([ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)])
 
 
+def point_tree(points: np.ndarray) -> Any:
+    """SciPy's `KDTree`, which is slow to import, and which a run on prepared trips seldom needs."""
+    from scipy.spatial import KDTree
+
+    return KDTree(points)
+
+
 class Snapper:
     def __init__(
         self, lat: np.ndarray, lon: np.ndarray, within_m: float, allowed: np.ndarray | None = None
     ) -> None:
         nodes = np.arange(len(lat)) if allowed is None else np.flatnonzero(allowed)
-        self._tree = KDTree(in_space(lat[nodes], lon[nodes]))
+        self._tree = point_tree(in_space(lat[nodes], lon[nodes]))
         self._nodes = np.append(nodes, -1)  # the tree answers one past its end for no match
         self._within_m = within_m
 

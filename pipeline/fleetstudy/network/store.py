@@ -16,6 +16,7 @@ from fleetstudy.network.labels import CACHE_SLOTS, LabelTimes
 from fleetstudy.network.limits import MAX_DAYS_ACROSS
 from fleetstudy.network.projection import Projection
 from fleetstudy.network.times import DenseTimes, Streets, TravelTimes
+from fleetstudy.stopwatch import untimed
 from fleetstudy.units import DAY, TICKS_PER_S
 
 # Of the stored files. Entries of another format are passed over and built again.
@@ -74,7 +75,8 @@ def load_times(folder: Path, streets: Streets, dense: bool) -> TravelTimes:
         _save_arrays(draft, all_pairs(streets) if dense else build_index(streets))
 
     kind = "matrix" if dense else "index"
-    entry = cached_folder(folder.with_name(f"{folder.name}-{kind}-{_TIMES_FORMAT}"), build)
+    with untimed():
+        entry = cached_folder(folder.with_name(f"{folder.name}-{kind}-{_TIMES_FORMAT}"), build)
     if dense:
         return DenseTimes(load_array(entry, "outbound"), load_array(entry, "inbound"))
     return LabelTimes(

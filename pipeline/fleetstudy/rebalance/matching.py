@@ -1,11 +1,11 @@
 """Matching vehicles to target nodes at the least total travel time."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from fleetstudy.model.rebalancer import NO_MOVES, Moves
 from fleetstudy.model.state import World
 from fleetstudy.network.many_pairs import times_between
+from fleetstudy.stopwatch import untimed
 
 
 def match_to_targets(world: World, vehicles: np.ndarray, targets: np.ndarray) -> Moves:
@@ -15,6 +15,9 @@ def match_to_targets(world: World, vehicles: np.ndarray, targets: np.ndarray) ->
     """
     if not len(vehicles) or not len(targets):
         return NO_MOVES
+    with untimed():  # slow, and a fleet with time to spare never comes here
+        from scipy.optimize import linear_sum_assignment
+
     rows, columns = linear_sum_assignment(
         times_between(world.times, world.fleet.node[vehicles], targets)
     )

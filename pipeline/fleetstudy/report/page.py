@@ -34,7 +34,7 @@ from fleetstudy.results.metrics.breakdowns import by_day
 from fleetstudy.results.metrics.costs import costs_by_type
 from fleetstudy.results.metrics.sums import Sums, hours_a_day, sum_runs
 from fleetstudy.results.metrics.varied_settings import naming_factors
-from fleetstudy.results.reading import load
+from fleetstudy.results.reading import Results, load
 from fleetstudy.results.store.atomic_write import replace_file
 from fleetstudy.results.store.manifests import Run, runs_of
 from fleetstudy.schema import BARRED
@@ -45,9 +45,9 @@ _OWN_FIGURES = (
 )
 
 
-def write_report(folder: str | Path) -> Path:
+def write_report(folder: str | Path | Results) -> Path:
     """Write `report.html` and `figures/` for a result folder, and return the page's path."""
-    results = load(folder)
+    results = folder if isinstance(folder, Results) else load(folder)
     study = Study(results)
     answers = find_answers(study)
     groups, answer = study.groups, answers[0]

@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fleetstudy.report.headings import LABELS
@@ -22,11 +24,14 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#5
 MARKERS = "osD^vP"
 INK, FAINT = "#22303c", "#c9d0d6"
 _STYLE: Any = {
+    "figure.autolayout": False,  # `finish` lays a figure out
+    "figure.constrained_layout.use": False,
     "font.size": 9.5,
     "text.color": INK,
     "text.parse_math": False,  # a $ in a user's text is a dollar sign
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # no ticks are on top, so there is no need to search for room
     "axes.edgecolor": FAINT,
     "axes.labelcolor": INK,
     "axes.spines.top": False,
@@ -58,12 +63,19 @@ def house_style() -> Iterator[None]:
 
 
 def new_figure(height: float) -> Figure:
-    return Figure(figsize=(WIDTH, height), layout="constrained")
+    return Figure(figsize=(WIDTH, height), dpi=150, layout="constrained")
 
 
 def finish(figure: Figure, name: str, caption: str) -> Picture:
+    FigureCanvasAgg(figure)
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if not axis.get_label_text():  # spares measuring the ticks, to place nothing beside them
+            axis.set_label_coords(0.5, 0.5)
+    # Left to itself, `savefig` draws the whole figure once more to lay it out.
+    ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine(None)
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
+    figure.savefig(buffer, format="png", dpi="figure", metadata={"Software": None})
     return Picture(name, caption, buffer.getvalue())
 
 

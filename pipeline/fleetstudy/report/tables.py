@@ -30,9 +30,10 @@ _IN_MARKDOWN = {
 _HEADLINES = [*TOPICS["Service"], "p95_wait_s", "mean_delay_s", "cost_per_rider"]
 
 
-def write_tables(folder: str | Path) -> Path:
+def write_tables(folder: str | Path | Results) -> Path:
     """Write the trade-off tables and breakdowns of a result folder. Returns `tables/`."""
-    results, target = load(folder), Path(folder) / "tables"
+    results = folder if isinstance(folder, Results) else load(folder)
+    target = results.folder / "tables"
     groups = mean_over_seeds(results.summary)
     names = naming_factors(groups)
     _write(target / "tradeoffs", groups, _tradeoffs_page(groups, names, cautions_of(results)))

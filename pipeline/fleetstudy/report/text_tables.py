@@ -23,7 +23,10 @@ class Shown(NamedTuple):
 
 def shown(frame: pd.DataFrame, columns: Sequence[str]) -> Shown:
     """Some columns, rounded, each with its confidence interval where it has one."""
-    rows = [[_cell(row, column) for column in columns] for row in frame.to_dict("records")]
+    needed = {name for column in columns for name in (column, column + INTERVAL) if name in frame}
+    values = {name: frame[name].tolist() for name in needed}
+    records = (dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True))
+    rows = [[_cell(row, column) for column in columns] for row in records]
     is_text = [not pd.api.types.is_numeric_dtype(frame[column]) for column in columns]
     return Shown([heading(column) for column in columns], rows, is_text)
 

@@ -5,7 +5,6 @@ pass in one compiled call.
 """
 
 from collections.abc import Callable
-from time import perf_counter, process_time
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from fleetstudy.model.rebalancer import Rebalancer
 from fleetstudy.model.state import NONE
 from fleetstudy.simulation.operation import NO_REQUESTS, Operation
 from fleetstudy.simulation.window_rows import WindowRows
+from fleetstudy.stopwatch import perf_counter, process_time
 
 _NOTHING_DONE: dict[str, float] = dict.fromkeys(
     ["new_requests", "unassigned_requests", "seconds_dispatch", "seconds_rebalance"], 0

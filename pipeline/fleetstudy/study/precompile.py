@@ -24,7 +24,7 @@ class _WarmedUp(Exception):
 
 
 def precompile(run: PlannedRun) -> None:
-    """Simulate a few windows with demand, so that compiling stays out of the recorded timings.
+    """Simulate a few windows with demand, so that workers find its kernels compiled.
 
     Plug-ins are passed over: their kernels are not cached, and they may have side effects.
     """

@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from fleetstudy.results.reading import Results
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.briefing import briefing, merged_scenarios
+from fleetstudy.study.first_run import compiling_as_needed
 from fleetstudy.study.messages import clear_disk_errors, notify
 from fleetstudy.study.plan import Defaults, Planner
 from fleetstudy.study.session import Outcome, Session, open_session
+from fleetstudy.study.stages import summarised
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class RunOptions:
 
 def run_study(scenarios: Sequence[Settings], defaults: Defaults, options: RunOptions) -> Outcome:
     """Store every scenario's results. A failed run is listed in the outcome, not raised."""
-    with clear_disk_errors():
+    with clear_disk_errors(), compiling_as_needed(scenarios, options.quiet):
         planner = plan(scenarios, defaults, options.quiet)
         runs = planner.runs(scenarios)
         for warning in merged_scenarios(planner, scenarios):
@@ -45,7 +48,6 @@ def plan(scenarios: Sequence[Settings], defaults: Defaults, quiet: bool = False)
 def publish(session: Session, options: RunOptions) -> None:
     """Write and print the summary of the whole folder, then its tables and report."""
     from fleetstudy.report.console import format_summary
-    from fleetstudy.results.metrics.summary import write_summary
     from fleetstudy.results.searches import drop_stale_searches
 
     session.stop_workers()
@@ -54,15 +56,15 @@ def publish(session: Session, options: RunOptions) -> None:
         return
     if drop_stale_searches(session.store):
         notify("Runs behind an earlier `size` have changed, so its answer is dropped. Repeat it.")
-    summary = write_summary(folder)
+    results = summarised(folder)
     if not options.quiet:
-        print(format_summary(summary), flush=True)
-    session.say(f"Report: {_write_report(folder)}" if options.report else f"Results: {folder}")
+        print(format_summary(results.summary), flush=True)
+    session.say(f"Report: {_write_report(results)}" if options.report else f"Results: {folder}")
 
 
-def _write_report(folder: Path) -> Path:
+def _write_report(results: Results) -> Path:
     from fleetstudy.report.page import write_report
     from fleetstudy.report.tables import write_tables
 
-    write_tables(folder)
-    return write_report(folder)
+    write_tables(results)
+    return write_report(results)

@@ -2,11 +2,15 @@
 
 import json
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fleetstudy.results.store.folder import open_store
 from fleetstudy.results.store.manifests import read_runs
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.messages import clear_disk_errors, notify
+
+if TYPE_CHECKING:
+    from fleetstudy.results.reading import Results
 
 
 def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: Path | None) -> str:
@@ -52,14 +56,22 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
     return "\n".join([*map(format_account, accounts), message])
 
 
+def summarised(folder: Path) -> "Results":
+    """Write the summary, and open the results with it, so that it is worked out once."""
+    from fleetstudy.results.metrics.summary import write_summary
+    from fleetstudy.results.reading import load
+
+    results = load(folder)
+    results.summary = write_summary(folder)
+    return results
+
+
 def tables_stage(folder: Path) -> Path:
     from fleetstudy.report.tables import write_tables
-    from fleetstudy.results.metrics.summary import write_summary
 
     read_runs(folder)  # refuses a folder without results before the lock would create it
     with clear_disk_errors(), open_store(folder, notify):
-        write_summary(folder)
-        write_tables(folder)
+        write_tables(summarised(folder))
     return folder / "tables"
 
 

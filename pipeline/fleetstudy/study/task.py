@@ -18,11 +18,11 @@ from fleetstudy.results.store.folder import run_files
 from fleetstudy.results.store.sink import ParquetSink
 from fleetstudy.schema import record_schemas
 from fleetstudy.simulation.days import Progress, simulate_days
+from fleetstudy.stopwatch import perf_counter, process_time
 from fleetstudy.study.keys import code_version
 from fleetstudy.study.memory import release_memory
 from fleetstudy.study.messages import is_disk_full
 from fleetstudy.study.planned_run import PlannedRun
-from fleetstudy.study.precompile import precompile
 
 PROGRESS_INTERVAL_S = 0.5
 # Pyomo redirects the process's file descriptors, so runs must not overlap on a threaded worker.
@@ -71,10 +71,7 @@ def simulate_run(run: PlannedRun, staged: Path, report: Callable[[Status], None]
             counts = int(now.served), int(now.refused)
             report(Status(str(now.day), float(now.time_s), float(now.fraction), *counts))
 
-    cpu = time.process_time()
-    precompile(run)
-    release_memory(time.process_time() - cpu)
-    wall, cpu = time.perf_counter(), time.process_time()
+    wall, cpu, with_compiling = perf_counter(), process_time(), time.process_time()
     try:
         staged.mkdir(exist_ok=True)
         node = pa.int64() if run.network.node_ids.dtype.kind in "iu" else pa.string()
@@ -96,8 +93,8 @@ def simulate_run(run: PlannedRun, staged: Path, report: Callable[[Status], None]
         reason = f"{type(error).__name__}: {error}"
         return Failure(reason, traceback.format_exc(), is_disk_full(error))
     finally:
-        cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
-        release_memory(cpu)
+        cpu, wall = process_time() - cpu, perf_counter() - wall
+        release_memory(time.process_time() - with_compiling)
     return Finished(staged, files, round(cpu, 3), round(wall, 3))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fleetstudy.dispatch.assignment.problem import Problem
+from fleetstudy.stopwatch import untimed
 
 
 def build_model(problem: Problem, columns: np.ndarray, start: np.ndarray) -> Any:
@@ -14,8 +15,9 @@ def build_model(problem: Problem, columns: np.ndarray, start: np.ndarray) -> Any
     `take[c]` says whether column c is chosen. Serving a new request earns its penalty back, so the
     objective leaves out the constant of one penalty for each of them.
     """
-    import pyomo.core as pyo
-    from pyomo.core.expr import LinearExpression, MonomialTermExpression
+    with untimed():
+        import pyomo.core as pyo
+        from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
     model = pyo.ConcreteModel()
     started, is_new = set(start.tolist()), (problem.assigned < 0).tolist()

@@ -1,7 +1,6 @@
 """Solving the assignment: greedy, then the LP and a dive, then the ILP on what remains."""
 
 from operator import attrgetter
-from time import perf_counter
 
 import numpy as np
 from pydantic import Field
@@ -16,6 +15,7 @@ from fleetstudy.dispatch.assignment.rounding import complete
 from fleetstudy.dispatch.assignment.simplex import TOLERANCE
 from fleetstudy.dispatch.pyomo_solvers import solve_model
 from fleetstudy.settings.base import Section
+from fleetstudy.stopwatch import perf_counter
 
 # Costs are tenths of a second, so a smaller difference is rounding.
 _NEGLIGIBLE_S = 0.01

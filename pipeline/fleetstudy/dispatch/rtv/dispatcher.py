@@ -1,6 +1,5 @@
 """The RTV dispatcher."""
 
-from time import perf_counter
 from typing import Any, ClassVar
 
 import numpy as np
@@ -22,6 +21,7 @@ from fleetstudy.routing.orders import MAX_ORDERED_STOPS
 from fleetstudy.routing.route import Weights
 from fleetstudy.settings.base import Section
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.stopwatch import perf_counter
 from fleetstudy.units import TICKS_PER_S
 
 _UNLIMITED = 1 << 60

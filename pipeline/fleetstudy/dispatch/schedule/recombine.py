@@ -17,6 +17,7 @@ from fleetstudy.dispatch.schedule.solution import (
     stops_of,
 )
 from fleetstudy.model.state import NONE
+from fleetstudy.stopwatch import untimed
 
 MOST_COLUMNS = 400
 NODE_LIMIT = 50
@@ -93,7 +94,8 @@ class RoutePool:
     def _partition(self, keys: list[Key], own: list[Key]) -> list[Key]:
         if len(keys) == len(own):
             return own
-        import pyomo.core as pyo
+        with untimed():
+            import pyomo.core as pyo
 
         model = pyo.ConcreteModel()
         model.take = pyo.Var(range(len(keys)), domain=pyo.Binary)

@@ -1,7 +1,6 @@
 """Means over seeds, with confidence intervals."""
 
 import pandas as pd
-from scipy.special import stdtrit
 
 from fleetstudy.results.metrics.varied_settings import factor_columns
 
@@ -25,6 +24,8 @@ def mean_over_seeds(summary: pd.DataFrame) -> pd.DataFrame:
         firsts[texts],
     ]
     if groups.size().max() > 1:
+        from scipy.special import stdtrit  # slow to import
+
         quantile = stdtrit(groups[metrics[1:]].count() - 1, 0.975)
         parts.append((quantile * groups[metrics[1:]].sem()).add_suffix(INTERVAL))
     return pd.concat(parts, axis=1).reset_index()

@@ -6,8 +6,6 @@ from math import isfinite, log, sqrt
 from statistics import fmean, stdev
 from typing import Any
 
-from scipy.special import stdtrit
-
 from fleetstudy.settings.study import ServiceTarget
 
 _UNSERVED_FLOOR = 1e-4  # keeps the logarithm finite when everyone is served
@@ -27,6 +25,8 @@ class Criterion:
         """The mean over seeds, moved against the fleet by a one-sided Student's t interval."""
         if len(values) == 1:
             return values[0]
+        from scipy.special import stdtrit  # slow to import
+
         spread = float(stdtrit(len(values) - 1, confidence)) * stdev(values) / sqrt(len(values))
         return max(fmean(values) - spread, 0) if self.is_rate else fmean(values) + spread
 

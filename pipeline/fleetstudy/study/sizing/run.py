@@ -10,6 +10,7 @@ from fleetstudy.results.searches import scenario_keys
 from fleetstudy.results.store.folder import SIZING
 from fleetstudy.results.store.manifests import read_runs
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.first_run import compiling_as_needed
 from fleetstudy.study.messages import clear_disk_errors
 from fleetstudy.study.plan import Defaults, PlannedRun, Planner
 from fleetstudy.study.run import RunOptions, plan, publish
@@ -31,7 +32,7 @@ def size_fleets(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
     """Find each scenario's smallest fleet, and store the answers beside the runs behind them."""
     for settings in scenarios:
         check_sizable(settings)
-    with clear_disk_errors():
+    with clear_disk_errors(), compiling_as_needed(scenarios, options.quiet):
         planner = plan(scenarios, defaults, options.quiet)
         sizings = _sizings(planner, scenarios)
         with open_session(planner, only=options.only, quiet=options.quiet) as session:
