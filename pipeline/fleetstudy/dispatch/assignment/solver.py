@@ -94,8 +94,16 @@ class Assignment:
         self._offer(greedy.columns)
         mended = complete(problem, rounded, present)
         self._offer(mended[mended >= 0])
-        if not self.gap_is_met and self._options.column_budget != 0:
+        if not self.gap_is_met and self._is_worth_an_ilp(lp):
             self._widen_until_met(lp)
+
+    def _is_worth_an_ilp(self, lp: Relaxation) -> bool:
+        """Not where the LP leads by a part of a rider: no assignment can close that gap."""
+        if self._options.column_budget is None or not self._options.gap:
+            return True
+        sizes = np.diff(self._problem.first_member)
+        lead = sizes[lp.columns] @ lp.values - sizes[self.best.columns].sum()
+        return not TOLERANCE < lead < 1 - TOLERANCE
 
     def _widen_until_met(self, lp: Relaxation) -> None:
         budget, best = self._options.column_budget, self.best

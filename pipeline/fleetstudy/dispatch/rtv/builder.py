@@ -10,7 +10,7 @@ from fleetstudy.dispatch.rtv.bases import BASE, Bases, Search, write_bases
 from fleetstudy.dispatch.rtv.cells import by_place, fill_cells, new_cells
 from fleetstudy.dispatch.rtv.pool import commit_unrivalled, fill_pool, new_standing
 from fleetstudy.dispatch.rtv.rtv_graph import Columns, join, list_trips, no_columns
-from fleetstudy.dispatch.rtv.rv_graph import empty_edges, group_by_vehicle, link_requests
+from fleetstudy.dispatch.rtv.rv_graph import contested_rows, empty_edges, group_by_vehicle, link_requests
 from fleetstudy.dispatch.rtv.trips import Graph
 from fleetstudy.model.method import View
 from fleetstudy.model.state import NONE, World
@@ -99,7 +99,11 @@ class GraphBuilder:
         fill_cells(world, self._bases, self._search.weights, self._by_place, self._cells)
         last, self._links = self._links, empty_edges(world.requests.vehicle[pool], self._width)
         graph = (world, self._bases, self._search, self._cells, pool, last_rows, last, self._links)
-        self._in_parallel(lambda part: link_requests(*graph, self._scratch, part))
+        rows = world.requests.origin[pool].argsort()
+        self._in_parallel(lambda part: link_requests(*graph, rows[part :: self._threads].copy(), self._scratch[part]))
+        rows = contested_rows(self._links, rows, len(fleet.node), float(__import__("os").environ["EN"]))
+        if len(rows):
+            self._in_parallel(lambda part: link_requests(*graph, rows[part :: self._threads].copy(), self._scratch[part]))
         if self._carry:
             self._kept, changed = commit_unrivalled(pool, self._links, standing)
             if len(changed):

@@ -7,27 +7,28 @@ import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
 from fleetstudy.dispatch.rtv.bases import Bases
-from fleetstudy.dispatch.rtv.sketches import SKETCH, Wish, earliest_pickup, least_cost, may_beat, write_sketch
+from fleetstudy.dispatch.rtv.sketches import SKETCH, Wish, latest_worthwhile_pickup, least_cost, write_sketch
 from fleetstudy.routing.route import Weights
 from fleetstudy.model.state import NONE, Fleet, World
 from fleetstudy.network.times import least_time_to, travel_time
 from fleetstudy.units import NEVER
 
-# By the triangle inequality, none of its vehicles is anywhere sooner than one that leaves the
-# centre at `start`.
-CELL = np.dtype([("centre", np.int32), ("start", np.int32)])
-_CELL_BITS = 20
+_ITEM_BITS = 24
+_DEAREST = 1 << 36
+FIRST, _LAST = -(1 << 62), 1 << 62
+START = np.dtype([("node", np.int32), ("time", np.int32)])
 
 
 class Cells(NamedTuple):
     sketches: np.ndarray  # SKETCH; cell c holds `size` of them from c * size on
-    cells: np.ndarray  # CELL
+    starts: np.ndarray  # START, of each of those: all that most requests need to read of it
+    cells: np.ndarray  # START. None of a cell's vehicles gets anywhere sooner than from there
     size: int
 
 
 def new_cells(fleet_size: int) -> Cells:
-    size = max(isqrt(fleet_size) // 2, 8)  # a request then reads about as many cells as vehicles
-    return Cells(np.empty(fleet_size, SKETCH), np.empty(-(-fleet_size // size), CELL), size)
+    size = max(isqrt(fleet_size) // 3, 8)  # a request then reads about as many cells as vehicles
+    return Cells(np.empty(fleet_size, SKETCH), np.empty(fleet_size, START), np.empty(-(-fleet_size // size), START), size)
 
 
 def by_place(fleet: Fleet) -> np.ndarray:
@@ -38,38 +39,52 @@ def by_place(fleet: Fleet) -> np.ndarray:
 
 
 @hot
-def fill_cells(world: World, bases: Bases, weights: Weights, by_place: np.ndarray, grid: Cells) -> None:
-    fleet = world.fleet
+def fill_cells(
+    world: World, bases: Bases, weights: Weights, by_place: np.ndarray, grid: Cells
+) -> None:
     for index in range(len(grid.cells)):
         cell, first = grid.cells[index], index * grid.size
         end = min(first + grid.size, len(by_place))
-        cell.centre, cell.start = fleet.node[by_place[(first + end) // 2]], NEVER
+        cell.node, cell.time = world.fleet.node[by_place[(first + end) // 2]], NEVER
         for place in range(first, end):
-            sketch = grid.sketches[place]
+            sketch, start = grid.sketches[place], grid.starts[place]
             write_sketch(world, bases, weights, by_place[place], sketch)
-            lead = travel_time(world.times, cell.centre, sketch.node)
-            cell.start = min(cell.start, sketch.ready - lead)
+            start.node, start.time = sketch.node, sketch.ready
+            # By the triangle inequality, it is enough to be at each vehicle when that starts.
+            cell.time = min(cell.time, start.time - travel_time(world.times, cell.node, start.node))
+
+
+@inlined
+def keyed(key: int, item: int) -> int:
+    """Both in one number, which sorts by the key."""
+    return key << _ITEM_BITS | item
+
+
+@inlined
+def next_in_order(found: np.ndarray, count: int, after: int) -> tuple[int, int, int]:
+    """The least of `found[:count]` above `after`, with its key and item. Few are ever asked for, so
+    this beats sorting."""
+    least = int64(_LAST)
+    for place in range(count):
+        least = min(least, found[place] if found[place] > after else _LAST)
+    return least, least >> _ITEM_BITS, least & ((1 << _ITEM_BITS) - 1)
+
+
+@inlined
+def _arrival(world: World, starts: np.ndarray, index: int, wish: Wish) -> int:
+    start = starts[np.uint32(index)]
+    return start.time + least_time_to(world.times, start.node, wish.origin)
 
 
 @inlined
 def list_cells(world: World, grid: Cells, wish: Wish, found: np.ndarray) -> int:
-    """Write those from which a vehicle may be at the origin in time, for `pop_nearest`."""
+    """Write those from which a vehicle may be at the origin in time, keyed by when."""
     count = 0
     for index in range(len(grid.cells)):
-        arrival = grid.cells[index].start + least_time_to(world.times, grid.cells[index].centre, wish.origin)
-        found[count] = arrival << _CELL_BITS | index
+        arrival = _arrival(world, grid.cells, index, wish)
+        found[np.uint32(count)] = keyed(arrival, index)
         count += arrival <= wish.latest_pickup
     return count
-
-
-@inlined
-def pop_nearest(found: np.ndarray, count: int) -> tuple[int, int]:
-    """Take the earliest arrival and its cell out of `found[:count]`."""
-    nearest, key = int64(NONE), int64(1 << 62)
-    for place in range(count):
-        nearest, key = (place if found[place] < key else nearest), min(found[place], key)
-    found[nearest] = found[count - 1]
-    return key >> _CELL_BITS, key & ((1 << _CELL_BITS) - 1)
 
 
 @inlined
@@ -82,17 +97,14 @@ def promising_vehicles(
     to_beat: float,
     found: np.ndarray,
 ) -> int:
-    """Write the cell's vehicles that may take the rider at this cost or less, and count them."""
-    near = count = 0
-    for place in range(cell * grid.size, min((cell + 1) * grid.size, len(grid.sketches))):
-        sketch = grid.sketches[np.uint32(place)]
-        pickup = earliest_pickup(world, sketch, wish)
-        dropoff = pickup + wish.direct
-        cost = least_cost(weights, sketch.prepaid, dropoff - wish.ideal_dropoff, dropoff)
+    """Write the cell's vehicles that may take the rider at this cost or less, keyed by a bound."""
+    near, count, latest = 0, 0, latest_worthwhile_pickup(weights, wish, to_beat)
+    for place in range(cell * grid.size, min((cell + 1) * grid.size, len(grid.starts))):
         found[np.uint32(near)] = place
-        near += (pickup <= wish.latest_pickup) & (cost <= to_beat)
+        near += _arrival(world, grid.starts, place, wish) <= latest
     for index in range(near):
         sketch = grid.sketches[np.uint32(found[index])]
-        found[np.uint32(count)] = sketch.vehicle
-        count += may_beat(world, weights, sketch, wish, to_beat)
+        cost = least_cost(world, weights, sketch, wish)
+        found[np.uint32(count)] = keyed(int64(np.floor(min(cost, _DEAREST))), sketch.vehicle)
+        count += (cost <= to_beat) & (cost < np.inf)
     return count

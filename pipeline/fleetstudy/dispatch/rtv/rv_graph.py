@@ -6,12 +6,13 @@ import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.dispatch.rtv.bases import Bases, Search
-from fleetstudy.dispatch.rtv.cells import Cells, list_cells, pop_nearest, promising_vehicles
-from fleetstudy.dispatch.rtv.sketches import least_cost, wish_of
+from fleetstudy.dispatch.rtv.cells import Cells, FIRST, keyed, list_cells, next_in_order, promising_vehicles
+from fleetstudy.dispatch.rtv.sketches import latest_worthwhile_pickup, wish_of
 from fleetstudy.model.state import NONE, World
 from fleetstudy.network.times import least_time_to, travel_time
 from fleetstudy.routing.insertion import best_insertion, rider_for
 from fleetstudy.routing.route import route_cost, route_end
+from fleetstudy.units import NEVER
 
 EDGE = np.dtype([("cost", np.float64), ("vehicle", np.int32)], align=True)
 LIST = np.dtype(
@@ -76,9 +77,13 @@ def _keep_if_among_best(links: RequestEdges, row: int, vehicle: int, cost: float
 
 
 @inlined
+def _is_full(links: RequestEdges, row: int) -> bool:
+    return links.lists[row].count == links.lists[row].width
+
+
+@inlined
 def _cost_to_beat(links: RequestEdges, row: int) -> float:
-    listed = links.lists[row]
-    return links.edges[row, listed.count - 1].cost if listed.count == listed.width else np.inf
+    return links.edges[row, links.lists[row].count - 1].cost if _is_full(links, row) else np.inf
 
 
 @inlined
@@ -87,14 +92,17 @@ def _try_vehicles(
     bases: Bases,
     search: Search,
     request: int,
-    vehicles: np.ndarray,
+    found: np.ndarray,
     count: int,
     links: RequestEdges,
     row: int,
 ) -> None:
-    turn = request * links.lists[row].width % len(world.fleet.node)
-    for place in range(count):
-        vehicle = vehicles[place]
+    """Search the routes of the vehicles in `found`, by rising bound, while one may be listed."""
+    turn, tried = request * links.lists[row].width % len(world.fleet.node), int64(FIRST)
+    for _ in range(count):
+        tried, bound, vehicle = next_in_order(found, count, tried)
+        if bound > _cost_to_beat(links, row):
+            return
         cost = _added_cost(world, bases, search, request, vehicle)
         if vehicle == links.own[row]:
             links.lists[row].own_cost = cost
@@ -104,21 +112,20 @@ def _try_vehicles(
 
 
 @inlined
-def _known_vehicles(
-    last: RequestEdges, last_row: int, own: int, vehicles: np.ndarray
-) -> tuple[int, bool]:
+def _known_vehicles(last: RequestEdges, last_row: int, own: int, found: np.ndarray) -> tuple[int, bool]:
     """Write those that the last window leaves worth trying, and say if there are no others.
 
     A vehicle that could not take the request never can: a route that served it later would, with
     the driving between, have served it then. A promised request makes do with those that it had.
     """
-    vehicles[0], count = own, int64(own != NONE)
-    if last_row == NONE or (own == NONE and last.lists[last_row].count == last.lists[last_row].width):
+    found[0], count = keyed(-NEVER - 1, max(own, 0)), int64(own != NONE)
+    if last_row == NONE or (own == NONE and _is_full(last, last_row)):
         return count, False
     for rank in range(last.lists[last_row].count + 1):
         is_listed = rank < last.lists[last_row].count
-        vehicles[count] = last.edges[last_row, rank].vehicle if is_listed else last.own[last_row]
-        count += vehicles[count] != own and vehicles[count] != NONE
+        vehicle = last.edges[last_row, rank].vehicle if is_listed else last.own[last_row]
+        if vehicle != own and vehicle != NONE:
+            found[count], count = keyed(-NEVER, vehicle), count + 1
     return count, True
 
 
@@ -132,29 +139,49 @@ def link_requests(
     last_rows: np.ndarray,
     last: RequestEdges,
     links: RequestEdges,
+    rows: np.ndarray,
     scratch: np.ndarray,
-    part: int,
 ) -> None:
-    """Find the best vehicles of one thread's share of the pool. `last_rows` are the requests' rows
-    in `last`. `scratch` is [thread, 2, place], with room for all cells or vehicles."""
-    vehicles, cells, width = scratch[part, 0], scratch[part, 1], links.edges.shape[1]
+    """List the best vehicles of these rows of the pool; at full length, if they have a list already.
+
+    `last_rows` are the requests' rows in `last`. `scratch` has two rows, longer than the fleet.
+    """
+    vehicles, cells, width = scratch[0], scratch[1], links.edges.shape[1]
     shortlist = int64(min(np.ceil(search.shortlist_share * search.vehicles_per_request), width))
-    for row in range(part, len(pool), len(scratch)):
-        request, own, wish = pool[row], links.own[row], wish_of(world, pool[row])
+    for row in rows:
+        request, own, listed = pool[row], links.own[row], links.lists[row]
         was_left_out = last_rows[row] != NONE and own == NONE
-        links.lists[row].width = width if was_left_out else shortlist
+        listed.count, listed.width = 0, width if was_left_out or listed.width else shortlist
         count, are_all = _known_vehicles(last, last_rows[row], own, vehicles)
-        cells_left = 0 if are_all else list_cells(world, grid, wish, cells)
+        wish, opened = wish_of(world, request), int64(FIRST)
+        cell_count = 0 if are_all else list_cells(world, grid, wish, cells)
         while True:
             _try_vehicles(world, bases, search, request, vehicles, count, links, row)
-            if not cells_left:
-                break
-            (pickup, cell), to_beat = pop_nearest(cells, cells_left), _cost_to_beat(links, row)
-            delay = pickup + wish.direct - wish.ideal_dropoff
-            if least_cost(search.weights, np.inf, delay, 0) > to_beat:
+            opened, pickup, cell = next_in_order(cells, cell_count, opened)
+            to_beat = _cost_to_beat(links, row)
+            if pickup > latest_worthwhile_pickup(search.weights, wish, to_beat):
                 break
             count = promising_vehicles(world, search.weights, grid, cell, wish, to_beat, vehicles)
-            cells_left -= 1
+
+
+@kernel
+def contested_rows(links: RequestEdges, rows: np.ndarray, fleet_size: int, enough: float) -> np.ndarray:
+    """New requests whose shortlist is full of vehicles that many others have listed too."""
+    listings = np.zeros(fleet_size, np.int32)
+    for row in rows:
+        for rank in range(links.lists[row].count):
+            listings[links.edges[row, rank].vehicle] += 1
+        if links.own[row] != NONE:
+            listings[links.own[row]] += 1
+    contested, count = np.empty(len(rows), np.int64), 0
+    for row in rows:
+        listed, own_share = links.lists[row], 0.0
+        for rank in range(listed.count):
+            own_share += 1 / listings[links.edges[row, rank].vehicle]
+        contested[count] = row
+        is_cut = listed.count == listed.width < links.edges.shape[1]
+        count += is_cut and links.own[row] == NONE and own_share < enough
+    return contested[:count]
 
 
 @inlined
@@ -178,8 +205,7 @@ def group_by_vehicle(links: RequestEdges, kept: np.ndarray, fleet_size: int, mar
     rows, costs = np.empty(first[-1], np.int32), np.empty(first[-1], np.float64)
     limits = np.empty(len(kept), np.float64)
     for new_row in range(len(kept)):
-        is_short = links.lists[kept[new_row]].width < links.edges.shape[1]
-        limits[new_row] = _cost_to_beat(links, kept[new_row]) + margin if is_short else np.inf
+        limits[new_row] = _cost_to_beat(links, kept[new_row]) + margin
         for rank in range(links.lists[kept[new_row]].count + 1):
             vehicle, cost = _edge_at(links, kept[new_row], rank)
             if vehicle == NONE:

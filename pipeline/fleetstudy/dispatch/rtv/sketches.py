@@ -82,36 +82,32 @@ def write_sketch(world: World, bases: Bases, weights: Weights, vehicle: int, ske
 
 
 @inlined
-def least_cost(weights: Weights, prepaid: float, delay: int, end: int) -> float:
-    """Of a route with this much more delay, which lasts at least until `end`."""
-    return weights.delay * delay + max(weights.vehicle_time * end - prepaid, 0.0) - _ROUNDING
+def latest_worthwhile_pickup(weights: Weights, wish: Wish, to_beat: float) -> int:
+    """After it, the rider's own wait costs more than `to_beat`."""
+    ideal = wish.ideal_dropoff - wish.direct
+    if weights.delay * (wish.latest_pickup - ideal) <= to_beat or weights.delay == 0:
+        return wish.latest_pickup
+    return ideal + int64(to_beat / weights.delay) + 1
 
 
 @inlined
-def earliest_pickup(world: World, sketch: Any, wish: Wish) -> int:
-    return sketch.ready + least_time_to(world.times, sketch.node, wish.origin)
-
-
-@inlined
-def _is_cheap(
-    weights: Weights, sketch: Any, wish: Wish, dropoff: int, at_goal: int, to_beat: float
-) -> bool:
+def _cost_at(weights: Weights, sketch: Any, wish: Wish, dropoff: int, at_goal: int) -> float:
     delay = dropoff - wish.ideal_dropoff + max(at_goal - sketch.goal_latest, 0)
-    cost = least_cost(weights, sketch.prepaid, delay, max(dropoff, at_goal))
-    return (dropoff <= wish.latest_dropoff) & (at_goal <= sketch.goal_due) & (cost <= to_beat)
+    unpaid = max(weights.vehicle_time * max(dropoff, at_goal) - sketch.prepaid, 0.0)
+    is_in_time = (dropoff <= wish.latest_dropoff) & (at_goal <= sketch.goal_due)
+    return weights.delay * delay + unpaid - _ROUNDING if is_in_time else np.inf
 
 
 @inlined
-def may_beat(world: World, weights: Weights, sketch: Any, wish: Wish, to_beat: float) -> bool:
-    """Whether the rider may fit at this cost or less, with the goal before, within or after the
-    ride. Free of branches, for speed."""
+def least_cost(world: World, weights: Weights, sketch: Any, wish: Wish) -> float:
+    """The goal comes before, within or after the ride. Infinite if none of these is in time."""
     times, goal, earliest = world.times, sketch.goal, int64(sketch.goal_earliest)
     pickup = earliest + least_time_to(times, goal, wish.origin)
-    before = _is_cheap(weights, sketch, wish, pickup + wish.direct, earliest, to_beat)
-    before &= pickup <= wish.latest_pickup
-    pickup = earliest_pickup(world, sketch, wish)
+    pickup = pickup if pickup <= wish.latest_pickup else 2 * NEVER
+    before = _cost_at(weights, sketch, wish, pickup + wish.direct, earliest)
+    pickup = sketch.ready + least_time_to(times, sketch.node, wish.origin)
     at_goal = max(pickup + least_time(times, wish.origin, goal), earliest)
     dropoff = at_goal + least_time_to(times, goal, wish.destination)
-    within = _is_cheap(weights, sketch, wish, dropoff, at_goal, to_beat)
+    within = _cost_at(weights, sketch, wish, dropoff, at_goal)
     at_goal = max(pickup + wish.direct + least_time(times, wish.destination, goal), earliest)
-    return before | within | _is_cheap(weights, sketch, wish, pickup + wish.direct, at_goal, to_beat)
+    return min(before, within, _cost_at(weights, sketch, wish, pickup + wish.direct, at_goal))
