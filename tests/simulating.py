@@ -25,12 +25,12 @@ class MemorySink:
 
 
 def simulate(processed, overrides, requests=None):
-    """The tables of the demo city's first day; `requests` replaces its demand."""
+    """The demo city's first day, or of those carried over; `requests` is its demand."""
     settings = load_settings([*overrides, f"processed_dir={processed}"])
     network = prepare_network(None, settings.network, processed)
     trips = prepare_trips(settings.data, network, processed)
     check_scenario(settings, trips)
-    sink, days = MemorySink(), trips.days[:1]
+    sink, days = MemorySink(), settings.demand.days if settings.carry_over else trips.days[:1]
     if requests is None:
         simulate_days(settings, network, trips, days, sink)
     else:

@@ -10,7 +10,6 @@ from scipy.optimize import linprog
 
 from fleetstudy.dispatch.pyomo_solvers import require_solver, solve_model
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.rebalance.forecast import best_flows
 from tests.dispatch.test_assignment import random_problem, solve
 
 
@@ -69,7 +68,6 @@ def test_the_users_solves_may_have_other_thread_counts(reduce):
         assert solves_with(2)
         objective = solve(problem, reduce=reduce).best.objective
         for _ in range(2):
-            assert best_flows(np.ones((1, 1)), np.array([2]), np.array([1])) == 1
             assert linprog([-1], [[1]], [1], options={"threads": 3}).success
         assert solves_with(3)
         return objective

@@ -1,15 +1,17 @@
 """Reactive and forecast rebalancing."""
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import linprog
 
 from fleetstudy.demand.select import select_requests
-from fleetstudy.rebalance.forecast import best_flows
 from fleetstudy.rebalance.matching import match_to_targets
+from fleetstudy.rebalance.transport import best_flows
 from tests.simulating import made_requests, simulate
 from tests.worlds import random_world
 
@@ -42,6 +44,22 @@ def test_zone_flows_equal_brute_force():
         flows = best_flows(gains, spare, lacking)
         assert (allowed == flows).all(axis=(1, 2)).any()
         assert (flows * gains).sum() == (allowed * gains).sum(axis=(1, 2)).max()
+
+
+@pytest.mark.parametrize("has_ties", [True, False])
+def test_flows_between_many_zones_reach_the_optimum_of_an_lp_solver(has_ties):
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        count = random.integers(2, 25)
+        gains = random.uniform(-3, 6, (count, count)).round(0 if has_ties else 9)
+        spare, lacking = random.integers(0, random.integers(2, 30, (2, 1)), (2, count))
+        flows = best_flows(gains, spare, lacking)
+        assert flows.min() >= 0 and not flows[gains <= 0].any()
+        assert (flows.sum(1) <= spare).all() and (flows.sum(0) <= lacking).all()
+        sums = np.vstack([np.repeat(np.eye(count), count, 1), np.tile(np.eye(count), count)])
+        with ThreadPoolExecutor(1) as apart:  # HiGHS fixes the thread count of a thread's solves
+            best = apart.submit(linprog, -gains.ravel(), sums, [*spare, *lacking]).result()
+        assert (flows * gains).sum() == pytest.approx(-best.fun)
 
 
 @pytest.mark.parametrize(

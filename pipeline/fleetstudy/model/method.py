@@ -1,7 +1,7 @@
 """What dispatchers and rebalancing policies have in common."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -26,6 +26,8 @@ class Context:
     day: date
     midnight: int  # the tick at which the day starts
     other_days: Callable[[], Iterator[pd.DataFrame]]  # their requests, one day at a time
+    # What the day's dispatcher and rebalancer would otherwise both work out.
+    shared: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def random(self, purpose: int) -> np.random.Generator:
         """A generator fixed by the seed, the day and a number of the caller's choice."""

@@ -1,18 +1,14 @@
 """Rebalancing toward expected demand, by a flow LP between zones."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 from pydantic import Field
-from scipy.optimize import linprog
-from scipy.sparse import csc_array
 
 from fleetstudy.model.method import Context, View
 from fleetstudy.model.rebalancer import NO_MOVES, Moves, Rebalancer
 from fleetstudy.model.state import NONE, World
-from fleetstudy.network.many_pairs import times_between
 from fleetstudy.rebalance.matching import match_to_targets
 from fleetstudy.rebalance.outlook import Outlook, OutlookOptions
+from fleetstudy.rebalance.transport import best_flows
 from fleetstudy.units import ticks
 
 
@@ -23,29 +19,6 @@ class ForecastOptions(OutlookOptions):
     busy_share: float = Field(ge=0, le=1)
     max_move_s: float = Field(gt=0)
     react: bool
-
-
-def best_flows(gains: np.ndarray, spare: np.ndarray, lacking: np.ndarray) -> np.ndarray:
-    """Whole vehicles to move, as [from, to], for the largest sum of gains.
-
-    No zone gives more than it can spare or gets more than it lacks. With whole numbers for both,
-    the vertices of this transport LP are whole too.
-    """
-    flows = np.zeros(gains.shape, int)
-    source, target = np.nonzero((gains > 0) & (spare > 0)[:, None] & (lacking > 0))
-    if len(source):
-        rows = np.column_stack([source, len(spare) + target]).ravel()
-        limits = np.concatenate([spare, lacking])
-        starts = np.arange(0, len(rows) + 1, 2)
-        matrix = csc_array((np.ones(len(rows)), rows, starts), shape=(len(limits), len(source)))
-        # SciPy's HiGHS would fix the thread count for the user's later solves on this thread.
-        with ThreadPoolExecutor(1) as apart:
-            costs = -gains[source, target]
-            result = apart.submit(linprog, costs, matrix, limits, method="highs-ds").result()
-        if not result.success:
-            raise RuntimeError(f"The rebalancing LP failed: {result.message}")
-        flows[source, target] = np.round(result.x)
-    return flows
 
 
 def _final_nodes(world: World) -> np.ndarray:
@@ -73,7 +46,7 @@ class ForecastRebalancer(Rebalancer):
         if self._due <= view.now and len(idle):
             self._due = view.now + ticks(self.options.every_s)
             ahead = self._move_ahead(view, free, idle)
-        if not self.options.react:
+        if not (self.options.react and len(unassigned)):
             return ahead
         still_idle = idle[~np.isin(idle, ahead.vehicles)]
         behind = match_to_targets(world, still_idle, world.requests.origin[unassigned])
@@ -102,8 +75,9 @@ class ForecastRebalancer(Rebalancer):
         lacking = np.round(need - supply)
         # A vehicle is worth the longest drive to a zone that has none, and less as the zone fills.
         worth = ticks(self.options.max_move_s) * (1 - supply / np.maximum(need, 1e-9))
-        drives = times_between(world.times, outlook.centres, outlook.centres).T
-        flows = best_flows(worth - drives, np.maximum(spare, 0), np.maximum(lacking, 0))
+        if not ((spare > 0).any() and (lacking > 0).any()):
+            return NO_MOVES
+        flows = best_flows(worth - outlook.drives(view), spare, lacking)
         moves = [NO_MOVES]
         for zone in np.flatnonzero(flows.any(axis=1)):
             targets = np.repeat(outlook.centres, flows[zone])

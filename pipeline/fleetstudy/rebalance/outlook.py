@@ -1,11 +1,14 @@
 """Expected demand by zone, learnt from other days and from the past of this one."""
 
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from fleetstudy.model.method import Context, View
+from fleetstudy.network.many_pairs import times_between
+from fleetstudy.network.prepared import Network
 from fleetstudy.settings.base import Section
 from fleetstudy.units import DAY, TICKS_PER_S, ticks
 
@@ -33,6 +36,11 @@ def grid_zones(lat: np.ndarray, lon: np.ndarray, zone_m: float) -> tuple[np.ndar
     return zone_of, order[np.cumsum(sizes) - sizes].astype(np.int32)
 
 
+@lru_cache(maxsize=2)
+def _zones_of(network: Network, zone_m: float) -> tuple[np.ndarray, np.ndarray]:
+    return grid_zones(network.lat, network.lon, zone_m)
+
+
 class Outlook:
     """Other days give the pattern, and today's last half hour gives its level.
 
@@ -40,26 +48,39 @@ class Outlook:
     """
 
     def __init__(self, options: OutlookOptions, context: Context) -> None:
-        network = context.network
-        self.zone_of, self.centres = grid_zones(network.lat, network.lon, options.zone_m)
+        self.zone_of, self.centres = _zones_of(context.network, options.zone_m)
         self._midnight = context.midnight
         demand = context.settings.demand
         self._start = context.midnight + ticks(demand.start_hour * 3600 - demand.warm_up_s)
         self._seen = 0
         self._was_offered = np.empty(0, bool)  # a request that the service bars never is
-        self._usual = self._learn(context) if options.learn_from == "other_days" else None
+        self._traffic: str | None = None
+        key = Outlook, options.learn_from, options.zone_m
+        if key not in context.shared:
+            context.shared[key] = (
+                self._learn(context) if options.learn_from == "other_days" else None
+            )
+        self._usual: np.ndarray | None = context.shared[key]
+
+    def drives(self, view: View) -> np.ndarray:
+        """The times between the zones' centres, as [from, to]."""
+        if view.traffic != self._traffic:
+            drives = times_between(view.world.times, self.centres, self.centres)
+            self._traffic, self._drives = view.traffic, np.ascontiguousarray(drives.T)
+        return self._drives
 
     def _learn(self, context: Context) -> np.ndarray | None:
         """Requests on a mean day, as [slot, zone]."""
         counts, days = np.zeros((_SLOTS, len(self.centres))), 0
         for demand in context.other_days():
             slots = (demand["request_s"].to_numpy() * TICKS_PER_S // _SLOT).astype(int) % _SLOTS
-            np.add.at(counts, (slots, self.zone_of[demand["origin"].to_numpy()]), 1)
+            cells = slots * len(self.centres) + self.zone_of[demand["origin"].to_numpy()]
+            counts += np.bincount(cells, minlength=counts.size).reshape(counts.shape)
             days += 1
         return counts / days if days else None
 
     def observe(self, view: View) -> None:
-        """Take note of the requests made so far. Call it in every window."""
+        """Take note of the requests made so far. Call it with every view."""
         if not len(self._was_offered):
             self._was_offered = np.zeros(len(view.world.requests.origin), bool)
         if len(view.new):

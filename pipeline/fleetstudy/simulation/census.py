@@ -11,7 +11,6 @@ from fleetstudy.schema import MAX_OCCUPANCY_COLUMN
 from fleetstudy.simulation.driving import Log
 from fleetstudy.simulation.movement import advance
 
-LEGS_AT_ONCE = 1 << 16
 CENSUS_COLUMNS = (
     "open_requests",
     *("vehicles_idle", "vehicles_rebalancing", "vehicles_to_pickup"),
@@ -70,13 +69,13 @@ def drive_and_count(
     """Move the fleet on by `steps` times `length`. As far as the census has rows, count it at the
     start and after each step.
 
-    Returns the steps taken, which are fewer once the log holds `LEGS_AT_ONCE` legs.
+    Returns the steps taken, which are fewer if the log gets full.
     """
     for step in range(steps + 1):
         if step:
             advance(world, streets, log, now + step * length, is_closed)
         if step < len(census.rows):
             _count(world, log, census, step, now + step * length)
-        if step and log.leg_count[0] >= LEGS_AT_ONCE:
+        if step and log.leg_count[0] >= log.full_at:
             return step
     return steps

@@ -37,6 +37,7 @@ class Log(NamedTuple):
     leg_count: np.ndarray  # a single number
     dropoff_time: np.ndarray  # per request
     breaks: np.ndarray  # BREAK, per vehicle: one not yet recorded, unless its vehicle is NONE
+    full_at: int  # `leg_count`; beyond it, `legs` has room for any one step of the fleet
 
 
 @inlined

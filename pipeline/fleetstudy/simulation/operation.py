@@ -11,7 +11,7 @@ from fleetstudy.model.rebalancer import Moves
 from fleetstudy.model.state import NONE, Fleet, Rules, World
 from fleetstudy.network.prepared import Network
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.simulation.census import CENSUS_COLUMNS, LEGS_AT_ONCE, Census, drive_and_count
+from fleetstudy.simulation.census import CENSUS_COLUMNS, Census, drive_and_count
 from fleetstudy.simulation.driving import BREAK, LEG, Log, end_all_legs
 from fleetstudy.simulation.duty import Duty, is_away
 from fleetstudy.simulation.ledger import Ledger
@@ -22,6 +22,7 @@ from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.simulation.waiting_list import WaitingList
 from fleetstudy.units import HOUR, NEVER, ticks
 
+LEGS_AT_ONCE = 1 << 16
 NO_REQUESTS = np.empty(0, np.int32)
 _NO_CENSUS = Census(NO_REQUESTS, NO_REQUESTS, np.empty((0, len(CENSUS_COLUMNS)), np.int32))
 
@@ -51,11 +52,12 @@ class Operation:
         self._log = Log(
             driving=driving,
             onboard=np.zeros(len(fleet.node), np.int32),
-            # With room for any one step: a leg to each stop, and a few without riders.
+            # One step adds at most a leg to each stop, and a few without riders.
             legs=np.empty(LEGS_AT_ONCE + fleet.stops.size + 5 * len(fleet.node), LEG),
             leg_count=np.zeros(1, np.int64),
             dropoff_time=ledger.dropoff_time,
             breaks=np.full(len(fleet.node), NONE, BREAK),
+            full_at=LEGS_AT_ONCE,
         )
         self._breaks = [np.empty(0, BREAK)]
         self.open = NO_REQUESTS
@@ -149,7 +151,7 @@ class Operation:
             self.world, self._streets, log, census, self.now, length, steps, is_closed
         )
         self.now += steps * length
-        if log.leg_count[0] >= LEGS_AT_ONCE:
+        if log.leg_count[0] >= log.full_at:
             self._write_legs()
         if self._duty.has_breaks and (taken := log.breaks["vehicle"] != NONE).any():
             self._breaks.append(log.breaks[taken])

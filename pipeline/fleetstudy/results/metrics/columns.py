@@ -70,6 +70,8 @@ def km_between(legs: Columns, starts: np.ndarray, ends: np.ndarray) -> np.ndarra
 
 def sums_by(group: np.ndarray, count: int, values: Mapping[str, np.ndarray]) -> Columns:
     """The sums for groups 0 to `count - 1`; rows of any other are left out. None may be NaN."""
+    if count == 1 and not group.any():  # as for the days of most runs
+        return {name: np.add.reduce(column, keepdims=True) for name, column in values.items()}
     group, sums = np.where((group >= 0) & (group < count), group, count).astype(np.intp), {}
     for name, column in values.items():
         total = np.bincount(group, column, count + 1)[:count]

@@ -60,13 +60,13 @@ def read_rides(block: Block, legs: Columns) -> Columns:
     rides["delay_s"] = (rides["door_to_door_s"] - rides["direct_s"]).round(1)
     rides["early_s"] = np.where(rides["arrive_by"], due_s - arrival_s, np.nan).round(1)
 
-    own = {
-        name: rides[name][served] for name in ("vehicle_id", "offset_s", "pickup_s", "dropoff_s")
-    }
+    rows = np.flatnonzero(served)
+    rows = rows[np.argsort(rides["vehicle_id"][rows])]  # searches are then local, and much faster
+    own = {name: rides[name][rows] for name in ("vehicle_id", "offset_s", "pickup_s", "dropoff_s")}
     pickups, dropoffs = vehicle_times(own, "pickup_s"), vehicle_times(own, "dropoff_s")
     rides["companions"], rides["ridden_km"] = np.full((2, len(served)), np.nan)
-    rides["companions"][served] = _companions(pickups, dropoffs)
-    rides["ridden_km"][served] = km_between(legs, pickups, dropoffs)
+    rides["companions"][rows] = _companions(pickups, dropoffs)
+    rides["ridden_km"][rows] = km_between(legs, pickups, dropoffs)
     return rides
 
 
