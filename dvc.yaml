@@ -62,6 +62,7 @@ stages:
       - pipeline/fleetstudy/simulation
       - pipeline/fleetstudy/stopwatch.py
       - pipeline/fleetstudy/study
+      - pipeline/fleetstudy/typed_once.py
       - pipeline/fleetstudy/units.py
     outs:
       - outputs/${study}/runs: {cache: false, persist: true}

@@ -2,10 +2,14 @@ import gc
 
 import pytest
 
+from fleetstudy import typed_once
+
+typed_once.CHECKS_EACH_CALL = True
+
 
 @pytest.fixture(scope="module", autouse=True)
 def short_collections():
-    """A study collects garbage after each run; spare it the objects that earlier tests left."""
+    """A study collects garbage after a long run; spare it the objects that earlier tests left."""
     gc.collect()
     gc.freeze()
 

@@ -20,6 +20,7 @@ from fleetstudy.simulation.records import Recorder
 from fleetstudy.simulation.refusals import note_causes
 from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.simulation.waiting_list import WaitingList
+from fleetstudy.typed_once import typed_once
 from fleetstudy.units import HOUR, NEVER, ticks
 
 LEGS_AT_ONCE = 1 << 16
@@ -88,13 +89,20 @@ class Operation:
         dwell = ticks(service.dwell_per_stop_s), ticks(service.dwell_per_rider_s)
         self.ledger = ledger
         rules = Rules(*dwell, limits_rides, self._is_plain)
-        self.world = World(self._times, ledger.requests, self.fleet, rules)
+        self._enter(World(self._times, ledger.requests, self.fleet, rules))
         self._log = self._log._replace(dropoff_time=ledger.dropoff_time)
         self.seen_at = ledger.known + ticks(self._settings.decision_lag_s)
         self._bars_any = bool((ledger.barred != NONE).any())
         cancelling = np.flatnonzero((ledger.gives_up < NEVER) & ~ledger.cancelled)
         # Latest first, so that the next to give up is popped from the end.
         self._cancelling = cancelling[np.argsort(-ledger.gives_up[cancelling])].tolist()
+
+    def _enter(self, world: World) -> None:
+        self.world = world
+        self._drive_and_count, self._adopt_plans = (
+            typed_once(drive_and_count),
+            typed_once(adopt_plans),
+        )
 
     def view(self, new: np.ndarray, open_requests: np.ndarray) -> View:
         return View(self.now, self.world, self._streets, new, open_requests, self._traffic)
@@ -147,7 +155,7 @@ class Operation:
 
     def _drive(self, length: int, steps: int, census: Census) -> int:
         log, is_closed = self._log, not self._timetable.is_open(self.now)
-        steps = drive_and_count(
+        steps = self._drive_and_count(
             self.world, self._streets, log, census, self.now, length, steps, is_closed
         )
         self.now += steps * length
@@ -163,7 +171,7 @@ class Operation:
         self.changes += 1
         self._traffic = self._traffic_now()
         self._times, self._streets = self._network.roads(self._traffic)
-        self.world = self.world._replace(times=self._times)
+        self._enter(self.world._replace(times=self._times))
         retime_plans(self.world, np.arange(len(self.fleet.node)))
 
     def _cancel(self, request: int) -> None:
@@ -198,7 +206,7 @@ class Operation:
         new = self.offered(self.seen, end)
         if self._settings.service.cancel_share:
             new = new[~self.ledger.cancelled[new]]
-        self.ledger.promises.is_open[new] = True
+        self.ledger.promises.is_open.put(new, True)
         self.open, self.seen = np.concatenate([self.open, new]), end
         self.changes += 1
         return new
@@ -251,8 +259,9 @@ class Operation:
             ledger.walk_m[request] = meeting.walk_m
         if not len(decision.plans.vehicles):
             return
-        fault, vehicle = adopt_plans(
-            self.world, ledger.promises, *decision.plans, self.now, promise_slack
+        plans = [np.asarray(part, np.int32).ravel() for part in decision.plans]
+        fault, vehicle = self._adopt_plans(
+            self.world, ledger.promises, *plans, self.now, promise_slack
         )
         if fault != ACCEPTED:
             raise FleetstudyError(
