@@ -91,23 +91,23 @@ def _widen(kind: Any) -> Any:
     return numba.int64 if getattr(kind, "signed", False) else kind
 
 
-def _compilers(is_ours: bool) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Numba's options for a function when Python calls it, and when compiled code does."""
-    if not is_ours or numba.version_info.short > NEWEST_TRIED_NUMBA:
-        return {}, {"no_cpython_wrapper": True}
-    from fleetstudy.compiler import KernelCompiler, PartCompiler
-
-    return {"pipeline_class": KernelCompiler}, {"pipeline_class": PartCompiler}
-
-
 def _compile(function: F, **options: Any) -> F:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     # Each decorator states all its options, since Numba takes those left out from the caller.
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    is_ours = function.__module__.startswith("fleetstudy.")
-    as_kernel, as_part = (options | more for more in _compilers(is_ours))
-    compiled: Any = _cached(function, as_kernel) if is_ours else numba.njit(**as_kernel)(function)
+    as_part = options | {"no_cpython_wrapper": True}
+    if not function.__module__.startswith("fleetstudy."):
+        compiled: Any = numba.njit(**options)(function)
+    elif numba.version_info.short > NEWEST_TRIED_NUMBA:
+        compiled = _cached(function, options)
+    else:
+        from fleetstudy.compiler import KernelCompiler, PartCompiler, load_lightly
+
+        compiled = _cached(function, options | {"pipeline_class": KernelCompiler})
+        as_part = options | {"pipeline_class": PartCompiler}
+        if compiled.stats.cache_path:
+            load_lightly(compiled)
     part: Any = cache(lambda: numba.njit(**as_part)(function))
     # Numba asks these two when compiled code calls the function. Signed integers are passed as
     # int64, so that it is compiled once and not for every mix of widths and literals.

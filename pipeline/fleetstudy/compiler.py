@@ -12,6 +12,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.ir_utils import build_definitions, get_definition, guard
+from numba.core.runtime import rtsys
 from numba.core.untyped_passes import IRProcessing
 
 
@@ -79,6 +80,10 @@ class KernelCompiler(CompilerBase):
 
     def define_pipelines(self) -> list[Any]:
         state = self.state
+        # Numba compiles `min`, `np.empty` and the like anew for each set of flags that a caller
+        # starts with. By now it has taken its copy of them.
+        state.flags.forceinline = self._is_inlined
+        state.flags.no_compile = state.flags.no_cpython_wrapper = self.library is _Part
         state.library = self.library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
         passes = DefaultPassBuilder.define_nopython_pipeline(state)
@@ -87,27 +92,40 @@ class KernelCompiler(CompilerBase):
         return [passes]
 
     def compile_extra(self, function: Any) -> Any:
+        self._is_inlined, self.state.flags.forceinline = self.state.flags.forceinline, False
         was_collecting = gc.isenabled()
         gc.disable()  # compiling makes millions of objects, which live until it ends
         try:
-            return super().compile_extra(function)
+            result = super().compile_extra(function)
         finally:
             if was_collecting:
                 gc.enable()
+        if self.library is _Whole:  # as Numba does for a stored kernel; a part may then `print`
+            for environment in result._find_referenced_environments():
+                result.library.codegen.set_env(environment.env_name, environment)
+        return result
 
 
 class PartCompiler(KernelCompiler):
-    """For a function that compiled code calls. It gets no wrapper and no machine code of its own.
-
-    Nor has it a Python environment: to `print` from one, set NUMBA_DISABLE_JIT=1.
-    """
+    """For a function that compiled code calls. It gets no wrapper and no machine code."""
 
     library = _Part
 
     def compile_extra(self, function: Any) -> Any:
-        self.state.flags.no_compile = self.state.flags.no_cpython_wrapper = True
         part = super().compile_extra(function)
         # Callers look a function up by its entry point: any built-in that is unique will do.
         part = part._replace(entry_point=object().__sizeof__)
         part.target_context.insert_user_function(part.entry_point, part.fndesc, [part.library])
         return part
+
+
+def load_lightly(compiled: Any) -> None:
+    """Have a stored kernel load without what only compiling needs, such as all SciPy's BLAS."""
+    store = compiled._cache
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with store._guard_against_spurious_io_errors():
+            return store._load_overload(signature, context)
+
+    store.load_overload = load
