@@ -1,12 +1,12 @@
 """Maps, drawn from the stored network alone so that the report needs no map service."""
 
+from heapq import heappop, heappush
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from fleetstudy.report.style import (
     COLOURS,
@@ -40,8 +40,9 @@ class StreetMap:
         self._xy = self.places.to_numpy()
         edges = results.edges().groupby(["source", "target"], as_index=False)["travel_time_s"].min()
         self._ends = [self.places.index.get_indexer(edges[end]) for end in ("source", "target")]
-        ends = tuple(end.astype(np.int32) for end in self._ends)
-        self._graph = csr_array((edges["travel_time_s"], ends), shape=(len(self._xy),) * 2)
+        order = np.argsort(self._ends[0], kind="stable")
+        self._first_edge = np.searchsorted(self._ends[0][order], np.arange(len(self._xy) + 1))
+        self._head, self._seconds = self._ends[1][order], edges["travel_time_s"].to_numpy()[order]
 
     @property
     def is_drawable(self) -> bool:
@@ -66,10 +67,19 @@ class StreetMap:
 
     def path(self, source: object, target: object) -> np.ndarray:
         """The points of a fastest path under the daily mean times."""
-        start, node = self.places.index.get_indexer([source, target])
-        _, before = dijkstra(self._graph, indices=start, return_predecessors=True)
-        nodes = [node]
-        while before[nodes[-1]] >= 0:
+        # Importing SciPy's search would take longer than these few, which stop at their targets.
+        start, end = self.places.index.get_indexer([source, target]).tolist()
+        before: dict[int, int] = {}
+        reached = [(0.0, start, -1)]
+        while reached and end not in before:
+            seconds, node, last = heappop(reached)
+            if node not in before:
+                before[node] = last
+                edges = slice(*self._first_edge[node : node + 2])
+                for head, more in zip(self._head[edges], self._seconds[edges], strict=True):
+                    heappush(reached, (seconds + float(more), int(head), node))
+        nodes = [end]
+        while before.get(nodes[-1], -1) >= 0:
             nodes.append(before[nodes[-1]])
         return self._xy[nodes[::-1]]
 
