@@ -7,8 +7,10 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 install: .venv/installed
 
+# Compiling starts at once, beside the stages that read the inputs. Its faults come again in those.
 demo: .venv/installed
-	$(BIN)/dvc repro
+	$(BIN)/fleetstudy prepare kernels study=demo >/dev/null 2>&1 & \
+		$(BIN)/dvc repro; status=$$?; wait; exit $$status
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile

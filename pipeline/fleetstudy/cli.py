@@ -93,17 +93,25 @@ def _exit_status(outcome: "Outcome") -> int:
 
 
 def _prepare(arguments: Namespace) -> int:
-    """read and check a study's inputs, or just its network, and simulate nothing"""
+    """read and check a study's network, or all its inputs, or compile its kernels too"""
     from fleetstudy.config import Composer
-    from fleetstudy.study.stages import prepare_stage
+    from fleetstudy.study.stages import kernels_stage, prepare_stage
 
     stage, overrides = "trips", arguments.overrides
     if overrides and overrides[0].isalpha():
         stage, *overrides = overrides
-    if stage not in ("network", "trips"):
-        raise FleetstudyError(f"Cannot prepare {stage!r}. Write network, trips or just KEY=VALUE.")
-    settings = Composer(arguments.config_dir).swept_scenarios(overrides)[0]
-    print(prepare_stage(stage, settings, arguments.stamp, arguments.tracked))
+    if stage not in ("network", "trips", "kernels"):
+        raise FleetstudyError(
+            f"Cannot prepare {stage!r}. Write network, trips, kernels or just KEY=VALUE."
+        )
+    if stage == "kernels" and (arguments.stamp or arguments.tracked):
+        raise FleetstudyError("--stamp and --tracked go with network or trips. Leave them out.")
+    composer = Composer(arguments.config_dir)
+    scenarios = composer.swept_scenarios(overrides)
+    if stage == "kernels":
+        print(kernels_stage(scenarios, composer.defaults_for))
+    else:
+        print(prepare_stage(stage, scenarios[0], arguments.stamp, arguments.tracked))
     return 0
 
 
@@ -180,7 +188,7 @@ def _parser() -> ArgumentParser:
     fetch.add_argument("--from", dest="source", type=Path, metavar="DIR", help="copy from here")
     fetch.add_argument("--to", type=Path, default=Path("data/raw"), metavar="DIR")
     prepare = add(_prepare)
-    prepare.usage = "%(prog)s [network|trips] [KEY=VALUE ...] [options]"
+    prepare.usage = "%(prog)s [network|trips|kernels] [KEY=VALUE ...] [options]"
     _add_settings(prepare)
     prepare.add_argument("--stamp", type=Path, metavar="FILE", help="write its checksums here")
     prepare.add_argument("--tracked", type=Path, metavar="DIR", help="warn of inputs outside it")

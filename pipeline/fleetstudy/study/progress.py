@@ -2,11 +2,11 @@
 
 import shutil
 import sys
-import time
 from collections.abc import Sequence
 
 from tqdm import tqdm
 
+from fleetstudy.stopwatch import perf_counter
 from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.task import Status
 
@@ -49,7 +49,7 @@ class ProgressBar:
     def _show(self) -> None:
         if self._quiet:
             return
-        now = time.monotonic()
+        now = perf_counter()
         if self._origin and now < self._next_show:
             return
         done = sum(self._efforts[name] * part for name, part in self._fractions.items())

@@ -1,6 +1,7 @@
 """The steps around the simulation, one at a time, as `dvc repro` calls them."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ from fleetstudy.study.messages import clear_disk_errors, notify
 
 if TYPE_CHECKING:
     from fleetstudy.results.reading import Results
+    from fleetstudy.study.plan import Defaults
 
 
 def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: Path | None) -> str:
@@ -54,6 +56,18 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
     for warning in dict.fromkeys([*(w for one in accounts for w in one.warnings), *warnings]):
         notify(f"WARNING: {warning}")
     return "\n".join([*map(format_account, accounts), message])
+
+
+def kernels_stage(scenarios: Sequence[Settings], defaults: "Defaults") -> str:
+    """Compile what the first windows of these scenarios need, so that a run finds it ready."""
+    from fleetstudy.study.first_run import compiling_as_needed
+    from fleetstudy.study.plan import Planner
+    from fleetstudy.study.precompile import precompile
+
+    with clear_disk_errors(), compiling_as_needed(scenarios, quiet=False):
+        for run in Planner(scenarios, defaults).runs(scenarios):
+            precompile(run)
+    return "Kernels: compiled."
 
 
 def summarised(folder: Path) -> "Results":
