@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 
 from fleetstudy.dispatch.assignment.greedy import assign_greedily
 from fleetstudy.dispatch.assignment.problem import Problem
+from fleetstudy.dispatch.assignment.relaxation import relax
 from fleetstudy.dispatch.assignment.solver import Assignment, SolverOptions
 from fleetstudy.dispatch.pyomo_solvers import require_solver
 from fleetstudy.errors import FleetstudyError
@@ -59,7 +60,7 @@ def plain_objective(problem, columns):
 
 def solve(problem, **changes):
     options = SolverOptions(**{**EXACT, **changes})
-    assignment = Assignment(problem, options, np.zeros(len(problem.assigned), bool))
+    assignment = Assignment(problem, options, np.full(len(problem.assigned), np.nan))
     assert plain_objective(problem, assignment.best.columns) == pytest.approx(
         assignment.best.objective
     )
@@ -92,18 +93,39 @@ def test_the_reduced_and_the_whole_ilp_agree_within_the_gap(gap):
         assert -1e-6 <= reduced.objective - optimum.objective <= gap * reduced.cost + 0.01
 
 
-def test_pricing_reaches_the_optimum_of_the_whole_lp():
-    for seed in range(6):
-        problem = random_problem(seed, vehicles=60, requests=50, trips_each=60)
-        problem = problem._replace(assigned=np.full(50, -1, np.int32))
-        matrix = np.zeros((110, len(problem.cost)))
+@pytest.mark.parametrize("with_ties", [False, True])
+@pytest.mark.parametrize("size", [(60, 50, 60), (30, 90, 20), (5, 40, 80)], ids=str)
+def test_the_simplex_reaches_the_optimum_of_highs_from_any_prices(size, with_ties):
+    vehicles, requests, _ = size
+    for seed in range(4):
+        problem, random = random_problem(seed, *size), np.random.default_rng(seed)
+        if with_ties:
+            problem = problem._replace(cost=100.0 * np.diff(problem.first_member))
+        matrix = np.zeros((requests + vehicles, len(problem.cost)))
         for column, vehicle in enumerate(problem.vehicle):
-            matrix[[*members_of(problem, column), 50 + vehicle], column] = 1
+            matrix[[*members_of(problem, column), requests + vehicle], column] = 1
         costs = problem.cost - problem.penalty * np.diff(problem.first_member)
-        whole = linprog(costs, matrix, np.ones(110)).fun + 50 * problem.penalty
-        assignment = solve(problem, column_budget=0)
-        assert assignment.bound == pytest.approx(whole, abs=0.01)
-        assert assignment.statistics()["lp_columns"] < len(problem.cost) / 2
+        promised = matrix[:requests][problem.assigned >= 0]
+        highs = linprog(costs, matrix, np.ones(len(matrix)), promised, np.ones(len(promised)))
+        for prices in (np.full(requests, np.nan), random.uniform(-500, 50_000, requests)):
+            lp = relax(problem, prices, 100)
+            assert lp.bound == pytest.approx(highs.fun + requests * problem.penalty, abs=0.01)
+            assert costs[lp.columns] @ lp.values == pytest.approx(highs.fun, abs=0.01)
+            assert (matrix[:, lp.columns] @ lp.values <= 1 + 1e-6).all()
+            assert (matrix[:, lp.rounded].sum(axis=1) <= 1).all()
+
+
+def test_an_ilp_that_is_spared_would_have_served_nobody_more():
+    spared = 0
+    for seed in range(60):
+        problem = random_problem(seed, vehicles=4, requests=10, trips_each=5)
+        quick = solve(problem, gap=0.005, column_budget=1000)
+        if not quick.gap_is_met and not quick.statistics()["ilp_columns"]:
+            best, spared = solve(problem).best, spared + 1
+            assert quick.best.objective - quick.best.cost == pytest.approx(
+                best.objective - best.cost
+            )
+    assert spared >= 3
 
 
 @pytest.mark.parametrize(

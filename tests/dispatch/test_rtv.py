@@ -79,4 +79,8 @@ def test_lookahead_drives_less_for_each_rider_and_keeps_its_slack(processed):
 
 def test_remoteness_is_the_mean_drive_to_the_nearest_tenth_of_demand():
     drives = np.array([[0, 10, 30], [10, 0, 20], [30, 20, 0]])
-    assert remoteness(drives, np.array([0, 5, 95])).tolist() == [20, 10, 0]
+    assert remoteness(drives, drives.argsort(axis=1), np.array([0, 5, 95.0])).tolist() == [
+        20,
+        10,
+        0,
+    ]

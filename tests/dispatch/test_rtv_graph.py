@@ -1,5 +1,6 @@
 """The RV and RTV graphs against full enumeration."""
 
+from collections import defaultdict
 from itertools import combinations
 
 import numpy as np
@@ -105,6 +106,50 @@ def test_a_request_keeps_its_cheapest_vehicles():
             assert (
                 kept == sorted(c for (_, trip), c in everything.items() if trip == (request,))[:5]
             )
+
+
+def vehicles_by_request(builder, world, waiting):
+    """{request: {vehicle: cost}} in the RV graph."""
+    graph, found = builder.rv_graph(view_of(world, waiting)), defaultdict(dict)
+    vehicles = np.repeat(np.arange(len(world.fleet.node)), np.diff(graph.edges.first))
+    for vehicle, row, cost in zip(vehicles, graph.edges.rows, graph.edges.costs, strict=True):
+        found[int(graph.pool[row])][int(vehicle)] = cost
+    return found
+
+
+@pytest.mark.parametrize("weights", [Weights(), Weights(0.25, 1.0), Weights(0.0, 1.0)], ids=str)
+def test_cells_and_bounds_pass_over_no_vehicle_that_belongs_on_the_list(weights):
+    def least_cost(vehicle, trip):
+        routes = brute_force_routes(world, vehicle, trip).values()
+        return min((np.dot(weights, route) for route in routes), default=np.inf)
+
+    for seed in range(6):
+        world = random_world(seed, vehicles=60, waiting=3, capacity=3, onboard=2, extras=seed > 3)
+        for length in (4, 100):
+            search = NO_BUDGETS._replace(weights=weights, vehicles_per_request=length)
+            found = vehicles_by_request(GraphBuilder(search, False, 1), world, 3)
+            for request in range(3):
+                costs = [least_cost(v, [request]) - least_cost(v, []) for v in range(60)]
+                best = sorted(filter(np.isfinite, costs))[:length]
+                assert sorted(found[request].values()) == pytest.approx(best)
+
+
+def test_a_shortlist_is_lengthened_for_a_crowd_and_for_a_request_that_was_left_out():
+    search = NO_BUDGETS._replace(vehicles_per_request=9, shortlist=3)
+    world = random_world(0, vehicles=70, waiting=12, onboard=0)
+    for column in (world.requests.origin, world.requests.destination, world.requests.direct):
+        column[:] = column[0]
+    world.fleet.ready[:] = world.fleet.leave[:] = NOW + np.arange(70)
+    world.fleet.node[:] = world.requests.origin[0]
+
+    def lengths(builder, waiting):
+        return {len(found) for found in vehicles_by_request(builder, world, waiting).values()}
+
+    builder = GraphBuilder(search, carry=True, threads=1)
+    assert lengths(builder, 2) == {3}
+    assert lengths(builder, 2) == {9}
+    assert lengths(GraphBuilder(search, carry=True, threads=1), 12) == {9}
+    assert lengths(GraphBuilder(search, carry=False, threads=1), 2) == {9}
 
 
 def test_a_spent_budget_keeps_every_single_request_and_only_feasible_trips():

@@ -3,11 +3,11 @@
 import numpy as np
 from pydantic import Field
 
+from fleetstudy.compiled import kernel
 from fleetstudy.dispatch.rtv.dispatcher import RtvDispatcher, RtvOptions
 from fleetstudy.dispatch.rtv.rtv_graph import Columns
 from fleetstudy.dispatch.rtv.trips import Graph
 from fleetstudy.model.method import Context, View
-from fleetstudy.network.many_pairs import times_between
 from fleetstudy.rebalance.outlook import Outlook, OutlookOptions
 from fleetstudy.routing.route import Weights
 from fleetstudy.units import TICKS_PER_S, ticks
@@ -23,14 +23,23 @@ class LookaheadOptions(RtvOptions, OutlookOptions):
     promise_slack_s: float = Field(ge=0, le=6 * 3600)
 
 
-def remoteness(drives: np.ndarray, demand: np.ndarray) -> np.ndarray:
-    """For each zone, the mean drive to the nearest tenth of the demand; `drives` is [from, to]."""
-    nearby = _NEARBY_SHARE * demand.sum()
-    if not nearby:
-        return np.zeros(len(demand))
-    order = np.argsort(drives, axis=1, kind="stable")
-    counted = np.diff(np.minimum(np.cumsum(demand[order], axis=1), nearby), axis=1, prepend=0)
-    return (counted * np.take_along_axis(drives, order, axis=1)).sum(axis=1) / nearby
+@kernel
+def remoteness(drives: np.ndarray, nearest: np.ndarray, demand: np.ndarray) -> np.ndarray:
+    """For each zone, the mean drive to the nearest tenth of the demand.
+
+    `drives` is [from, to], and `nearest` has each zone's order of the others.
+    """
+    mean_drives, nearby = np.zeros(len(demand), np.float64), 0.0
+    for expected in demand:
+        nearby += _NEARBY_SHARE * expected
+    for zone in range(len(demand)):
+        lacking = nearby
+        for other in nearest[zone]:
+            if lacking <= 0:
+                break
+            mean_drives[zone] += min(demand[other], lacking) / nearby * drives[zone, other]
+            lacking -= demand[other]
+    return mean_drives
 
 
 class LookaheadDispatcher(RtvDispatcher):
@@ -45,12 +54,16 @@ class LookaheadDispatcher(RtvDispatcher):
         super().__init__(options, context)
         self._outlook = Outlook(options, context) if options.end_weight else None
         self._reckoned = -_STEP
+        self._drives: np.ndarray | None = None
 
     def _reckon_remoteness(self, view: View, outlook: Outlook) -> None:
-        drives = times_between(view.world.times, outlook.centres, outlook.centres).T
+        if (drives := outlook.drives(view)) is not self._drives:
+            self._drives, self._nearest = drives, np.argsort(drives, axis=1, kind="stable")
         starts = view.now + _STEP * np.arange(_STEPS)
         demands = [outlook.expected(view, int(start), int(start) + _STEP) for start in starts]
-        self._remoteness = np.array([remoteness(drives, demand) for demand in demands])
+        self._remoteness = np.array(
+            [remoteness(drives, self._nearest, demand) for demand in demands]
+        )
         self._reckoned = view.now
 
     def costs_s(self, view: View, graph: Graph, columns: Columns) -> np.ndarray:
@@ -66,8 +79,8 @@ class LookaheadDispatcher(RtvDispatcher):
             return self._remoteness[steps, outlook.zone_of[nodes]]
 
         routes, best = graph.bases.routes, graph.bases.of_vehicle["best"]
-        base_ends = routes[best + routes["remaining"][best]]
-        before = remoteness_at(base_ends["node"], base_ends["time"])[columns.vehicle]
+        ends = best + routes["remaining"][best]
+        before = remoteness_at(routes["node"][ends], routes["time"][ends])[columns.vehicle]
         last_riders = columns.stops[columns.first_stop[1:] - 1] >> 1
         after = remoteness_at(view.world.requests.destination[last_riders], columns.end_time)
         return np.round(columns.cost + self.options.end_weight * (after - before)) / TICKS_PER_S

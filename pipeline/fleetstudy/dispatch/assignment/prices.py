@@ -6,7 +6,7 @@ profits, bound the optimum from below, provided that none exceeds its request's 
 
 import numpy as np
 
-from fleetstudy.compiled import hot, inlined
+from fleetstudy.compiled import hot, inlined, kernel
 from fleetstudy.dispatch.assignment.problem import Problem
 
 _ROUNDS = 4
@@ -104,9 +104,12 @@ def _price_newcomers(problem: Problem, last_prices: np.ndarray, prices: np.ndarr
         first = end
 
 
+@kernel
 def guess_prices(problem: Problem, last_prices: np.ndarray, ceilings: np.ndarray) -> np.ndarray:
     """A start for the LP. It only steers how fast the optimum is reached."""
-    prices = np.fmin(last_prices, ceilings)
+    prices = np.empty(len(ceilings), np.float64)
+    for request, last in enumerate(last_prices):
+        prices[request] = last if last < ceilings[request] else ceilings[request]
     _price_newcomers(problem, last_prices, prices)
     _haggle(problem, prices, ceilings, np.zeros(len(prices), _HAGGLING))
     return prices

@@ -45,6 +45,10 @@ def evaluate(problem: Problem, columns: np.ndarray) -> Solution:
     return Solution(columns, *_add_up(problem, columns))
 
 
+def served_count(problem: Problem, columns: np.ndarray) -> int:
+    return int((problem.first_member[1:][columns] - problem.first_member[columns]).sum())
+
+
 def _member_places(problem: Problem, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Where each of these columns' members would start if laid end to end, and where they are."""
     starts = problem.first_member[columns]

@@ -1,17 +1,35 @@
 """The LP relaxation, and a dive from its optimum toward whole numbers."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from fleetstudy.compiled import hot, inlined, int64
-from fleetstudy.dispatch.assignment import simplex
+from fleetstudy.compiled import hot, inlined, int64, kernel
+from fleetstudy.dispatch.assignment.greedy import take_in_order
 from fleetstudy.dispatch.assignment.prices import guess_prices, proven_bound
 from fleetstudy.dispatch.assignment.problem import Problem
-from fleetstudy.dispatch.assignment.simplex import TOLERANCE, Simplex
+from fleetstudy.dispatch.assignment.simplex import (
+    NO_ROOM,
+    TOLERANCE,
+    Simplex,
+    new_simplex,
+    solve,
+    start,
+    with_more_room,
+)
 from fleetstudy.model.state import NONE
 
 # Dropping a promise costs this many penalties, which keeps every LP feasible. No solution that
 # does so is ever used.
 _BROKEN_PROMISE = 20
+
+
+class Relaxation(NamedTuple):
+    prices: np.ndarray  # of the requests, at the LP's optimum
+    bound: float
+    columns: np.ndarray  # that the optimum uses,
+    values: np.ndarray  # and how much of each
+    rounded: np.ndarray  # columns that do not clash; they may break promises
 
 
 @inlined
@@ -51,37 +69,44 @@ def _fix_largest(problem: Problem, lp: Simplex, steps_left: int) -> bool:
     return total > 0
 
 
-class Relaxation:
-    """The LP's optimum: `prices` of the requests, the `bound`, and the `columns` in use with
-    their `values`. `last_prices` are the last window's, and NaN for new requests."""
+@kernel
+def _in_use(problem: Problem, lp: Simplex) -> tuple[np.ndarray, np.ndarray]:
+    """The columns in use and their values: the whole ones, then the others by falling value."""
+    columns, values = np.empty(len(lp.rows), np.int64), np.empty(len(lp.rows), np.float64)
+    count = 0
+    for whole in (True, False):
+        for row in range(len(lp.rows)):
+            column, value, place = lp.rows[row].basic, lp.rows[row].value, count
+            if column >= len(problem.cost) or value < TOLERANCE or (value > 1 - TOLERANCE) != whole:
+                continue
+            while place and values[place - 1] < min(value, 1.0) - TOLERANCE:
+                columns[place], values[place] = columns[place - 1], values[place - 1]
+                place -= 1
+            columns[place], values[place], count = column, value, count + 1
+    return columns[:count], values[:count]
 
-    def __init__(self, problem: Problem, last_prices: np.ndarray) -> None:
-        self._problem, self._lp = problem, simplex.new_simplex(problem)
-        ceilings = np.where(problem.assigned < 0, 1.0, _BROKEN_PROMISE) * problem.penalty
-        simplex.start(problem, self._lp, guess_prices(problem, last_prices, ceilings), ceilings)
-        self._solve()
-        self.prices = np.minimum(self._lp.rows["price"][: len(ceilings)], ceilings)
-        self.bound = proven_bound(problem, self.prices)
-        self.columns, self.values = self._in_use()
 
-    def _solve(self) -> None:
-        while simplex.solve(self._problem, self._lp) == simplex.NO_ROOM:
-            inverse = self._lp.inverse
-            self._lp = self._lp._replace(
-                inverse=inverse._replace(entries=np.tile(inverse.entries, 2))
-            )
+@kernel
+def _solved(problem: Problem, lp: Simplex) -> Simplex:
+    while solve(problem, lp) == NO_ROOM:
+        lp = with_more_room(lp)
+    return lp
 
-    def _in_use(self) -> tuple[np.ndarray, np.ndarray]:
-        basic, values = self._lp.rows["basic"], self._lp.rows["value"]
-        used = (basic < len(self._problem.cost)) & (values > TOLERANCE)
-        return basic[used].astype(np.int64), values[used]
 
-    def dive(self, steps: int) -> np.ndarray:
-        """The columns in use, by falling value, after fixing the largest fractions and solving
-        again up to so many times."""
-        for steps_left in range(steps, 0, -1):
-            if not _fix_largest(self._problem, self._lp, steps_left):
-                break
-            self._solve()
-        columns, values = self._in_use()
-        return columns[np.argsort(-values, kind="stable")]
+@kernel
+def relax(problem: Problem, last_prices: np.ndarray, dive_steps: int) -> Relaxation:
+    """`last_prices` are the last window's, and NaN for new requests. The dive fixes the largest
+    fractions and solves again, up to `dive_steps` times."""
+    ceilings, lp = np.empty(len(last_prices), np.float64), new_simplex(problem)
+    for request, vehicle in enumerate(problem.assigned):
+        ceilings[request] = problem.penalty * (1 if vehicle == NONE else _BROKEN_PROMISE)
+    prices = guess_prices(problem, last_prices, ceilings)
+    start(problem, lp, prices, ceilings)
+    lp = _solved(problem, lp)
+    for request in range(len(prices)):
+        prices[request] = min(lp.rows[request].price, ceilings[request])
+    columns, values = _in_use(problem, lp)
+    while dive_steps and _fix_largest(problem, lp, dive_steps):
+        lp, dive_steps = _solved(problem, lp), dive_steps - 1
+    rounded = take_in_order(problem, _in_use(problem, lp)[0])
+    return Relaxation(prices, proven_bound(problem, prices), columns, values, rounded)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetstudy.compiled import hot, inlined, int64
+from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.dispatch.assignment.inverse import (
     COUNTS,
     ENTRY,
@@ -62,6 +62,7 @@ class Simplex(NamedTuple):
     inverse: Inverse
 
 
+@kernel
 def new_simplex(problem: Problem) -> Simplex:
     columns = len(problem.cost)
     vehicle_row = np.empty(columns, np.uint32)
@@ -80,6 +81,18 @@ def new_simplex(problem: Problem) -> Simplex:
         np.empty(len(problem.members) + columns + rows, np.uint32),
         np.empty(rows, np.int32),
         inverse,
+    )
+
+
+@kernel
+def with_more_room(lp: Simplex) -> Simplex:
+    old = lp.inverse
+    entries = np.empty(2 * len(old.entries), ENTRY)
+    for index in range(old.counts[0].entries):
+        entries[index] = old.entries[index]
+    inverse = Inverse(entries, old.lines, old.pivot_rows, old.counts)
+    return Simplex(
+        lp.rows, lp.variables, lp.vehicle_row, lp.first_in_row, lp.in_row, lp.queue, inverse
     )
 
 
@@ -200,7 +213,7 @@ def _load_pivot_column(problem: Problem, lp: Simplex, variable: int) -> None:
 
 @hot
 def solve(problem: Problem, lp: Simplex) -> int:
-    """Pivot until no value is wrong. After NO_ROOM, call it again with more entries."""
+    """Pivot until no value is wrong. After NO_ROOM, call it again `with_more_room`."""
     rows, inverse, size = lp.rows, lp.inverse, len(lp.rows)
     head = queued = 0
     for row in range(size):

@@ -5,11 +5,11 @@ from operator import attrgetter
 import numpy as np
 from pydantic import Field
 
-from fleetstudy.dispatch.assignment.greedy import assign_greedily, greedy_start, take_in_order
+from fleetstudy.dispatch.assignment.greedy import assign_greedily, greedy_start
 from fleetstudy.dispatch.assignment.model import build_model, chosen_columns
 from fleetstudy.dispatch.assignment.prices import reduced_costs
 from fleetstudy.dispatch.assignment.problem import Problem, evaluate
-from fleetstudy.dispatch.assignment.relaxation import Relaxation
+from fleetstudy.dispatch.assignment.relaxation import Relaxation, relax
 from fleetstudy.dispatch.assignment.remainder import remainders
 from fleetstudy.dispatch.assignment.rounding import complete
 from fleetstudy.dispatch.assignment.simplex import TOLERANCE
@@ -84,15 +84,14 @@ class Assignment:
         self.best = min(self.best, evaluate(self._problem, columns), key=attrgetter("objective"))
 
     def _solve_reduced(self) -> None:
-        problem, lp = self._problem, Relaxation(self._problem, self.prices)
+        problem, lp = self._problem, relax(self._problem, self.prices, self._options.dive_budget)
         self.prices, self.bound, self._lp_columns = lp.prices, lp.bound, len(problem.cost)
-        rounded = take_in_order(problem, lp.dive(self._options.dive_budget))
-        self.best = evaluate(problem, rounded)
+        self.best = evaluate(problem, lp.rounded)
         if self.gap_is_met:
             return
         greedy, present = greedy_start(problem)
         self._offer(greedy.columns)
-        mended = complete(problem, rounded, present)
+        mended = complete(problem, lp.rounded, present)
         self._offer(mended[mended >= 0])
         if not self.gap_is_met and self._is_worth_an_ilp(lp):
             self._widen_until_met(lp)

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetstudy.compiled import hot, inlined, int64, kernel
+from fleetstudy.compiled import inlined, int64, kernel
 from fleetstudy.model.state import NONE, World, is_dropoff, request_of
 from fleetstudy.routing.orders import SCRATCH_SHAPE, feasible_orders
 from fleetstudy.routing.route import Weights, route_cost, route_end, schedule_in_place
+
+UNLIMITED = 1 << 60
 
 BASE = np.dtype(
     [
@@ -30,8 +32,7 @@ class Search(NamedTuple):
     max_trip_size: int  # 0 stands for the vehicle's seats and wheelchair places
     vehicles_per_request: int
     trip_budget: int  # route searches a vehicle
-    shortlist_share: float = 1.0  # of `vehicles_per_request`, unless a request has been left out
-    margin: float = 1e9
+    shortlist: int = UNLIMITED  # so many vehicles do for a request that has no trouble to find one
 
 
 class Bases(NamedTuple):

@@ -6,17 +6,34 @@ from typing import TypeVar
 
 import numpy as np
 
-from fleetstudy.dispatch.rtv.bases import BASE, Bases, Search, write_bases
+from fleetstudy.dispatch.rtv.bases import BASE, UNLIMITED, Bases, Search, write_bases
 from fleetstudy.dispatch.rtv.cells import by_place, fill_cells, new_cells
 from fleetstudy.dispatch.rtv.pool import commit_unrivalled, fill_pool, new_standing
-from fleetstudy.dispatch.rtv.rtv_graph import Columns, join, list_trips, no_columns
-from fleetstudy.dispatch.rtv.rv_graph import contested_rows, empty_edges, group_by_vehicle, link_requests
+from fleetstudy.dispatch.rtv.rtv_graph import Columns, changed_plans, join, list_trips, no_columns
+from fleetstudy.dispatch.rtv.rv_graph import (
+    contested_rows,
+    empty_edges,
+    group_by_vehicle,
+    link_requests,
+)
 from fleetstudy.dispatch.rtv.trips import Graph
+from fleetstudy.model.dispatcher import Plans
 from fleetstudy.model.method import View
 from fleetstudy.model.state import NONE, World
 from fleetstudy.routing.route import STOP
+from fleetstudy.typed_once import typed_once
 
 T = TypeVar("T")
+
+
+class _Kernels:
+    """Those that take parts of one world. In a small town, typing it is most of their time."""
+
+    def __init__(self, world: World) -> None:
+        self.world = world
+        self.fill_pool, self.write_bases = typed_once(fill_pool), typed_once(write_bases)
+        self.fill_cells, self.link_requests = typed_once(fill_cells), typed_once(link_requests)
+        self.list_trips, self.changed_plans = typed_once(list_trips), typed_once(changed_plans)
 
 
 class GraphBuilder:
@@ -27,7 +44,7 @@ class GraphBuilder:
     """
 
     def __init__(self, search: Search, carry: bool, threads: int) -> None:
-        self._search = search if carry else search._replace(shortlist_share=1.0)
+        self._search = search if carry else search._replace(shortlist=UNLIMITED)
         self._carry, self._threads = carry, threads
         # Every subset of a vehicle's open promises is a trip, so the budget bounds their number.
         self._open_promises = max(search.trip_budget.bit_length() - 3, 1)
@@ -39,9 +56,9 @@ class GraphBuilder:
         if self._executor:
             self._executor.shutdown()
 
-    def has_vehicles(self, rows: np.ndarray) -> bool:
-        """Whether any of these requests of the pool is still possible for some vehicle."""
-        return bool(self._links.lists["count"][self._kept[rows]].any())
+    def hopeless_count(self) -> int:
+        """How many requests of the pool no vehicle can take."""
+        return int(np.count_nonzero((self._links.lists["count"] == 0) & (self._links.own == NONE)))
 
     def _in_parallel(self, work: Callable[[int], T]) -> list[T]:
         if not self._executor:
@@ -53,6 +70,7 @@ class GraphBuilder:
         fleet_size = len(view.world.fleet.node)
         self._traffic, self._shift_end = view.traffic, view.world.fleet.shift_end.tobytes()
         self._bases = Bases(np.zeros(fleet_size, BASE), np.empty(fleet_size + 64, STOP))
+        self._kernels = _Kernels(view.world)
         self._cells = new_cells(fleet_size)
         self._scratch = np.empty((self._threads, 2, fleet_size + 2), np.int64)
         self._standing = new_standing(len(view.world.requests.origin))
@@ -69,50 +87,63 @@ class GraphBuilder:
             in_time = view.open[requests.latest_pickup[view.open] >= fleet.ready[changed].min()]
             self._standing.is_committed[in_time], self._standing.edge_row[in_time] = False, NONE
 
-    def _write_bases(self, world: World, vehicles: np.ndarray, free: int) -> None:
+    def _share(self, items: np.ndarray, part: int) -> np.ndarray:
+        return items[len(items) * part // self._threads : len(items) * (part + 1) // self._threads]
+
+    def _write_bases(self, vehicles: np.ndarray, free: int) -> None:
         """Each thread writes its vehicles to its own share of the routes from index `free` on."""
-        (of_vehicle, routes), threads = self._bases, self._threads
-        share, pool_row = (len(routes) - free) // threads, self._standing.pool_row
+        (of_vehicle, routes), kernels = self._bases, self._kernels
+        share, pool_row = (len(routes) - free) // self._threads, self._standing.pool_row
 
         def write(part: int) -> int:
-            start = free + part * share
-            own = vehicles[len(vehicles) * part // threads : len(vehicles) * (part + 1) // threads]
+            start, own = free + part * share, self._share(vehicles, part)
             bases = Bases(of_vehicle, routes[: start + share])
-            return write_bases(world, pool_row, self._search, own, bases, start)
+            return kernels.write_bases(kernels.world, pool_row, self._search, own, bases, start)
 
         ends = self._in_parallel(write)
         self._bases_end = max(ends)
         if NONE in ends:
             self._bases = Bases(of_vehicle, np.concatenate([routes, np.empty_like(routes)]))
-            self._write_bases(world, vehicles, free)
+            self._write_bases(vehicles, free)
+
+    def _link(self, world: World, pool: np.ndarray, last_rows: np.ndarray) -> None:
+        kernels, search, requests = self._kernels, self._search, world.requests
+        kernels.fill_cells(world, self._bases, search.weights, self._by_place, self._cells)
+        last, self._links = self._links, empty_edges(requests.vehicle[pool], self._width)
+        graph = (world, self._bases, search, self._cells, pool, last_rows, last, self._links)
+
+        def link(part: int) -> None:
+            kernels.link_requests(*graph, self._share(rows, part), self._scratch[part])
+
+        rows = requests.origin[pool].argsort().astype(np.int32)
+        self._in_parallel(link)
+        if len(rows := contested_rows(self._links, rows, len(world.fleet.node))):
+            self._in_parallel(link)
 
     def rv_graph(self, view: View) -> Graph:
         world, fleet = view.world, view.world.fleet
         if view.traffic != self._traffic:
             self._forget(view)
+        if world is not self._kernels.world:
+            self._kernels = _Kernels(world)
         self._notice_new_shifts(view)
-        standing = self._standing
-        pool, last_rows = fill_pool(fleet, view.open, self._open_promises, standing, self._pool)
-        # Neighbours ask for the same travel times, so this order also keeps those in the cache.
+        standing, waiting = self._standing, np.array(view.open, np.int32)
+        pool, last_rows = self._kernels.fill_pool(
+            fleet, waiting, self._open_promises, standing, self._pool
+        )
+        # Neighbours ask for the same travel times, so going by place keeps those in the cache.
         self._by_place = by_place(fleet)
-        self._write_bases(world, self._by_place, 0)
-        fill_cells(world, self._bases, self._search.weights, self._by_place, self._cells)
-        last, self._links = self._links, empty_edges(world.requests.vehicle[pool], self._width)
-        graph = (world, self._bases, self._search, self._cells, pool, last_rows, last, self._links)
-        rows = world.requests.origin[pool].argsort()
-        self._in_parallel(lambda part: link_requests(*graph, rows[part :: self._threads].copy(), self._scratch[part]))
-        rows = contested_rows(self._links, rows, len(fleet.node), float(__import__("os").environ["EN"]))
-        if len(rows):
-            self._in_parallel(lambda part: link_requests(*graph, rows[part :: self._threads].copy(), self._scratch[part]))
+        self._write_bases(self._by_place, 0)
+        self._link(world, pool, last_rows)
         if self._carry:
-            self._kept, changed = commit_unrivalled(pool, self._links, standing)
+            kept, changed = commit_unrivalled(pool, self._links, standing, len(fleet.node))
             if len(changed):
-                self._write_bases(world, np.unique(changed), self._bases_end)
+                self._write_bases(changed, self._bases_end)
         else:
-            self._kept = np.arange(len(pool), dtype=np.int32)
-        self._pool = pool[self._kept]
-        by_vehicle = group_by_vehicle(self._links, self._kept, len(fleet.node), self._search.margin)
-        return Graph(view.now, self._pool, standing.pool_row, self._bases, by_vehicle)
+            kept = np.arange(len(pool), dtype=np.int32)
+        self._pool = pool[kept]
+        by_vehicle = group_by_vehicle(self._links, kept, len(fleet.node), self._search)
+        return Graph(int(view.now), self._pool, standing.pool_row, self._bases, by_vehicle)
 
     def _shared_out(self, graph: Graph) -> list[np.ndarray]:
         """The vehicles of each thread, with about as many edges."""
@@ -126,10 +157,15 @@ class GraphBuilder:
         """The columns, valid until the next call, and how many vehicles ran out of budget."""
         parts = self._shared_out(graph)
         results = self._in_parallel(
-            lambda part: list_trips(
+            lambda part: self._kernels.list_trips(
                 view.world, graph, self._search, parts[part], self._buffers[part]
             )
         )
         self._buffers = [columns for columns, _, _ in results]
         over_budget = sum(hit for _, _, hit in results)
         return join([(columns, count) for columns, count, _ in results]), over_budget
+
+    def plans(self, graph: Graph, columns: Columns, chosen: np.ndarray) -> Plans:
+        """Those that change if these columns are chosen."""
+        kernels, chosen = self._kernels, np.array(chosen, np.int64)
+        return Plans(*kernels.changed_plans(kernels.world.fleet, graph.bases, columns, chosen))

@@ -7,10 +7,16 @@ import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
 from fleetstudy.dispatch.rtv.bases import Bases
-from fleetstudy.dispatch.rtv.sketches import SKETCH, Wish, latest_worthwhile_pickup, least_cost, write_sketch
-from fleetstudy.routing.route import Weights
-from fleetstudy.model.state import NONE, Fleet, World
+from fleetstudy.dispatch.rtv.sketches import (
+    SKETCH,
+    Wish,
+    latest_worthwhile_pickup,
+    least_cost,
+    write_sketch,
+)
+from fleetstudy.model.state import Fleet, World
 from fleetstudy.network.times import least_time_to, travel_time
+from fleetstudy.routing.route import Weights
 from fleetstudy.units import NEVER
 
 _ITEM_BITS = 24
@@ -28,7 +34,12 @@ class Cells(NamedTuple):
 
 def new_cells(fleet_size: int) -> Cells:
     size = max(isqrt(fleet_size) // 3, 8)  # a request then reads about as many cells as vehicles
-    return Cells(np.empty(fleet_size, SKETCH), np.empty(fleet_size, START), np.empty(-(-fleet_size // size), START), size)
+    return Cells(
+        np.empty(fleet_size, SKETCH),
+        np.empty(fleet_size, START),
+        np.empty(-(-fleet_size // size), START),
+        size,
+    )
 
 
 def by_place(fleet: Fleet) -> np.ndarray:

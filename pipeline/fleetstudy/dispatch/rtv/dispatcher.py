@@ -1,30 +1,28 @@
 """The RTV dispatcher."""
 
+from math import ceil
 from typing import Any, ClassVar
 
 import numpy as np
 import pyarrow as pa
 from pydantic import Field
 
-from fleetstudy.dispatch.assignment.problem import Problem, served_by
+from fleetstudy.dispatch.assignment.problem import Problem, served_count
 from fleetstudy.dispatch.assignment.solver import Assignment, SolverOptions
 from fleetstudy.dispatch.pyomo_solvers import require_solver
-from fleetstudy.dispatch.rtv.bases import Search
+from fleetstudy.dispatch.rtv.bases import UNLIMITED, Search
 from fleetstudy.dispatch.rtv.builder import GraphBuilder
 from fleetstudy.dispatch.rtv.export import graph_tables
-from fleetstudy.dispatch.rtv.rtv_graph import Columns, changed_plans
+from fleetstudy.dispatch.rtv.rtv_graph import Columns
 from fleetstudy.dispatch.rtv.trips import Graph
-from fleetstudy.model.dispatcher import FEATURES, Decision, Dispatcher, Plans
+from fleetstudy.model.dispatcher import FEATURES, Decision, Dispatcher
 from fleetstudy.model.method import Context, View
-from fleetstudy.model.state import NONE
 from fleetstudy.routing.orders import MAX_ORDERED_STOPS
 from fleetstudy.routing.route import Weights
 from fleetstudy.settings.base import Section
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.stopwatch import perf_counter
 from fleetstudy.units import TICKS_PER_S
-
-_UNLIMITED = 1 << 60
 
 
 class GraphOptions(Section):
@@ -50,14 +48,14 @@ class GraphDispatcher(Dispatcher):
 
     def __init__(self, options: Any, context: Context) -> None:
         super().__init__(options, context)
+        vehicles = options.vehicles_per_request
         search = Search(
             weights=self.weights,
             exhaustive_riders=options.exhaustive_riders,
             max_trip_size=options.max_trip_size or 0,
-            vehicles_per_request=options.vehicles_per_request or _UNLIMITED,
-            trip_budget=options.trip_budget or _UNLIMITED,
-            shortlist_share=options.shortlist_share,
-            margin=float(__import__("os").environ.get("MARGIN", 1e9)),
+            vehicles_per_request=vehicles or UNLIMITED,
+            trip_budget=options.trip_budget or UNLIMITED,
+            shortlist=ceil(options.shortlist_share * vehicles) if vehicles else UNLIMITED,
         )
         self._builder = GraphBuilder(search, options.carry, context.settings.threads)
 
@@ -88,7 +86,7 @@ class GraphDispatcher(Dispatcher):
         )
         chosen, statistics = self.choose(problem, graph.pool)
         self._last = graph, problem, chosen
-        plans = Plans(*changed_plans(view.world.fleet, graph.bases, columns, chosen))
+        plans = self._builder.plans(graph, columns, chosen)
         statistics |= {
             "rv_edges": len(graph.edges.rows),
             "trips": len(columns.vehicle),
@@ -100,8 +98,8 @@ class GraphDispatcher(Dispatcher):
         # As time passes, choices only fall away. So a good assignment stays good, unless a budget
         # cut its search short, or a request that it leaves out may yet find room.
         cut_short = over_budget or statistics.get("solver_budgets_hit")
-        left_out = (problem.assigned == NONE) & ~served_by(problem, chosen)
-        stands = not (cut_short or self._builder.has_vehicles(left_out))
+        left_out = len(graph.pool) - served_count(problem, chosen)
+        stands = not (cut_short or (left_out and left_out > self._builder.hopeless_count()))
         return Decision(plans, statistics=statistics, stands=stands)
 
     def graphs(self, view: View, request_ids: np.ndarray) -> dict[str, pa.Table]:

@@ -25,7 +25,7 @@ def new_standing(count: int) -> Standing:
 def fill_pool(
     fleet: Fleet, open_requests: np.ndarray, limit: int, standing: Standing, last_pool: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The new pool, and each one's `edge_row`. Of a vehicle's promises it holds the last `limit`."""
+    """The new pool, with the last `limit` of each vehicle's promises, and each one's `edge_row`."""
     pool_row = standing.pool_row
     for request in last_pool:
         pool_row[request] = NONE
@@ -45,25 +45,29 @@ def fill_pool(
             pool[count], last_rows[count] = request, standing.edge_row[request]
             pool_row[request] = count
             count += 1
+    for request in last_pool:
         standing.edge_row[request] = NONE
     return pool[:count], last_rows[:count]
 
 
 @kernel
 def commit_unrivalled(
-    pool: np.ndarray, links: RequestEdges, standing: Standing
+    pool: np.ndarray, links: RequestEdges, standing: Standing, fleet_size: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Take promised requests with no other vehicle out of the pool, and remember the others' edges.
 
     Returns the rows that stay, and the vehicles of those that go.
     """
-    kept, vehicles, count = np.empty(len(pool), np.int32), np.empty(len(pool), np.int32), 0
+    kept, vehicles = np.empty(len(pool), np.int32), np.empty(len(pool), np.int32)
+    is_listed, count, changed = np.zeros(fleet_size, np.int32), 0, 0
     for row in range(len(pool)):
         request = pool[row]
         if links.own[row] != NONE and not links.lists[row].count:
             standing.is_committed[request], standing.pool_row[request] = True, NONE
-            vehicles[row - count] = links.own[row]
+            vehicles[changed] = links.own[row]
+            changed += not is_listed[links.own[row]]
+            is_listed[links.own[row]] = True
         else:
             kept[count], standing.pool_row[request], standing.edge_row[request] = row, count, row
             count += 1
-    return kept[:count], vehicles[: len(pool) - count]
+    return kept[:count], vehicles[:changed]

@@ -6,14 +6,23 @@ import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.dispatch.rtv.bases import Bases, Search
-from fleetstudy.dispatch.rtv.cells import Cells, FIRST, keyed, list_cells, next_in_order, promising_vehicles
+from fleetstudy.dispatch.rtv.cells import (
+    FIRST,
+    Cells,
+    keyed,
+    list_cells,
+    next_in_order,
+    promising_vehicles,
+)
 from fleetstudy.dispatch.rtv.sketches import latest_worthwhile_pickup, wish_of
 from fleetstudy.model.state import NONE, World
-from fleetstudy.network.times import least_time_to, travel_time
 from fleetstudy.routing.insertion import best_insertion, rider_for
 from fleetstudy.routing.route import route_cost, route_end
-from fleetstudy.units import NEVER
+from fleetstudy.units import NEVER, ticks
 
+_ENOUGH = 1.0  # vehicles for a request, if each is split among those that list it
+# A request with a full list joins no trip that it makes this much dearer than its last vehicle.
+_MARGIN = float(ticks(120))
 EDGE = np.dtype([("cost", np.float64), ("vehicle", np.int32)], align=True)
 LIST = np.dtype(
     [
@@ -59,7 +68,9 @@ def _added_cost(world: World, bases: Bases, search: Search, request: int, vehicl
 
 
 @inlined
-def _keep_if_among_best(links: RequestEdges, row: int, vehicle: int, cost: float, turn: int) -> None:
+def _keep_if_among_best(
+    links: RequestEdges, row: int, vehicle: int, cost: float, turn: int
+) -> None:
     """Ties go to ids from `turn` on, so that equal requests spread over equal vehicles."""
     listed = links.lists[row]
     rank = int64(listed.count)
@@ -74,6 +85,11 @@ def _keep_if_among_best(links: RequestEdges, row: int, vehicle: int, cost: float
     if rank < listed.width:
         links.edges[row, rank].vehicle, links.edges[row, rank].cost = vehicle, cost
         listed.count = min(listed.count + 1, listed.width)
+
+
+@inlined
+def _has_shortlists(search: Search) -> bool:
+    return search.shortlist < search.vehicles_per_request
 
 
 @inlined
@@ -112,14 +128,18 @@ def _try_vehicles(
 
 
 @inlined
-def _known_vehicles(last: RequestEdges, last_row: int, own: int, found: np.ndarray) -> tuple[int, bool]:
+def _known_vehicles(
+    search: Search, last: RequestEdges, last_row: int, own: int, found: np.ndarray
+) -> tuple[int, bool]:
     """Write those that the last window leaves worth trying, and say if there are no others.
 
     A vehicle that could not take the request never can: a route that served it later would, with
-    the driving between, have served it then. A promised request makes do with those that it had.
+    the driving between, have served it then. Under shortlists, a promised request makes do with
+    the vehicles that it had.
     """
     found[0], count = keyed(-NEVER - 1, max(own, 0)), int64(own != NONE)
-    if last_row == NONE or (own == NONE and _is_full(last, last_row)):
+    makes_do = own != NONE and _has_shortlists(search)
+    if last_row == NONE or (_is_full(last, last_row) and not makes_do):
         return count, False
     for rank in range(last.lists[last_row].count + 1):
         is_listed = rank < last.lists[last_row].count
@@ -142,17 +162,17 @@ def link_requests(
     rows: np.ndarray,
     scratch: np.ndarray,
 ) -> None:
-    """List the best vehicles of these rows of the pool; at full length, if they have a list already.
+    """List the best vehicles of these rows of the pool; at full length, if they are listed anew.
 
     `last_rows` are the requests' rows in `last`. `scratch` has two rows, longer than the fleet.
     """
     vehicles, cells, width = scratch[0], scratch[1], links.edges.shape[1]
-    shortlist = int64(min(np.ceil(search.shortlist_share * search.vehicles_per_request), width))
+    shortlist = min(search.shortlist, width)
     for row in rows:
         request, own, listed = pool[row], links.own[row], links.lists[row]
         was_left_out = last_rows[row] != NONE and own == NONE
         listed.count, listed.width = 0, width if was_left_out or listed.width else shortlist
-        count, are_all = _known_vehicles(last, last_rows[row], own, vehicles)
+        count, are_all = _known_vehicles(search, last, last_rows[row], own, vehicles)
         wish, opened = wish_of(world, request), int64(FIRST)
         cell_count = 0 if are_all else list_cells(world, grid, wish, cells)
         while True:
@@ -165,22 +185,23 @@ def link_requests(
 
 
 @kernel
-def contested_rows(links: RequestEdges, rows: np.ndarray, fleet_size: int, enough: float) -> np.ndarray:
-    """New requests whose shortlist is full of vehicles that many others have listed too."""
+def contested_rows(links: RequestEdges, rows: np.ndarray, fleet_size: int) -> np.ndarray:
+    """Unassigned requests whose shortlist, shared among all who list the same vehicles, leaves
+    them too little."""
     listings = np.zeros(fleet_size, np.int32)
     for row in rows:
         for rank in range(links.lists[row].count):
             listings[links.edges[row, rank].vehicle] += 1
         if links.own[row] != NONE:
             listings[links.own[row]] += 1
-    contested, count = np.empty(len(rows), np.int64), 0
+    contested, count = np.empty(len(rows), np.int32), 0
     for row in rows:
         listed, own_share = links.lists[row], 0.0
         for rank in range(listed.count):
             own_share += 1 / listings[links.edges[row, rank].vehicle]
         contested[count] = row
         is_cut = listed.count == listed.width < links.edges.shape[1]
-        count += is_cut and links.own[row] == NONE and own_share < enough
+        count += is_cut and links.own[row] == NONE and own_share < _ENOUGH
     return contested[:count]
 
 
@@ -194,7 +215,9 @@ def _edge_at(links: RequestEdges, row: int, rank: int) -> tuple[int, float]:
 
 
 @kernel
-def group_by_vehicle(links: RequestEdges, kept: np.ndarray, fleet_size: int, margin: float) -> VehicleEdges:
+def group_by_vehicle(
+    links: RequestEdges, kept: np.ndarray, fleet_size: int, search: Search
+) -> VehicleEdges:
     """Regroup the edges of the `kept` rows, which are numbered anew."""
     first, filled = np.zeros(fleet_size + 1, np.int32), np.zeros(fleet_size + 1, np.int32)
     for row in kept:
@@ -203,7 +226,7 @@ def group_by_vehicle(links: RequestEdges, kept: np.ndarray, fleet_size: int, mar
     for vehicle in range(fleet_size):
         first[vehicle + 1], filled[vehicle] = first[vehicle] + filled[vehicle], first[vehicle]
     rows, costs = np.empty(first[-1], np.int32), np.empty(first[-1], np.float64)
-    limits = np.empty(len(kept), np.float64)
+    limits, margin = np.empty(len(kept), np.float64), _MARGIN if _has_shortlists(search) else np.inf
     for new_row in range(len(kept)):
         limits[new_row] = _cost_to_beat(links, kept[new_row]) + margin
         for rank in range(links.lists[kept[new_row]].count + 1):

@@ -46,7 +46,14 @@ class Graph(NamedTuple):
 
 @inlined
 def _extend(
-    world: World, search: Search, space: Workspace, parent: int, row: int, rider: Rider, riders: int, dearest: float
+    world: World,
+    search: Search,
+    space: Workspace,
+    parent: int,
+    row: int,
+    rider: Rider,
+    riders: int,
+    dearest: float,
 ) -> int:
     """Add the trip of `parent` plus the rider, if feasible. Returns it, NONE or NO_ROOM."""
     routes, trip = space.routes, space.trips[parent]
@@ -167,7 +174,9 @@ def _add_over_budget(
         if parent != tried and child != NO_ROOM:
             tried, child = parent, int64(NONE)
             if space.trips[parent].size < base.room:
-                child = _extend(world, search, space, parent, row, rider, base.riders, graph.edges.limits[row])
+                child = _extend(
+                    world, search, space, parent, row, rider, base.riders, graph.edges.limits[row]
+                )
     return child
 
 
