@@ -1,5 +1,7 @@
 """What a dispatcher has learnt of a vehicle ends with its shift."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -53,7 +55,7 @@ def test_a_waiting_request_is_served_in_the_next_shift(processed, monkeypatch, n
             fleet = view.world.fleet._replace(shift_end=np.array([view.now + 1], np.int32))
             decision = dispatch(self, view._replace(world=view.world._replace(fleet=fleet)))
             refusals.append(not len(decision.plans.vehicles))
-            return decision
+            return replace(decision, stands=False)  # the simulation knows of no new shift
         return dispatch(self, view)
 
     monkeypatch.setattr(method, "dispatch", first_with_a_shift_that_ends)

@@ -27,13 +27,14 @@ LINE = np.dtype(
     [
         ("in_pivot_row", np.float64),  # zero between pivots, as is the next
         ("in_pivot_column", np.float64),
+        ("row_norm", np.float64),  # squared
         ("first_in_row", np.int32),
         ("first_in_column", np.int32),
         ("row_size", np.int32),
         ("is_met", np.int32),  # a mark for one walk
     ]
 )
-COUNTS = np.dtype([("entries", np.int64), ("first_free", np.int64), ("pivot_rows", np.int64)])
+COUNTS = np.dtype([(name, np.int64) for name in ("entries", "first_free", "pivot_rows", "work")])
 
 
 class Inverse(NamedTuple):
@@ -49,7 +50,8 @@ def clear(inverse: Inverse) -> None:
     for index in range(len(inverse.lines)):
         line = inverse.lines[index]
         line.first_in_row = line.first_in_column = NONE
-        line.in_pivot_row = line.in_pivot_column = line.row_size = line.is_met = 0
+        line.in_pivot_row = line.in_pivot_column = line.row_norm = 0
+        line.row_size = line.is_met = 0
 
 
 @inlined
@@ -65,6 +67,7 @@ def add_entry(inverse: Inverse, row: int, column: int, value: float) -> None:
     entry.next_in_row, of_row.first_in_row = of_row.first_in_row, index
     entry.next_in_column, of_column.first_in_column = of_column.first_in_column, index
     of_row.row_size += 1
+    of_row.row_norm += value * value
 
 
 @inlined
@@ -93,7 +96,7 @@ def add_to_pivot_column(inverse: Inverse, column: int) -> None:
 @inlined
 def _subtract_pivot_row(inverse: Inverse, row: int, pivot_row: int, factor: float) -> None:
     entries, lines = inverse.entries, inverse.lines
-    before, index = int64(NONE), int64(lines[row].first_in_row)
+    before, index, norm = int64(NONE), int64(lines[row].first_in_row), 0.0
     while index != NONE:
         entry = entries[np.uint32(index)]
         line = lines[np.uint32(entry.column)]
@@ -107,8 +110,9 @@ def _subtract_pivot_row(inverse: Inverse, row: int, pivot_row: int, factor: floa
             else:
                 entries[before].next_in_row = entry.next_in_row
         else:
-            before = index
+            before, norm = index, norm + entry.value * entry.value
         index = int64(entry.next_in_row)
+    lines[row].row_norm = norm
     index = int64(lines[pivot_row].first_in_row)
     while index != NONE:
         entry = entries[np.uint32(index)]
@@ -131,6 +135,7 @@ def pivot(inverse: Inverse, pivot_row: int) -> None:
     for place in range(counts.pivot_rows):
         lines[inverse.pivot_rows[place]].is_met = False
     index = int64(lines[pivot_row].first_in_row)
+    lines[pivot_row].row_norm /= lines[pivot_row].in_pivot_column * lines[pivot_row].in_pivot_column
     while index != NONE:
         entries[index].value /= lines[pivot_row].in_pivot_column
         lines[entries[index].column].in_pivot_row = entries[index].value
@@ -138,6 +143,7 @@ def pivot(inverse: Inverse, pivot_row: int) -> None:
     for place in range(counts.pivot_rows):
         row = inverse.pivot_rows[place]
         if row != pivot_row and abs(lines[row].in_pivot_column) > ZERO:
+            counts.work += lines[row].row_size + lines[pivot_row].row_size
             _subtract_pivot_row(inverse, row, pivot_row, lines[row].in_pivot_column)
         lines[row].in_pivot_column = 0
     counts.pivot_rows, index = 0, int64(lines[pivot_row].first_in_row)

@@ -1,5 +1,6 @@
 """The LP relaxation, and a dive from its optimum toward whole numbers."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from fleetstudy.dispatch.assignment.prices import guess_prices, proven_bound
 from fleetstudy.dispatch.assignment.problem import Problem
 from fleetstudy.dispatch.assignment.simplex import (
     NO_ROOM,
+    OPTIMAL,
     TOLERANCE,
     Simplex,
     new_simplex,
@@ -18,6 +20,7 @@ from fleetstudy.dispatch.assignment.simplex import (
     with_more_room,
 )
 from fleetstudy.model.state import NONE
+from fleetstudy.stopwatch import untimed
 
 # Dropping a promise costs this many penalties, which keeps every LP feasible. No solution that
 # does so is ever used.
@@ -87,26 +90,72 @@ def _in_use(problem: Problem, lp: Simplex) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
-def _solved(problem: Problem, lp: Simplex) -> Simplex:
-    while solve(problem, lp) == NO_ROOM:
+def _solved(problem: Problem, lp: Simplex) -> tuple[Simplex, bool]:
+    while True:
+        outcome = solve(problem, lp)
+        if outcome != NO_ROOM:
+            return lp, outcome == OPTIMAL
         lp = with_more_room(lp)
-    return lp
+
+
+@inlined
+def _objective(problem: Problem, lp: Simplex, ceilings: np.ndarray) -> float:
+    total, columns = 0.0, len(problem.cost)
+    for row in range(len(lp.rows)):
+        basic, value = lp.rows[row].basic, lp.rows[row].value
+        if basic < columns + len(ceilings):
+            total += value * (problem.cost[basic] if basic < columns else ceilings[basic - columns])
+    return total
 
 
 @kernel
+def _by_simplex(
+    problem: Problem, last_prices: np.ndarray, ceilings: np.ndarray, dive_steps: int
+) -> tuple[Relaxation, bool]:
+    """Also says whether the bound proves the values optimal."""
+    lp, prices = new_simplex(problem), guess_prices(problem, last_prices, ceilings)
+    start(problem, lp, prices, ceilings)
+    lp, goes_on = _solved(problem, lp)
+    for request in range(len(prices)):
+        prices[request] = min(lp.rows[request].price, ceilings[request])
+    (columns, values), bound = _in_use(problem, lp), proven_bound(problem, prices)
+    goes_on &= abs(_objective(problem, lp, ceilings) - bound) < 1e-3 + 1e-5 * len(lp.rows)
+    is_optimal = goes_on
+    while goes_on and dive_steps and _fix_largest(problem, lp, dive_steps):
+        (lp, goes_on), dive_steps = _solved(problem, lp), dive_steps - 1
+    rounded = take_in_order(problem, _in_use(problem, lp)[0] if goes_on else columns)
+    return Relaxation(prices, bound, columns, values, rounded), is_optimal
+
+
+def _by_highs(problem: Problem, ceilings: np.ndarray) -> Relaxation:
+    """For the rare LP whose basis is dense. It has no dive."""
+    with untimed():
+        from scipy.optimize import linprog
+        from scipy.sparse import csc_array, vstack
+
+    count, requests = len(problem.cost), len(ceilings)
+    serves = csc_array(
+        (np.ones(len(problem.members)), problem.members, problem.first_member), (requests, count)
+    )
+    takes = csc_array((np.ones(count), problem.vehicle, np.arange(count + 1)))
+    matrix = vstack([serves, takes])
+    # SciPy's HiGHS would fix the thread count for the user's later solves on this thread.
+    with ThreadPoolExecutor(1) as apart:
+        costs, limits = problem.cost - ceilings @ serves, np.ones(matrix.shape[0])
+        result = apart.submit(linprog, costs, matrix, limits, method="highs-ds").result()
+    if not result.success:
+        raise RuntimeError(f"The assignment's LP failed: {result.message}")
+    values, prices = result.x, ceilings + np.minimum(result.ineqlin.marginals[:requests], 0)
+    columns = np.argsort(-values, kind="stable")[: np.count_nonzero(values > TOLERANCE)]
+    rounded = take_in_order(problem, columns)
+    return Relaxation(prices, proven_bound(problem, prices), columns, values[columns], rounded)
+
+
 def relax(problem: Problem, last_prices: np.ndarray, dive_steps: int) -> Relaxation:
     """`last_prices` are the last window's, and NaN for new requests. The dive fixes the largest
     fractions and solves again, up to `dive_steps` times."""
-    ceilings, lp = np.empty(len(last_prices), np.float64), new_simplex(problem)
-    for request, vehicle in enumerate(problem.assigned):
-        ceilings[request] = problem.penalty * (1 if vehicle == NONE else _BROKEN_PROMISE)
-    prices = guess_prices(problem, last_prices, ceilings)
-    start(problem, lp, prices, ceilings)
-    lp = _solved(problem, lp)
-    for request in range(len(prices)):
-        prices[request] = min(lp.rows[request].price, ceilings[request])
-    columns, values = _in_use(problem, lp)
-    while dive_steps and _fix_largest(problem, lp, dive_steps):
-        lp, dive_steps = _solved(problem, lp), dive_steps - 1
-    rounded = take_in_order(problem, _in_use(problem, lp)[0])
-    return Relaxation(prices, proven_bound(problem, prices), columns, values, rounded)
+    ceilings = np.where(
+        problem.assigned == NONE, problem.penalty, _BROKEN_PROMISE * problem.penalty
+    )
+    found, is_optimal = _by_simplex(problem, last_prices, ceilings, dive_steps)
+    return found if is_optimal else _by_highs(problem, ceilings)

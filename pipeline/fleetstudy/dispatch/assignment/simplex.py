@@ -30,7 +30,10 @@ from fleetstudy.model.state import NONE
 
 TOLERANCE = 1e-6
 OPTIMAL, NO_ROOM, GAVE_UP = range(3)
-_FIRST_WIDTH = 8
+_ROWS_COMPARED = 32
+# Entries of the inverse that may be touched for each of the LP's. Past that, the inverse is dense
+# or the method stalls, and HiGHS does better.
+_WORK_AN_ENTRY, _WORK_A_PIVOT = 2000, 100
 _NUDGE_S = 1e-6  # costs differ by up to this much, so that ties cannot make the method cycle
 
 ROW = np.dtype(
@@ -211,6 +214,24 @@ def _load_pivot_column(problem: Problem, lp: Simplex, variable: int) -> None:
         add_to_pivot_column(lp.inverse, int64(problem.members[index]) if index < end else row)
 
 
+@inlined
+def _take_steepest(lp: Simplex, head: int, queued: int) -> int:
+    """Of the first few in the queue, the row that is most wrong for its length, or NONE in
+    place of one that has come right."""
+    best, best_slope = head, 0.0
+    for offset in range(min(queued, _ROWS_COMPARED)):
+        place = head + offset - len(lp.queue) * (head + offset >= len(lp.queue))
+        row = lp.queue[place]
+        slope = _is_wrong(lp, row) * lp.rows[row].value ** 2 / lp.inverse.lines[row].row_norm
+        if slope == 0 or slope > best_slope:
+            best, best_slope = place, slope
+            if slope == 0:
+                break
+    row, lp.queue[best] = lp.queue[best], lp.queue[head]
+    lp.rows[row].is_queued = False
+    return int64(row if best_slope else NONE)
+
+
 @hot
 def solve(problem: Problem, lp: Simplex) -> int:
     """Pivot until no value is wrong. After NO_ROOM, call it again `with_more_room`."""
@@ -220,25 +241,16 @@ def solve(problem: Problem, lp: Simplex) -> int:
         rows[row].is_queued = _is_wrong(lp, row)
         lp.queue[queued] = row
         queued += rows[row].is_queued
-    pivots_left, widest, passed_over = 100 * size, int64(_FIRST_WIDTH), 0
     while queued:
-        leaving = int64(lp.queue[head])
+        leaving = _take_steepest(lp, head, queued)
         head, queued = (head + 1) % size, queued - 1
-        if not _is_wrong(lp, leaving):
-            rows[leaving].is_queued = False
+        if leaving == NONE:
             continue
-        # Narrow rows go first: they are cheap, and they often put the wide ones right.
-        if inverse.lines[leaving].row_size > widest:
-            lp.queue[(head + queued) % size] = leaving
-            queued, passed_over = queued + 1, passed_over + 1
-            if passed_over >= queued:
-                widest, passed_over = 2 * widest, 0
-            continue
-        rows[leaving].is_queued, passed_over = False, 0
         if not has_room_to_pivot(inverse, leaving):
             return int64(NO_ROOM)
-        entering, pivots_left = _move_prices(lp, leaving), pivots_left - 1
-        if entering == NONE or not pivots_left:
+        inverse.counts[0].work += _WORK_A_PIVOT
+        entering = _move_prices(lp, leaving)
+        if entering == NONE or inverse.counts[0].work > _WORK_AN_ENTRY * len(lp.in_row):
             return int64(GAVE_UP)
         _load_pivot_column(problem, lp, entering)
         value = rows[leaving].value / inverse.lines[leaving].in_pivot_column

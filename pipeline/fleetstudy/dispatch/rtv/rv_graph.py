@@ -188,17 +188,17 @@ def link_requests(
 def contested_rows(links: RequestEdges, rows: np.ndarray, fleet_size: int) -> np.ndarray:
     """Unassigned requests whose shortlist, shared among all who list the same vehicles, leaves
     them too little."""
-    listings = np.zeros(fleet_size, np.int32)
+    claims = np.zeros(fleet_size, np.float64)
     for row in rows:
-        for rank in range(links.lists[row].count):
-            listings[links.edges[row, rank].vehicle] += 1
-        if links.own[row] != NONE:
-            listings[links.own[row]] += 1
+        listed, own = links.lists[row], links.own[row]
+        for rank in range(listed.count + (own != NONE)):
+            vehicle = links.edges[row, rank].vehicle if rank < listed.count else own
+            claims[vehicle] += 1 / (listed.count + (own != NONE))
     contested, count = np.empty(len(rows), np.int32), 0
     for row in rows:
         listed, own_share = links.lists[row], 0.0
         for rank in range(listed.count):
-            own_share += 1 / listings[links.edges[row, rank].vehicle]
+            own_share += 1 / listed.count / claims[links.edges[row, rank].vehicle]
         contested[count] = row
         is_cut = listed.count == listed.width < links.edges.shape[1]
         count += is_cut and links.own[row] == NONE and own_share < _ENOUGH
