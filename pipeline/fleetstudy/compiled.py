@@ -96,7 +96,7 @@ def _compile(function: F, **options: Any) -> F:
         return function
     # Each decorator states all its options, since Numba takes those left out from the caller.
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    as_part = options | {"no_cpython_wrapper": True}
+    as_part: dict[str, Any] = options | {"no_cpython_wrapper": True}
     if not function.__module__.startswith("fleetstudy."):
         compiled: Any = numba.njit(**options)(function)
     elif numba.version_info.short > NEWEST_TRIED_NUMBA:
