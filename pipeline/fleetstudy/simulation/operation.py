@@ -11,7 +11,7 @@ from fleetstudy.model.rebalancer import Moves
 from fleetstudy.model.state import NONE, Fleet, Rules, World
 from fleetstudy.network.prepared import Network
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.simulation.census import CENSUS_COLUMNS, LEGS_AT_ONCE, Census, drive_and_count
+from fleetstudy.simulation.census import CENSUS_COLUMNS, Census, drive_and_count
 from fleetstudy.simulation.driving import BREAK, LEG, Log, end_all_legs
 from fleetstudy.simulation.duty import Duty, is_away
 from fleetstudy.simulation.ledger import Ledger
@@ -20,8 +20,10 @@ from fleetstudy.simulation.records import Recorder
 from fleetstudy.simulation.refusals import note_causes
 from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.simulation.waiting_list import WaitingList
+from fleetstudy.typed_once import typed_once
 from fleetstudy.units import HOUR, NEVER, ticks
 
+LEGS_AT_ONCE = 1 << 16
 NO_REQUESTS = np.empty(0, np.int32)
 _NO_CENSUS = Census(NO_REQUESTS, NO_REQUESTS, np.empty((0, len(CENSUS_COLUMNS)), np.int32))
 
@@ -51,11 +53,12 @@ class Operation:
         self._log = Log(
             driving=driving,
             onboard=np.zeros(len(fleet.node), np.int32),
-            # With room for any one step: a leg to each stop, and a few without riders.
+            # One step adds at most a leg to each stop, and a few without riders.
             legs=np.empty(LEGS_AT_ONCE + fleet.stops.size + 5 * len(fleet.node), LEG),
             leg_count=np.zeros(1, np.int64),
             dropoff_time=ledger.dropoff_time,
             breaks=np.full(len(fleet.node), NONE, BREAK),
+            full_at=LEGS_AT_ONCE,
         )
         self._breaks = [np.empty(0, BREAK)]
         self.open = NO_REQUESTS
@@ -86,13 +89,20 @@ class Operation:
         dwell = ticks(service.dwell_per_stop_s), ticks(service.dwell_per_rider_s)
         self.ledger = ledger
         rules = Rules(*dwell, limits_rides, self._is_plain)
-        self.world = World(self._times, ledger.requests, self.fleet, rules)
+        self._enter(World(self._times, ledger.requests, self.fleet, rules))
         self._log = self._log._replace(dropoff_time=ledger.dropoff_time)
         self.seen_at = ledger.known + ticks(self._settings.decision_lag_s)
         self._bars_any = bool((ledger.barred != NONE).any())
         cancelling = np.flatnonzero((ledger.gives_up < NEVER) & ~ledger.cancelled)
         # Latest first, so that the next to give up is popped from the end.
         self._cancelling = cancelling[np.argsort(-ledger.gives_up[cancelling])].tolist()
+
+    def _enter(self, world: World) -> None:
+        self.world = world
+        self._drive_and_count, self._adopt_plans = (
+            typed_once(drive_and_count),
+            typed_once(adopt_plans),
+        )
 
     def view(self, new: np.ndarray, open_requests: np.ndarray) -> View:
         return View(self.now, self.world, self._streets, new, open_requests, self._traffic)
@@ -145,11 +155,11 @@ class Operation:
 
     def _drive(self, length: int, steps: int, census: Census) -> int:
         log, is_closed = self._log, not self._timetable.is_open(self.now)
-        steps = drive_and_count(
+        steps = self._drive_and_count(
             self.world, self._streets, log, census, self.now, length, steps, is_closed
         )
         self.now += steps * length
-        if log.leg_count[0] >= LEGS_AT_ONCE:
+        if log.leg_count[0] >= log.full_at:
             self._write_legs()
         if self._duty.has_breaks and (taken := log.breaks["vehicle"] != NONE).any():
             self._breaks.append(log.breaks[taken])
@@ -161,7 +171,7 @@ class Operation:
         self.changes += 1
         self._traffic = self._traffic_now()
         self._times, self._streets = self._network.roads(self._traffic)
-        self.world = self.world._replace(times=self._times)
+        self._enter(self.world._replace(times=self._times))
         retime_plans(self.world, np.arange(len(self.fleet.node)))
 
     def _cancel(self, request: int) -> None:
@@ -196,7 +206,7 @@ class Operation:
         new = self.offered(self.seen, end)
         if self._settings.service.cancel_share:
             new = new[~self.ledger.cancelled[new]]
-        self.ledger.promises.is_open[new] = True
+        self.ledger.promises.is_open.put(new, True)
         self.open, self.seen = np.concatenate([self.open, new]), end
         self.changes += 1
         return new
@@ -249,8 +259,9 @@ class Operation:
             ledger.walk_m[request] = meeting.walk_m
         if not len(decision.plans.vehicles):
             return
-        fault, vehicle = adopt_plans(
-            self.world, ledger.promises, *decision.plans, self.now, promise_slack
+        plans = [np.asarray(part, np.int32).ravel() for part in decision.plans]
+        fault, vehicle = self._adopt_plans(
+            self.world, ledger.promises, *plans, self.now, promise_slack
         )
         if fault != ACCEPTED:
             raise FleetstudyError(
