@@ -7,10 +7,11 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 install: .venv/installed
 
-# Compiling starts at once, beside the stages that read the inputs. Its faults come again in those.
+# Beside the first stages, kernels are compiled, and spare time byte-compiles what the last import.
 demo: .venv/installed
-	$(BIN)/fleetstudy prepare kernels study=demo >/dev/null 2>&1 & \
-		$(BIN)/dvc repro; status=$$?; wait; exit $$status
+	$(BIN)/fleetstudy prepare kernels study=demo >/dev/null & \
+	nice -n 19 $(BIN)/python -c 'import scipy.optimize, pyomo.core, fleetstudy.report.page' & \
+	$(BIN)/dvc repro; status=$$?; wait; exit $$status
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile
