@@ -124,9 +124,9 @@ def _list_rows(problem: Problem, lp: Simplex) -> None:
         first[lp.vehicle_row[column]] -= 1
         lp.in_row[first[lp.vehicle_row[column]]] = column
         for index in range(problem.first_member[column], problem.first_member[column + 1]):
-            row = np.uint32(problem.members[np.uint32(index)])
-            first[row] -= 1
-            lp.in_row[first[row]] = column
+            request = np.uint32(problem.members[np.uint32(index)])
+            first[request] -= 1
+            lp.in_row[first[request]] = column
 
 
 @hot

@@ -1,4 +1,4 @@
-"""Solving the assignment: greedy, then the LP and a dive, then the ILP on what remains."""
+"""Solving the assignment: the LP and a dive, then mending, then the ILP on what remains."""
 
 from operator import attrgetter
 

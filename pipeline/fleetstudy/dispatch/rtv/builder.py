@@ -8,14 +8,10 @@ import numpy as np
 
 from fleetstudy.dispatch.rtv.bases import BASE, UNLIMITED, Bases, Search, write_bases
 from fleetstudy.dispatch.rtv.cells import by_place, fill_cells, new_cells
+from fleetstudy.dispatch.rtv.edges import contested_rows, empty_edges, group_by_vehicle
 from fleetstudy.dispatch.rtv.pool import commit_unrivalled, fill_pool, new_standing
 from fleetstudy.dispatch.rtv.rtv_graph import Columns, changed_plans, join, list_trips, no_columns
-from fleetstudy.dispatch.rtv.rv_graph import (
-    contested_rows,
-    empty_edges,
-    group_by_vehicle,
-    link_requests,
-)
+from fleetstudy.dispatch.rtv.rv_graph import link_requests
 from fleetstudy.dispatch.rtv.trips import Graph
 from fleetstudy.model.dispatcher import Plans
 from fleetstudy.model.method import View

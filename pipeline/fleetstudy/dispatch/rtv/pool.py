@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import kernel
-from fleetstudy.dispatch.rtv.rv_graph import RequestEdges
+from fleetstudy.dispatch.rtv.edges import RequestEdges
 from fleetstudy.model.state import NONE, Fleet, is_dropoff, request_of
 
 

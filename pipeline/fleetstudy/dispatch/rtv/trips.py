@@ -11,7 +11,7 @@ import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
 from fleetstudy.dispatch.rtv.bases import Bases, Search, is_fixed
-from fleetstudy.dispatch.rtv.rv_graph import VehicleEdges
+from fleetstudy.dispatch.rtv.edges import VehicleEdges
 from fleetstudy.dispatch.rtv.sharing import can_share
 from fleetstudy.dispatch.rtv.workspace import (
     Workspace,
@@ -55,7 +55,10 @@ def _extend(
     riders: int,
     dearest: float,
 ) -> int:
-    """Add the trip of `parent` plus the rider, if feasible. Returns it, NONE or NO_ROOM."""
+    """Add the trip of `parent` plus the rider, if that is feasible and adds at most `dearest`.
+
+    Returns it, NONE or NO_ROOM.
+    """
     routes, trip = space.routes, space.trips[parent]
     # Only a trip that will be extended exhaustively needs more than its best route.
     keep_all = riders + trip.size + 1 < search.exhaustive_riders
