@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from fleetstudy.dispatch.assignment import relaxation
+from fleetstudy.dispatch.assignment import relaxation, solver
 from fleetstudy.dispatch.assignment.greedy import assign_greedily
 from fleetstudy.dispatch.assignment.problem import Problem
 from fleetstudy.dispatch.assignment.relaxation import relax
@@ -69,8 +69,13 @@ def solve(problem, **changes):
     return assignment
 
 
-@pytest.mark.parametrize("changes", [{}, {"dive_budget": 0}, {"reduce": False}], ids=str)
-def test_without_budgets_the_assignment_is_the_exhaustive_optimum(changes):
+@pytest.mark.parametrize(
+    ("changes", "enumerated"),
+    [({}, 0), ({}, 20), ({"dive_budget": 0}, 0), ({"dive_budget": 0}, 20), ({"reduce": False}, 0)],
+    ids=str,
+)
+def test_without_budgets_the_assignment_is_the_exhaustive_optimum(changes, enumerated, monkeypatch):
+    monkeypatch.setattr(solver, "MOST_COLUMNS", enumerated)
     needed_ilp = 0
     for seed in range(40):
         problem = random_problem(seed, vehicles=4, requests=8, trips_each=5)

@@ -5,6 +5,7 @@ from operator import attrgetter
 import numpy as np
 from pydantic import Field
 
+from fleetstudy.dispatch.assignment.enumeration import MOST_COLUMNS, best_by_enumeration
 from fleetstudy.dispatch.assignment.greedy import assign_greedily, greedy_start
 from fleetstudy.dispatch.assignment.model import build_model, chosen_columns
 from fleetstudy.dispatch.assignment.prices import reduced_costs
@@ -131,6 +132,10 @@ class Assignment:
         problem, options = self._problem, self._options
         self._ilp_columns += len(columns)
         kept = np.setdiff1d(self.best.columns, columns)
+        if options.reduce and len(columns) <= MOST_COLUMNS:
+            found = np.concatenate([kept, best_by_enumeration(problem, columns)])
+            self._offer(found)
+            return evaluate(problem, found).objective
         model = build_model(problem, columns, self.best.columns)
         outcome = solve_model(
             model,

@@ -63,11 +63,6 @@ def keep_if_among_best(links: RequestEdges, row: int, vehicle: int, cost: float,
 
 
 @inlined
-def has_shortlists(search: Search) -> bool:
-    return search.shortlist < search.vehicles_per_request
-
-
-@inlined
 def is_full(links: RequestEdges, row: int) -> bool:
     return links.lists[row].count == links.lists[row].width
 
@@ -119,7 +114,8 @@ def group_by_vehicle(
     for vehicle in range(fleet_size):
         first[vehicle + 1], filled[vehicle] = first[vehicle] + filled[vehicle], first[vehicle]
     rows, costs = np.empty(first[-1], np.int32), np.empty(first[-1], np.float64)
-    limits, margin = np.empty(len(kept), np.float64), _MARGIN if has_shortlists(search) else np.inf
+    limits = np.empty(len(kept), np.float64)
+    margin = _MARGIN if search.shortlist < search.vehicles_per_request else np.inf
     for new_row in range(len(kept)):
         limits[new_row] = cost_to_beat(links, kept[new_row]) + margin
         for rank in range(links.lists[kept[new_row]].count + 1):
