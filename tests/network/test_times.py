@@ -61,13 +61,14 @@ def test_the_node_limit_picks_a_matrix_or_an_index_and_both_equal_dijkstra(tmp_p
     assert answers[2].sum() > 0.8 * answers[0].sum()
 
 
+@pytest.mark.parametrize("limit", [INDEX, 200])
 @pytest.mark.parametrize("seed", range(12))
-def test_the_index_is_exact_on_random_graphs_full_of_ties(tmp_path, seed):
+def test_index_and_matrix_are_exact_on_random_graphs_full_of_ties(tmp_path, seed, limit):
     random = np.random.default_rng(seed)
     count = int(random.integers(2, 120))
     chords = random.integers(0, count, (int(random.integers(0, 4 * count)), 2))
     seconds = random.integers(0, random.choice([2, 4, 500]), count + len(chords))
-    network = ring_with_chords(tmp_path, count, chords, seconds, dense_node_limit=INDEX)
+    network = ring_with_chords(tmp_path, count, chords, seconds, dense_node_limit=limit)
     assert_exact(*network.roads("mean"))
 
 

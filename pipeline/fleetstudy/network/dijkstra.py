@@ -7,6 +7,7 @@ from fleetstudy.network.heap import pop, push
 from fleetstudy.network.times import Streets
 
 _UNREACHED = 1 << 62
+_ROWS_AT_ONCE = 64  # of a matrix being transposed, so that they stay in the cache
 
 
 @kernel
@@ -44,9 +45,31 @@ def all_pairs(streets: Streets) -> dict[str, np.ndarray]:
     """The arrays of `DenseTimes`, in 16 bits if the longest time allows."""
     count = len(streets.first_edge) - 1
     outbound: np.ndarray = np.empty((count, count), np.uint16)
-    for source in range(count):
-        row = times_from(streets, source)
+    is_searched = _searched_nodes(streets)
+    for source in np.argsort(~is_searched, kind="stable").tolist():
+        if is_searched[source]:
+            row = times_from(streets, source)
+        else:  # a fastest path takes one of its edges, and goes on by a fastest path
+            edges = slice(*streets.first_edge[source : source + 2])
+            row = (outbound[streets.head[edges]] + streets.duration[edges, None]).min(axis=0)
+            row[source] = 0
         if row.max() > np.iinfo(outbound.dtype).max:
             outbound = outbound.astype(np.int32)
         outbound[source] = row
-    return {"outbound": outbound, "inbound": np.ascontiguousarray(outbound.T)}
+    inbound = np.empty_like(outbound)
+    for first in range(0, count, _ROWS_AT_ONCE):
+        inbound[:, first : first + _ROWS_AT_ONCE] = outbound[first : first + _ROWS_AT_ONCE].T
+    return {"outbound": outbound, "inbound": inbound}
+
+
+def _searched_nodes(streets: Streets) -> np.ndarray:
+    """About half the nodes, such that all edges of each other node lead to one of them."""
+    heads, degree = np.split(streets.head, streets.first_edge[1:-1]), np.diff(streets.first_edge)
+    is_searched, is_spared = degree == 0, np.zeros(len(degree), bool)
+    for node in np.argsort(degree, kind="stable").tolist():
+        if is_searched[node] or is_spared[heads[node]].any():
+            is_searched[node] = True
+        else:
+            is_searched[heads[node]] = True
+            is_spared[node] = not is_searched[node]  # unless an edge leads back to it
+    return is_searched
