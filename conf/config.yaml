@@ -8,6 +8,7 @@ defaults:
   - costs: example
   - fares: example
   - target: default
+  - plan: default
   - study: none
   - override hydra/launcher: dask
 

@@ -1,13 +1,16 @@
 """The functions that `import fleetstudy` offers. Each imports its libraries when it is called."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fleetstudy.errors import FleetstudyError
 
 if TYPE_CHECKING:
+    from fleetstudy.results.audit import AuditReport
     from fleetstudy.results.reading import Results
+    from fleetstudy.study.run import RunOptions
+    from fleetstudy.study.session import Outcome
 
 Overrides = str | Sequence[str] | Mapping[str, object]
 
@@ -37,15 +40,57 @@ def run(
         FleetstudyError: For bad settings or inputs, before anything is simulated; or if a run
             failed, after the others are stored.
     """
-    from fleetstudy.config import Composer
     from fleetstudy.study.run import RunOptions, run_study
 
-    composer = Composer(config_dir)
-    scenarios = composer.swept_scenarios(_as_text([*overrides, settings]))
-    outcome = run_study(scenarios, composer.defaults_for, RunOptions(report, only, quiet))
-    if outcome.failures:
-        raise FleetstudyError(outcome.describe_failures())
-    return load(outcome.folder)
+    return _do(run_study, [*overrides, settings], config_dir, RunOptions(report, only, quiet))
+
+
+def size(
+    *overrides: Overrides,
+    config_dir: str | Path | None = None,
+    report: bool = True,
+    only: bool = False,
+    quiet: bool = False,
+    **settings: object,
+) -> "Results":
+    """Do what `fleetstudy size` does. The results' `sizing` has the answers.
+
+    It takes the arguments of `run`, and raises the same errors.
+    """
+    from fleetstudy.study.run import RunOptions
+    from fleetstudy.study.sizing.run import size_fleets
+
+    return _do(size_fleets, [*overrides, settings], config_dir, RunOptions(report, only, quiet))
+
+
+def plan(
+    *overrides: Overrides,
+    config_dir: str | Path | None = None,
+    report: bool = True,
+    only: bool = False,
+    quiet: bool = False,
+    **settings: object,
+) -> "Results":
+    """Do what `fleetstudy plan` does. The results' `plan` lists the fleets tried, and `roster`
+    is the path of the vehicle file, or None if no roster meets the goal.
+
+    It takes the arguments of `run`, for one scenario, and raises the same errors.
+    """
+    from fleetstudy.study.rostering.run import plan_roster
+    from fleetstudy.study.run import RunOptions
+
+    return _do(plan_roster, [*overrides, settings], config_dir, RunOptions(report, only, quiet))
+
+
+def audit(folder: str | Path) -> "AuditReport":
+    """Check stored results against every promise. A breach is listed in the report, not raised.
+
+    The report has `ok`, `breaches` and `format()`. Raises `FleetstudyError` if the folder holds
+    no results.
+    """
+    from fleetstudy.results.audit import audit as audit_folder
+
+    return audit_folder(Path(folder).expanduser())
 
 
 def load(folder: str | Path) -> "Results":
@@ -53,6 +98,21 @@ def load(folder: str | Path) -> "Results":
     from fleetstudy.results.reading import load as load_results
 
     return load_results(Path(folder).expanduser())
+
+
+def _do(
+    command: Callable[..., "Outcome"],
+    overrides: Sequence[Overrides],
+    config_dir: str | Path | None,
+    options: "RunOptions",
+) -> "Results":
+    from fleetstudy.config import Composer
+
+    composer = Composer(config_dir)
+    outcome = command(composer.swept_scenarios(_as_text(overrides)), composer.defaults_for, options)
+    if outcome.failures:
+        raise FleetstudyError(outcome.describe_failures())
+    return load(outcome.folder)
 
 
 def _as_text(overrides: Sequence[Overrides]) -> list[str]:

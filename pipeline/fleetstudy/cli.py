@@ -80,6 +80,18 @@ def _size(arguments: Namespace) -> int:
     return _exit_status(size_fleets(scenarios, composer.defaults_for, _options(arguments)))
 
 
+def _plan(arguments: Namespace) -> int:
+    """find the cheapest vehicles and shifts that reach the target, and write roster.csv"""
+    from fleetstudy.config import Composer
+
+    composer = Composer(arguments.config_dir)
+    scenarios = composer.swept_scenarios(arguments.overrides)
+
+    from fleetstudy.study.rostering.run import plan_roster
+
+    return _exit_status(plan_roster(scenarios, composer.defaults_for, _options(arguments)))
+
+
 def _options(arguments: Namespace) -> "RunOptions":
     from fleetstudy.study.run import RunOptions
 
@@ -172,7 +184,7 @@ def _parser() -> ArgumentParser:
         subparser.set_defaults(command=command)
         return subparser
 
-    for runner in (add(_run), add(_size)):
+    for runner in (add(_run), add(_size), add(_plan)):
         _add_settings(runner)
         for flags, about in [
             (["-m", "--multirun"], "sweep over overrides such as fleet.capacity=1,2,4"),

@@ -17,7 +17,7 @@ from fleetstudy.units import DAY, HOUR, NEVER
 
 _OF_A_VEHICLE = ["type", "count", "capacity", "wheelchair_places", *PLACES]
 _TIMES = ("shift_start", "shift_end", "break_start", "break_end")
-_TOTAL = r"((grand|sub)[ -]?)?totals?\b.*|sum|summe|gesamt|totaal|totale|all vehicles"
+TOTAL = r"((grand|sub)[ -]?)?totals?\b.*|sum|summe|gesamt|totaal|totale|all vehicles"
 _THOUSANDS = r"[1-9]\d{0,2}[.,]\d{3}"
 _LONGEST_USUAL_SHIFT_H = 16
 _MEANINGS = {
@@ -84,7 +84,7 @@ class _VehicleFile:
             described = (cells.drop(columns="type") != "").any(axis=1)
             self._require("type", described, "its count too, or delete the row")
         for role in ("name", "type"):
-            is_total = cells[role].str.fullmatch(_TOTAL, case=False)
+            is_total = cells[role].str.fullmatch(TOTAL, case=False)
             self._require(role, ~is_total, "only vehicles in the table: delete the total")
         labels = (cells.drop(columns=["capacity", "count"]) != "").sum(axis=1)
         is_bare = (labels <= 1) & (labels < labels.median()) & (len(cells) > 2)

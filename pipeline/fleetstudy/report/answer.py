@@ -14,10 +14,12 @@ from fleetstudy.report.phrases import (
     whose_wait,
 )
 from fleetstudy.report.questions import Study, choices, compares_fleets
+from fleetstudy.report.roster import Plan
 from fleetstudy.report.verdicts import Verdict, from_grid, from_searches
 from fleetstudy.report.wording import Row, describe, duration, listed, setting_name, share
 from fleetstudy.results.metrics.seeds import INTERVAL
 from fleetstudy.results.metrics.varied_settings import naming_factors
+from fleetstudy.results.plans import CONSTANT
 from fleetstudy.results.searches import Search, current_searches
 from fleetstudy.settings.study import ServiceTarget
 
@@ -32,10 +34,30 @@ class Answer:
     searches: list[Search] = field(default_factory=list)
 
 
-def find_answers(study: Study) -> list[Answer]:
-    """Those of `fleetstudy size` come first, then those with the most scenarios behind them."""
-    groups, questions = study.groups, study.questions()
+def find_answers(study: Study, plan: Plan | None = None) -> list[Answer]:
+    """A plan's comes first, then those of `size`, then those with most scenarios behind them."""
     searches = current_searches(study.results)
+    if plan is None:
+        return _answers(study, study.groups, study.questions(), searches)
+    own = {kind: study.groups_of([row["scenario"]]) for kind, row in plan.named.items()}
+    rows = study.groups[study.groups["group"].isin(set().union(*own.values()))]
+    focus = first_row(rows[rows["group"].isin(next(iter(own.values())))])
+    lead, *notes = (row["note"] for row in plan.named.values())
+    sentence, _, rest = lead.partition(". ")
+    answer = Answer(f"{sentence}.", focus, rows, [rest, *notes, *concessions_of(focus)])
+    if len(rows) == len(study.groups) and not searches:
+        return [answer]
+    # Rosters answer to floors that other fleets were not held to, so they do not compete.
+    rosters = set().union(*(groups for kind, groups in own.items() if kind != CONSTANT))
+    others, *questions = (
+        some[~some["group"].isin(rosters)] for some in [study.groups, *study.questions()]
+    )
+    return [answer, *_answers(study, others, [some for some in questions if len(some)], searches)]
+
+
+def _answers(
+    study: Study, groups: pd.DataFrame, questions: list[pd.DataFrame], searches: list[Search]
+) -> list[Answer]:
     if not groups["requests"].any() or not (searches or choices(groups)):
         answers = [_describe(study, groups)]  # one fleet under several conditions has no winner
     else:

@@ -26,6 +26,7 @@ from fleetstudy.report.occupancy import occupancy
 from fleetstudy.report.phrases import money_of, whose_wait
 from fleetstudy.report.questions import Study
 from fleetstudy.report.riders import distributions, through_the_day
+from fleetstudy.report.roster import Plan, roster_pictures, roster_tables
 from fleetstudy.report.sizing_table import sizing_table
 from fleetstudy.report.style import Picture, house_style
 from fleetstudy.report.text_tables import Shown, shown
@@ -42,6 +43,7 @@ from fleetstudy.schema import BARRED
 _OWN_FIGURES = (
     *("frontier", "frontier_[0-9]", "fleet_size", "effect_of_*", "scenarios", "methods"),
     *("occupancy", "occupancy_all", "by_hour", "waits", "unserved_map", "vehicle_route"),
+    *("on_duty", "shifts"),
 )
 
 
@@ -49,12 +51,14 @@ def write_report(folder: str | Path | Results) -> Path:
     """Write `report.html` and `figures/` for a result folder, and return the page's path."""
     results = folder if isinstance(folder, Results) else load(folder)
     study = Study(results)
-    answers = find_answers(study)
+    plan = Plan.of(study)
+    answers = find_answers(study, plan)
     groups, answer = study.groups, answers[0]
     runs = runs_of(results.runs, answer.focus["scenario"])
     sums = sum_runs(runs)
     with house_style():
         pictures = _draw(study, answers, runs[0], sums)
+        pictures["roster"] = roster_pictures(study, plan)
     _write_figures(results.folder / "figures", [p for part in pictures.values() for p in part])
     focus_name = describe(
         answer.focus, list(dict.fromkeys(["fleet_size", "capacity", *naming_factors(groups)]))
@@ -77,7 +81,7 @@ def write_report(folder: str | Path | Results) -> Path:
         cautions=cautions_of(results),
         accounts=account_tables(runs[0]),
         pictures=pictures,
-        tables=_tables(study, answers, runs, sums),
+        tables=_tables(study, answers, runs, sums) | roster_tables(study, plan),
         topics={
             name: shown(groups, naming_factors(groups) + cols)
             for name, cols in topics_of(groups).items()

@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetstudy.results.metrics.summary import build_summary
+from fleetstudy.results.store.folder import PLAN, ROSTER_FILE, SIZING
 from fleetstudy.results.store.manifests import (
     Run,
     distinct_records,
@@ -43,6 +44,26 @@ class Results:
     def summary(self) -> pd.DataFrame:
         """One row a scenario, from the runs that were finished when the folder was loaded."""
         return build_summary(self.runs)
+
+    @property
+    def sizing(self) -> pd.DataFrame | None:
+        """The answers of `size`, one row a search; None if the folder holds none."""
+        return self._if_stored(SIZING)
+
+    @property
+    def plan(self) -> pd.DataFrame | None:
+        """The fleets that `plan` tried, in order; None if the folder holds no plan."""
+        return self._if_stored(PLAN)
+
+    @property
+    def roster(self) -> Path | None:
+        """The vehicle file that `plan` wrote, for `fleet.file`; None if it found no roster."""
+        path = self.folder / ROSTER_FILE
+        return path if path.exists() else None
+
+    def _if_stored(self, name: str) -> pd.DataFrame | None:
+        path = self.folder / name
+        return read_table(path).to_pandas() if path.exists() else None
 
     def requests(
         self, scenario: str | None = None, columns: list[str] | None = None

@@ -10,6 +10,7 @@ from fleetstudy.settings.data import DataSettings, DemandSettings
 from fleetstudy.settings.fares import FareSettings
 from fleetstudy.settings.fleet import FleetSettings
 from fleetstudy.settings.network import NetworkSettings
+from fleetstudy.settings.plan import PlanSettings
 from fleetstudy.settings.service import ServiceSettings
 from fleetstudy.settings.study import StudySettings, TargetSettings
 
@@ -26,6 +27,7 @@ class Settings(Section):
     fares: FareSettings
     study: StudySettings
     target: TargetSettings
+    plan: PlanSettings = PlanSettings()
     window_s: float = Field(ge=1, le=3600)
     decision_lag_s: float = Field(ge=0, le=3600)
     carry_over: bool

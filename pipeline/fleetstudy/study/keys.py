@@ -11,12 +11,12 @@ from fleetstudy.study.plug_ins import plug_in_version
 # The network settings in which the scenarios of one result set may differ.
 TRAFFIC_KEYS = ("traffic", "hour")
 _NOT_IN_RECORDS = {
-    *("costs", "fares", "study", "target", "threads", "workers", "scheduler"),
+    *("costs", "fares", "study", "target", "plan", "threads", "workers", "scheduler"),
     *("processed_dir", "output_dir"),
     "data",  # the keys of the prepared network and trips stand for it
 }
 # Every simulation imports these through `Settings`, and none reads them.
-_NOT_CODE = ("fleetstudy.settings.costs", "fleetstudy.settings.study")
+_NOT_CODE = ("fleetstudy.settings.costs", "fleetstudy.settings.plan", "fleetstudy.settings.study")
 
 
 def record_settings(settings: Settings) -> dict[str, Any]:

@@ -189,7 +189,7 @@ class Planner:
 
 def _but_for_rates(settings: Settings) -> list[str]:
     """Keys of the scenario, and of all that a search for its smallest fleet may try."""
-    own = settings.model_dump(exclude={"costs", "fares", "study", "target"})
+    own = settings.model_dump(exclude={"costs", "fares", "study", "target", "plan"})
     searched = own | {"seed": None, "fleet": own["fleet"] | {"size": None, "types": None}}
     return [content_key(own), content_key(searched)]
 

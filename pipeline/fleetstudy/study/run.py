@@ -48,6 +48,7 @@ def plan(scenarios: Sequence[Settings], defaults: Defaults, quiet: bool = False)
 def publish(session: Session, options: RunOptions) -> None:
     """Write and print the summary of the whole folder, then its tables and report."""
     from fleetstudy.report.console import format_summary
+    from fleetstudy.results.plans import drop_stale_plan
     from fleetstudy.results.searches import drop_stale_searches
 
     session.stop_workers()
@@ -56,6 +57,8 @@ def publish(session: Session, options: RunOptions) -> None:
         return
     if drop_stale_searches(session.store):
         notify("Runs behind an earlier `size` have changed, so its answer is dropped. Repeat it.")
+    if drop_stale_plan(session.store):
+        notify("Runs or rates behind an earlier `plan` have changed, so its answer is dropped.")
     results = summarised(folder)
     if not options.quiet:
         print(format_summary(results.summary), flush=True)

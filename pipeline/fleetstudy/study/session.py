@@ -1,7 +1,7 @@
 """One command's work on a result folder: reuse what is current, and simulate the rest."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from errno import ENOSPC
@@ -96,6 +96,17 @@ class Session:
 
     def stored_fleet_sizes(self) -> set[int]:
         return {manifest["fleet"]["size"] for manifest in self._manifests.values()}
+
+    def stored_vehicle_files(self) -> dict[str, str | None]:
+        """The `fleet.file` of each stored run, by the run's name."""
+        return {name: own["settings"]["fleet"]["file"] for name, own in self._manifests.items()}
+
+    def set_aside(self, names: Iterable[str]) -> None:
+        """Take runs that no answer of `size` rests on out of the result set, until asked for."""
+        for name in self._manifests.keys() & set(names):
+            self._asked.discard(name)
+            self._runs.pop(name, None)
+            self.store.set_aside(name, self._manifests.pop(name), keep_sizing=True)
 
     def holds(self, run: PlannedRun) -> bool:
         return run.name in self._manifests and self._manifests[run.name]["key"] == run.key

@@ -17,7 +17,7 @@ _HAVE_A_COLUMN = {
     *("service.max_delay_s", "window_s", "demand.scale", "seed"),
 }
 _NO_EFFECT = {
-    *("study", "target", "export_graphs_s", "workers", "scheduler", "processed_dir"),
+    *("study", "target", "plan", "export_graphs_s", "workers", "scheduler", "processed_dir"),
     *("output_dir", "dispatch.target", "rebalance.target"),
     *("threads", "demand.calendar_days", "fleet.columns", "fleet.ignore_columns"),
 }

@@ -29,6 +29,7 @@ REQUIRED_TABLES = (*_TABLES_OF_FORMAT_1, "shifts")
 TABLES = (*REQUIRED_TABLES, "breaks", "rv_graph", "rtv_graph")
 DERIVED = ("summary.parquet", "tables", "report.html", "figures")
 SIZING = "sizing.parquet"
+PLAN, ROSTER_FILE, ROSTERS_TRIED = "plan.parquet", "roster.csv", "rosters"
 SET_ASIDE = "set_aside"
 _PRIVATE = ".store"
 _OUR_TABLES = {
@@ -112,9 +113,9 @@ class Store:
         with self._replacing(self._manifest_path(name)) as draft:
             draft.write_text(json.dumps(manifest, indent=1), encoding="utf-8")
 
-    def set_aside(self, name: str, manifest: Manifest) -> None:
+    def set_aside(self, name: str, manifest: Manifest, *, keep_sizing: bool = False) -> None:
         """Take a run out of the result set, keeping it for a command that asks for it again."""
-        self.remove_derived(SIZING)
+        self.remove_derived(*([] if keep_sizing else [SIZING]))
         shelf = self._shelf(name, manifest["key"])
         shutil.rmtree(shelf, ignore_errors=True)
         for file in manifest["files"]:

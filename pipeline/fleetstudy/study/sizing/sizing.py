@@ -128,7 +128,7 @@ class Sizing:
                 f"No fleet of up to {counted(low, 'vehicle')} that was tried serves "
                 f"{goal_in_words(self.settings.target)}: that one has {self._values(low)}."
             )
-            notes += _beyond_any_fleet(self.summaries[low][0])
+            notes += beyond_any_fleet(self.summaries[low][0])
         if self.failed_size:
             notes.append(f"The search stopped, as a run of {self.failed_size:,} vehicles failed.")
         elif self.ending == OUT_OF_TRIES:
@@ -163,7 +163,7 @@ class Sizing:
         return supported_in_words(target, values, target.seeds)
 
 
-def _beyond_any_fleet(row: Mapping[str, Any]) -> list[str]:
+def beyond_any_fleet(row: Mapping[str, Any]) -> list[str]:
     counts = {outcome: row.get(f"unserved_{outcome}") for outcome in _HOPELESS}
     if not (counts := {outcome: count for outcome, count in counts.items() if count}):
         return []

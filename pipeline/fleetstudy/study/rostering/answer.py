@@ -1,0 +1,204 @@
+"""What a search found, in words and as the rows of `plan.parquet`."""
+
+import json
+from collections import Counter
+
+import pandas as pd
+
+from fleetstudy.report.phrases import cost_period, money_of
+from fleetstudy.report.questions import days_in_words
+from fleetstudy.report.wording import (
+    counted,
+    goal_in_words,
+    listed,
+    percent,
+    share,
+    supported_in_words,
+)
+from fleetstudy.results.metrics.target import cautious_values
+from fleetstudy.results.plans import KINDS
+from fleetstudy.results.store.folder import ROSTERS_TRIED
+from fleetstudy.study.rostering.constant import ConstantSearch
+from fleetstudy.study.rostering.goal import FLOORS, Goal
+from fleetstudy.study.rostering.search import RosterSearch
+from fleetstudy.study.rostering.trials import Trial
+from fleetstudy.study.sizing.sizing import beyond_any_fleet
+
+_WORST = {"hour": "worst hour", "area": "worst area", "wheelchair": "wheelchair riders"}
+_EVERY = {"hour": "in every hour", "area": "in every area", "wheelchair": "of wheelchair riders"}
+_MEANS = ("vehicle_hours", "cost_per_day", "service_rate", "km_service_rate", "p95_wait_s")
+
+
+def progress_line(goal: Goal, trial: Trial) -> str:
+    verdict = "meets the goal" if goal.is_met(trial) else "misses"
+    return (
+        f"{KINDS[trial.kind]}, {_fleet(trial)}, {_hours(trial)}, cost {trial.cost:,.0f}: "
+        f"{_service(goal, trial)}; {verdict}"
+    )
+
+
+def notes_of(search: RosterSearch) -> dict[Trial, str]:
+    """The fleets that the answer names, each with what it says of it. The first leads."""
+    goal, best = search.goal, search.best
+    found = [(one.found, one) for one in search.constants if one.found]
+    constant = min(found, key=lambda pair: goal.rank(pair[0]), default=None)
+    if best:
+        notes = {best: _of_roster(search, best)}
+    elif search.rosters:
+        nearest = min(search.rosters, key=goal.rank)
+        notes = {nearest: _of_no_roster(search, nearest)}
+    else:
+        nearest = min(search.trials.all, key=goal.rank)
+        return {nearest: _of_no_fleet(search, nearest)}
+    if constant:
+        notes[constant[0]] = _of_constant(goal, *constant, best)
+    if search.check:
+        notes[search.check] = _of_check(goal, search.check)
+    return notes
+
+
+def plan_table(search: RosterSearch, notes: dict[Trial, str]) -> pd.DataFrame:
+    rows = [
+        {
+            "kind": trial.kind,
+            "scenario": trial.seeds[0]["scenario"],
+            "file": trial.file and f"{ROSTERS_TRIED}/{trial.file.name}",
+            "fleet_size": trial.vehicles,
+            "shifts": len(trial.shifts) or None,
+            **{column: trial.mean(column) for column in _MEANS},
+            **{f"{name}_floor_rate": trial.seen.worst[name] for name in FLOORS},
+            "meets": search.goal.is_met(trial),
+            "note": notes.get(trial),
+            "run_keys": json.dumps(trial.keys),
+        }
+        for trial in search.trials.all
+    ]
+    return pd.DataFrame(rows).astype({"shifts": "Int64", "file": "string", "note": "string"})
+
+
+def _of_roster(search: RosterSearch, best: Trial) -> str:
+    goal = search.goal
+    opening = "The best roster found" if goal.budget else "The cheapest roster found"
+    text = (
+        f"{opening} {_goal(goal, best)} has {_fleet(best)}: {_hours(best)}, at {_cost(best)}. "
+        f"It has {_service(goal, best)}, and serves {share(best.mean('km_service_rate'))} of "
+        "the requested km."
+    )
+    if search.is_cut_short:
+        tries = counted(len(search.rosters), "roster")
+        text += f" The search stopped at {tries}; raise plan.max_rosters_tried to go on."
+    if not goal.settings.plan.check_seeds:
+        text += " It was not checked on other days or seeds."
+    return text
+
+
+def _of_no_roster(search: RosterSearch, nearest: Trial) -> str:
+    goal = search.goal
+    if search.is_cut_short:
+        mend = "Raise plan.max_rosters_tried to go on."
+    elif goal.budget:
+        mend = "Raise plan.budget, or lower the floors."
+    else:
+        mend = "Ease the target, the floors or the rules for shifts, or allow more vehicles."
+    return (
+        f"No roster was found {_goal(goal, nearest)}. The nearest of {len(search.rosters)} tried "
+        f"has {_fleet(nearest)}, at {_cost(nearest)}, with {_service(goal, nearest)}. {mend}"
+    )
+
+
+def _of_no_fleet(search: RosterSearch, nearest: Trial) -> str:
+    goal = search.goal
+    opening = f"No roster was found {_goal(goal, nearest)}."
+    if goal.budget:
+        return f"{opening} The money pays for no vehicle with a shift. Raise plan.budget."
+    if any(one.found for one in search.constants):
+        return f"{opening} The rules for shifts leave none within plan.max_vehicles. Raise it."
+    most = max(trial.vehicles for trial in search.trials.all)
+    if not all(one.search.is_settled for one in search.constants):
+        mend = "The search ran out of tries; raise target.max_sizes_tried to go on."
+    else:
+        limit = (
+            "plan.max_vehicles" if most == goal.settings.plan.max_vehicles else "target.max_size"
+        )
+        mend = f"Ease the target, the floors or the riders' limits, or raise {limit}."
+    missed = (
+        f"Even on duty throughout, no fleet of up to {counted(most, 'vehicle')} that was tried "
+        f"does: the nearest, of {nearest.vehicles:,}, has {_service(goal, nearest)}."
+    )
+    return " ".join([opening, missed, *beyond_any_fleet(nearest.seeds[0]), mend])
+
+
+def _of_constant(goal: Goal, fleet: Trial, search: ConstantSearch, best: Trial | None) -> str:
+    opening = f"a constant fleet of {_fleet(fleet)}"
+    if goal.budget:
+        return f"Within that budget, {opening} has {_service(goal, fleet)}, at {_cost(fleet)}."
+    text = f"On duty throughout, {opening} meets the same goal with {_hours(fleet)}, at "
+    text += f"{_cost(fleet)}."
+    if best and best.cost < fleet.cost:
+        hours = 1 - best.mean("vehicle_hours") / fleet.mean("vehicle_hours")
+        text += f" The roster saves {share(1 - best.cost / fleet.cost)} of that cost"
+        text += f" and {share(hours)} of the hours." if hours > 0 else "."
+    elif best:
+        text += " The roster saves nothing: that fleet has no changes of shift and no breaks."
+    if not search.search.is_settled:
+        short = search.just_short
+        known = f"; one of {short.vehicles:,} misses, at {short.cost:,.0f}" if short else ""
+        text += f" A smaller constant fleet may do, as its search ran out of tries{known}."
+    return text
+
+
+def _of_check(goal: Goal, check: Trial) -> str:
+    plan = goal.settings.plan
+    if plan.check_days:
+        days = sorted(map(str, set(plan.check_days)))
+        named = f" ({days_in_words(days)})" if len(days) <= 3 else ""
+        where, more = f"{counted(len(days), 'day')} that it was not fitted to{named}", ""
+    else:
+        where = f"the same days with {counted(plan.check_seeds, 'new seed')}"
+        more = " A seed changes only what is drawn; for other days, set plan.check_days."
+    verdict = "meets the goal there too" if goal.is_met(check) else "misses the goal there"
+    cost = f", at {_cost(check)}" if goal.budget else ""
+    return f"On {where}, the roster has {_service(goal, check)}{cost}, and {verdict}.{more}"
+
+
+def _goal(goal: Goal, trial: Trial) -> str:
+    floors = [
+        f"{share(floor) if goal.budget else percent(floor)} {_EVERY[name]}"
+        for name, floor in goal.floors(trial).items()
+    ]
+    if goal.budget:
+        return f"for a budget of {goal.budget:,.10g}" + (
+            f", with at least {listed(floors)}," if floors else ""
+        )
+    return f"to serve {listed([goal_in_words(goal.settings.target), *floors])}"
+
+
+def _service(goal: Goal, trial: Trial) -> str:
+    target, floors = goal.settings.target, goal.floors(trial)
+    if goal.budget:
+        parts = [f"service rate {share(trial.mean('service_rate'))}"]
+    else:
+        parts = [supported_in_words(target, cautious_values(target, trial.seeds), len(trial.seeds))]
+    parts += [
+        f"{_WORST[name]} {share(trial.seen.worst[name], floor)}"
+        for name, floor in floors.items()
+        if _WORST[name] not in parts[0] or trial.seen.worst[name] < floor
+    ]
+    return ", ".join(parts)
+
+
+def _fleet(trial: Trial) -> str:
+    types = Counter(trial.runs[0].fleet.roster.columns["type"])
+    is_named = len(types) > 1 or "car" not in types
+    mix = f" ({', '.join(f'{n:,} {kind}' for kind, n in types.items())})" if is_named else ""
+    shifts = f" and {counted(len(trial.shifts), 'shift')}" if trial.shifts else ""
+    return f"{counted(trial.vehicles, 'vehicle')}{mix}{shifts}"
+
+
+def _hours(trial: Trial) -> str:
+    return f"{round(trial.mean('vehicle_hours'), 1):,.10g} paid hours"
+
+
+def _cost(trial: Trial) -> str:
+    money = money_of(pd.DataFrame(trial.seeds))
+    return f"{trial.cost:,.0f} {cost_period(trial.seeds[0])} ({money})"

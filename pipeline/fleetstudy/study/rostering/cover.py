@@ -1,0 +1,140 @@
+"""The shift ILP: how many of each shift, at the least cost or the least loss."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fleetstudy.dispatch.pyomo_solvers import solve_model
+from fleetstudy.study.rostering.losses import Losses
+from fleetstudy.study.rostering.offer import Mix, Offer
+from fleetstudy.study.rostering.shifts import Shift, ShiftRules, Shifts
+from fleetstudy.study.rostering.vehicles import chained
+
+_GAP, _NODES = 0.002, 100
+_CHANGE_OF_SHIFT_HOURS = 0.05  # charged for each, so that of equal rosters the plainer wins
+_DEAR = 30  # ordinary vehicle-days for each request beyond a limit, which is thus a last resort
+
+
+@dataclass(frozen=True)
+class Aim:
+    """What a roster should keep to. Requests are totals over the days and seeds."""
+
+    unserved_by_hour: np.ndarray | None = None
+    unserved: float | None = None
+    spending: float | None = None  # on vehicles and hours; then the fewest are left unserved
+    on_duty: np.ndarray | None = None  # at least, by slot
+
+
+@dataclass(frozen=True)
+class Cover:
+    rules: ShiftRules
+    offer: Offer
+    max_vehicles: int | None
+
+    def cost(self, shifts: Shifts) -> float:
+        """Of vehicles and hours, a day."""
+        types = self.offer.types
+        owning = sum(types[own[0].type].per_day for own in chained(shifts, self.rules))
+        return owning + sum(map(self.wages, shifts))
+
+    def wages(self, shift: Shift) -> float:
+        return self.offer.types[shift.type].per_hour * self.rules.paid_hours(shift)
+
+    def is_within_limit(self, shifts: Shifts) -> bool:
+        return not self.max_vehicles or len(chained(shifts, self.rules)) <= self.max_vehicles
+
+    def solve(self, mix: Mix, losses: Losses, aim: Aim) -> Shifts:
+        """Empty if no shift can be had for the money."""
+        most = self.max_vehicles
+        while True:
+            shifts = self._solve(mix, losses, aim, most)
+            if self.is_within_limit(shifts):
+                return shifts
+            # Round the clock, shifts may need more vehicles than are ever on duty at once.
+            assert most and self.max_vehicles
+            excess = len(chained(shifts, self.rules)) - self.max_vehicles
+            most = max(min(most, int(self.rules.on_duty(shifts).max())) - excess, 0)
+            if not most:
+                return ()
+
+    def _solve(self, mix: Mix, losses: Losses, aim: Aim, most: int | None) -> Shifts:
+        import pyomo.environ as pyo
+
+        shifts = [shift for kind in mix for shift in self.rules.all_of(kind)]
+        model = pyo.ConcreteModel()
+        model.take = pyo.Var(range(len(shifts)), domain=pyo.NonNegativeIntegers)
+        model.own = pyo.Var(list(mix), domain=pyo.NonNegativeIntegers)
+        model.working = pyo.Var(range(self.rules.count), domain=pyo.NonNegativeReals)
+        model.beyond = pyo.VarList(domain=pyo.NonNegativeReals)
+        model.rules = pyo.ConstraintList()
+        self._staff(model, shifts, mix, aim)
+        if most:
+            model.rules.add(sum(model.own.values()) <= most)
+        types = self.offer.types
+        cost = sum(types[kind].per_day * model.own[kind] for kind in mix)
+        cost += _weighted(np.array([self.wages(shift) for shift in shifts]), model.take)
+        # Even at rates of 0, a vehicle's hours are not to be wasted.
+        day = max(*map(self.offer.daily_cost, mix), 1.0)
+        hours = np.array([shift.slots * self.rules.step / 60 for shift in shifts])
+        plainness = _weighted(day / 10 * (_CHANGE_OF_SHIFT_HOURS + 1e-3 * hours), model.take)
+        unserved = _lose(model, losses, aim)
+        beyond = _DEAR * sum(model.beyond.values())
+        if aim.spending is None:
+            model.goal = pyo.Objective(expr=cost + plainness + day * beyond)
+        else:
+            model.rules.add(cost + 1e-9 * plainness <= max(aim.spending, 0))
+            model.goal = pyo.Objective(expr=unserved + beyond + 1e-3 * (cost + plainness) / day)
+        if not solve_model(model, "highs", _GAP, _NODES).has_solution:
+            return ()
+        counts = [round(take.value or 0) for take in model.take.values()]
+        return tuple(
+            sorted(s for s, count in zip(shifts, counts, strict=True) for _ in range(count))
+        )
+
+    def _staff(self, model: Any, shifts: list[Shift], mix: Mix, aim: Aim) -> None:
+        """Who is at work in each slot. The dearer types keep their shares of those on duty."""
+        presence = np.array([self.rules.presence([shift]) for shift in shifts])
+        types = np.array([shift.type for shift in shifts])
+        cheapest = min(mix, key=self.offer.daily_cost)
+        for slot, present in enumerate(presence.T):
+            model.rules.add(model.working[slot] == _weighted(present, model.take))
+            on_duty = {k: _weighted((present > 0) * (types == k), model.take) for k in mix}
+            total = sum(on_duty.values())
+            for kind, share in mix.items():
+                model.rules.add(on_duty[kind] <= model.own[kind])
+                if kind != cheapest:
+                    model.rules.add(on_duty[kind] >= share * total - _rounding(mix))
+            if aim.on_duty is not None and aim.on_duty[slot]:
+                model.rules.add(total + model.beyond.add() >= aim.on_duty[slot])
+
+
+def _rounding(mix: Mix) -> float:
+    """Shares are rounded up, unless a lone vehicle would then have to be of two types."""
+    return 0.0 if len(mix) < 3 else 0.5
+
+
+def _lose(model: Any, losses: Losses, aim: Aim) -> Any:
+    """Bound each slot's share unserved by the chords of its curve. Returns the total."""
+    import pyomo.environ as pyo
+
+    requests = losses.requests.sum(axis=0)
+    model.lost = pyo.Var(range(len(requests)), domain=pyo.NonNegativeReals)  # in requests
+    for slot in np.flatnonzero(requests).tolist():
+        vehicles, shares = losses.corners(slot)
+        lost = requests[slot] * shares
+        for at, here, slope in zip(vehicles, lost, np.diff(lost) / np.diff(vehicles), strict=False):
+            if slope < -1e-6:
+                model.rules.add(model.lost[slot] >= here + slope * (model.working[slot] - at))
+    unserved = sum(model.lost.values())
+    if aim.unserved is not None:
+        model.rules.add(unserved <= aim.unserved + model.beyond.add())
+    if aim.unserved_by_hour is not None:
+        parts = losses.requests / requests.clip(1e-9)
+        for part, most in zip(parts, aim.unserved_by_hour.tolist(), strict=True):
+            model.rules.add(_weighted(part, model.lost) <= most + model.beyond.add())
+    return unserved
+
+
+def _weighted(weights: np.ndarray, variables: Any) -> Any:
+    return sum(float(weights[index]) * variables[index] for index in weights.nonzero()[0].tolist())

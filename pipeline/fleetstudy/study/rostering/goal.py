@@ -1,0 +1,52 @@
+"""What a fleet is held to: the target or the budget, and the floors."""
+
+from dataclasses import dataclass
+from math import isnan, log
+
+from fleetstudy.results.metrics.target import Criterion, criteria_of, margins
+from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.rostering.trials import Trial
+
+FLOORS = ("hour", "area", "wheelchair")
+AUTO_FLOOR_GAP = 0.08  # below the service rate
+_ROUNDING = 1e-10
+
+
+@dataclass(frozen=True)
+class Goal:
+    settings: Settings
+
+    @property
+    def budget(self) -> float | None:
+        return self.settings.plan.budget
+
+    def floors(self, trial: Trial) -> dict[str, float]:
+        """Those in force. Under a budget, `auto` follows the service that the fleet gives."""
+        rate = trial.mean("service_rate") if self.budget else self.settings.target.service_rate
+        given = {name: getattr(self.settings.plan, f"{name}_floor") for name in FLOORS}
+        auto = round(rate - AUTO_FLOOR_GAP, 12)
+        floors = {name: auto if floor == "auto" else floor for name, floor in given.items()}
+        return {
+            k: floor for k, floor in floors.items() if floor > 0 and not isnan(trial.seen.worst[k])
+        }
+
+    def margins(self, trial: Trial) -> dict[str, float]:
+        """By floor, column of the summary or `budget`: negative where the fleet misses it."""
+        found = {
+            name: Criterion(name, name, floor, True).margin(trial.seen.worst[name]) + _ROUNDING
+            for name, floor in self.floors(trial).items()
+        }
+        if self.budget:
+            return found | {"budget": log(self.budget / max(trial.cost, _ROUNDING)) + _ROUNDING}
+        target = self.settings.target
+        columns = [criterion.column for criterion in criteria_of(target)]
+        return found | dict(zip(columns, margins(target, trial.seeds), strict=True))
+
+    def is_met(self, trial: Trial) -> bool:
+        return min(self.margins(trial).values()) >= 0
+
+    def rank(self, trial: Trial) -> tuple[float, ...]:
+        """Lower is better: first by how far it misses, then by what is sought."""
+        miss, rate = -min(0, *self.margins(trial).values()), trial.mean("service_rate")
+        cost = round(trial.cost, 6)
+        return (miss, -rate, cost) if self.budget else (miss, cost, -rate)

@@ -1,0 +1,90 @@
+"""What a fleet's records show by time of day, by area and for wheelchair riders."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fleetstudy.results.store.manifests import Run
+from fleetstudy.schema import BARRED
+from fleetstudy.study.rostering.shifts import ShiftRules
+
+_HOPELESS = (*BARRED, "limits_too_tight")  # whatever the fleet
+_REQUESTS = ["request_s", "direct_s", "max_wait_s", "outcome", "origin", "wheelchairs", "warm_up"]
+FEWEST_OF_AN_AREA = 20  # requests; areas with fewer are judged together
+_GAP_BETWEEN_RUNS_S = 3600
+
+
+@dataclass(frozen=True)
+class Observation:
+    """Counts are totals over days and seeds, without the requests that no fleet could serve.
+
+    A request counts half in the slot in which it is made, and half where its ride would end.
+    """
+
+    requests: np.ndarray  # by hour of the request and slot
+    unserved: np.ndarray  # the same
+    hopeless: int
+    load: np.ndarray  # by slot: the mean of the vehicles at work, were all requests served
+    worst: dict[str, float]  # the lowest share served of an `hour`, an `area`, the `wheelchair`s
+
+
+def observe(runs: list[Run], rules: ShiftRules, areas: pd.Series) -> Observation:
+    rows = pd.concat(run.read("requests", _REQUESTS).to_pandas() for run in runs)
+    rows = rows[~rows["warm_up"]]
+    hopeless = rows["outcome"].isin(_HOPELESS)
+    rows = rows[~hopeless]
+    is_served = (rows["outcome"] == "served").to_numpy()
+    made = rows["request_s"].to_numpy()
+    over = made + (rows["max_wait_s"] / 2 + rows["direct_s"]).to_numpy()
+    hours = (made // 3600).astype(int)
+    hour_rows = np.unique(hours, return_inverse=True)[1]
+    requests, unserved = np.zeros((2, hour_rows.max(initial=0) + 1, rules.count))
+    for slots in (rules.slot_at(made), rules.slot_at(over)):
+        np.add.at(requests, (hour_rows, slots), 0.5)
+        np.add.at(unserved, (hour_rows, slots), 0.5 * ~is_served)
+    busy, days = _busy_vehicles(runs, rules), sum(len(run.days) for run in runs)
+    direct = rows["direct_s"].sum() / max(len(rows), 1) / (60 * rules.step * days)
+    work_a_ride = busy.sum() / is_served.sum() if is_served.any() else direct
+    area = rows["origin"].map(areas)
+    area = area.where(area.map(area.value_counts()) >= FEWEST_OF_AN_AREA, "")
+    in_wheelchair = is_served[rows["wheelchairs"] > 0]
+    worst = {
+        "hour": _lowest_rate(is_served, hours),
+        "area": _lowest_rate(is_served, area.to_numpy()),
+        "wheelchair": float(in_wheelchair.mean()) if len(in_wheelchair) else np.nan,
+    }
+    load = busy + work_a_ride * unserved.sum(axis=0)
+    return Observation(requests, unserved, int(hopeless.sum()), load, worst)
+
+
+def _lowest_rate(is_served: np.ndarray, groups: np.ndarray) -> float:
+    return float(pd.Series(is_served, dtype=float).groupby(groups).mean().min())
+
+
+def _busy_vehicles(runs: list[Run], rules: ShiftRules) -> np.ndarray:
+    columns = ["time_s", "vehicles_to_pickup", "vehicles_occupied"]
+    windows = pd.concat(run.read("windows", columns).to_pandas() for run in runs)
+    start, end = (3600 * hour for hour in runs[0].hours)
+    windows = windows[(windows["time_s"] > start) & (windows["time_s"] <= end)]
+    slots = rules.slot_at(windows["time_s"].to_numpy() - 1)
+    busy = np.bincount(slots, windows[columns[1:]].sum(axis=1), rules.count)
+    return busy / np.bincount(slots, minlength=rules.count).clip(1)
+
+
+def scheduled_runs(runs: list[Run], rules: ShiftRules) -> np.ndarray:
+    """By slot, the most vehicles that any day's schedule has out on a run of rides."""
+    most = np.zeros(rules.count)
+    for run in runs:
+        legs = run.read("legs", ["day", "vehicle_id", "start_s", "end_s", "purpose"]).to_pandas()
+        legs = legs[legs["purpose"].isin(["pickup", "carry"])]
+        legs = legs.sort_values(["day", "vehicle_id", "start_s"])
+        before = legs.groupby(["day", "vehicle_id"], observed=True)["end_s"].shift()
+        number = (~(legs["start_s"] - before < _GAP_BETWEEN_RUNS_S)).cumsum()
+        ends = {"day": "first", "start_s": "min", "end_s": "max"}
+        for _, spans in legs.groupby(number).agg(ends).groupby("day", observed=True):
+            out = np.zeros(rules.count)
+            for start, end in zip(spans["start_s"], spans["end_s"], strict=True):
+                out[np.unique(rules.slot_at(np.arange(start, end, 60)))] += 1
+            most = np.maximum(most, out)
+    return most

@@ -1,0 +1,78 @@
+"""`fleetstudy plan`: the cheapest roster that meets the target, or the best for a budget."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from fleetstudy.results.metrics.costs import day_share
+from fleetstudy.results.store.folder import PLAN, ROSTER_FILE
+from fleetstudy.results.store.manifests import Run
+from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.first_run import compiling_as_needed
+from fleetstudy.study.messages import clear_disk_errors, notify
+from fleetstudy.study.plan import Defaults
+from fleetstudy.study.planned_run import PlannedRun
+from fleetstudy.study.rostering.answer import notes_of, plan_table, progress_line
+from fleetstudy.study.rostering.checks import (
+    check_inputs,
+    refuse_edited_roster,
+    the_one_scenario,
+    unheeded,
+)
+from fleetstudy.study.rostering.constant import constant_searches
+from fleetstudy.study.rostering.cover import Cover
+from fleetstudy.study.rostering.goal import Goal
+from fleetstudy.study.rostering.offer import Offer, depot_shares
+from fleetstudy.study.rostering.search import RosterSearch
+from fleetstudy.study.rostering.shifts import ShiftRules
+from fleetstudy.study.rostering.trials import RunFailed, Trials
+from fleetstudy.study.rostering.vehicles import VehicleFiles
+from fleetstudy.study.run import RunOptions, plan, publish
+from fleetstudy.study.session import Outcome, Session, open_session, output_folder
+
+
+def plan_roster(scenarios: Sequence[Settings], defaults: Defaults, options: RunOptions) -> Outcome:
+    """Search for a roster, and store it beside its runs. A failed run ends the search."""
+    settings = the_one_scenario(scenarios)
+    with clear_disk_errors(), compiling_as_needed([settings], options.quiet):
+        refuse_edited_roster(output_folder(settings))
+        planner = plan([settings], defaults, options.quiet)
+        settings = check_inputs(planner, settings)
+        runs = planner.runs([settings])
+        goal, offer = Goal(settings), Offer(settings, _day_share(runs[0]))
+        rules = ShiftRules(runs[0].settings)  # which has the operating day's hours
+        for warning in unheeded(settings, offer):
+            notify(f"WARNING: {warning}")
+        files = VehicleFiles(settings, rules, offer, depot_shares(runs[0]))
+        constants = constant_searches(goal, offer, runs)
+        with open_session(planner, only=options.only, quiet=options.quiet) as session:
+            (session.store.folder / PLAN).unlink(missing_ok=True)
+            search = RosterSearch(
+                goal,
+                Cover(rules, offer, settings.plan.max_vehicles),
+                Trials(planner, session, files),
+                constants,
+                lambda trial: session.say(progress_line(goal, trial)),
+            )
+            with suppress(RunFailed):
+                search.run()
+            lines = [] if session.outcome.failures else _store_answer(session, search)
+            publish(session, options)
+    print(*lines or ["The search stopped, as a run failed."], sep="\n")
+    return session.outcome
+
+
+def _day_share(run: PlannedRun) -> float:
+    return day_share(Run(Path(), run.name, run.describe()))
+
+
+def _store_answer(session: Session, search: RosterSearch) -> list[str]:
+    notes, store = notes_of(search), session.store
+    search.trials.keep(list(notes))
+    store.remove_derived(ROSTER_FILE)
+    lines = list(notes.values())
+    if search.best and search.best.file:
+        store.copy_in(search.best.file, ROSTER_FILE)
+        lines.append(f"Roster: {store.folder / ROSTER_FILE}")
+    store.write_table(PLAN, plan_table(search, notes))
+    return lines

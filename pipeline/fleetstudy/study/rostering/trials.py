@@ -1,0 +1,162 @@
+"""Simulating fleets through the folder's store, and measuring them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from fleetstudy.caching import content_key
+from fleetstudy.fleet.roster import DEFAULT_TYPE
+from fleetstudy.model.dispatcher import Dispatcher
+from fleetstudy.results.metrics.areas import areas_of
+from fleetstudy.results.metrics.summary import build_summary
+from fleetstudy.results.plans import CHECK, CONSTANT, ROSTER
+from fleetstudy.results.searches import scenario_keys
+from fleetstudy.results.store.atomic_write import replace_file
+from fleetstudy.results.store.folder import ROSTERS_TRIED
+from fleetstudy.results.store.manifests import read_runs
+from fleetstudy.settings.fleet import FleetSettings, VehicleColumns, VehicleType
+from fleetstudy.settings.scenario import Settings
+from fleetstudy.simulation.loading import load_method
+from fleetstudy.study.plan import Planner
+from fleetstudy.study.planned_run import PlannedRun
+from fleetstudy.study.rostering.observation import Observation, observe, scheduled_runs
+from fleetstudy.study.rostering.shifts import Shifts
+from fleetstudy.study.rostering.vehicles import VehicleFiles
+from fleetstudy.study.session import Session
+
+
+class RunFailed(Exception):
+    """The session's outcome says which, and why."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    kind: str  # CONSTANT, ROSTER or CHECK
+    scenarios: list[Settings]  # one for each seed
+    shifts: Shifts = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A fleet that was simulated."""
+
+    kind: str
+    shifts: Shifts
+    runs: list[PlannedRun]
+    seeds: list[dict[Any, Any]]  # their rows of the summary
+    keys: dict[str, str]  # by scenario
+    seen: Observation
+    on_runs: np.ndarray | None  # by slot, if a constant fleet's dispatcher plans whole days
+
+    def mean(self, column: str) -> float:
+        return fmean(row[column] for row in self.seeds)
+
+    @property
+    def cost(self) -> float:
+        return self.mean("cost_per_day")
+
+    @property
+    def vehicles(self) -> int:
+        return self.runs[0].fleet.size
+
+    @property
+    def file(self) -> Path | None:
+        name = self.runs[0].settings.fleet.file
+        return Path(name) if name else None
+
+
+class Trials:
+    """Runs are set aside once measured, from where the store brings them back when asked."""
+
+    def __init__(self, planner: Planner, session: Session, files: VehicleFiles) -> None:
+        self.all: list[Trial] = []
+        self._planner, self._session, self._files = planner, session, files
+        self._settings = files.settings
+        self._folder = session.store.folder / ROSTERS_TRIED
+        self._areas = areas_of(planner.network.nodes_table())["area"]
+        self._plans_ahead = load_method(self._settings, "dispatch", Dispatcher)[0].plans_ahead
+        stored = session.stored_vehicle_files()
+        earlier = [name for name, file in stored.items() if Path(file or "").parent == self._folder]
+        session.set_aside(earlier)
+        self._users_own = stored.keys() - earlier
+
+    def constant(self, counts: Mapping[str, int]) -> Candidate:
+        settings, offered = self._settings, self._files.offer.types
+        if settings.plan.depots:
+            fleet = self._from_file(CONSTANT, self._files.of_constant_fleet(counts))
+        elif settings.fleet.types:
+            kinds = {
+                name: VehicleType(
+                    count=count,
+                    capacity=offered[name].capacity,
+                    wheelchair_places=offered[name].wheelchair_places,
+                )
+                for name, count in counts.items()
+            }
+            fleet = settings.fleet.model_copy(update={"types": kinds})
+        else:
+            fleet = settings.fleet.model_copy(update={"size": counts[DEFAULT_TYPE]})
+        return Candidate(CONSTANT, _with_seeds(settings, fleet, 0, settings.target.seeds))
+
+    def roster(self, shifts: Shifts) -> Candidate:
+        settings, fleet = self._settings, self._from_file(ROSTER, self._files.of_roster(shifts))
+        return Candidate(ROSTER, _with_seeds(settings, fleet, 0, settings.target.seeds), shifts)
+
+    def check(self, shifts: Shifts) -> Candidate:
+        """From a file of its own, so that it is a scenario apart from the days fitted to."""
+        settings, plan = self._settings, self._settings.plan
+        fleet = self._from_file(CHECK, self._files.of_roster(shifts))
+        settings = on_days(settings, plan.check_days or settings.demand.days)
+        scenarios = _with_seeds(settings, fleet, settings.target.seeds, plan.check_seeds)
+        return Candidate(CHECK, scenarios, shifts)
+
+    def simulate(self, candidates: Sequence[Candidate]) -> list[Trial]:
+        """All at once, so that workers share them. Raises `RunFailed`."""
+        runs = [self._planner.runs(candidate.scenarios) for candidate in candidates]
+        together = {run.name: run for own in runs for run in own}
+        self._session.ensure(list(together.values()))
+        if self._session.outcome.failures:
+            raise RunFailed
+        trials = list(map(self._measure, candidates, runs))
+        self._session.set_aside(together.keys() - self._users_own)
+        self.all += trials
+        return trials
+
+    def keep(self, trials: Sequence[Trial]) -> None:
+        self._session.ensure([run for trial in trials for run in trial.runs])
+
+    def _measure(self, candidate: Candidate, planned: list[PlannedRun]) -> Trial:
+        names, rules = {run.row_name for run in planned}, self._files.rules
+        runs = [run for run in read_runs(self._session.store.folder) if run.scenario in names]
+        is_schedule = self._plans_ahead and candidate.kind == CONSTANT
+        return Trial(
+            candidate.kind,
+            candidate.shifts,
+            planned,
+            build_summary(runs).to_dict("records"),
+            scenario_keys(runs),
+            observe(runs, rules, self._areas),
+            scheduled_runs(runs, rules) if is_schedule else None,
+        )
+
+    def _from_file(self, kind: str, text: str) -> FleetSettings:
+        path = self._folder / f"{kind}-{content_key(text)[:8]}.csv"
+        replace_file(path, text)
+        as_written = {"columns": VehicleColumns(), "ignore_columns": [], "dotted_times": None}
+        return self._settings.fleet.model_copy(
+            update={"file": str(path), "types": None, **as_written}
+        )
+
+
+def on_days(settings: Settings, days: list[date] | None) -> Settings:
+    return settings.model_copy(update={"demand": settings.demand.model_copy(update={"days": days})})
+
+
+def _with_seeds(settings: Settings, fleet: FleetSettings, skip: int, count: int) -> list[Settings]:
+    seeds = range(settings.seed + skip, settings.seed + skip + count)
+    return [settings.model_copy(update={"fleet": fleet, "seed": seed}) for seed in seeds]

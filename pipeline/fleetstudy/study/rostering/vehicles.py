@@ -1,0 +1,95 @@
+"""Giving a roster's shifts to few vehicles, and writing those as a vehicle file."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fleetstudy.settings.hours import on_the_clock
+from fleetstudy.settings.plan import DAY_MIN
+from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.rostering.offer import Offer
+from fleetstudy.study.rostering.shifts import Shift, ShiftRules, Shifts
+
+
+def chained(shifts: Shifts, rules: ShiftRules) -> list[Shifts]:
+    """Each vehicle's shifts. Unless the day is a ring, no fewer vehicles could drive them."""
+    vehicles = []
+    for kind in sorted({shift.type for shift in shifts}):
+        own = [shift for shift in shifts if shift.type == kind]
+        cut = int(rules.on_duty(own).argmin()) if rules.is_ring else 0
+        vehicles += _chain(own, cut, rules.count)
+    return sorted(tuple(sorted(own)) for own in vehicles)
+
+
+def _chain(shifts: list[Shift], cut: int, slots: int) -> list[list[Shift]]:
+    """Go round the day from the slot `cut`. A shift across it leaves its vehicle a gap to fill."""
+    vehicles: list[list[Shift]] = []
+    free, due = np.zeros(len(shifts), int), np.zeros(len(shifts), int)
+    spans = [((shift.start - cut) % slots, shift) for shift in shifts]
+    for start, shift in sorted(
+        spans, key=lambda s: (s[0] + s[1].slots <= slots, s[0], -s[1].slots)
+    ):
+        end, used = start + shift.slots, len(vehicles)
+        fits = np.flatnonzero((free[:used] <= start) & (end <= due[:used]))
+        if len(fits):  # the tightest fit: the vehicle that is due soonest, and was freed last
+            vehicle = fits[np.argmin(due[fits] * slots - free[fits])]
+            vehicles[vehicle].append(shift)
+            free[vehicle] = end
+        else:
+            vehicles.append([shift])
+            free[used], due[used] = (end - slots, start) if end > slots else (end, slots)
+    return vehicles
+
+
+@dataclass(frozen=True)
+class VehicleFiles:
+    """Makes the text of vehicle files."""
+
+    settings: Settings
+    rules: ShiftRules
+    offer: Offer
+    depots: Mapping[str, float]  # the share of the vehicles that each should have
+
+    def of_roster(self, shifts: Shifts) -> str:
+        vehicles = chained(shifts, self.rules)
+        described = self._described([own[0].type for own in vehicles])
+        pairs = zip(described, vehicles, strict=True)
+        return _as_csv([vehicle | self._times(shift) for vehicle, own in pairs for shift in own])
+
+    def of_constant_fleet(self, counts: Mapping[str, int]) -> str:
+        return _as_csv(self._described(list(Counter(counts).elements())))
+
+    def _described(self, types: Sequence[str]) -> list[dict[str, object]]:
+        numbers: Counter[str] = Counter()
+        vehicles = []
+        for kind, depot in zip(types, _dealt(self.depots, len(types)), strict=True):
+            numbers[kind] += 1
+            vehicle: dict[str, object] = {"name": f"{kind}-{numbers[kind]}", "type": kind}
+            vehicle["capacity"] = self.offer.types[kind].capacity
+            vehicle["wheelchair_places"] = self.offer.types[kind].wheelchair_places
+            vehicles.append(vehicle | ({"start_node": depot, "end_node": depot} if depot else {}))
+        return vehicles
+
+    def _times(self, shift: Shift) -> dict[str, object]:
+        times = dict(zip(("shift_start", "shift_end"), self.rules.minutes(shift), strict=True))
+        if window := self.rules.break_window(shift):
+            times |= {"break_start": window[0], "break_end": window[1]}
+        clock: dict[str, object] = {
+            name: on_the_clock(minute % DAY_MIN / 60) for name, minute in times.items()
+        }
+        return clock | ({"break_min": str(self.settings.plan.break_min)} if window else {})
+
+
+def _dealt(shares: Mapping[str, float], count: int) -> list[str]:
+    """Each key in its share of any stretch of the list, so that all hours have all depots."""
+    turns = sorted(
+        ((2 * n + 1) / share, key) for key, share in shares.items() for n in range(count)
+    )
+    return [key for _, key in turns[:count]] or [""] * count
+
+
+def _as_csv(rows: list[dict[str, object]]) -> str:
+    return pd.DataFrame(rows).to_csv(index=False, lineterminator="\n")
