@@ -1,17 +1,28 @@
 """The shift ILP: how many of each shift, at the least cost or the least loss."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import ceil, floor
 from typing import Any
 
 import numpy as np
 
 from fleetstudy.dispatch.pyomo_solvers import solve_model
+from fleetstudy.settings.fleet import MAX_FLEET
 from fleetstudy.study.rostering.losses import Losses
 from fleetstudy.study.rostering.offer import Mix, Offer
 from fleetstudy.study.rostering.shifts import Shift, ShiftRules, Shifts
 from fleetstudy.study.rostering.vehicles import chained
 
-_GAP, _NODES = 0.002, 100
+_GAP, _NODES = 0.002, 200
+_FEW_SHIFTS = 4  # are searched for among all
+_MANY_SHIFTS = 30  # among more, rounding the LP's numbers loses little
+_PLAIN_SEARCH: dict[str, object] = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 _CHANGE_OF_SHIFT_HOURS = 0.05  # charged for each, so that of equal rosters the plainer wins
 _DEAR = 30  # ordinary vehicle-days for each request beyond a limit, which is thus a last resort
 
@@ -46,31 +57,34 @@ class Cover:
 
     def solve(self, mix: Mix, losses: Losses, aim: Aim) -> Shifts:
         """Empty if no shift can be had for the money."""
-        most = self.max_vehicles
-        while True:
-            shifts = self._solve(mix, losses, aim, most)
-            if self.is_within_limit(shifts):
-                return shifts
-            # Round the clock, shifts may need more vehicles than are ever on duty at once.
-            assert most and self.max_vehicles
-            excess = len(chained(shifts, self.rules)) - self.max_vehicles
-            most = max(min(most, int(self.rules.on_duty(shifts).max())) - excess, 0)
-            if not most:
-                return ()
+        most, spending = self.max_vehicles, aim.spending
+        # Round the clock, shifts may need more vehicles than are ever on duty at once, which is
+        # what the ILP counts. It then gets that much less to work with.
+        while shifts := self._solve(mix, losses, aim, most):
+            excess = len(chained(shifts, self.rules)) - (self.max_vehicles or MAX_FLEET)
+            if excess > 0:
+                most = int(self.rules.on_duty(shifts).max()) - excess
+            elif aim.spending and spending and (over := self.cost(shifts) - spending) > 1e-6:
+                aim = replace(aim, spending=aim.spending - max(over, 1e-3 * spending))
+            else:
+                break
+        return shifts
 
     def _solve(self, mix: Mix, losses: Losses, aim: Aim, most: int | None) -> Shifts:
         import pyomo.environ as pyo
 
         shifts = [shift for kind in mix for shift in self.rules.all_of(kind)]
         model = pyo.ConcreteModel()
-        model.take = pyo.Var(range(len(shifts)), domain=pyo.NonNegativeIntegers)
-        model.own = pyo.Var(list(mix), domain=pyo.NonNegativeIntegers)
+        model.shifts = shifts
+        model.take = pyo.Var(range(len(shifts)), domain=pyo.NonNegativeReals)
+        model.own = pyo.Var(list(mix), domain=pyo.NonNegativeReals)
         model.working = pyo.Var(range(self.rules.count), domain=pyo.NonNegativeReals)
+        model.unspent = pyo.Var(domain=pyo.NonNegativeReals)
         model.beyond = pyo.VarList(domain=pyo.NonNegativeReals)
         model.rules = pyo.ConstraintList()
         self._staff(model, shifts, mix, aim)
-        if most:
-            model.rules.add(sum(model.own.values()) <= most)
+        if most is not None:
+            model.rules.add(sum(model.own.values()) <= max(most, 0))
         types = self.offer.types
         cost = sum(types[kind].per_day * model.own[kind] for kind in mix)
         cost += _weighted(np.array([self.wages(shift) for shift in shifts]), model.take)
@@ -83,9 +97,9 @@ class Cover:
         if aim.spending is None:
             model.goal = pyo.Objective(expr=cost + plainness + day * beyond)
         else:
-            model.rules.add(cost + 1e-9 * plainness <= max(aim.spending, 0))
+            model.rules.add(cost + model.unspent == max(aim.spending, 0))
             model.goal = pyo.Objective(expr=unserved + beyond + 1e-3 * (cost + plainness) / day)
-        if not solve_model(model, "highs", _GAP, _NODES).has_solution:
+        if not _solve_near_relaxation(model):
             return ()
         counts = [round(take.value or 0) for take in model.take.values()]
         return tuple(
@@ -107,6 +121,28 @@ class Cover:
                     model.rules.add(on_duty[kind] >= share * total - _rounding(mix))
             if aim.on_duty is not None and aim.on_duty[slot]:
                 model.rules.add(total + model.beyond.add() >= aim.on_duty[slot])
+
+
+def _solve_near_relaxation(model: Any) -> bool:
+    """Solve the LP, then the ILP over the shifts that start and end where the LP's do.
+
+    So many rosters cost nearly the same that a search among all shifts takes minutes.
+    """
+    import pyomo.environ as pyo
+
+    if not solve_model(model).has_solution:
+        return False
+    used = [model.shifts[index] for index, take in model.take.items() if take.value > 1e-6]
+    starts, ends = {shift.start for shift in used}, {shift.end for shift in used}
+    count = sum(take.value for take in model.take.values())
+    for shift, take in zip(model.shifts, model.take.values(), strict=True):
+        take.domain = pyo.NonNegativeIntegers
+        if count > _MANY_SHIFTS:
+            take.bounds = (max(floor(take.value) - 1, 0), ceil(take.value - 1e-6))
+        elif count > _FEW_SHIFTS and not (shift.start in starts and shift.end in ends):
+            take.bounds = (0, 0)
+    model.own.domain = pyo.NonNegativeIntegers
+    return solve_model(model, "highs", _GAP, _NODES, highs_options=_PLAIN_SEARCH).has_solution
 
 
 def _rounding(mix: Mix) -> float:

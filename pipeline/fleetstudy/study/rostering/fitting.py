@@ -23,7 +23,7 @@ _WAIT_TO_LOSS = 10  # losses answer so much more strongly to a vehicle than wait
 class Fitting:
     def __init__(self, goal: Goal, cover: Cover, mix: Mix, constant: Trial) -> None:
         self._goal, self._cover, self._mix, self._constant = goal, cover, mix, constant
-        self.losses = Losses(constant.seen, cover.rules.is_ring)
+        self.losses = Losses(constant.seen, constant.vehicles, cover.rules.is_ring)
         self.trials: list[Trial] = []
         self._hour_care = np.full(len(constant.seen.requests), _HOUR_CARE)
         self._missed: set[str] = set()

@@ -3,6 +3,8 @@
 It only proposes rosters. Every figure of an answer comes from a simulation.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fleetstudy.study.rostering.observation import Observation
@@ -23,11 +25,30 @@ def _spread(load: np.ndarray) -> np.ndarray:
     return 0.06 * load + 0.5 * np.sqrt(load) + 0.1
 
 
+def _bisect(
+    is_low: Callable[[np.ndarray], np.ndarray], low: np.ndarray, high: np.ndarray
+) -> np.ndarray:
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        go_up = is_low(middle)
+        low, high = np.where(go_up, middle, low), np.where(go_up, high, middle)
+    return low
+
+
 class Losses:
-    def __init__(self, seen: Observation, is_ring: bool) -> None:
+    def __init__(self, seen: Observation, fleet_size: int, is_ring: bool) -> None:
+        """From a constant fleet. What it lost beyond chance tells how many must stand by."""
         self.requests = seen.requests  # by hour and slot
-        self.load = seen.load.clip(1e-3)
         self._is_ring = is_ring
+        load, requests = seen.load.clip(1e-3), seen.requests.sum(axis=0)
+        # The area to cover is the same at all hours, so that reserve hardly follows the load.
+        reserve, vehicles = (load / load.max()) ** 0.25, np.array(fleet_size)
+
+        def is_low(standing_by: np.ndarray) -> np.ndarray:
+            lost = unserved_share(vehicles, load + standing_by * reserve) @ requests
+            return lost < seen.unserved.sum()
+
+        self.load = load + reserve * _bisect(is_low, np.array(0.0), vehicles)
 
     def by_hour(self, vehicles: np.ndarray) -> np.ndarray:
         """For one roster's vehicles by slot, or for a row of them each."""
@@ -48,12 +69,10 @@ class Losses:
         expected, lost = requests * share * staffed, lost * staffed
         share *= ((self._smooth(lost) + _DOUBT) / (self._smooth(expected) + _DOUBT)) ** _TRUST
         share *= (lost.sum() + 0.5) / ((requests * share)[staffed].sum() + 0.5)
-        low, high = self.load / 3, 3 * self.load + 1
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            is_short = unserved_share(vehicles, middle) < share
-            low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
-        self.load = np.where(staffed, low, self.load).clip(1e-3)
+        load = _bisect(
+            lambda load: unserved_share(vehicles, load) < share, self.load / 3, 3 * self.load + 1
+        )
+        self.load = np.where(staffed, load, self.load).clip(1e-3)
 
     def _smooth(self, values: np.ndarray) -> np.ndarray:
         padded = np.pad(values, 1, "wrap" if self._is_ring else "edge")
