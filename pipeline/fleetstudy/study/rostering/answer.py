@@ -144,6 +144,8 @@ def _of_constant(goal: Goal, fleet: Trial, search: ConstantSearch, best: Trial |
         short = search.just_short
         known = f"; one of {short.vehicles:,} misses, at {short.cost:,.0f}" if short else ""
         text += f" A smaller constant fleet may do, as its search ran out of tries{known}."
+    elif not search.just_short and fleet.vehicles > 1:
+        text += " target.min_size allowed no smaller constant fleet."
     return text
 
 

@@ -154,19 +154,25 @@ def _lose(model: Any, losses: Losses, aim: Aim) -> Any:
     """Bound each slot's share unserved by the chords of its curve. Returns the total."""
     import pyomo.environ as pyo
 
-    requests = losses.requests.sum(axis=0)
-    model.lost = pyo.Var(range(len(requests)), domain=pyo.NonNegativeReals)  # in requests
-    for slot in np.flatnonzero(requests).tolist():
+    by_hour = np.hstack(list(losses.requests))  # rides within each slot, then those that run on
+    requests, count = by_hour.sum(axis=0), len(losses.next_slot)
+    model.lost = pyo.Var(range(2 * count), domain=pyo.NonNegativeReals)  # in requests
+    model.staying = pyo.Var(range(count), domain=pyo.NonNegativeReals)
+    for index in np.flatnonzero(requests).tolist():
+        runs_on, slot = divmod(index, count)
+        staff = model.staying[slot] if runs_on else model.working[slot]
+        for one in {slot, int(losses.next_slot[slot])} if runs_on else ():
+            model.rules.add(staff <= model.working[one])
         vehicles, shares = losses.corners(slot)
-        lost = requests[slot] * shares
+        lost = requests[index] * shares
         for at, here, slope in zip(vehicles, lost, np.diff(lost) / np.diff(vehicles), strict=False):
             if slope < -1e-6:
-                model.rules.add(model.lost[slot] >= here + slope * (model.working[slot] - at))
+                model.rules.add(model.lost[index] >= here + slope * (staff - at))
     unserved = sum(model.lost.values())
     if aim.unserved is not None:
         model.rules.add(unserved <= aim.unserved + model.beyond.add())
     if aim.unserved_by_hour is not None:
-        parts = losses.requests / requests.clip(1e-9)
+        parts = by_hour / requests.clip(1)
         for part, most in zip(parts, aim.unserved_by_hour.tolist(), strict=True):
             model.rules.add(_weighted(part, model.lost) <= most + model.beyond.add())
     return unserved

@@ -36,16 +36,21 @@ class Editor:
         self._limit = cost + self._spare
 
     def promising(self, tried: Sequence[Trial]) -> Iterator[Shifts]:
-        """Without those that have no more on duty, at any time, than one that was too few."""
-        known = {trial.shifts for trial in tried}
+        """Last come those that never have more on duty than one before, or one that fell short."""
+        known, doubtful = {trial.shifts for trial in tried}, []
         short = [self._on_duty(trial.shifts) for trial in tried if self._is_short(trial)]
+        offered: set[bytes] = set()
         for shifts, is_retyped in self._candidates():
             if not shifts or shifts in known or not self._is_affordable(shifts, is_retyped):
                 continue
+            known.add(shifts)
             on_duty = self._on_duty(shifts)
-            if not any((on_duty <= other).all() for other in short):
-                known.add(shifts)
+            if on_duty.tobytes() in offered or any((on_duty <= other).all() for other in short):
+                doubtful.append(shifts)
+            else:
+                offered.add(on_duty.tobytes())
                 yield shifts
+        yield from doubtful
 
     def _candidates(self) -> Iterator[tuple[Shifts, bool]]:
         yield from ((shifts, True) for shifts in self._retyped())
@@ -104,7 +109,7 @@ class Editor:
     def _excess(self, more_lost: np.ndarray) -> np.ndarray:
         """For each row, the requests expected to be lost beyond the goal; inf if far too many."""
         seen, goal = self._best.seen, self._goal
-        lost, requests = seen.unserved.sum(axis=1), seen.requests.sum(axis=1)
+        lost, requests = seen.unserved.sum(axis=1), seen.requests_by_hour
         allowed = np.floor((1 - goal.floors(self._best).get("hour", 0)) * requests + 1e-9)
         excess = (lost + more_lost - allowed - 0.5).clip(0).sum(axis=1)
         if goal.budget:

@@ -13,7 +13,7 @@ from fleetstudy.study.rostering.trials import Trial
 
 _CARE = 0.97  # of the losses allowed are aimed at, as one request too many is a miss
 _CARE_AFTER_A_MISS = 0.9  # and so much of that, for each miss in a row
-_HOUR_CARE = 0.85
+_HOUR_CARE, _HOUR_SIGMAS = 0.9, 1.0
 _FEWEST_LOST = 0.3  # the curves never reach 0
 _WORTH_A_TRY = 0.002  # of the cost; a tenth of a point of service is worth about as much
 _ROUNDS_ONCE_MET = 6
@@ -25,7 +25,7 @@ class Fitting:
         self._goal, self._cover, self._mix, self._constant = goal, cover, mix, constant
         self.losses = Losses(constant.seen, constant.vehicles, cover.rules.is_ring)
         self.trials: list[Trial] = []
-        self._hour_care = np.full(len(constant.seen.requests), _HOUR_CARE)
+        self._hour_care = np.full(len(constant.seen.unserved), _HOUR_CARE)
         self._missed: set[str] = set()
         self._is_over = False
 
@@ -68,7 +68,10 @@ class Fitting:
         return [*aims, Aim(on_duty=np.full(self._cover.rules.count, self._constant.vehicles))]
 
     def _aim(self, last: Trial, care: float, hour_care: float) -> Aim:
-        by_hour = hour_care * (self._hour_care * self._allowed_by_hour(last) + _FEWEST_LOST)
+        by_hour = self._allowed_by_hour(last)
+        # Any of the hours may miss by chance, which is about the root of its losses.
+        by_hour = np.maximum(by_hour - _HOUR_SIGMAS * np.sqrt(by_hour), by_hour / 2)
+        by_hour = hour_care * (self._hour_care * by_hour + _FEWEST_LOST)
         if budget := self._goal.budget:
             # What a miss takes off the losses, it takes a twentieth of off the money.
             return Aim(by_hour, spending=budget * care**0.05 - self._driving_cost(last))
@@ -98,7 +101,7 @@ class Fitting:
         goal = self._goal
         of_target = 0 if goal.budget else goal.settings.target.worst_hour_rate or 0
         floor = max(goal.floors(trial).get("hour", 0), of_target)
-        return np.floor((1 - floor) * trial.seen.requests.sum(axis=1) + 1e-9)
+        return np.floor((1 - floor) * trial.seen.requests_by_hour + 1e-9)
 
     def _may_be_better(self, shifts: Shifts) -> bool:
         best = min(self.trials, key=self._goal.rank)

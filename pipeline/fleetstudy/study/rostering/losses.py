@@ -9,20 +9,76 @@ import numpy as np
 
 from fleetstudy.study.rostering.observation import Observation
 
-_TRUST = 0.7  # in one simulation's word on a slot, as an exponent
+_TRUST = 0.8  # in one simulation's word on a slot, as an exponent
 _DOUBT = 2.0  # requests added to both sides of a ratio, so that a few lost by chance say little
+_LARGEST_CORRECTION = 2.5
 _BISECTIONS = 40
 
 
-def unserved_share(vehicles: np.ndarray, load: np.ndarray) -> np.ndarray:
-    """Far below the load each vehicle serves its part; above it, losses fall exponentially."""
-    spread = _spread(load)
+def unserved_share(vehicles: np.ndarray, load: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    """Below the load each vehicle serves its part. Above, each `spread` more cut losses by e."""
     return np.logaddexp(0, (load - vehicles) / spread) / np.logaddexp(0, load / spread)
 
 
-def _spread(load: np.ndarray) -> np.ndarray:
-    """The vehicles that cut the losses by a factor of e. The root is chance, as in a queue."""
-    return 0.06 * load + 0.5 * np.sqrt(load) + 0.1
+class Losses:
+    """A ride that runs on into the next slot needs a vehicle that is at work in both."""
+
+    def __init__(self, seen: Observation, fleet_size: int, is_ring: bool) -> None:
+        """From what a constant fleet did."""
+        self.requests = seen.requests
+        self._load, self._is_ring = seen.load, is_ring
+        slots = np.arange(len(seen.load))
+        self.next_slot = np.roll(slots, -1) if is_ring else np.minimum(slots + 1, slots[-1])
+        # The root is chance, as in a queue. The rest is the area to cover, alike at all hours.
+        chance, vehicles = (
+            0.03 * seen.load + 0.3 * np.sqrt(seen.load),
+            np.full(len(slots), fleet_size),
+        )
+        area = _bisect(
+            lambda area: self._by_slot(vehicles, chance + area).sum() < seen.unserved.sum(),
+            np.array(0.1),
+            np.array(0.1 + 0.15 * fleet_size),
+        )
+        self._spread = chance + area
+
+    def by_hour(self, vehicles: np.ndarray) -> np.ndarray:
+        """For one roster's vehicles by slot, or for a row of them each."""
+        within, onward = self._shares(vehicles, self._spread)
+        return within @ self.requests[0].T + onward @ self.requests[1].T
+
+    def corners(self, slot: int) -> tuple[np.ndarray, np.ndarray]:
+        """Whole numbers of vehicles along a slot's curve, and the share unserved with each."""
+        load, spread = self._load[slot], self._spread[slot]
+        vehicles = np.append(0, load + spread * np.arange(-2, 8, 0.4)).clip(0)
+        vehicles = np.unique(np.append(vehicles.round(), np.ceil(vehicles[-1]) + 1))
+        return vehicles, unserved_share(vehicles, load, spread)
+
+    def correct(self, vehicles: np.ndarray, seen: Observation) -> None:
+        """Bend each slot's curve toward what a roster lost there, and match its total."""
+        staffed = vehicles > 0  # without a vehicle, any curve loses all
+        expected = self._by_slot(vehicles, self._spread) * staffed
+        lost = seen.unserved.sum(axis=0) * staffed
+        ratio = (self._smooth(lost) + _DOUBT) / (self._smooth(expected) + _DOUBT)
+        expected *= ratio**_TRUST
+        expected *= (lost.sum() + 0.5) / (expected.sum() + 0.5)
+        self._load = np.where(staffed, seen.load, self._load)
+        spread = _bisect(
+            lambda spread: self._by_slot(vehicles, spread) < expected,
+            self._spread / _LARGEST_CORRECTION,
+            self._spread * _LARGEST_CORRECTION,
+        )
+        self._spread = np.where(expected > 0, spread, self._spread).clip(0.1)
+
+    def _shares(self, vehicles: np.ndarray, spread: np.ndarray) -> list[np.ndarray]:
+        in_both = np.minimum(vehicles, vehicles[..., self.next_slot])
+        return [unserved_share(some, self._load, spread) for some in (vehicles, in_both)]
+
+    def _by_slot(self, vehicles: np.ndarray, spread: np.ndarray) -> np.ndarray:
+        return (self._shares(vehicles, spread) * self.requests.sum(axis=1)).sum(axis=0)
+
+    def _smooth(self, values: np.ndarray) -> np.ndarray:
+        padded = np.pad(values, 1, "wrap" if self._is_ring else "edge")
+        return np.convolve(padded, [0.15, 0.7, 0.15], "valid")
 
 
 def _bisect(
@@ -33,47 +89,3 @@ def _bisect(
         go_up = is_low(middle)
         low, high = np.where(go_up, middle, low), np.where(go_up, high, middle)
     return low
-
-
-class Losses:
-    def __init__(self, seen: Observation, fleet_size: int, is_ring: bool) -> None:
-        """From a constant fleet. What it lost beyond chance tells how many must stand by."""
-        self.requests = seen.requests  # by hour and slot
-        self._is_ring = is_ring
-        load, requests = seen.load.clip(1e-3), seen.requests.sum(axis=0)
-        # The area to cover is the same at all hours, so that reserve hardly follows the load.
-        reserve, vehicles = (load / load.max()) ** 0.25, np.array(fleet_size)
-
-        def is_low(standing_by: np.ndarray) -> np.ndarray:
-            lost = unserved_share(vehicles, load + standing_by * reserve) @ requests
-            return lost < seen.unserved.sum()
-
-        self.load = load + reserve * _bisect(is_low, np.array(0.0), vehicles)
-
-    def by_hour(self, vehicles: np.ndarray) -> np.ndarray:
-        """For one roster's vehicles by slot, or for a row of them each."""
-        return unserved_share(vehicles, self.load) @ self.requests.T
-
-    def corners(self, slot: int) -> tuple[np.ndarray, np.ndarray]:
-        """Whole numbers of vehicles along a slot's curve, and the share unserved with each."""
-        load = self.load[slot]
-        vehicles = np.append(0, load + _spread(load) * np.arange(-3, 9, 0.3)).clip(0)
-        vehicles = np.unique(np.append(vehicles.round(), np.ceil(vehicles[-1]) + 1))
-        return vehicles, unserved_share(vehicles, load)
-
-    def correct(self, vehicles: np.ndarray, seen: Observation) -> None:
-        """Move each slot's load toward what a roster lost there, and match its total."""
-        requests, lost = self.requests.sum(axis=0), seen.unserved.sum(axis=0)
-        staffed = vehicles > 0  # without a vehicle, any load loses all
-        share = unserved_share(vehicles, self.load)
-        expected, lost = requests * share * staffed, lost * staffed
-        share *= ((self._smooth(lost) + _DOUBT) / (self._smooth(expected) + _DOUBT)) ** _TRUST
-        share *= (lost.sum() + 0.5) / ((requests * share)[staffed].sum() + 0.5)
-        load = _bisect(
-            lambda load: unserved_share(vehicles, load) < share, self.load / 3, 3 * self.load + 1
-        )
-        self.load = np.where(staffed, load, self.load).clip(1e-3)
-
-    def _smooth(self, values: np.ndarray) -> np.ndarray:
-        padded = np.pad(values, 1, "wrap" if self._is_ring else "edge")
-        return np.convolve(padded, [0.25, 0.5, 0.25], "valid")

@@ -13,20 +13,22 @@ _HOPELESS = (*BARRED, "limits_too_tight")  # whatever the fleet
 _REQUESTS = ["request_s", "direct_s", "max_wait_s", "outcome", "origin", "wheelchairs", "warm_up"]
 FEWEST_OF_AN_AREA = 20  # requests; areas with fewer are judged together
 _GAP_BETWEEN_RUNS_S = 3600
+_DETOUR = 1.2  # of an ordinary pooled ride
 
 
 @dataclass(frozen=True)
 class Observation:
-    """Counts are totals over days and seeds, without the requests that no fleet could serve.
+    """Counts are totals over days and seeds, without the requests that no fleet could serve."""
 
-    A request counts half in the slot in which it is made, and half where its ride would end.
-    """
-
-    requests: np.ndarray  # by hour of the request and slot
-    unserved: np.ndarray  # the same
+    requests: np.ndarray  # by whether the ride runs on into the next slot, by hour and by slot
+    unserved: np.ndarray  # by hour and slot
     hopeless: int
     load: np.ndarray  # by slot: the mean of the vehicles at work, were all requests served
     worst: dict[str, float]  # the lowest share served of an `hour`, an `area`, the `wheelchair`s
+
+    @property
+    def requests_by_hour(self) -> np.ndarray:
+        return self.requests.sum(axis=(0, 2))
 
 
 def observe(runs: list[Run], rules: ShiftRules, areas: pd.Series) -> Observation:
@@ -36,13 +38,13 @@ def observe(runs: list[Run], rules: ShiftRules, areas: pd.Series) -> Observation
     rows = rows[~hopeless]
     is_served = (rows["outcome"] == "served").to_numpy()
     made = rows["request_s"].to_numpy()
-    over = made + (rows["max_wait_s"] / 2 + rows["direct_s"]).to_numpy()
+    over = made + (rows["max_wait_s"] / 2 + _DETOUR * rows["direct_s"]).to_numpy()
     hours = (made // 3600).astype(int)
     hour_rows = np.unique(hours, return_inverse=True)[1]
-    requests, unserved = np.zeros((2, hour_rows.max(initial=0) + 1, rules.count))
-    for slots in (rules.slot_at(made), rules.slot_at(over)):
-        np.add.at(requests, (hour_rows, slots), 0.5)
-        np.add.at(unserved, (hour_rows, slots), 0.5 * ~is_served)
+    requests, slots = np.zeros((2, hour_rows.max(initial=0) + 1, rules.count)), rules.slot_at(made)
+    unserved = np.zeros_like(requests[0])
+    np.add.at(requests, ((rules.slot_at(over) != slots).astype(int), hour_rows, slots), 1)
+    np.add.at(unserved, (hour_rows, slots), ~is_served)
     busy, days = _busy_vehicles(runs, rules), sum(len(run.days) for run in runs)
     direct = rows["direct_s"].sum() / max(len(rows), 1) / (60 * rules.step * days)
     work_a_ride = busy.sum() / is_served.sum() if is_served.any() else direct
