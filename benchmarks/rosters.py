@@ -1,0 +1,78 @@
+"""Rosters for Manhattan and Chattanooga, as docs/findings/rosters.md gives them.
+
+python benchmarks/rosters.py {manhattan,depots,chattanooga} [--folder outputs/rosters] [overrides]
+
+It needs `fleetstudy fetch` of that city, and resumes from the runs that the folder holds.
+"""
+
+from argparse import ArgumentParser
+from datetime import date
+from pathlib import Path
+
+import fleetstudy
+from fleetstudy.config import load_settings
+from fleetstudy.demand.operating_days import calendar_of
+from fleetstudy.demand.reading.prepare import prepare_trips
+from fleetstudy.results.metrics.breakdowns import by_day, by_hour
+from fleetstudy.results.metrics.sums import hours_a_day, sum_runs
+from fleetstudy.results.store.manifests import runs_of
+from fleetstudy.study.plan import load_network, processed
+
+MANHATTAN = [
+    *("data=manhattan", "demand.days=[2016-03-22]", "demand.scale=1.47"),
+    *("dispatch=lookahead", "rebalance=forecast"),
+    # The constant fleet is known from `size`, so one simulation of it will do.
+    *("target.start_size=2150", "target.min_size=2150", "target.resolution=50"),
+    *("target.max_sizes_tried=2", "plan.max_rosters_tried=6"),
+]
+CHATTANOOGA = [
+    *("study=chattanooga", "demand.on_demand=false", "fleet.types=null", "fleet.capacity=9"),
+    *("demand.start_hour=0", "dispatch.most_iterations=5000", "plan.max_rosters_tried=12"),
+    "plan.break_min=30",
+]
+# Lower Manhattan, Midtown West, the Upper East Side and the Upper West Side.
+DEPOT_PLACES = [(40.7230, -73.9990), (40.7560, -73.9960), (40.7720, -73.9560), (40.7890, -73.9740)]
+WEEKDAY_TRIPS = 100  # the data has no real dates, and its weekends have far fewer trips
+
+
+def depots(overrides: list[str]) -> list[str]:
+    network = load_network(load_settings(overrides))
+    nearest = (((network.lat - y) ** 2 + (network.lon - x) ** 2).argmin() for y, x in DEPOT_PLACES)
+    return [str(network.node_ids[node]) for node in nearest]
+
+
+def weekdays(overrides: list[str]) -> list[date]:
+    settings = load_settings(overrides)
+    trips = prepare_trips(settings.data, load_network(settings), processed(settings))
+    return [day for day in trips.days if calendar_of(trips).count(day, 0, 24) >= WEEKDAY_TRIPS]
+
+
+def settings_of(case: str, overrides: list[str]) -> list:
+    if case == "chattanooga":
+        days = weekdays([*CHATTANOOGA, *overrides])
+        return [CHATTANOOGA, {"demand.days": days[:20], "plan.check_days": days[20:40]}]
+    if case == "manhattan":
+        return [MANHATTAN, "plan.check_days=[2016-03-30,2016-04-04]"]
+    return [MANHATTAN, {"plan.depots": depots([*MANHATTAN, *overrides]), "plan.check_seeds": 0}]
+
+
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("case", choices=["manhattan", "depots", "chattanooga"])
+    parser.add_argument("--folder", type=Path, default=Path("outputs/rosters"))
+    parser.add_argument("overrides", nargs="*")
+    args = parser.parse_intermixed_args()
+    settings = [*settings_of(args.case, args.overrides), args.overrides]
+    results = fleetstudy.plan(*settings, output_dir=str(args.folder / args.case), report=False)
+    tried = results.plan
+    print(tried.drop(columns=["scenario", "file", "note", "run_keys"]).round(4).to_string())
+    for scenario in tried.loc[tried["note"].notna() & (tried["kind"] == "check"), "scenario"]:
+        runs = runs_of(results.runs, scenario)
+        days = by_day(sum_runs(runs), hours_a_day(runs[0]))
+        print(days[["day", "requests", "service_rate", "worst_hour_service_rate"]].to_string())
+        print(by_hour(sum_runs(runs))[["hour", "requests", "unserved"]].T.to_string())
+    print(fleetstudy.audit(results.folder).format(), flush=True)
+
+
+if __name__ == "__main__":
+    main()
