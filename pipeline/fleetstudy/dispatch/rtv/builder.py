@@ -139,7 +139,7 @@ class GraphBuilder:
             kept = np.arange(len(pool), dtype=np.int32)
         self._pool = pool[kept]
         by_vehicle = group_by_vehicle(self._links, kept, len(fleet.node), self._search)
-        return Graph(int(view.now), self._pool, standing.pool_row, self._bases, by_vehicle)
+        return Graph(self._pool, standing.pool_row, self._bases, by_vehicle)
 
     def _shared_out(self, graph: Graph) -> list[np.ndarray]:
         """The vehicles of each thread, with about as many edges."""

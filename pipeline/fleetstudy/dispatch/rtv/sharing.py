@@ -2,47 +2,67 @@
 
 import numpy as np
 
-from fleetstudy.compiled import inlined, kernel
-from fleetstudy.model.state import World
+from fleetstudy.compiled import inlined, int64, kernel
+from fleetstudy.model.state import Requests, World
 from fleetstudy.network.times import travel_time, travel_time_to
+from fleetstudy.units import NEVER
 
 
 @inlined
-def _can_lead(world: World, leader: int, follower: int, now: int) -> bool:
+def least_delay(world: World, leader: int, follower: int, start: int) -> int:
+    """A bound on the two riders' total delay if the leader gets in first, no sooner than `start`.
+
+    NEVER if one would be late. Seats, dwell and ride limits are left to the route search.
+    """
     requests, times = world.requests, world.times
     origin, destination = requests.origin[follower], requests.destination[follower]
     exit_node = requests.destination[leader]
-    pickup = now + travel_time_to(times, requests.origin[leader], origin)
+    pickup = start + travel_time_to(times, requests.origin[leader], origin)
     if pickup > requests.latest_pickup[follower]:
-        return False
-    leader_due, follower_due = requests.latest_dropoff[leader], requests.latest_dropoff[follower]
-    direct = travel_time(times, origin, destination)
+        return int64(NEVER)
+    direct, least = travel_time(times, origin, destination), int64(NEVER)
     out = pickup + travel_time(times, origin, exit_node)
-    if out <= leader_due and out + travel_time_to(times, exit_node, destination) <= follower_due:
-        return True
-    out = pickup + direct
-    if out <= follower_due and out + travel_time(times, destination, exit_node) <= leader_due:
-        return True
-    out = now + travel_time(times, requests.origin[leader], exit_node)
+    follower_out = out + travel_time_to(times, exit_node, destination)
+    least = min(least, _delay(requests, leader, out, follower, follower_out))
+    out = pickup + direct + travel_time(times, destination, exit_node)
+    least = min(least, _delay(requests, leader, out, follower, pickup + direct))
+    out = start + travel_time(times, requests.origin[leader], exit_node)
     pickup = out + travel_time_to(times, exit_node, origin)
-    in_turn = pickup <= requests.latest_pickup[follower] and pickup + direct <= follower_due
-    return in_turn and out <= leader_due
+    if pickup <= requests.latest_pickup[follower]:
+        least = min(least, _delay(requests, leader, out, follower, pickup + direct))
+    return least
 
 
 @inlined
-def can_share(world: World, one: int, other: int, now: int) -> bool:
-    """The request-request edge: a vehicle that stood at either origin now could serve both in time.
+def _delay(requests: Requests, one: int, one_out: int, other: int, other_out: int) -> int:
+    delay = one_out - requests.request_time[one] - requests.direct[one]
+    delay += other_out - requests.request_time[other] - requests.direct[other]
+    in_time = (one_out <= requests.latest_dropoff[one]) & (
+        other_out <= requests.latest_dropoff[other]
+    )
+    return delay if in_time else int64(NEVER)
 
-    Seats, dwell and ride limits are left to the route search.
-    """
-    return _can_lead(world, one, other, now) or _can_lead(world, other, one, now)
+
+@inlined
+def may_share(world: World, vehicle: int, one: int, other: int, weight: float, most: float) -> bool:
+    """Whether the vehicle may serve both in time, with their weighted delay at `most` that."""
+    fleet, requests = world.fleet, world.requests
+    for leader, follower in ((one, other), (other, one)):
+        start = fleet.ready[vehicle] + travel_time_to(
+            world.times, fleet.node[vehicle], requests.origin[leader]
+        )
+        delay = least_delay(world, leader, follower, start)
+        if delay < NEVER and weight * delay <= most:
+            return True
+    return False
 
 
 @kernel
 def shareable_pairs(world: World, requests: np.ndarray, now: int) -> np.ndarray:
-    """All request-request edges as a matrix. Dispatch asks only for those that it needs."""
+    """The paper's edges, as a matrix: a vehicle at either origin now could serve both in time."""
     pairs = np.zeros((len(requests), len(requests)), np.bool_)
     for one in range(len(requests)):
-        for other in range(one):
-            pairs[other, one] = can_share(world, requests[other], requests[one], now)
+        for other in range(len(requests)):
+            if one != other and least_delay(world, requests[one], requests[other], now) < NEVER:
+                pairs[min(one, other), max(one, other)] = True
     return pairs

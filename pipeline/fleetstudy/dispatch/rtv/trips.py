@@ -12,7 +12,7 @@ import numpy as np
 from fleetstudy.compiled import hot, inlined, int64
 from fleetstudy.dispatch.rtv.bases import Bases, Search, is_fixed
 from fleetstudy.dispatch.rtv.edges import VehicleEdges
-from fleetstudy.dispatch.rtv.sharing import can_share
+from fleetstudy.dispatch.rtv.sharing import may_share
 from fleetstudy.dispatch.rtv.workspace import (
     Workspace,
     add_trip,
@@ -37,7 +37,6 @@ COMPLETE, OVER_BUDGET, NO_ROOM = 0, 1, -2
 class Graph(NamedTuple):
     """What the trips are built from."""
 
-    now: int
     pool: np.ndarray
     pool_row: np.ndarray
     bases: Bases
@@ -111,13 +110,23 @@ def _cut_from_plan(
 
 @inlined
 def _is_worth_searching(
-    world: World, graph: Graph, space: Workspace, parent: int, request: int
+    world: World,
+    graph: Graph,
+    search: Search,
+    space: Workspace,
+    vehicle: int,
+    parent: int,
+    row: int,
 ) -> bool:
     size = space.trips[parent].size
     for member in range(size - 1, -1, -1):
         if space.trips[space.subtrips[parent, member]].child == NONE:
             return False
-    return size != 1 or can_share(world, graph.pool[space.trips[parent].row], request, graph.now)
+    if size != 1:
+        return True
+    pair = graph.pool[space.trips[parent].row], graph.pool[row]
+    most = space.trips[parent].cost - space.trips[0].cost + graph.edges.limits[row]
+    return may_share(world, vehicle, pair[0], pair[1], search.weights.delay, most)
 
 
 @inlined
@@ -145,7 +154,8 @@ def _add_thoroughly(
         if own and base.riders + size >= search.exhaustive_riders:
             child = _cut_from_plan(world, graph, search, space, vehicle, parent, row)
         elif own or (
-            size < base.room and _is_worth_searching(world, graph, space, parent, request)
+            size < base.room
+            and _is_worth_searching(world, graph, search, space, vehicle, parent, row)
         ):
             dearest = np.inf if own else graph.edges.limits[row]
             child = _extend(world, search, space, parent, row, rider, base.riders, dearest)
