@@ -50,7 +50,8 @@ def select_requests(
     check_day(trips, day)
     opens = ticks(demand.start_hour * 3600) - ticks(demand.warm_up_s)
     closes = ticks(demand.end_hour * 3600)
-    sources, trips_of, parts = _dates(trips, day, demand), cache(trips.trips_of), []
+    sources, trips_of = _dates(trips, day, demand), cache(trips.trips_of)
+    parts: list[Columns] = []
     dates = {
         source: _date(trips, trips_of, demand, Chance(seed, source, draw))
         for source in set(sources.values())

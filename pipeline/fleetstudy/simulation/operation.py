@@ -5,7 +5,7 @@ from bisect import bisect_right
 import numpy as np
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.model.dispatcher import Decision
+from fleetstudy.model.dispatcher import Decision, Plans
 from fleetstudy.model.method import View
 from fleetstudy.model.rebalancer import Moves
 from fleetstudy.model.state import NONE, Fleet, Rules, World
@@ -259,7 +259,8 @@ class Operation:
             ledger.walk_m[request] = meeting.walk_m
         if not len(decision.plans.vehicles):
             return
-        plans = [np.asarray(part, np.int32).ravel() for part in decision.plans]
+        # A plug-in may pass arrays of other types, which `typed_once` would not notice.
+        plans = Plans(*(np.asarray(part, np.int32).ravel() for part in decision.plans))
         fault, vehicle = self._adopt_plans(
             self.world, ledger.promises, *plans, self.now, promise_slack
         )

@@ -88,4 +88,4 @@ def sums_by_keys(keys: Columns, values: Mapping[str, np.ndarray]) -> Columns:
         begins[1:] |= key[1:] != key[:-1]
     group = np.empty(len(order), np.intp)
     group[order] = begins.cumsum() - 1
-    return take(keys, begins) | sums_by(group, np.count_nonzero(begins), values)
+    return take(keys, begins) | sums_by(group, int(begins.sum()), values)
