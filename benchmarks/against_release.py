@@ -83,7 +83,7 @@ class Bench(NamedTuple):
     scratch: Path
 
     def in_turns(self, *variants: list[str], warm_up: list[str]) -> list[pd.DataFrame]:
-        """For each variant, each checkout's mean over the seeds, on one core."""
+        """For each variant, each checkout's mean over the seeds, with one worker."""
         rows, common = [], ["--no-report", "workers=1"]
         for checkout in self.checkouts.values():
             checkout.run([*common, *warm_up])
@@ -187,7 +187,10 @@ def ten_times(bench: Bench) -> pd.DataFrame:
     half_hour = bench.manhattan("demand.start_hour=18", "demand.end_hour=18.5")
     once, tenfold = ([*half_hour, f"demand.scale={k}", f"fleet.size={1500 * k}"] for k in (1, 10))
     first, table = bench.in_turns(once, tenfold, warm_up=once)
-    return table.assign(once_s=first.window_cpu_s, measure=table.window_cpu_s / first.window_cpu_s)
+    once_s = first.window_cpu_s
+    return table.assign(
+        once_s=once_s, once_served=first.served, measure=table.window_cpu_s / once_s
+    )
 
 
 def _made(folder: Path) -> Path:
@@ -223,7 +226,13 @@ def main() -> None:
                 print(f"{name}: the measure is {case.__doc__}", flush=True)
                 table = case(bench).dropna(axis="columns")
                 print(table.round(4).to_string())
-                print(f"old / new: {table.measure['old'] / table.measure['new']:.2f}\n", flush=True)
+                old, new = table.loc["old"], table.loc["new"]
+                print(
+                    f"measure: {old.measure:.3g} -> {new.measure:.3g}, by {old.measure / new.measure:.2f} times"
+                )
+                if "served" in table:
+                    print(f"service: {new.served - old.served:+.3f} points")
+                print(flush=True)
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def _fix_largest(problem: Problem, lp: Simplex, steps_left: int) -> bool:
     """Fix this step's share of the largest fractions, by barring their rivals. False if none."""
     count, total = 0, 0.0
     for row in range(len(lp.rows)):
-        lp.queue[count] = row
+        lp.queue[count] = row  # the queue is free between solves
         count, total = (
             count + (_fraction(problem, lp, row) > 0),
             total + _fraction(problem, lp, row),

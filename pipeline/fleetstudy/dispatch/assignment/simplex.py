@@ -34,6 +34,7 @@ _ROWS_COMPARED = 32
 # Entries of the inverse that may be touched for each of the LP's. Past that, the inverse is dense
 # or the method stalls, and HiGHS does better.
 _WORK_AN_ENTRY, _WORK_A_PIVOT = 2000, 100
+_MOST_ENTRIES = 1 << 22  # of the inverse: 100 MB
 _NUDGE_S = 1e-6  # costs differ by up to this much, so that ties cannot make the method cycle
 
 ROW = np.dtype(
@@ -236,7 +237,7 @@ def _take_steepest(lp: Simplex, head: int, queued: int) -> int:
 def solve(problem: Problem, lp: Simplex) -> int:
     """Pivot until no value is wrong. After NO_ROOM, call it again `with_more_room`."""
     rows, inverse, size = lp.rows, lp.inverse, len(lp.rows)
-    head = queued = 0
+    counts, head, queued = inverse.counts[0], 0, 0
     for row in range(size):
         rows[row].is_queued = _is_wrong(lp, row)
         lp.queue[queued] = row
@@ -248,14 +249,15 @@ def solve(problem: Problem, lp: Simplex) -> int:
             continue
         if not has_room_to_pivot(inverse, leaving):
             return int64(NO_ROOM)
-        inverse.counts[0].work += _WORK_A_PIVOT
+        counts.work += _WORK_A_PIVOT
         entering = _move_prices(lp, leaving)
-        if entering == NONE or inverse.counts[0].work > _WORK_AN_ENTRY * len(lp.in_row):
+        is_dense = counts.work > _WORK_AN_ENTRY * len(lp.in_row) or counts.entries > _MOST_ENTRIES
+        if entering == NONE or is_dense:
             return int64(GAVE_UP)
         _load_pivot_column(problem, lp, entering)
         value = rows[leaving].value / inverse.lines[leaving].in_pivot_column
         rows[leaving].basic = entering
-        for place in range(inverse.counts[0].pivot_rows):
+        for place in range(counts.pivot_rows):
             row = inverse.pivot_rows[place]
             change = value * inverse.lines[row].in_pivot_column
             rows[row].value = value if row == leaving else rows[row].value - change

@@ -94,22 +94,24 @@ class Assignment:
         self._offer(greedy.columns)
         mended = complete(problem, lp.rounded, present)
         self._offer(mended[mended >= 0])
-        if not self.gap_is_met and self._is_worth_an_ilp(lp):
-            self._widen_until_met(lp)
+        if not self.gap_is_met:
+            self._widen_until_met(lp, self._column_budget(lp))
 
-    def _is_worth_an_ilp(self, lp: Relaxation) -> bool:
-        """Not where the LP leads by a part of a rider: no assignment can close that gap."""
-        if self._options.column_budget is None or not self._options.gap:
-            return True
-        sizes = np.diff(self._problem.first_member)
+    def _column_budget(self, lp: Relaxation) -> int | None:
+        """Where the LP leads by a part of a rider, no assignment serves more. The little delay that
+        one may save is worth enumerating for, but not a solver's set-up."""
+        budget, sizes = self._options.column_budget, np.diff(self._problem.first_member)
         lead = sizes[lp.columns] @ lp.values - sizes[self.best.columns].sum()
-        return not TOLERANCE < lead < 1 - TOLERANCE
+        if budget and self._options.gap and TOLERANCE < lead < 1 - TOLERANCE:
+            return min(budget, MOST_COLUMNS)
+        return budget
 
-    def _widen_until_met(self, lp: Relaxation) -> None:
-        budget, best = self._options.column_budget, self.best
-        support, whole = lp.columns, lp.columns[lp.values > 1 - TOLERANCE]
-        used = np.union1d(support, best.columns)
+    def _widen_until_met(self, lp: Relaxation, budget: int | None) -> None:
+        best, whole = self.best, lp.columns[lp.values > 1 - TOLERANCE]
+        used = np.union1d(lp.columns, best.columns)
         undecided = np.setdiff1d(used, np.intersect1d(whole, best.columns))
+        if budget is not None and len(undecided) > budget:
+            return
         # No solution that uses a dearer column can beat the one in hand.
         reduced = reduced_costs(self._problem, lp.prices)
         candidates = np.union1d(np.flatnonzero(reduced <= best.objective - lp.bound), used)

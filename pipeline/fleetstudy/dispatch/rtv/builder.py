@@ -18,6 +18,7 @@ from fleetstudy.model.method import View
 from fleetstudy.model.state import NONE, World
 from fleetstudy.routing.route import STOP
 from fleetstudy.typed_once import typed_once
+from fleetstudy.units import TICKS_PER_S
 
 T = TypeVar("T")
 
@@ -53,8 +54,13 @@ class GraphBuilder:
             self._executor.shutdown()
 
     def hopeless_count(self) -> int:
-        """How many requests of the pool no vehicle can take."""
-        return int(np.count_nonzero((self._links.lists["count"] == 0) & (self._links.own == NONE)))
+        """How many requests of the pool will not be tried again, as no vehicle can take them."""
+        has_none = (self._links.lists["count"] == 0) & (self._links.own == NONE)
+        return int(np.count_nonzero(has_none)) if self._carry else 0
+
+    def note_prices(self, prices_s: np.ndarray) -> None:
+        """Those of the pool's requests tell which of them need more vehicles in the next window."""
+        self._links.lists["price"][self._kept] = prices_s * TICKS_PER_S
 
     def _in_parallel(self, work: Callable[[int], T]) -> list[T]:
         if not self._executor:
@@ -108,13 +114,17 @@ class GraphBuilder:
         last, self._links = self._links, empty_edges(requests.vehicle[pool], self._width)
         graph = (world, self._bases, search, self._cells, pool, last_rows, last, self._links)
 
-        def link(part: int) -> None:
-            kernels.link_requests(*graph, self._share(rows, part), self._scratch[part])
+        def link(rows: np.ndarray) -> None:
+            self._in_parallel(
+                lambda part: kernels.link_requests(
+                    *graph, self._share(rows, part), self._scratch[part]
+                )
+            )
 
-        rows = requests.origin[pool].argsort().astype(np.int32)
-        self._in_parallel(link)
-        if len(rows := contested_rows(self._links, rows, len(world.fleet.node))):
-            self._in_parallel(link)
+        rows = by_place(requests.origin[pool])
+        link(rows)
+        if len(contested := contested_rows(self._links, rows, len(world.fleet.node))):
+            link(contested)
 
     def rv_graph(self, view: View) -> Graph:
         world, fleet = view.world, view.world.fleet
@@ -128,7 +138,7 @@ class GraphBuilder:
             fleet, waiting, self._open_promises, standing, self._pool
         )
         # Neighbours ask for the same travel times, so going by place keeps those in the cache.
-        self._by_place = by_place(fleet)
+        self._by_place = by_place(fleet.node)
         self._write_bases(self._by_place, 0)
         self._link(world, pool, last_rows)
         if self._carry:
@@ -137,7 +147,7 @@ class GraphBuilder:
                 self._write_bases(changed, self._bases_end)
         else:
             kept = np.arange(len(pool), dtype=np.int32)
-        self._pool = pool[kept]
+        self._pool, self._kept = pool[kept], kept
         by_vehicle = group_by_vehicle(self._links, kept, len(fleet.node), self._search)
         return Graph(self._pool, standing.pool_row, self._bases, by_vehicle)
 

@@ -14,7 +14,7 @@ from fleetstudy.dispatch.rtv.sketches import (
     least_cost,
     write_sketch,
 )
-from fleetstudy.model.state import Fleet, World
+from fleetstudy.model.state import World
 from fleetstudy.network.times import least_time_to, travel_time
 from fleetstudy.routing.route import Weights
 from fleetstudy.units import NEVER
@@ -42,9 +42,9 @@ def new_cells(fleet_size: int) -> Cells:
     )
 
 
-def by_place(fleet: Fleet) -> np.ndarray:
-    """The vehicles by node, then id. Nodes follow a Hilbert curve, so neighbours come together."""
-    keys = fleet.node.astype(np.int64) << 32 | np.arange(len(fleet.node))
+def by_place(nodes: np.ndarray) -> np.ndarray:
+    """A stable order by node. Nodes follow a Hilbert curve, so neighbours come together."""
+    keys = nodes.astype(np.int64) << 32 | np.arange(len(nodes))
     keys.sort()  # many times as fast as a stable argsort
     return keys.astype(np.int32)
 

@@ -121,8 +121,9 @@ class RtvDispatcher(GraphDispatcher):
         require_solver(options.solver)
 
     def choose(self, problem: Problem, pool: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
-        if len(pool) and pool[-1] >= len(self._prices):
-            self._prices = np.append(self._prices, np.full(pool[-1] + 1, np.nan))
+        if (last := pool.max(initial=-1)) >= len(self._prices):
+            self._prices = np.append(self._prices, np.full(last + 1, np.nan))
         assignment = Assignment(problem, self.options, self._prices[pool])
         self._prices[pool] = assignment.prices
+        self._builder.note_prices(assignment.prices)
         return assignment.best.columns, assignment.statistics()

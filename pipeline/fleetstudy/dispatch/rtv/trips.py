@@ -51,16 +51,15 @@ def _extend(
     parent: int,
     row: int,
     rider: Rider,
-    riders: int,
+    keep_all: bool,
     dearest: float,
 ) -> int:
     """Add the trip of `parent` plus the rider, if that is feasible and adds at most `dearest`.
 
-    Returns it, NONE or NO_ROOM.
+    Returns it, NONE or NO_ROOM. Only a trip that will be extended exhaustively needs to `keep_all`
+    its routes, and not just the best.
     """
     routes, trip = space.routes, space.trips[parent]
-    # Only a trip that will be extended exhaustively needs more than its best route.
-    keep_all = riders + trip.size + 1 < search.exhaustive_riders
     free, limit = space.used[0].stops, len(routes) if keep_all else 0
     best, best_route, best_cost, route = no_insertion(), int64(NONE), np.inf, int64(trip.first)
     while route < trip.end:
@@ -149,6 +148,7 @@ def _add_thoroughly(
     """Try the candidate with every trip so far. Returns the longer chain, NONE or NO_ROOM."""
     base, trips, request = graph.bases.of_vehicle[vehicle], space.trips, graph.pool[row]
     rider, own = rider_for(world, request, vehicle), world.requests.vehicle[request] == vehicle
+    is_last = row == graph.edges.rows[graph.edges.first[vehicle + 1] - 1]
     for parent in range(space.used[0].trips):
         size, trips[parent].child = trips[parent].size, NONE
         if own and base.riders + size >= search.exhaustive_riders:
@@ -158,7 +158,8 @@ def _add_thoroughly(
             and _is_worth_searching(world, graph, search, space, vehicle, parent, row)
         ):
             dearest = np.inf if own else graph.edges.limits[row]
-            child = _extend(world, search, space, parent, row, rider, base.riders, dearest)
+            keep_all = not is_last and base.riders + size + 1 < search.exhaustive_riders
+            child = _extend(world, search, space, parent, row, rider, keep_all, dearest)
         else:
             continue
         if child == NO_ROOM:
@@ -186,10 +187,10 @@ def _add_over_budget(
     for parent in (int64(0), present, chain):  # each holds the one before, and may equal it
         if parent != tried and child != NO_ROOM:
             tried, child = parent, int64(NONE)
-            if space.trips[parent].size < base.room:
-                child = _extend(
-                    world, search, space, parent, row, rider, base.riders, graph.edges.limits[row]
-                )
+            size, dearest = space.trips[parent].size, graph.edges.limits[row]
+            keep_all = parent == chain and base.riders + size + 1 < search.exhaustive_riders
+            if size < base.room:
+                child = _extend(world, search, space, parent, row, rider, keep_all, dearest)
     return child
 
 
