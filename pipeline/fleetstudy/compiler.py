@@ -7,6 +7,7 @@ caller. All that we use of its internals to avoid that is in this file.
 import gc
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba.core import ir
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
@@ -51,7 +52,21 @@ class _FoldConstantFields(FunctionPass):
         return None
 
 
-class _Part(JITCodeLibrary):
+class _Library(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """Only tidy the code; the final pass optimises it."""
+        if not hasattr(self._codegen, "_pass_builder"):  # an older Numba
+            super()._optimize_functions(module)
+            return
+        module.data_layout = self._codegen._data_layout
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, self._codegen._pass_builder(opt=0))
+
+
+class _Part(_Library):
     """LLVM code that is only ever linked into a caller, and optimised there."""
 
     def _optimize_final_module(self) -> None:
@@ -61,7 +76,7 @@ class _Part(JITCodeLibrary):
         self._finalized = True
 
 
-class _Whole(JITCodeLibrary):
+class _Whole(_Library):
     """A kernel with its parts, of which only the wrapper that Python calls is seen from outside."""
 
     def _optimize_final_module(self) -> None:

@@ -8,23 +8,20 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 from fleetstudy.cli import main
-from fleetstudy.dispatch.assignment import simplex
 from fleetstudy.dispatch.assignment.warm_up import solve_example
-from fleetstudy.study import first_run
+from fleetstudy.study import first_run, warm_up
 from tests.study.commands import COMPOSER, overrides_for, study
 
 
-def assignment_signatures():
-    modules = [m for name, m in sys.modules.items() if name.startswith(simplex.__package__)]
-    kernels = {k for m in modules for k in vars(m).values() if isinstance(k, Dispatcher)}
-    return {(kernel.__name__, signature) for kernel in kernels for signature in kernel.signatures}
-
-
-def test_the_example_compiles_all_that_a_run_asks_of_the_assignment(tmp_path):
+def test_the_second_process_compiles_for_the_types_that_a_run_uses(tmp_path):
     assert solve_example().best.objective == 101  # one trip of two, and one request left out
-    before = assignment_signatures()
+    warm_up.call_late_kernels()
+    assignment = [m for name, m in sys.modules.items() if ".dispatch.assignment." in name]
+    members = [member for module in (warm_up, *assignment) for member in vars(module).values()]
+    kernels = [member for member in members if isinstance(member, Dispatcher)]
+    before = [list(kernel.signatures) for kernel in kernels]
     assert not study(tmp_path / "out", "dispatch=rtv", "fleet.size=40").failures
-    assert before and assignment_signatures() == before
+    assert any(before) and [kernel.signatures for kernel in kernels] == before
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def compiling_as_needed(scenarios: Sequence[Settings], quiet: bool) -> Iterator[
             stack.enter_context(install_listener("numba:compile", _Notice()))
         if _is_first_assignment(scenarios) and worker_count(scenarios[0]) > 1:
             with suppress(OSError):  # this process then compiles all
-                stack.enter_context(_compiling_assignment())
+                stack.enter_context(_second_process())
         yield
 
 
@@ -52,9 +52,8 @@ def _is_first_assignment(scenarios: Sequence[Settings]) -> bool:
 
 
 @contextmanager
-def _compiling_assignment() -> Iterator[None]:
-    """The assignment's kernels need no inputs, and a run comes to them last."""
-    command = [sys.executable, "-P", "-m", "fleetstudy.dispatch.assignment.warm_up"]
+def _second_process() -> Iterator[None]:
+    command = [sys.executable, "-P", "-m", "fleetstudy.study.warm_up"]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     nowhere = subprocess.DEVNULL
     helper = subprocess.Popen(

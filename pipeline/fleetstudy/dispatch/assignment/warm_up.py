@@ -1,4 +1,4 @@
-"""A made-up assignment that calls every kernel. As a program, it compiles them."""
+"""A made-up assignment that calls every kernel."""
 
 import numpy as np
 
@@ -20,7 +20,3 @@ def solve_example() -> Assignment:
     budgets = {"dive_budget": 1, "column_budget": 1, "node_budget": None, "time_limit_s": None}
     options = SolverOptions.model_validate({"reduce": True, "solver": "highs", "gap": 0, **budgets})
     return Assignment(problem, options, np.full(3, np.nan))
-
-
-if __name__ == "__main__":
-    solve_example()
