@@ -227,9 +227,8 @@ def main() -> None:
                 table = case(bench).dropna(axis="columns")
                 print(table.round(4).to_string())
                 old, new = table.loc["old"], table.loc["new"]
-                print(
-                    f"measure: {old.measure:.3g} -> {new.measure:.3g}, by {old.measure / new.measure:.2f} times"
-                )
+                ratio = old.measure / new.measure
+                print(f"measure: {old.measure:.3g} -> {new.measure:.3g}, by {ratio:.2f} times")
                 if "served" in table:
                     print(f"service: {new.served - old.served:+.3f} points")
                 print(flush=True)

@@ -84,7 +84,7 @@ class _Whole(_Library):
         # in vain.
         for function in self._final_module.functions:
             if not function.is_declaration and function.name.startswith("_ZN10fleetstudy"):
-                function.linkage = "internal"
+                function.linkage = "private"
         super()._optimize_final_module()
 
 

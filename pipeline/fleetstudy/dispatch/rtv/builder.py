@@ -18,7 +18,6 @@ from fleetstudy.model.method import View
 from fleetstudy.model.state import NONE, World
 from fleetstudy.routing.route import STOP
 from fleetstudy.typed_once import typed_once
-from fleetstudy.units import TICKS_PER_S
 
 T = TypeVar("T")
 
@@ -57,10 +56,6 @@ class GraphBuilder:
         """How many requests of the pool will not be tried again, as no vehicle can take them."""
         has_none = (self._links.lists["count"] == 0) & (self._links.own == NONE)
         return int(np.count_nonzero(has_none)) if self._carry else 0
-
-    def note_prices(self, prices_s: np.ndarray) -> None:
-        """Those of the pool's requests tell which of them need more vehicles in the next window."""
-        self._links.lists["price"][self._kept] = prices_s * TICKS_PER_S
 
     def _in_parallel(self, work: Callable[[int], T]) -> list[T]:
         if not self._executor:
@@ -147,7 +142,7 @@ class GraphBuilder:
                 self._write_bases(changed, self._bases_end)
         else:
             kept = np.arange(len(pool), dtype=np.int32)
-        self._pool, self._kept = pool[kept], kept
+        self._pool = pool[kept]
         by_vehicle = group_by_vehicle(self._links, kept, len(fleet.node), self._search)
         return Graph(self._pool, standing.pool_row, self._bases, by_vehicle)
 

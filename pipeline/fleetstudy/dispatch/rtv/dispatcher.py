@@ -125,5 +125,4 @@ class RtvDispatcher(GraphDispatcher):
             self._prices = np.append(self._prices, np.full(last + 1, np.nan))
         assignment = Assignment(problem, self.options, self._prices[pool])
         self._prices[pool] = assignment.prices
-        self._builder.note_prices(assignment.prices)
         return assignment.best.columns, assignment.statistics()

@@ -16,7 +16,6 @@ EDGE = np.dtype([("cost", np.float64), ("vehicle", np.int32)], align=True)
 LIST = np.dtype(
     [
         ("own_cost", np.float64),  # with the assigned vehicle, which is not listed
-        ("price", np.float64),  # that the assignment then put on the request
         ("count", np.int32),
         ("width", np.int32),  # the most that it may hold
     ]
@@ -61,11 +60,6 @@ def keep_if_among_best(links: RequestEdges, row: int, vehicle: int, cost: float,
     if rank < listed.width:
         links.edges[row, rank].vehicle, links.edges[row, rank].cost = vehicle, cost
         listed.count = min(listed.count + 1, listed.width)
-
-
-@inlined
-def has_shortlists(search: Search) -> bool:
-    return search.shortlist < search.vehicles_per_request
 
 
 @inlined
@@ -121,7 +115,7 @@ def group_by_vehicle(
         first[vehicle + 1], filled[vehicle] = first[vehicle] + filled[vehicle], first[vehicle]
     rows, costs = np.empty(first[-1], np.int32), np.empty(first[-1], np.float64)
     limits = np.empty(len(kept), np.float64)
-    margin = _MARGIN if has_shortlists(search) else np.inf
+    margin = _MARGIN if search.shortlist < search.vehicles_per_request else np.inf
     for new_row in range(len(kept)):
         limits[new_row] = cost_to_beat(links, kept[new_row]) + margin
         for rank in range(links.lists[kept[new_row]].count + 1):

@@ -15,7 +15,6 @@ from fleetstudy.dispatch.rtv.cells import (
 from fleetstudy.dispatch.rtv.edges import (
     RequestEdges,
     cost_to_beat,
-    has_shortlists,
     is_full,
     keep_if_among_best,
 )
@@ -65,19 +64,15 @@ def _try_vehicles(
 
 @inlined
 def _known_vehicles(
-    search: Search, last: RequestEdges, last_row: int, own: int, found: np.ndarray
+    last: RequestEdges, last_row: int, own: int, found: np.ndarray
 ) -> tuple[int, bool]:
     """Write those that the last window leaves worth trying, and say if there are no others.
 
     A vehicle that could not take the request never can: a route that served it later would, with
-    the driving between, have served it then. Under shortlists, a promised request does without
-    the vehicles beyond its list if they cost more than its price.
+    the driving between, have served it then.
     """
     found[0], count = keyed(-NEVER - 1, max(own, 0)), int64(own != NONE)
-    if last_row == NONE:
-        return count, False
-    is_content = own != NONE and last.lists[last_row].price < cost_to_beat(last, last_row)
-    if is_full(last, last_row) and not (is_content and has_shortlists(search)):
+    if last_row == NONE or is_full(last, last_row):
         return count, False
     for rank in range(last.lists[last_row].count + 1):
         is_listed = rank < last.lists[last_row].count
@@ -111,7 +106,7 @@ def link_requests(
         was_left_out = last_rows[row] != NONE and own == NONE
         is_second_look = listed.width > 0
         listed.count, listed.width = 0, width if was_left_out or is_second_look else shortlist
-        count, are_all = _known_vehicles(search, last, last_rows[row], own, vehicles)
+        count, are_all = _known_vehicles(last, last_rows[row], own, vehicles)
         wish, opened = wish_of(world, request), int64(FIRST)
         cell_count = 0 if are_all else list_cells(world, grid, wish, cells)
         while True:
