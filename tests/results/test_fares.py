@@ -44,6 +44,12 @@ def test_the_benefit_is_split_between_riders_and_driver(tmp_path):
     assert money["fare"].tolist() == pytest.approx([4.5 - 0.4 * benefit] * 2 + [4.5, 0])
 
 
+def test_a_discount_needs_neither_legs_nor_days(tmp_path):
+    results, money = worked(tmp_path)
+    requests, settings = results.requests().drop(columns="day"), results.runs[0].settings
+    pd.testing.assert_frame_equal(request_fares(requests, None, settings), money)
+
+
 def test_the_summary_has_the_metrics_and_follows_a_change_of_rates(tmp_path):
     for discount, fares in [(0.4, 9.9), (0.5, 9.0)]:
         results, _ = worked(tmp_path, discount=discount)

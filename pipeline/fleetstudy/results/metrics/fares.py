@@ -36,13 +36,16 @@ def request_fares(
     A fare and its tip together never exceed the solo fare.
     """
     served = (requests["outcome"] == "served").to_numpy()
-    days = sorted({*requests["day"].unique(), *legs.get("day", requests["day"]).unique()})
+    # A discount, or a day without rides, needs neither the days nor the legs.
+    reads_legs = settings["fares"]["scheme"] != "discount" and served.any()
+    days = sorted({*requests["day"].unique(), *legs["day"].unique()}) if reads_legs else []
 
     def as_columns(records: pd.DataFrame, names: list[str]) -> Columns:
         numbers = (set(names) & set(records)) - {"day", "outcome"}
-        return {name: records[name].to_numpy(float) for name in numbers} | {
-            "offset_s": pd.Index(days).get_indexer(records["day"]) * float(DAY_S)
-        }
+        columns = {name: records[name].to_numpy(float) for name in numbers}
+        if reads_legs:
+            columns["offset_s"] = pd.Index(days).get_indexer(records["day"]) * float(DAY_S)
+        return columns
 
     rides = as_columns(requests[served], REQUEST_COLUMNS)
     fares = ride_fares(rides, lambda: as_columns(legs, LEG_COLUMNS), settings)
@@ -58,9 +61,8 @@ def ride_fares(rides: Columns, legs: Callable[[], Columns], settings: dict[str, 
     if rates["scheme"] == "discount":
         fare = discounted(solo, rides["exclusive"].astype(bool), rates["discount"])
     else:
-        fare = solo * (
-            1 - (1 - rates["driver_share"]) * _saving_rate(rides, legs(), solo, settings)
-        )
+        saving = _saving_rate(rides, legs(), solo, settings) if len(solo) else 0
+        fare = solo * (1 - (1 - rates["driver_share"]) * saving)
     asked, direct = in_ticks(rides["request_s"]), in_ticks(rides["direct_s"])
     delay = in_ticks(rides["dropoff_s"] + or_zero(rides["walk_from_s"])) - asked - direct
     offer = np.minimum(offered_tips(asked, direct, tips["least"], tips["most"]), solo - fare)
@@ -94,8 +96,6 @@ def _saving_rate(
 
     The saving is the sum of those fares less the meter's fare for the chain, or zero if negative.
     """
-    if not len(solo):
-        return np.zeros(0)
     pickup, dropoff = vehicle_times(rides, "pickup_s"), vehicle_times(rides, "dropoff_s")
     order = np.lexsort((dropoff, pickup))
     pickup, empty_again = pickup[order], np.maximum.accumulate(dropoff[order])
