@@ -120,3 +120,27 @@ def test_a_plug_in_is_called_in_every_window_unless_it_says_otherwise(
 ):
     windows = simulate(processed, [*SPARSE, f"{group}.target={__name__}.{name}"])["windows"]
     assert (windows[f"seconds_{group}"] > 0).all() == always
+
+
+class TimedRebalancer(ReactiveRebalancer):
+    may_rest = True
+    pause = 0.0
+
+    def rebalance(self, view, free, unassigned):
+        self.called = view.now
+        return super().rebalance(view, free, unassigned)
+
+    def next_call(self):
+        return self.called + self.pause
+
+
+@pytest.mark.parametrize("pause", [5999.5, np.float64(6000), np.int32(6000), np.inf])
+def test_a_plug_in_may_name_its_next_call_in_any_kind_of_number(processed, monkeypatch, pause):
+    monkeypatch.setattr(TimedRebalancer, "pause", pause)
+    own = ["dispatch=insertion", f"rebalance.target={__name__}.TimedRebalancer"]
+    windows = simulate(processed, [*SPARSE, *own])["windows"]
+    due, expected = 0, []
+    for time_s, unassigned in zip(windows.time_s, windows.unassigned_requests, strict=True):
+        expected.append(time_s >= due or unassigned > 0)
+        due = time_s + pause / 10 if expected[-1] else due
+    assert (windows.seconds_rebalance > 0).tolist() == expected

@@ -5,6 +5,7 @@ pass in one compiled call.
 """
 
 from collections.abc import Callable
+from math import ceil
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from fleetstudy.model.state import NONE
 from fleetstudy.simulation.operation import NO_REQUESTS, Operation
 from fleetstudy.simulation.window_rows import WindowRows
 from fleetstudy.stopwatch import perf_counter, process_time
+from fleetstudy.units import NEVER
 
 _NOTHING_DONE: dict[str, float] = dict.fromkeys(
     ["new_requests", "unassigned_requests", "seconds_dispatch", "seconds_rebalance"], 0
@@ -130,7 +132,8 @@ class Windows:
         self._told = operation.seen
         free, due_soon = operation.free_vehicles(), operation.due_soon(unassigned)
         operation.send(rebalancer.rebalance(view, free, due_soon))
-        self._rebalance_at = rebalancer.next_call() if rebalancer.may_rest else 0
+        if rebalancer.may_rest:  # a plug-in's time may be any kind of number
+            self._rebalance_at = ceil(min(rebalancer.next_call(), NEVER))
         self._row["seconds_rebalance"] += perf_counter() - started
 
     def _count(self, pool: np.ndarray, quiet_before: int) -> None:
