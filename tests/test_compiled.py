@@ -11,22 +11,48 @@ from pathlib import Path
 import numba
 import pytest
 
-from fleetstudy.compiled import NEWEST_TRIED_NUMBA
+from fleetstudy.compiled import NEWEST_TRIED_NUMBA, kernel
 from fleetstudy.compiler import KernelCompiler
 from fleetstudy.model.state import Rules, pickup_of
 
 PACKAGE = Path(__file__).parents[1] / "pipeline" / "fleetstudy"
 KERNEL = "from fleetstudy.compiled import hot\n{}\n@hot\ndef {}():\n    return {}\n"
 CALL = "from fleetstudy.caller import outer; print(outer(), len(outer.stats.cache_hits))"
+# `inner` is too long to inline, and LLVM drops its first argument from the copy in `outer`.
+SHARED_HELPER = """
+from fleetstudy.compiled import hot
+@hot
+def inner(unused, x):
+{}    return x
+@hot
+def outer(x):
+    return inner(x, x + 1) + inner(x, x + 2)
+""".format("    x = (x * x + 1) % 1009\n" * 40)
+USERS_KERNEL = """
+import sys, numba
+from fleetstudy import compiled
+if "newer" in sys.argv:
+    compiled.NEWEST_TRIED_NUMBA = (0, 0)
+from fleetstudy.shared import inner, outer
+plain = inner.py_func
+assert outer(1) == plain(0, 2) + plain(0, 3)
+assert numba.njit(lambda x: inner(5, x) - inner(6, x + 1))(7) == plain(0, 7) - plain(0, 8)
+"""
 
 
-@pytest.mark.parametrize("package_is_writable", [True, False])
-def test_an_edited_callee_runs_under_an_unwritable_home(tmp_path, package_is_writable):
-    package = tmp_path / "fleetstudy"
+def bare_package(folder):
+    """A copy of fleetstudy with nothing but what compiles."""
+    package = folder / "fleetstudy"
     (package / "__pycache__").mkdir(parents=True)
     for name in ("compiled", "compiler", "fingerprint", "aliases", "stopwatch"):
         shutil.copy(PACKAGE / f"{name}.py", package)
     (package / "__init__.py").touch()
+    return package
+
+
+@pytest.mark.parametrize("package_is_writable", [True, False])
+def test_an_edited_callee_runs_under_an_unwritable_home(tmp_path, package_is_writable):
+    package = bare_package(tmp_path)
     (package / "caller.py").write_text(
         KERNEL.format("from fleetstudy.callee import inner", "outer", "inner()")
     )
@@ -47,6 +73,24 @@ def test_an_edited_callee_runs_under_an_unwritable_home(tmp_path, package_is_wri
     assert call_with_callee_returning(1) == (1, 0)
     assert call_with_callee_returning(2) == (2, 0)
     assert call_with_callee_returning(2) == (2, package_is_writable)
+
+
+@pytest.mark.parametrize("numba_is", ["tried", "newer"])
+def test_a_users_kernel_may_call_a_helper_that_one_of_ours_holds(tmp_path, numba_is):
+    (bare_package(tmp_path) / "shared.py").write_text(SHARED_HELPER)
+    command = [sys.executable, "-c", USERS_KERNEL, numba_is]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+@kernel
+def factorial(n):
+    return 1 if n < 2 else n * factorial(n - 1)
+
+
+def test_a_users_helper_may_call_itself():
+    assert kernel(lambda n: factorial(n))(5) == 120
 
 
 def test_the_pinned_numba_compiles_the_fast_way():

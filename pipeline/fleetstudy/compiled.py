@@ -91,15 +91,22 @@ def _widen(kind: Any) -> Any:
     return numba.int64 if getattr(kind, "signed", False) else kind
 
 
+def _with_wide_integers(resolve: Callable[..., Any]) -> Callable[..., Any]:
+    """Pass signed integers as int64, so as to compile once for all widths and literals."""
+    return lambda args, keywords: resolve(tuple(map(_widen, args)), keywords)
+
+
 def _compile(function: F, **options: Any) -> F:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     # Each decorator states all its options, since Numba takes those left out from the caller.
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    if not function.__module__.startswith("fleetstudy."):  # not split, so it may call itself
+        whole: Any = numba.njit(**options)(function)
+        whole.get_call_template = _with_wide_integers(whole.get_call_template)
+        return cast(F, whole)
     as_part: dict[str, Any] = options | {"no_cpython_wrapper": True}
-    if not function.__module__.startswith("fleetstudy."):
-        compiled: Any = numba.njit(**options)(function)
-    elif numba.version_info.short > NEWEST_TRIED_NUMBA:
+    if numba.version_info.short > NEWEST_TRIED_NUMBA:
         compiled = _cached(function, options)
     else:
         from fleetstudy.compiler import KernelCompiler, PartCompiler, load_lightly
@@ -109,11 +116,8 @@ def _compile(function: F, **options: Any) -> F:
         if compiled.stats.cache_path:
             load_lightly(compiled)
     part: Any = cache(lambda: numba.njit(**as_part)(function))
-    # Numba asks these two when compiled code calls the function. Signed integers are passed as
-    # int64, so that it is compiled once and not for every mix of widths and literals.
-    compiled.get_call_template = lambda args, keywords: part().get_call_template(
-        tuple(map(_widen, args)), keywords
-    )
+    # Numba asks these two when compiled code calls the function.
+    compiled.get_call_template = _with_wide_integers(lambda *call: part().get_call_template(*call))
     compiled.get_overload = lambda args: part().get_overload(args)
     return cast(F, compiled)
 

@@ -81,7 +81,8 @@ class _Whole(_Library):
 
     def _optimize_final_module(self) -> None:
         # LLVM may then drop what it has inlined, and the many fields of `World` that a call passes
-        # in vain.
+        # in vain. That changes how a function is called, so its name must not reach the object
+        # file, as an "internal" one does: a user's kernel would be linked to it, and crash.
         for function in self._final_module.functions:
             if not function.is_declaration and function.name.startswith("_ZN10fleetstudy"):
                 function.linkage = "private"
