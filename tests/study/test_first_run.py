@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import numba
 import pytest
@@ -38,6 +39,7 @@ def test_a_helper_starts_only_if_it_can_help_and_ends_with_the_command(
 ):
     started, start = [], subprocess.Popen
     monkeypatch.setattr(first_run, "is_stored", lambda kernel: is_stored)
+    monkeypatch.setattr(sys, "path", [*sys.path, Path("a notebook's mistake")])
     monkeypatch.setattr(
         subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1]
     )

@@ -54,7 +54,8 @@ def _is_first_assignment(scenarios: Sequence[Settings]) -> bool:
 @contextmanager
 def _second_process() -> Iterator[None]:
     command = [sys.executable, "-P", "-m", "fleetstudy.study.warm_up"]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    folders = [entry for entry in sys.path if entry and isinstance(entry, str)]  # as `import` does
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
     nowhere = subprocess.DEVNULL
     helper = subprocess.Popen(
         command, env=environment, stdin=nowhere, stdout=nowhere, stderr=nowhere
