@@ -38,11 +38,13 @@ def run(
             failed, after the others are stored.
     """
     from fleetstudy.config import Composer
+    from fleetstudy.study.interrupts import safe_interrupts
     from fleetstudy.study.run import RunOptions, run_study
 
     composer = Composer(config_dir)
     scenarios = composer.swept_scenarios(_as_text([*overrides, settings]))
-    outcome = run_study(scenarios, composer.defaults_for, RunOptions(report, only, quiet))
+    with safe_interrupts():
+        outcome = run_study(scenarios, composer.defaults_for, RunOptions(report, only, quiet))
     if outcome.failures:
         raise FleetstudyError(outcome.describe_failures())
     return load(outcome.folder)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.study.interrupts import safe_interrupts
 from fleetstudy.version import VERSION
 
 if TYPE_CHECKING:
@@ -32,7 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # the process is ours
         _collect_garbage_seldom()
     try:
-        return int(arguments.command(arguments))
+        with safe_interrupts():
+            return int(arguments.command(arguments))
     except FleetstudyError as error:
         print(f"Error: {error}", file=sys.stderr)
         return REFUSED
