@@ -9,9 +9,9 @@ import numpy as np
 
 from fleetstudy.dispatch.assignment.warm_up import solve_example
 from fleetstudy.dispatch.rtv.bases import BASE, Bases, Search
-from fleetstudy.dispatch.rtv.edges import contested_rows, empty_edges, group_by_vehicle
-from fleetstudy.dispatch.rtv.pool import commit_unrivalled, new_standing
-from fleetstudy.dispatch.rtv.rtv_graph import changed_plans, no_columns
+from fleetstudy.dispatch.rtv.edges import empty_edges, group_by_vehicle
+from fleetstudy.dispatch.rtv.rtv_graph import changed_plans, list_trips, no_columns
+from fleetstudy.dispatch.rtv.trips import Graph
 from fleetstudy.model.state import DUTY, NEEDS, Fleet, Requests, Rules, World
 from fleetstudy.network.times import DenseTimes
 from fleetstudy.routing.route import STOP, Weights
@@ -36,11 +36,10 @@ def _empty_world() -> World:
 
 def call_late_kernels() -> None:
     world, links = _empty_world(), empty_edges(_NOTHING, 1)
-    contested_rows(links, _NOTHING, 0)
-    commit_unrivalled(_NOTHING, links, new_standing(0), 0)
-    group_by_vehicle(links, _NOTHING, 0, Search(Weights(), 0, 0, 1, 1))
+    bases, search = Bases(np.empty(0, BASE), np.empty(0, STOP)), Search(Weights(), 0, 0, 1, 1)
+    graph = Graph(_NOTHING, _NOTHING, bases, group_by_vehicle(links, _NOTHING, 0, search))
+    list_trips(world, graph, search, _NOTHING, no_columns())
     solve_example()
-    bases = Bases(np.empty(0, BASE), np.empty(0, STOP))
     plans = changed_plans(world.fleet, bases, no_columns(), np.empty(0, np.int64))
     adopt_plans(world, Promises(_NO_FLAGS, _NOTHING, _NOTHING), *plans, 0, 0)
 
