@@ -23,12 +23,14 @@ MANHATTAN = [
     *("dispatch=lookahead", "rebalance=forecast"),
     # The constant fleet is known from `size`, so one simulation of it will do.
     *("target.start_size=2150", "target.min_size=2150", "target.resolution=50"),
-    *("target.max_sizes_tried=2", "plan.max_rosters_tried=6"),
+    *("target.max_size=2250", "target.max_sizes_tried=2", "plan.max_rosters_tried=6"),
 ]
 CHATTANOOGA = [
     *("study=chattanooga", "demand.on_demand=false", "fleet.types=null", "fleet.capacity=9"),
-    *("demand.start_hour=0", "dispatch.most_iterations=5000", "plan.max_rosters_tried=12"),
-    "plan.break_min=30",
+    *("demand.start_hour=0", "plan.break_min=30", "target.start_size=8"),
+    # A short search of each day, for the sake of time.
+    *("dispatch.most_iterations=3000", "dispatch.review_iterations_per_ride=5"),
+    "plan.max_rosters_tried=8",
 ]
 # Lower Manhattan, Midtown West, the Upper East Side and the Upper West Side.
 DEPOT_PLACES = [(40.7230, -73.9990), (40.7560, -73.9960), (40.7720, -73.9560), (40.7890, -73.9740)]
@@ -53,7 +55,9 @@ def settings_of(case: str, overrides: list[str]) -> list:
         return [CHATTANOOGA, {"demand.days": days[:20], "plan.check_days": days[20:40]}]
     if case == "manhattan":
         return [MANHATTAN, "plan.check_days=[2016-03-30,2016-04-04]"]
-    return [MANHATTAN, {"plan.depots": depots([*MANHATTAN, *overrides]), "plan.check_seeds": 0}]
+    larger = ["target.start_size=2250", "target.min_size=2250", "target.max_size=2500"]
+    fewer = ["plan.max_rosters_tried=4", "plan.check_seeds=0"]
+    return [MANHATTAN, larger, fewer, {"plan.depots": depots([*MANHATTAN, *overrides])}]
 
 
 def main() -> None:

@@ -107,9 +107,12 @@ def _do(
     options: "RunOptions",
 ) -> "Results":
     from fleetstudy.config import Composer
+    from fleetstudy.study.interrupts import safe_interrupts
 
     composer = Composer(config_dir)
-    outcome = command(composer.swept_scenarios(_as_text(overrides)), composer.defaults_for, options)
+    scenarios = composer.swept_scenarios(_as_text(overrides))
+    with safe_interrupts():
+        outcome = command(scenarios, composer.defaults_for, options)
     if outcome.failures:
         raise FleetstudyError(outcome.describe_failures())
     return load(outcome.folder)

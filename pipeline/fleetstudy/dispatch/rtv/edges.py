@@ -9,7 +9,7 @@ from fleetstudy.dispatch.rtv.bases import Search
 from fleetstudy.model.state import NONE
 from fleetstudy.units import ticks
 
-_ENOUGH = 1.0  # vehicles for a request, if each is split among those that list it
+_ENOUGH = 1 - 1e-9  # vehicles for a request, if each is split among those that list it
 # A request with a full list joins no trip that it makes this much dearer than its last vehicle.
 _MARGIN = float(ticks(120))
 EDGE = np.dtype([("cost", np.float64), ("vehicle", np.int32)], align=True)

@@ -104,7 +104,8 @@ def link_requests(
     for row in rows:
         request, own, listed = pool[row], links.own[row], links.lists[row]
         was_left_out = last_rows[row] != NONE and own == NONE
-        listed.count, listed.width = 0, width if was_left_out or listed.width else shortlist
+        is_second_look = listed.width > 0
+        listed.count, listed.width = 0, width if was_left_out or is_second_look else shortlist
         count, are_all = _known_vehicles(last, last_rows[row], own, vehicles)
         wish, opened = wish_of(world, request), int64(FIRST)
         cell_count = 0 if are_all else list_cells(world, grid, wish, cells)
