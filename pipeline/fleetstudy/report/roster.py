@@ -30,9 +30,9 @@ from fleetstudy.results.store.manifests import Run
 from fleetstudy.settings.hours import on_the_clock
 
 _FLOORS = {
-    "hour_floor_rate": "Worst hour",
-    "area_floor_rate": "Worst area",
-    "wheelchair_floor_rate": "Wheelchair riders",
+    "hour_rate": "Worst hour",
+    "area_rate": "Worst area",
+    "wheelchair_rate": "Wheelchair riders",
 }
 
 

@@ -66,7 +66,7 @@ def plan_table(search: RosterSearch, notes: dict[Trial, str]) -> pd.DataFrame:
             "fleet_size": trial.vehicles,
             "shifts": len(trial.shifts) or None,
             **{column: trial.mean(column) for column in _MEANS},
-            **{f"{name}_floor_rate": trial.seen.worst[name] for name in FLOORS},
+            **{f"{name}_rate": trial.seen.worst[name] for name in FLOORS},
             "meets": search.goal.is_met(trial),
             "note": notes.get(trial),
             "run_keys": json.dumps(trial.keys),

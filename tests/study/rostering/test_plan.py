@@ -1,0 +1,179 @@
+"""`fleetstudy plan` on a synthetic village."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fleetstudy
+from fleetstudy.cli import main
+from fleetstudy.errors import FleetstudyError
+from tests.study.commands import FAULTY
+from tests.study.rostering import village
+
+GOAL = ["target.service_rate=0.9", "service.max_wait_s=180", "plan.max_rosters_tried=4"]
+
+
+def named(results, kind="roster"):
+    rows = results.plan
+    return rows[rows["note"].notna() & (rows["kind"] == kind)].iloc[0]
+
+
+def rates_by(results, row, key):
+    requests = results.requests(row["scenario"])
+    return (requests["outcome"] == "served").groupby(key(requests)).mean()
+
+
+def hour(requests):
+    return requests["request_s"] // 3600
+
+
+@pytest.fixture(scope="module")
+def planned(tmp_path_factory):
+    base = [*village.settings(tmp_path_factory.mktemp("village")), *GOAL]
+    base.append(f"plan.check_days=[{village.DAYS[1]}]")
+    results = village.plan(base, report=True)
+    shutil.copy(results.folder / "report.html", results.folder.parent)  # later runs remove it
+    return base, results
+
+
+def test_the_roster_runs_as_it_is_and_gives_what_was_said(planned, tmp_path):
+    base, results = planned
+    assert fleetstudy.audit(results.folder).ok
+    again = {"fleet.file": str(results.roster), "output_dir": str(tmp_path / "again")}
+    for kind, day, seed in (("roster", village.DAYS[0], 0), ("check", village.DAYS[1], 1)):
+        own = {"demand.days": [day], "seed": seed}
+        [row] = fleetstudy.run(base, again, own, report=False, only=True).summary.to_dict("records")
+        for column in ("fleet_size", "vehicle_hours", "cost_per_day", "service_rate"):
+            assert named(results, kind)[column] == pytest.approx(row[column])
+    assert named(results)["service_rate"] >= 0.9
+    assert rates_by(results, named(results), hour).min() >= 0.82
+
+
+def test_the_report_leads_with_the_roster_and_its_saving(planned):
+    _, results = planned
+    page = (results.folder.parent / "report.html").read_text()
+    saving = 1 - named(results)["cost_per_day"] / named(results, "constant")["cost_per_day"]
+    assert "<h1>The cheapest roster found to serve 90% of requests and 82% in every hour" in page
+    assert f"saves {saving:.1%} of that cost" in page
+    assert 'id="on_duty"' in page and 'id="shifts"' in page
+    assert results.folder.parent.name not in page
+
+
+def test_a_repeat_simulates_nothing_and_new_rates_drop_the_answer(planned, monkeypatch):
+    base, results = planned
+    before, roster = results.plan, results.roster.read_text()
+    monkeypatch.setattr("fleetstudy.study.executor.simulate_run", None)
+    pd.testing.assert_frame_equal(village.plan(base).plan, before)
+    size = f"fleet.size={named(results, 'constant')['fleet_size']}"
+    assert fleetstudy.run(base, size, report=False).plan is not None
+    assert fleetstudy.run(base, size, "costs.per_km=1", report=False).plan is None
+    assert results.roster.read_text() == roster
+    village.plan(base, report=False)
+
+
+def test_the_floor_keeps_a_thin_hour_from_being_abandoned(tmp_path):
+    base = [*village.settings(tmp_path, by_hour=(20, 20, 0, 0, 0, 0, 0, 1)), *GOAL]
+    base += ["service.max_wait_s=400", "plan.check_seeds=0"]
+    kept = village.plan(base)
+    assert rates_by(kept, named(kept), hour)[15] == 1
+    cost, dropped = named(kept)["cost_per_day"], village.plan(base, "plan.hour_floor=0")
+    assert rates_by(dropped, named(dropped), hour)[15] == 0
+    assert named(dropped)["cost_per_day"] < cost
+
+
+def test_types_depots_breaks_and_floors_together(tmp_path):
+    base = village.settings(tmp_path, (12, 30, 12, 6), wheelchairs=np.arange(120) % 20 == 3)
+    types = "fleet.types={car:{count:1,capacity:4},van:{count:1,capacity:4,wheelchair_places:1}}"
+    rules = ["plan.depots=[6,11]", "plan.break_min=10", "plan.break_after_hours=2.5"]
+    floors = ["plan.wheelchair_floor=100%", "plan.area_floor=auto", "plan.max_vehicles=4"]
+    more = ["costs.types={van:{per_vehicle_hour:40}}", "service.max_wait_s=300"]
+    results = village.plan(base, *GOAL, types, *rules, *floors, *more, "plan.max_rosters_tried=8")
+    roster = pd.read_csv(results.roster)
+    assert set(roster["type"]) == {"car", "van"} and roster["name"].nunique() <= 4
+    assert set(roster["start_node"]) == set(roster["end_node"]) == {6, 11}
+    shifts = results.shifts(named(results)["scenario"])
+    assert ((shifts["end_s"] - shifts["start_s"] > 2.5 * 3600) == (shifts["break_s"] == 600)).all()
+    assert rates_by(results, named(results), lambda requests: requests["wheelchairs"])[1] == 1
+    assert fleetstudy.audit(results.folder).ok
+
+
+def test_more_money_buys_more_service(tmp_path):
+    base = [*village.settings(tmp_path), *GOAL, "plan.hour_floor=0", "plan.check_seeds=0"]
+    poor, rich = (named(village.plan(base, f"plan.budget={money}")) for money in (110, 220))
+    assert poor["cost_per_day"] <= 110 < rich["cost_per_day"] <= 220
+    assert poor["service_rate"] < 0.9 < rich["service_rate"]
+    nothing = village.plan(base, "plan.budget=10")
+    assert nothing.roster is None
+    assert "pays for no vehicle" in named(nothing, "constant")["note"]
+
+
+def test_a_booked_service_starts_from_the_schedules_runs(tmp_path):
+    base = [*village.settings(tmp_path, by_hour=(0, 8, 0, 0, 0, 0, 8)), *GOAL]
+    booked = ["dispatch=schedule", "demand.booked_share=1", "dispatch.iterations_per_ride=20"]
+    results = village.plan(base, *booked, "service.max_wait_s=600", "plan.max_rosters_tried=1")
+    legs = results.legs(named(results, "constant")["scenario"])
+    shifts = results.shifts(named(results)["scenario"])
+    for start, end in legs.loc[legs["purpose"] == "carry", ["start_s", "end_s"]].to_numpy():
+        assert ((shifts["start_s"] <= start) & (end <= shifts["end_s"])).any()
+    assert named(results)["vehicle_hours"] <= 6
+
+
+def test_an_unreachable_target_gets_a_plain_answer(tmp_path, capsys):
+    base = [*village.settings(tmp_path), "service.max_wait_s=60", "plan.max_vehicles=2"]
+    assert main(["plan", *base, "-q"]) == 0
+    said = capsys.readouterr().out
+    assert "No roster was found to serve 98% of requests and 90% in every hour." in said
+    assert "no fleet of up to 2 vehicles" in said and "plan.max_vehicles" in said
+    assert "<h1>No roster was found" in (tmp_path / "out" / "report.html").read_text()
+    assert not (tmp_path / "out" / "roster.csv").exists()
+
+
+def test_size_in_python_keeps_its_answer_beside_a_plan(tmp_path):
+    base = [*village.settings(tmp_path), *GOAL]
+    sized = fleetstudy.size(base, report=False, quiet=True).sizing
+    assert sized["service_rate"].item() >= 0.9
+    results = village.plan(base, "plan.max_rosters_tried=2", report=True)
+    pd.testing.assert_frame_equal(results.sizing, sized)
+
+
+def test_an_edited_roster_is_not_overwritten(planned, tmp_path):
+    base, results = planned
+    shutil.copytree(results.folder, tmp_path / "copy")
+    (tmp_path / "copy" / "roster.csv").write_text("name\nmine\n")
+    with pytest.raises(FleetstudyError, match="would be overwritten"):
+        village.plan(base, f"output_dir={tmp_path / 'copy'}")
+
+
+def test_a_failed_run_ends_the_search(tmp_path, monkeypatch):
+    monkeypatch.setenv("FAULT_CUES", str(tmp_path))
+    (tmp_path / "raise-13").touch()
+    base = [*village.settings(tmp_path), "dispatch=greedy", FAULTY, "target.start_size=13"]
+    with pytest.raises(FleetstudyError, match="planted fault"):
+        village.plan(base)
+    assert not (tmp_path / "out" / "plan.parquet").exists()
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ("plan.min_shift_hours=5", "no multiple of grid_min"),
+        ("plan.grid_min=25", "divide a day"),
+        ("plan.hour_floor=90", "write a share"),
+        ("plan.break_min=10 plan.break_after_hours=1", "one break"),
+        ("plan.depots=[99]", "plan.depots names 99"),
+        ("plan.depots=[6] fleet.depot=6", "not both"),
+        ("plan.break_min=10 dispatch=kinetic_tree", "plan.break_min=0"),
+        ("plan.wheelchair_floor=0.9", "no request has a wheelchair"),
+        (f"plan.check_days=[{village.DAYS[0]}]", "would check nothing"),
+        ("plan.check_days=[2020-01-01]", "plan.check_days names 2020-01-01"),
+        ("fleet.capacity=2,4", "differ in fleet.capacity"),
+        ("fleet.file=vehicles.csv", "nothing to plan"),
+        ("fleet.types={total:{count:1,capacity:4}}", "cannot hold"),
+    ],
+)
+def test_bad_settings_are_refused_before_any_run(planned, tmp_path, overrides, message):
+    with pytest.raises(FleetstudyError, match=message):
+        village.plan(planned[0], *overrides.split(), f"output_dir={tmp_path / 'out'}")
+    assert not (tmp_path / "out").exists()
