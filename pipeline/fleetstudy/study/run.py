@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fleetstudy.results.reading import Results
+from fleetstudy.settings.plan import PlanSettings
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.briefing import briefing, merged_scenarios
 from fleetstudy.study.first_run import compiling_as_needed
@@ -36,10 +37,14 @@ def run_study(scenarios: Sequence[Settings], defaults: Defaults, options: RunOpt
     return session.outcome
 
 
-def plan(scenarios: Sequence[Settings], defaults: Defaults, quiet: bool = False) -> Planner:
+def plan(
+    scenarios: Sequence[Settings], defaults: Defaults, quiet: bool = False, is_roster: bool = False
+) -> Planner:
     """Validate the scenarios, and say what was understood of them and of their inputs."""
     planner = Planner(scenarios, defaults)
     accounts, warnings = briefing(planner, scenarios, defaults)
+    if not is_roster and any(settings.plan != PlanSettings() for settings in scenarios):
+        warnings.append("WARNING: The settings under `plan` steer only `fleetstudy plan`.")
     for line in [*([] if quiet else accounts), *warnings]:
         notify(line)
     return planner

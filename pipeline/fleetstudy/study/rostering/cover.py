@@ -118,7 +118,8 @@ class Cover:
             for kind, share in mix.items():
                 model.rules.add(on_duty[kind] <= model.own[kind])
                 if kind != cheapest:
-                    model.rules.add(on_duty[kind] >= share * total - _rounding(mix))
+                    lacking = model.beyond.add() + _rounding(mix)
+                    model.rules.add(on_duty[kind] + lacking >= share * total)
             if aim.on_duty is not None and aim.on_duty[slot]:
                 model.rules.add(total + model.beyond.add() >= aim.on_duty[slot])
 

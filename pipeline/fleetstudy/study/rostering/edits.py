@@ -20,6 +20,7 @@ from fleetstudy.study.rostering.vehicles import chained
 
 MOST_SHIFTS_EDITED = 40  # among more, one shift's hours are too small a matter
 _MOST_LOOKED_AT = 3000
+_PAIRS_AT_ONCE = 5000  # which bounds the memory
 
 
 class Edit(NamedTuple):
@@ -99,9 +100,11 @@ class Editor:
         is_cheap = extra[first] + extra[second] <= self._spare + 1e-6
         first, second = first[is_cheap], second[is_cheap]
         extra = (extra[first] + extra[second]).round(6)
-        now = rules.presence(shifts)
-        vehicles = (now + change[first] + change[second]).clip(0)
-        excess = self._excess(self._losses.by_hour(vehicles) - self._losses.by_hour(now))
+        now, parts = rules.presence(shifts), []
+        for pairs in np.array_split(np.arange(len(first)), 1 + len(first) // _PAIRS_AT_ONCE):
+            vehicles = (now + change[first[pairs]] + change[second[pairs]]).clip(0)
+            parts.append(self._excess(self._losses.by_hour(vehicles) - self._losses.by_hour(now)))
+        excess = np.concatenate(parts)
         for pair in np.lexsort((extra, excess))[:_MOST_LOOKED_AT]:
             if np.isfinite(excess[pair]):
                 yield _edited(_edited(shifts, edits[first[pair]]), edits[second[pair]])

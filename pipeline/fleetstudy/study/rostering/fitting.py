@@ -15,7 +15,7 @@ _CARE = 0.97  # of the losses allowed are aimed at, as one request too many is a
 _CARE_AFTER_A_MISS = 0.9  # and so much of that, for each miss in a row
 _HOUR_CARE, _HOUR_SIGMAS = 0.9, 1.0
 _FEWEST_LOST = 0.3  # the curves never reach 0
-_WORTH_A_TRY = 0.002  # of the cost; a tenth of a point of service is worth about as much
+_WORTH_A_TRY = 0.002  # of the cost, or under a budget ten times that of the losses
 _ROUNDS_ONCE_MET = 6
 _WAIT_TO_LOSS = 10  # losses answer so much more strongly to a vehicle than waits do
 
@@ -75,7 +75,7 @@ class Fitting:
         if budget := self._goal.budget:
             # What a miss takes off the losses, it takes a twentieth of off the money.
             return Aim(by_hour, spending=budget * care**0.05 - self._driving_cost(last))
-        return Aim(by_hour, unserved=care * max(self.allowed(last), _FEWEST_LOST))
+        return Aim(by_hour, unserved=care * max(self._allowed(last), _FEWEST_LOST))
 
     def _driving_cost(self, trial: Trial) -> float:
         if trial.shifts:
@@ -84,7 +84,7 @@ class Fitting:
         cost = per_km * trial.mean("total_km") / trial.mean("days")
         return cost * min((self._goal.budget or trial.cost) / max(trial.cost, 1e-9), 1)
 
-    def allowed(self, trial: Trial) -> float:
+    def _allowed(self, trial: Trial) -> float:
         """The requests that may go unserved, to judge by a trial's margins."""
         seen, margins = trial.seen, self._goal.margins(trial)
         lost = seen.unserved.sum()

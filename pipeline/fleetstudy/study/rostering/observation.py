@@ -48,7 +48,7 @@ def observe(runs: list[Run], rules: ShiftRules, areas: pd.Series) -> Observation
     busy, days = _busy_vehicles(runs, rules), sum(len(run.days) for run in runs)
     direct = rows["direct_s"].sum() / max(len(rows), 1) / (60 * rules.step * days)
     work_a_ride = busy.sum() / is_served.sum() if is_served.any() else direct
-    area = rows["origin"].map(areas)
+    area = areas.reindex(rows["origin"].to_numpy()).reset_index(drop=True)
     area = area.where(area.map(area.value_counts()) >= FEWEST_OF_AN_AREA, "")
     in_wheelchair = is_served[rows["wheelchairs"] > 0]
     worst = {

@@ -36,7 +36,7 @@ def plan_roster(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
     settings = the_one_scenario(scenarios)
     with clear_disk_errors(), compiling_as_needed([settings], options.quiet):
         refuse_edited_roster(output_folder(settings))
-        planner = plan([settings], defaults, options.quiet)
+        planner = plan([settings], defaults, options.quiet, is_roster=True)
         settings = check_inputs(planner, settings)
         runs = planner.runs([settings])
         goal, offer = Goal(settings), Offer(settings, _day_share(runs[0]))
