@@ -26,7 +26,7 @@ MANHATTAN = [
     *(
         "target.max_size=2250",
         "target.max_sizes_tried=2",
-        "plan.max_rosters_tried=7",
+        "plan.max_rosters_tried=6",
         "plan.grid_min=15",
     ),
 ]
@@ -61,7 +61,7 @@ def settings_of(case: str, overrides: list[str]) -> list:
     if case == "manhattan":
         return [MANHATTAN, "plan.check_days=[2016-03-30,2016-04-04]"]
     larger = ["target.start_size=2250", "target.min_size=2250", "target.max_size=2500"]
-    fewer = ["plan.max_rosters_tried=4", "plan.check_seeds=0"]
+    fewer = ["plan.max_rosters_tried=4", "plan.check_seeds=0", "demand.warm_up_s=1800"]
     return [MANHATTAN, larger, fewer, {"plan.depots": depots([*MANHATTAN, *overrides])}]
 
 

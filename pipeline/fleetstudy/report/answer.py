@@ -19,7 +19,6 @@ from fleetstudy.report.verdicts import Verdict, from_grid, from_searches
 from fleetstudy.report.wording import Row, describe, duration, listed, setting_name, share
 from fleetstudy.results.metrics.seeds import INTERVAL
 from fleetstudy.results.metrics.varied_settings import naming_factors
-from fleetstudy.results.plans import CONSTANT
 from fleetstudy.results.searches import Search, current_searches
 from fleetstudy.settings.study import ServiceTarget
 
@@ -39,18 +38,18 @@ def find_answers(study: Study, plan: Plan | None = None) -> list[Answer]:
     searches = current_searches(study.results)
     if plan is None:
         return _answers(study, study.groups, study.questions(), searches)
-    own = {kind: study.groups_of([row["scenario"]]) for kind, row in plan.named.items()}
-    rows = study.groups[study.groups["group"].isin(set().union(*own.values()))]
-    focus = first_row(rows[rows["group"].isin(next(iter(own.values())))])
+    own = [study.groups_of([row["scenario"]]) for row in plan.named.values()]
+    planned = set().union(*own)
+    rows = study.groups[study.groups["group"].isin(planned)]
+    focus = first_row(rows[rows["group"].isin(own[0])])
     lead, *notes = (row["note"] for row in plan.named.values())
     sentence, _, rest = lead.partition(". ")
     answer = Answer(f"{sentence}.", focus, rows, [rest, *notes, *concessions_of(focus)])
-    if len(rows) == len(study.groups) and not searches:
+    if len(rows) == len(study.groups):
         return [answer]
-    # Rosters answer to floors that other fleets were not held to, so they do not compete.
-    rosters = set().union(*(groups for kind, groups in own.items() if kind != CONSTANT))
+    # A plan's fleets answer to floors that others were not held to, so they do not compete.
     others, *questions = (
-        some[~some["group"].isin(rosters)] for some in [study.groups, *study.questions()]
+        some[~some["group"].isin(planned)] for some in [study.groups, *study.questions()]
     )
     return [answer, *_answers(study, others, [some for some in questions if len(some)], searches)]
 

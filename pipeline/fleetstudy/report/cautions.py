@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from fleetstudy.report.wording import counted, duration
 from fleetstudy.results.reading import Results
+from fleetstudy.results.store.folder import is_tried_fleet
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BARRED
 
@@ -71,7 +72,10 @@ def _of_the_runs(results: Results) -> list[str]:
     scenarios: dict[str, set[str]] = defaultdict(set)
     for run in results.runs:
         data = run.manifest["data"]
-        of_inputs = [line for account in data.get("accounts", []) for line in account["warnings"]]
+        accounts = data.get("accounts", [])
+        if is_tried_fleet(run.settings["fleet"]["file"] or ""):  # which the user did not write
+            accounts = [account for account in accounts if account["kind"] != "vehicles"]
+        of_inputs = [line for account in accounts for line in account["warnings"]]
         for caution in [*data["warnings"], *of_inputs, *_of_the_settings(run)]:
             scenarios[caution].add(run.scenario)
     total = len(results.scenarios)

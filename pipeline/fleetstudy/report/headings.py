@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from fleetstudy.results.store.folder import ROSTERS_TRIED
+from fleetstudy.results.store.folder import is_tried_fleet
 from fleetstudy.schema import BARRED, OUTCOMES
 
 
@@ -139,8 +139,8 @@ def show(column: str, value: Any) -> str:
         return "-"
     if pd.api.types.is_bool(value):
         return "yes" if value else "no"
-    if column == "fleet.file" and PurePath(value).parent.name == ROSTERS_TRIED:
-        return PurePath(value).name  # which holds its checksum
+    if column == "fleet.file" and is_tried_fleet(value):
+        return PurePath(value).name
     if not pd.api.types.is_number(value):
         return str(value)
     pattern = LABELS[column].pattern if column in LABELS else ",.10g"

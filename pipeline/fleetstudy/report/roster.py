@@ -30,9 +30,9 @@ from fleetstudy.results.store.manifests import Run
 from fleetstudy.settings.hours import on_the_clock
 
 _FLOORS = {
-    "hour_rate": "Worst hour",
-    "area_rate": "Worst area",
-    "wheelchair_rate": "Wheelchair riders",
+    "worst_hour_rate": "Worst hour",
+    "worst_area_rate": "Worst area",
+    "wheelchair_service_rate": "Wheelchair riders",
 }
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fleetstudy.caching import content_key
+from fleetstudy.results.store.folder import is_tried_fleet
 from fleetstudy.settings.base import Section
 from fleetstudy.settings.fleet import VehicleType
 from fleetstudy.settings.messages import dotted_items
@@ -74,6 +75,8 @@ def _model_defaults(settings: Settings) -> dict[str, Any]:
 
 def _fleet(settings: Settings, file_lacks_seats: bool) -> str:
     fleet = settings.fleet
+    if fleet.file and is_tried_fleet(fleet.file):  # the same wherever its folder is moved
+        return Path(fleet.file).stem
     if fleet.file:
         seats = f"x{fleet.capacity}" if file_lacks_seats else ""
         return _file(fleet.file) + seats

@@ -57,20 +57,27 @@ def test_the_report_leads_with_the_roster_and_its_saving(planned):
     saving = 1 - named(results)["cost_per_day"] / named(results, "constant")["cost_per_day"]
     assert "<h1>The cheapest roster found to serve 90% of requests and 82% in every hour" in page
     assert f"saves {saving:.1%} of that cost" in page
+    constant = named(results, "constant")
+    by_day = constant["cost_per_day"] - 20 * 20 * constant["fleet_size"]
+    saving = 1 - named(results)["cost_per_day"] / by_day
+    assert "the 20 hours without requests, the roster would save " in page
+    assert f"would save {saving:.1%}." in page if saving > 0 else "would save nothing" in page
     assert 'id="on_duty"' in page and 'id="shifts"' in page
     assert results.folder.parent.name not in page
 
 
-def test_a_repeat_simulates_nothing_and_new_rates_drop_the_answer(planned, monkeypatch):
+def test_a_repeat_simulates_nothing_and_new_rates_drop_the_answer(planned, monkeypatch, tmp_path):
     base, results = planned
     before, roster = results.plan, results.roster.read_text()
     monkeypatch.setattr("fleetstudy.study.executor.simulate_run", None)
     pd.testing.assert_frame_equal(village.plan(base).plan, before)
-    size = f"fleet.size={named(results, 'constant')['fleet_size']}"
-    assert fleetstudy.run(base, size, report=False).plan is not None
-    assert fleetstudy.run(base, size, "costs.per_km=1", report=False).plan is None
-    assert results.roster.read_text() == roster
-    village.plan(base, report=False)
+    moved = shutil.copytree(results.folder, tmp_path / "moved")
+    assert village.plan(base, f"output_dir={moved}").roster.read_text() == roster
+    monkeypatch.undo()
+    more = [*base, f"output_dir={moved}", "fleet.size=2"]
+    assert fleetstudy.run(more, report=False).plan is not None
+    assert fleetstudy.run(more, "costs.types={van:{per_km:1}}", report=False).plan is None
+    assert (moved / "roster.csv").read_text() == roster
 
 
 def test_the_floor_keeps_a_thin_hour_from_being_abandoned(tmp_path):
@@ -99,6 +106,28 @@ def test_types_depots_breaks_and_floors_together(tmp_path):
     assert fleetstudy.audit(results.folder).ok
 
 
+def test_it_says_when_a_check_proves_little_or_hours_go_uncosted(tmp_path):
+    base = [*village.settings(tmp_path), *GOAL, "service.max_wait_s=400", "fleet.depot=6"]
+    base += ["demand.start_hour=8", "demand.end_hour=12", "plan.max_shift_hours=5"]
+    results = village.plan(base)
+    assert "A new seed changed nothing" in named(results, "check")["note"]
+    closing = (pd.read_csv(results.roster)["shift_end"] == "13:00").sum()
+    assert closing and f"hold {closing} more hours" in named(results)["note"]
+    scaled = village.plan(base, "demand.scale=1.2", f"plan.check_days=[{village.DAYS[1]}]")
+    assert "the check is not independent" in named(scaled, "check")["note"]
+
+
+def test_a_party_that_no_vehicle_holds_is_left_out_of_the_floors(tmp_path):
+    parties = np.where(np.arange(42) % 21 == 20, 5, 1)
+    base = village.settings(tmp_path, by_hour=(20, 0, 0, 0, 1), passengers=parties)
+    base += [*GOAL, "demand.parties=recorded", "service.max_wait_s=400", "plan.check_seeds=0"]
+    results = village.plan(base)
+    assert named(results)["meets"] and rates_by(results, named(results), hour)[12] == 0
+    hopeless = village.plan(base, "target.service_rate=0.99")
+    assert "Offer a vehicle with more seats" in named(hopeless, "constant")["note"]
+    assert len(hopeless.plan) <= 2
+
+
 def test_more_money_buys_more_service(tmp_path):
     base = [*village.settings(tmp_path), *GOAL, "plan.hour_floor=0", "plan.check_seeds=0"]
     poor, rich = (named(village.plan(base, f"plan.budget={money}")) for money in (110, 220))
@@ -106,7 +135,7 @@ def test_more_money_buys_more_service(tmp_path):
     assert poor["service_rate"] < 0.9 < rich["service_rate"]
     nothing = village.plan(base, "plan.budget=10")
     assert nothing.roster is None
-    assert "pays for no vehicle" in named(nothing, "constant")["note"]
+    assert "Raise plan.budget" in named(nothing, "constant")["note"]
 
 
 def test_a_booked_service_starts_from_the_schedules_runs(tmp_path):
@@ -148,8 +177,8 @@ def test_an_edited_roster_is_not_overwritten(planned, tmp_path):
 
 def test_a_failed_run_ends_the_search(tmp_path, monkeypatch):
     monkeypatch.setenv("FAULT_CUES", str(tmp_path))
-    (tmp_path / "raise-13").touch()
-    base = [*village.settings(tmp_path), "dispatch=greedy", FAULTY, "target.start_size=13"]
+    (tmp_path / "raise-200").touch()  # a vehicle file leaves fleet.size as it is
+    base = [*village.settings(tmp_path), "dispatch=greedy", FAULTY]
     with pytest.raises(FleetstudyError, match="planted fault"):
         village.plan(base)
     assert not (tmp_path / "out" / "plan.parquet").exists()
@@ -166,6 +195,7 @@ def test_a_failed_run_ends_the_search(tmp_path, monkeypatch):
         ("plan.depots=[6] fleet.depot=6", "not both"),
         ("plan.break_min=10 dispatch=kinetic_tree", "plan.break_min=0"),
         ("plan.wheelchair_floor=0.9", "no request has a wheelchair"),
+        ("plan.wheelchair_floor=0.9 demand.wheelchair_share=0.1", "no vehicle on offer has room"),
         (f"plan.check_days=[{village.DAYS[0]}]", "would check nothing"),
         ("plan.check_days=[2020-01-01]", "plan.check_days names 2020-01-01"),
         ("fleet.capacity=2,4", "differ in fleet.capacity"),

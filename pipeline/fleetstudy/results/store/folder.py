@@ -7,6 +7,7 @@ set; workers write to a staging folder.
 
 import json
 import os
+import re
 import shutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -169,6 +170,12 @@ class Store:
         yield draft
         target.parent.mkdir(exist_ok=True)
         draft.replace(target)
+
+
+def is_tried_fleet(file: str) -> bool:
+    """Whether a vehicle file is one that `plan` tried, whose name holds its checksum."""
+    kept_as = rf"{ROSTERS_TRIED}/(constant|roster|check)-[0-9a-f]{{8}}\.csv"
+    return bool(re.fullmatch(kept_as, "/".join(Path(file).parts[-2:])))
 
 
 def run_files(name: str, tables: Mapping[str, Path]) -> dict[str, str]:

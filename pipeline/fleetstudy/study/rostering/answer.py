@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from math import isclose
 
 import pandas as pd
 
@@ -18,14 +19,22 @@ from fleetstudy.report.wording import (
 from fleetstudy.results.metrics.target import cautious_values
 from fleetstudy.results.plans import KINDS
 from fleetstudy.results.store.folder import ROSTERS_TRIED
+from fleetstudy.settings.hours import on_the_clock
+from fleetstudy.study.rostering.checks import shared_trips
 from fleetstudy.study.rostering.constant import ConstantSearch
 from fleetstudy.study.rostering.goal import FLOORS, Goal
 from fleetstudy.study.rostering.search import RosterSearch
 from fleetstudy.study.rostering.trials import Trial
 from fleetstudy.study.sizing.sizing import beyond_any_fleet
+from fleetstudy.units import HOUR
 
 _WORST = {"hour": "worst hour", "area": "worst area", "wheelchair": "wheelchair riders"}
 _EVERY = {"hour": "in every hour", "area": "in every area", "wheelchair": "of wheelchair riders"}
+_COLUMNS = {
+    "hour": "worst_hour_rate",
+    "area": "worst_area_rate",
+    "wheelchair": "wheelchair_service_rate",
+}
 _MEANS = ("vehicle_hours", "cost_per_day", "service_rate", "km_service_rate", "p95_wait_s")
 
 
@@ -51,9 +60,9 @@ def notes_of(search: RosterSearch) -> dict[Trial, str]:
         nearest = min(search.trials.all, key=goal.rank)
         return {nearest: _of_no_fleet(search, nearest)}
     if constant:
-        notes[constant[0]] = _of_constant(goal, *constant, best)
-    if search.check:
-        notes[search.check] = _of_check(goal, search.check)
+        notes[constant[0]] = _of_constant(search, *constant)
+    if best and search.check:
+        notes[search.check] = _of_check(goal, search.check, best)
     return notes
 
 
@@ -62,11 +71,11 @@ def plan_table(search: RosterSearch, notes: dict[Trial, str]) -> pd.DataFrame:
         {
             "kind": trial.kind,
             "scenario": trial.seeds[0]["scenario"],
-            "file": trial.file and f"{ROSTERS_TRIED}/{trial.file.name}",
+            "file": f"{ROSTERS_TRIED}/{trial.file.name}",
             "fleet_size": trial.vehicles,
             "shifts": len(trial.shifts) or None,
             **{column: trial.mean(column) for column in _MEANS},
-            **{f"{name}_rate": trial.seen.worst[name] for name in FLOORS},
+            **{_COLUMNS[name]: trial.seen.worst[name] for name in FLOORS},
             "meets": search.goal.is_met(trial),
             "note": notes.get(trial),
             "run_keys": json.dumps(trial.keys),
@@ -84,6 +93,13 @@ def _of_roster(search: RosterSearch, best: Trial) -> str:
         f"It has {_service(goal, best)}, and serves {share(best.mean('km_service_rate'))} of "
         "the requested km."
     )
+    shifts = best.runs[0].fleet.roster.shifts
+    unpaid = (shifts["end"] - shifts["start"]).sum() / HOUR - best.mean("vehicle_hours")
+    if unpaid >= 0.05:
+        text += (
+            f" Its shifts hold {round(unpaid, 1):,.10g} more hours, before or after the simulated "
+            "ones, which are not costed."
+        )
     if search.is_cut_short:
         tries = counted(len(search.rosters), "roster")
         text += f" The search stopped at {tries}; raise plan.max_rosters_tried to go on."
@@ -110,11 +126,13 @@ def _of_no_fleet(search: RosterSearch, nearest: Trial) -> str:
     goal = search.goal
     opening = f"No roster was found {_goal(goal, nearest)}."
     if goal.budget:
-        return f"{opening} The money pays for no vehicle with a shift. Raise plan.budget."
+        return f"{opening} The shift ILP found no vehicle with a shift for it. Raise plan.budget."
     if any(one.found for one in search.constants):
-        return f"{opening} The rules for shifts leave none within plan.max_vehicles. Raise it."
+        return f"{opening} The shift ILP found none. Ease the rules, or allow more vehicles."
     most = max(trial.vehicles for trial in search.trials.all)
-    if not all(one.search.is_settled for one in search.constants):
+    if all(one.is_hopeless for one in search.constants):
+        mend = "Offer a vehicle with more seats or wheelchair places, or ease the target."
+    elif not all(one.is_hopeless or one.search.is_settled for one in search.constants):
         mend = "The search ran out of tries; raise target.max_sizes_tried to go on."
     else:
         limit = (
@@ -125,42 +143,71 @@ def _of_no_fleet(search: RosterSearch, nearest: Trial) -> str:
         f"Even on duty throughout, no fleet of up to {counted(most, 'vehicle')} that was tried "
         f"does: the nearest, of {nearest.vehicles:,}, has {_service(goal, nearest)}."
     )
+    if goal.margins(nearest).get("hour", 0) < 0:
+        missed += (
+            f" The hour from {on_the_clock(nearest.seen.worst_hour % 24)} misses plan.hour_floor."
+        )
     return " ".join([opening, missed, *beyond_any_fleet(nearest.seeds[0]), mend])
 
 
-def _of_constant(goal: Goal, fleet: Trial, search: ConstantSearch, best: Trial | None) -> str:
-    opening = f"a constant fleet of {_fleet(fleet)}"
+def _of_constant(search: RosterSearch, fleet: Trial, sizing: ConstantSearch) -> str:
+    goal, opening, short = search.goal, f"a constant fleet of {_fleet(fleet)}", sizing.just_short
     if goal.budget:
-        return f"Within that budget, {opening} has {_service(goal, fleet)}, at {_cost(fleet)}."
-    text = f"On duty throughout, {opening} meets the same goal with {_hours(fleet)}, at "
-    text += f"{_cost(fleet)}."
-    if best and best.cost < fleet.cost:
-        hours = 1 - best.mean("vehicle_hours") / fleet.mean("vehicle_hours")
-        text += f" The roster saves {share(1 - best.cost / fleet.cost)} of that cost"
-        text += f" and {share(hours)} of the hours." if hours > 0 else "."
-    elif best:
-        text += " The roster saves nothing: that fleet has no changes of shift and no breaks."
-    if not search.search.is_settled:
-        short = search.just_short
+        text = f"Within that budget, {opening} has {_service(goal, fleet)}, at {_cost(fleet)}."
+    else:
+        text = f"On duty throughout, {opening} meets the same goal with {_hours(fleet)}, at "
+        text += f"{_cost(fleet)}.{_saving(search, fleet)}"
+    if not sizing.search.is_settled:
         known = f"; one of {short.vehicles:,} misses, at {short.cost:,.0f}" if short else ""
-        text += f" A smaller constant fleet may do, as its search ran out of tries{known}."
-    elif not search.just_short and fleet.vehicles > 1:
+        other = "larger" if goal.budget else "smaller"
+        text += f" A {other} constant fleet may do, as its search ran out of tries{known}."
+    elif not (goal.budget or short) and fleet.vehicles > 1:
         text += " target.min_size allowed no smaller constant fleet."
     return text
 
 
-def _of_check(goal: Goal, check: Trial) -> str:
+def _saving(search: RosterSearch, fleet: Trial) -> str:
+    if not (best := search.best):
+        return ""
+    if best.cost >= fleet.cost:
+        return " The roster saves nothing: that fleet has no changes of shift and no breaks."
+    hours = 1 - best.mean("vehicle_hours") / fleet.mean("vehicle_hours")
+    text = f" The roster saves {share(1 - best.cost / fleet.cost)} of that cost"
+    text += f" and {share(hours)} of the hours." if hours > 0 else "."
+    # Nobody would pay a fleet while the service is closed.
+    closed = fleet.mean("vehicle_hours") / fleet.vehicles - len(fleet.seen.requests_by_hour)
+    if closed > 0.99:
+        types, offered = fleet.runs[0].fleet.roster.columns["type"], search.cover.offer.types
+        cost = fleet.cost - closed * sum(offered[kind].per_hour for kind in types)
+        saved = share(1 - best.cost / cost) if best.cost < cost else "nothing"
+        text += f" Were that fleet not paid for the {counted(closed, 'hour')} without requests, "
+        text += f"the roster would save {saved}."
+    return text
+
+
+def _of_check(goal: Goal, check: Trial, best: Trial) -> str:
     plan = goal.settings.plan
+    alike = ("requests", "served", "total_km", "mean_delay_s")
+    if not plan.check_days and all(isclose(check.mean(key), best.mean(key)) for key in alike):
+        return "A new seed changed nothing, so the roster is not checked. Set plan.check_days."
     if plan.check_days:
         days = sorted(map(str, set(plan.check_days)))
         named = f" ({days_in_words(days)})" if len(days) <= 3 else ""
-        where, more = f"{counted(len(days), 'day')} that it was not fitted to{named}", ""
+        where, more = (
+            f"{counted(len(days), 'day')} that it was not fitted to{named}",
+            shared_trips(best.runs[0]),
+        )
     else:
         where = f"the same days with {counted(plan.check_seeds, 'new seed')}"
-        more = " A seed changes only what is drawn; for other days, set plan.check_days."
+        more = (
+            "Unless demand is drawn, those are the requests that it was fitted to; for others, "
+            "set plan.check_days."
+        )
     verdict = "meets the goal there too" if goal.is_met(check) else "misses the goal there"
     cost = f", at {_cost(check)}" if goal.budget else ""
-    return f"On {where}, the roster has {_service(goal, check)}{cost}, and {verdict}.{more}"
+    return (
+        f"On {where}, the roster has {_service(goal, check)}{cost}, and {verdict}. {more}".strip()
+    )
 
 
 def _goal(goal: Goal, trial: Trial) -> str:

@@ -1,18 +1,22 @@
 """Finding what would stop a plan, or pass unheeded, before it starts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from fleetstudy.demand.features import demand_features
-from fleetstudy.demand.operating_days import select_days
+from fleetstudy.demand.operating_days import calendar_of, is_whole_day, select_days
+from fleetstudy.demand.select import unrelated_days
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.fleet.vehicle_file import TOTAL
 from fleetstudy.model.dispatcher import Dispatcher
+from fleetstudy.report.questions import days_in_words
 from fleetstudy.results.store.folder import ROSTER_FILE, ROSTERS_TRIED
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.loading import load_method
 from fleetstudy.study.plan import Planner, differences
+from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.rostering.offer import Offer
 from fleetstudy.study.rostering.trials import on_days
 from fleetstudy.study.sizing.fleets import check_sizable
@@ -54,7 +58,7 @@ def the_one_scenario(scenarios: Sequence[Settings]) -> Settings:
     return settings
 
 
-def check_inputs(planner: Planner, settings: Settings) -> Settings:
+def check_inputs(planner: Planner, settings: Settings, offer: Offer) -> Settings:
     """The settings with the days to fit to: by default, all but those of the check."""
     plan, trips = settings.plan, planner.trips
     nodes = set(map(str, planner.network.node_ids.tolist()))
@@ -68,6 +72,11 @@ def check_inputs(planner: Planner, settings: Settings) -> Settings:
         raise FleetstudyError(
             "plan.wheelchair_floor is set, but no request has a wheelchair. Name their column in "
             "data.columns.wheelchairs, or set demand.wheelchair_share or plan.wheelchair_floor=0."
+        )
+    if plan.wheelchair_floor and not offer.with_wheelchair_room():
+        raise FleetstudyError(
+            "plan.wheelchair_floor is set, but no vehicle on offer has room for a wheelchair. Set "
+            "fleet.wheelchair_places, a type's wheelchair_places, or service.wheelchair_seats."
         )
     if not plan.check_days:
         return settings
@@ -87,10 +96,39 @@ def check_inputs(planner: Planner, settings: Settings) -> Settings:
     return on_days(settings, fitted)
 
 
-def unheeded(settings: Settings, offer: Offer) -> list[str]:
-    """Warnings of settings that a plan does not use."""
+def shared_trips(run: PlannedRun) -> str:
+    """A sentence if scaling up gives the check and the fitted days trips of the same day."""
+    trips, demand, check_days = run.trips, run.settings.demand, run.settings.plan.check_days
+    if not check_days or demand.scale <= 1:
+        return ""
+    fitted, checked = (
+        {source for day in days for source in {*trips.days} - {*unrelated_days(trips, day, demand)}}
+        for days in (demand.days or [], check_days)
+    )
+    if not (both := sorted(map(str, fitted & checked))):
+        return ""
+    return (
+        f"At demand.scale={demand.scale:g}, the check and the fitted days both draw trips from "
+        f"{days_in_words(both)}, so the check is not independent. Choose days further apart."
+    )
+
+
+def doubts(run: PlannedRun, offer: Offer, usual: Mapping[str, Any]) -> list[str]:
+    """Warnings of settings that a plan does not use, or that would bend its answer."""
+    settings = run.settings
     types, plan, target = settings.fleet.types or {}, settings.plan, settings.target
-    warnings = []
+    warnings = list(filter(None, [shared_trips(run)]))
+    has_depots, demand = plan.depots or settings.fleet.depot, settings.demand
+    first_hour = calendar_of(run.trips).open_between(demand.start_hour, demand.start_hour + 1)
+    if has_depots and is_whole_day(demand) and first_hour and not demand.warm_up_s:
+        warnings.append(
+            "The day opens with every vehicle at its depot, also those on duty since the evening, "
+            "so its first hour may take too many. Set demand.warm_up_s=3600."
+        )
+    if not types and settings.fleet.size != usual["fleet.size"]:
+        warnings.append("fleet.size has no effect on a plan. For a limit, set plan.max_vehicles.")
+    if plan.depots and settings.fleet.placement != usual["fleet.placement"]:
+        warnings.append("fleet.placement has no effect beside plan.depots, where vehicles start.")
     if any(kind.shift_start_hour or kind.shift_end_hour for kind in types.values()):
         warnings.append("The hours in fleet.types are not used: the plan chooses the shifts.")
     if alike := [name for name, kind in types.items() if kind.count and name not in offer.types]:
@@ -98,7 +136,8 @@ def unheeded(settings: Settings, offer: Offer) -> list[str]:
             f"These types have the seats and rates of an earlier one, and count as that: "
             f"{', '.join(alike)}."
         )
-    if plan.budget and (target.p95_wait_s is not None or target.worst_hour_rate):
+    bounds = ("service_rate", "p95_wait_s", "worst_hour_rate")
+    if plan.budget and any(getattr(target, key) != usual[f"target.{key}"] for key in bounds):
         warnings.append("plan.budget takes the place of the target, whose bounds are not held.")
     if not plan.break_min and "break_after_hours" in plan.model_dump(exclude_defaults=True):
         warnings.append("plan.break_after_hours has no effect without plan.break_min.")

@@ -1,14 +1,14 @@
 """The constant fleets from which rosters start, and against which they are set."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from fleetstudy.settings.fleet import VehicleType
 from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.rostering.goal import Goal
-from fleetstudy.study.rostering.offer import Offer
+from fleetstudy.study.rostering.offer import Offer, dealt
 from fleetstudy.study.rostering.trials import Trial
-from fleetstudy.study.sizing.fleets import new_search, peak_solo_riders, resized
+from fleetstudy.study.sizing.fleets import new_search, peak_solo_riders
 from fleetstudy.study.sizing.search import SizeSearch
 
 
@@ -20,15 +20,20 @@ class ConstantSearch:
     mix: Mapping[str, int]
     search: SizeSearch
     trials: dict[int, Trial] = field(default_factory=dict)
+    is_hopeless: bool = False  # its vehicles are too small for too many parties
+
+    def next_sizes(self) -> list[int]:
+        return [] if self.is_hopeless else self.search.next_sizes()
 
     def counts(self, size: int) -> dict[str, int]:
-        kinds = {name: VehicleType(count=count, capacity=1) for name, count in self.mix.items()}
-        fleet = resized(self.goal.settings.fleet.model_copy(update={"types": kinds}), size)
-        return {name: kind.count for name, kind in (fleet.types or {}).items() if kind.count}
+        return dict(sorted(Counter(dealt(self.mix, size)).items()))
 
     def record(self, size: int, trial: Trial) -> None:
         self.trials[size], margins = trial, self.goal.margins(trial)
         self.search.record(size, [-margins["budget"]] if self.goal.budget else [*margins.values()])
+        if not self.goal.budget and self.counts(size).keys() == self.mix.keys():
+            too_large = trial.mean("unserved_party_too_large") / max(trial.mean("requests"), 1)
+            self.is_hopeless |= too_large > 1 - self.goal.settings.target.service_rate + 1e-9
 
     @property
     def found(self) -> Trial | None:

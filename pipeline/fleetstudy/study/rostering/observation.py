@@ -7,10 +7,12 @@ import pandas as pd
 
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BARRED
+from fleetstudy.study.rostering.offer import Offer
 from fleetstudy.study.rostering.shifts import ShiftRules
 
-_HOPELESS = (*BARRED, "limits_too_tight")  # whatever the fleet
-_REQUESTS = ["request_s", "direct_s", "max_wait_s", "outcome", "origin", "wheelchairs", "warm_up"]
+_BEYOND_ANY_FLEET = (*BARRED, "limits_too_tight")
+_REQUESTS = ["request_s", "direct_s", "max_wait_s", "outcome", "origin", "warm_up"]
+_REQUESTS += ["passengers", "wheelchairs"]
 FEWEST_OF_AN_AREA = 20  # requests; areas with fewer are judged together
 _GAP_BETWEEN_RUNS_S = 3600
 _DETOUR = 1.2  # of an ordinary pooled ride
@@ -18,23 +20,26 @@ _DETOUR = 1.2  # of an ordinary pooled ride
 
 @dataclass(frozen=True)
 class Observation:
-    """Counts are totals over days and seeds, without the requests that no fleet could serve."""
+    """Counts are totals over days and seeds, less what no fleet on offer could serve."""
 
     requests: np.ndarray  # by whether the ride runs on into the next slot, by hour and by slot
     unserved: np.ndarray  # by hour and slot
     hopeless: int
     load: np.ndarray  # by slot: the mean of the vehicles at work, were all requests served
     worst: dict[str, float]  # the lowest share served of an `hour`, an `area`, the `wheelchair`s
+    worst_hour: int
 
     @property
     def requests_by_hour(self) -> np.ndarray:
         return self.requests.sum(axis=(0, 2))
 
 
-def observe(runs: list[Run], rules: ShiftRules, areas: pd.Series) -> Observation:
+def observe(runs: list[Run], rules: ShiftRules, offer: Offer, areas: pd.Series) -> Observation:
     rows = pd.concat(run.read("requests", _REQUESTS).to_pandas() for run in runs)
     rows = rows[~rows["warm_up"]]
-    hopeless = rows["outcome"].isin(_HOPELESS)
+    party = rows["passengers"].to_numpy(), rows["wheelchairs"].to_numpy()
+    fits = np.any([offer.holds(name, *party) for name in offer.types], axis=0)
+    hopeless = rows["outcome"].isin(_BEYOND_ANY_FLEET).to_numpy() | ~fits
     rows = rows[~hopeless]
     is_served = (rows["outcome"] == "served").to_numpy()
     made = rows["request_s"].to_numpy()
@@ -50,18 +55,17 @@ def observe(runs: list[Run], rules: ShiftRules, areas: pd.Series) -> Observation
     work_a_ride = busy.sum() / is_served.sum() if is_served.any() else direct
     area = areas.reindex(rows["origin"].to_numpy()).reset_index(drop=True)
     area = area.where(area.map(area.value_counts()) >= FEWEST_OF_AN_AREA, "")
-    in_wheelchair = is_served[rows["wheelchairs"] > 0]
+    in_wheelchair = is_served[rows["wheelchairs"].to_numpy() > 0]
+    served = pd.Series(is_served, dtype=float)
+    by_hour = served.groupby(hours).mean()
     worst = {
-        "hour": _lowest_rate(is_served, hours),
-        "area": _lowest_rate(is_served, area.to_numpy()),
+        "hour": float(by_hour.min()),
+        "area": float(served.groupby(area.to_numpy()).mean().min()),
         "wheelchair": float(in_wheelchair.mean()) if len(in_wheelchair) else np.nan,
     }
     load = busy + work_a_ride * unserved.sum(axis=0)
-    return Observation(requests, unserved, int(hopeless.sum()), load, worst)
-
-
-def _lowest_rate(is_served: np.ndarray, groups: np.ndarray) -> float:
-    return float(pd.Series(is_served, dtype=float).groupby(groups).mean().min())
+    worst_hour = int(by_hour.idxmin()) if len(by_hour) else 0
+    return Observation(requests, unserved, int(hopeless.sum()), load, worst, worst_hour)
 
 
 def _busy_vehicles(runs: list[Run], rules: ShiftRules) -> np.ndarray:

@@ -14,6 +14,7 @@ from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.planned_run import PlannedRun
 
 Mix = Mapping[str, float]  # each type's share of the vehicles
+_ORDINARY_HOURS, _ORDINARY_KM = 10, 200  # of a vehicle's day
 
 
 class TypeOnOffer(NamedTuple):
@@ -48,16 +49,35 @@ class Offer:
             counts[first] = counts.get(first, 0) + kind.count
         self.types = {name: offered for offered, name in names.items()}
         self.counts = counts
+        self._wheelchair_seats = settings.service.wheelchair_seats
+        self._needs_wheelchairs = bool(settings.plan.wheelchair_floor)
 
     def mixes(self) -> list[dict[str, int]]:
-        """Those to start from, as counts: the one given, and each type alone."""
-        alone = [{name: 1} for name in self.types]
-        return [self.counts, *alone] if len(alone) > 1 else alone
+        """Those to start from, as counts: the one given, and each type that may do alone."""
+        names = self.with_wheelchair_room() if self._needs_wheelchairs else self.types
+        alone = [{name: 1} for name in names]
+        return [self.counts, *alone] if len(self.types) > 1 else alone
+
+    def holds(self, name: str, passengers: np.ndarray, wheelchairs: np.ndarray) -> np.ndarray:
+        """Which parties fit into an empty vehicle of the type."""
+        kind, walking = self.types[name], passengers - wheelchairs
+        if self._wheelchair_seats:
+            return walking + self._wheelchair_seats * wheelchairs <= kind.capacity
+        return (walking <= kind.capacity) & (wheelchairs <= kind.wheelchair_places)
+
+    def with_wheelchair_room(self) -> list[str]:
+        return [name for name in self.types if self.holds(name, np.array(1), np.array(1))]
 
     def daily_cost(self, name: str) -> float:
         """Of a vehicle in an ordinary day's use, for telling the cheaper of two types."""
         kind = self.types[name]
-        return kind.per_day + 10 * kind.per_hour + 200 * kind.per_km
+        return kind.per_day + _ORDINARY_HOURS * kind.per_hour + _ORDINARY_KM * kind.per_km
+
+
+def dealt(shares: Mapping[str, float], count: int) -> list[str]:
+    """Each key in its share of any stretch of the list, by Sainte-Laguë's rule."""
+    turns = [((2 * n + 1) / share, key) for key, share in shares.items() for n in range(count)]
+    return [key for _, key in sorted(turns)[:count]]
 
 
 def depot_shares(run: PlannedRun) -> dict[str, float]:

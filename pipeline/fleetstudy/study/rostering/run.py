@@ -15,9 +15,9 @@ from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.rostering.answer import notes_of, plan_table, progress_line
 from fleetstudy.study.rostering.checks import (
     check_inputs,
+    doubts,
     refuse_edited_roster,
     the_one_scenario,
-    unheeded,
 )
 from fleetstudy.study.rostering.constant import constant_searches
 from fleetstudy.study.rostering.cover import Cover
@@ -28,25 +28,25 @@ from fleetstudy.study.rostering.shifts import ShiftRules
 from fleetstudy.study.rostering.trials import RunFailed, Trials
 from fleetstudy.study.rostering.vehicles import VehicleFiles
 from fleetstudy.study.run import RunOptions, plan, publish
-from fleetstudy.study.session import Outcome, Session, open_session, output_folder
+from fleetstudy.study.session import Outcome, Session, open_session
 
 
 def plan_roster(scenarios: Sequence[Settings], defaults: Defaults, options: RunOptions) -> Outcome:
     """Search for a roster, and store it beside its runs. A failed run ends the search."""
     settings = the_one_scenario(scenarios)
     with clear_disk_errors(), compiling_as_needed([settings], options.quiet):
-        refuse_edited_roster(output_folder(settings))
         planner = plan([settings], defaults, options.quiet, is_roster=True)
-        settings = check_inputs(planner, settings)
-        runs = planner.runs([settings])
-        goal, offer = Goal(settings), Offer(settings, _day_share(runs[0]))
+        offer = Offer(settings, _day_share(planner.runs_of(settings)[0]))
+        settings = check_inputs(planner, settings, offer)
+        runs, goal = planner.runs([settings]), Goal(settings)
         rules = ShiftRules(runs[0].settings)  # which has the operating day's hours
-        for warning in unheeded(settings, offer):
+        for warning in doubts(runs[0], offer, defaults(settings)):
             notify(f"WARNING: {warning}")
         files = VehicleFiles(settings, rules, offer, depot_shares(runs[0]))
         constants = constant_searches(goal, offer, runs)
         with open_session(planner, only=options.only, quiet=options.quiet) as session:
-            (session.store.folder / PLAN).unlink(missing_ok=True)
+            refuse_edited_roster(session.store.folder)
+            session.store.remove_derived(PLAN, ROSTER_FILE)
             search = RosterSearch(
                 goal,
                 Cover(rules, offer, settings.plan.max_vehicles),
@@ -68,11 +68,12 @@ def _day_share(run: PlannedRun) -> float:
 
 def _store_answer(session: Session, search: RosterSearch) -> list[str]:
     notes, store = notes_of(search), session.store
+    refuse_edited_roster(store.folder)  # an editor may have saved the old one meanwhile
     search.trials.keep(list(notes))
-    store.remove_derived(ROSTER_FILE)
     lines = list(notes.values())
-    if search.best and search.best.file:
+    if search.best:
         store.copy_in(search.best.file, ROSTER_FILE)
-        lines.append(f"Roster: {store.folder / ROSTER_FILE}")
+        no_types = " fleet.types=null" if search.goal.settings.fleet.types else ""
+        lines.append(f"To run it: fleet.file={store.folder / ROSTER_FILE}{no_types}")
     store.write_table(PLAN, plan_table(search, notes))
     return lines

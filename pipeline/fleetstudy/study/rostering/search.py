@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import islice
+from typing import TypeVar
 
 from fleetstudy.results.plans import ROSTER
 from fleetstudy.study.rostering.constant import ConstantSearch
@@ -12,6 +13,7 @@ from fleetstudy.study.rostering.goal import Goal
 from fleetstudy.study.rostering.losses import Losses
 from fleetstudy.study.rostering.trials import Candidate, Trial, Trials
 
+Try = TypeVar("Try")
 _RUNS_A_ROUND = 3  # of edits. It does not follow the workers, or the answer would
 
 
@@ -27,7 +29,7 @@ class RosterSearch:
         on_trial: Callable[[Trial], None],
     ) -> None:
         self.goal, self.trials, self.constants = goal, trials, constants
-        self._cover, self._on_trial = cover, on_trial
+        self.cover, self._on_trial = cover, on_trial
         self.check: Trial | None = None
         self.is_cut_short = False
 
@@ -49,7 +51,7 @@ class RosterSearch:
             [self.check] = self._simulate([self.trials.check(self.best.shifts)])
 
     def _size_constant_fleets(self) -> None:
-        while tries := [(one, size) for one in self.constants for size in one.search.next_sizes()]:
+        while tries := [(one, size) for one in self.constants for size in one.next_sizes()]:
             trials = self._simulate([self.trials.constant(one.counts(n)) for one, n in tries])
             for (one, size), trial in zip(tries, trials, strict=True):
                 one.record(size, trial)
@@ -58,7 +60,7 @@ class RosterSearch:
         starts = [(one.start, one.mix) for one in self.constants if one.start]
         fittings = [
             Fitting(
-                self.goal, self._cover, {k: n / sum(mix.values()) for k, n in mix.items()}, start
+                self.goal, self.cover, {k: n / sum(mix.values()) for k, n in mix.items()}, start
             )
             for start, mix in sorted(starts, key=lambda pair: self.goal.rank(pair[0]))
         ]
@@ -72,15 +74,15 @@ class RosterSearch:
         corrected_by = self.best
         while best := self.best:
             if best is not corrected_by:
-                losses.correct(self._cover.rules.presence(best.shifts), best.seen)
+                losses.correct(self.cover.rules.presence(best.shifts), best.seen)
                 corrected_by = best
-            edits = Editor(self.goal, self._cover, best, losses).promising(self.rosters)
+            edits = Editor(self.goal, self.cover, best, losses).promising(self.rosters)
             at_once = max(_RUNS_A_ROUND // len(best.runs), 1)
             if not (tries := self._allowed(list(islice(edits, at_once)))):
                 return
             self._simulate(list(map(self.trials.roster, tries)))
 
-    def _allowed(self, tries: list) -> list:
+    def _allowed(self, tries: list[Try]) -> list[Try]:
         left = self.goal.settings.plan.max_rosters_tried - len(self.rosters)
         self.is_cut_short |= len(tries) > left
         return tries[:left]

@@ -10,16 +10,14 @@ from typing import Any
 import numpy as np
 
 from fleetstudy.caching import content_key
-from fleetstudy.fleet.roster import DEFAULT_TYPE
 from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.results.metrics.areas import areas_of
 from fleetstudy.results.metrics.summary import build_summary
-from fleetstudy.results.plans import CHECK, CONSTANT, ROSTER
-from fleetstudy.results.searches import scenario_keys
+from fleetstudy.results.plans import CHECK, CONSTANT, ROSTER, costed_keys
 from fleetstudy.results.store.atomic_write import replace_file
-from fleetstudy.results.store.folder import ROSTERS_TRIED
+from fleetstudy.results.store.folder import ROSTERS_TRIED, SET_ASIDE, is_tried_fleet
 from fleetstudy.results.store.manifests import read_runs
-from fleetstudy.settings.fleet import FleetSettings, VehicleColumns, VehicleType
+from fleetstudy.settings.fleet import FleetSettings, VehicleColumns
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.loading import load_method
 from fleetstudy.study.plan import Planner
@@ -65,9 +63,8 @@ class Trial:
         return self.runs[0].fleet.size
 
     @property
-    def file(self) -> Path | None:
-        name = self.runs[0].settings.fleet.file
-        return Path(name) if name else None
+    def file(self) -> Path:
+        return Path(str(self.runs[0].settings.fleet.file))
 
 
 class Trials:
@@ -80,27 +77,15 @@ class Trials:
         self._folder = session.store.folder / ROSTERS_TRIED
         self._areas = areas_of(planner.network.nodes_table())["area"]
         self._plans_ahead = load_method(self._settings, "dispatch", Dispatcher)[0].plans_ahead
-        stored = session.stored_vehicle_files()
-        earlier = [name for name, file in stored.items() if Path(file or "").parent == self._folder]
-        session.set_aside(earlier)
-        self._users_own = stored.keys() - earlier
+        stored = session.stored_vehicle_files().items()
+        if earlier := [name for name, file in stored if file and is_tried_fleet(file)]:
+            session.set_aside(earlier)
+            session.say(f"Runs of an earlier plan's fleets moved to {SET_ASIDE}/: {len(earlier)}.")
 
     def constant(self, counts: Mapping[str, int]) -> Candidate:
-        settings, offered = self._settings, self._files.offer.types
-        if settings.plan.depots:
-            fleet = self._from_file(CONSTANT, self._files.of_constant_fleet(counts))
-        elif settings.fleet.types:
-            kinds = {
-                name: VehicleType(
-                    count=count,
-                    capacity=offered[name].capacity,
-                    wheelchair_places=offered[name].wheelchair_places,
-                )
-                for name, count in counts.items()
-            }
-            fleet = settings.fleet.model_copy(update={"types": kinds})
-        else:
-            fleet = settings.fleet.model_copy(update={"size": counts[DEFAULT_TYPE]})
+        """From a file like the rest, so that it never takes the place of a user's own scenario."""
+        settings = self._settings
+        fleet = self._from_file(CONSTANT, self._files.of_constant_fleet(counts))
         return Candidate(CONSTANT, _with_seeds(settings, fleet, 0, settings.target.seeds))
 
     def roster(self, shifts: Shifts) -> Candidate:
@@ -123,7 +108,7 @@ class Trials:
         if self._session.outcome.failures:
             raise RunFailed
         trials = list(map(self._measure, candidates, runs))
-        self._session.set_aside(together.keys() - self._users_own)
+        self._session.set_aside(together)
         self.all += trials
         return trials
 
@@ -139,8 +124,8 @@ class Trials:
             candidate.shifts,
             planned,
             build_summary(runs).to_dict("records"),
-            scenario_keys(runs),
-            observe(runs, rules, self._areas),
+            costed_keys(runs),
+            observe(runs, rules, self._files.offer, self._areas),
             scheduled_runs(runs, rules) if is_schedule else None,
         )
 

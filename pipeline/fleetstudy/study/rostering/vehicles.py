@@ -10,7 +10,7 @@ import pandas as pd
 from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.settings.plan import DAY_MIN
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.study.rostering.offer import Offer
+from fleetstudy.study.rostering.offer import Offer, dealt
 from fleetstudy.study.rostering.shifts import Shift, ShiftRules, Shifts
 
 
@@ -65,7 +65,8 @@ class VehicleFiles:
     def _described(self, types: Sequence[str]) -> list[dict[str, object]]:
         numbers: Counter[str] = Counter()
         vehicles = []
-        for kind, depot in zip(types, _dealt(self.depots, len(types)), strict=True):
+        # The vehicles come in the order of their shifts, so all hours have all depots.
+        for kind, depot in zip(types, dealt(self.depots or {"": 1}, len(types)), strict=True):
             numbers[kind] += 1
             vehicle: dict[str, object] = {"name": f"{kind}-{numbers[kind]}", "type": kind}
             vehicle["capacity"] = self.offer.types[kind].capacity
@@ -81,14 +82,6 @@ class VehicleFiles:
             name: on_the_clock(minute % DAY_MIN / 60) for name, minute in times.items()
         }
         return clock | ({"break_min": str(self.settings.plan.break_min)} if window else {})
-
-
-def _dealt(shares: Mapping[str, float], count: int) -> list[str]:
-    """Each key in its share of any stretch of the list, so that all hours have all depots."""
-    turns = sorted(
-        ((2 * n + 1) / share, key) for key, share in shares.items() for n in range(count)
-    )
-    return [key for _, key in turns[:count]] or [""] * count
 
 
 def _as_csv(rows: list[dict[str, object]]) -> str:
