@@ -57,9 +57,9 @@ class Results:
 
     @property
     def roster(self) -> Path | None:
-        """The vehicle file that `plan` wrote, for `fleet.file`; None if it found no roster."""
+        """The vehicle file that `plan` wrote, for `fleet.file`; None unless a plan found one."""
         path = self.folder / ROSTER_FILE
-        return path if path.exists() else None
+        return path if path.exists() and (self.folder / PLAN).exists() else None
 
     def _if_stored(self, name: str) -> pd.DataFrame | None:
         path = self.folder / name

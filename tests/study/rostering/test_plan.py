@@ -128,6 +128,23 @@ def test_a_party_that_no_vehicle_holds_is_left_out_of_the_floors(tmp_path):
     assert len(hopeless.plan) <= 2
 
 
+def test_a_night_shift_covers_the_morning_and_a_longer_search_goes_on(tmp_path):
+    base = village.settings(tmp_path, (4, 4, *[0] * 19, 4, 4, 4), first_hour=0)
+    base += [*GOAL, "service.max_wait_s=400", "plan.max_shift_hours=6", "plan.check_seeds=0"]
+    first = village.plan(base, "plan.max_rosters_tried=1").plan.drop(columns="note")
+    results = village.plan(base)
+    pd.testing.assert_frame_equal(results.plan.drop(columns="note").head(len(first)), first)
+    roster = pd.read_csv(results.roster)
+    assert roster[["shift_start", "shift_end"]].to_numpy().tolist() == [["21:00", "02:00"]]
+    assert named(results)["vehicle_hours"] == 5
+    assert (rates_by(results, named(results), hour) == 1).all()
+    # The user's own run of the roster stays for as long as that is the answer.
+    own = fleetstudy.run(base, f"fleet.file={results.roster}", "seed=7", report=False).scenarios
+    assert village.plan(base).scenarios == own
+    longer = village.plan(base, "plan.min_shift_hours=6")
+    assert 7 not in longer.summary["seed"].tolist()
+
+
 def test_more_money_buys_more_service(tmp_path):
     base = [*village.settings(tmp_path), *GOAL, "plan.hour_floor=0", "plan.check_seeds=0"]
     poor, rich = (named(village.plan(base, f"plan.budget={money}")) for money in (110, 220))

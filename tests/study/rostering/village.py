@@ -12,13 +12,13 @@ DAYS = ("2024-03-05", "2024-03-06")
 RULES = ["plan.grid_min=60", "plan.min_shift_hours=2", "plan.max_shift_hours=4"]
 
 
-def settings(folder, by_hour=(4, 22, 8, 3), seed=0, **columns):
-    """Trips from 08:00 on two days. None starts late enough to outlast the last hour."""
+def settings(folder, by_hour=(4, 22, 8, 3), seed=0, first_hour=8, **columns):
+    """Trips by hour, on two days. None starts late enough to outlast the last hour."""
     random, nodes = np.random.default_rng(seed), pd.read_csv(GRID / "nodes.csv").iloc[:, 0]
     rows = [
         (pd.Timestamp(day) + pd.Timedelta(hours=hour, seconds=int(second)), *pair)
         for day in DAYS
-        for hour, count in enumerate(by_hour, 8)
+        for hour, count in enumerate(by_hour, first_hour)
         for second in np.sort(random.integers(0, 3000, count))
         for pair in [random.choice(nodes, 2, replace=False)]
     ]

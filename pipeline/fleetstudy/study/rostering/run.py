@@ -1,11 +1,12 @@
 """`fleetstudy plan`: the cheapest roster that meets the target, or the best for a budget."""
 
+import shlex
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from fleetstudy.results.metrics.costs import day_share
-from fleetstudy.results.store.folder import PLAN, ROSTER_FILE
+from fleetstudy.results.store.folder import PLAN, ROSTER_FILE, SET_ASIDE
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.first_run import compiling_as_needed
@@ -46,7 +47,7 @@ def plan_roster(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
         constants = constant_searches(goal, offer, runs)
         with open_session(planner, only=options.only, quiet=options.quiet) as session:
             refuse_edited_roster(session.store.folder)
-            session.store.remove_derived(PLAN, ROSTER_FILE)
+            session.store.remove_derived(PLAN)
             search = RosterSearch(
                 goal,
                 Cover(rules, offer, settings.plan.max_vehicles),
@@ -68,12 +69,19 @@ def _day_share(run: PlannedRun) -> float:
 
 def _store_answer(session: Session, search: RosterSearch) -> list[str]:
     notes, store = notes_of(search), session.store
-    refuse_edited_roster(store.folder)  # an editor may have saved the old one meanwhile
+    refuse_edited_roster(store.folder)  # it may have been edited meanwhile
     search.trials.keep(list(notes))
-    lines = list(notes.values())
+    lines, path = list(notes.values()), store.folder / ROSTER_FILE
+    if path.exists() and not (search.best and search.best.file.read_bytes() == path.read_bytes()):
+        # The user's own runs of the old roster would pass for the new one's.
+        stored = session.stored_vehicle_files().items()
+        if old := [n for n, file in stored if file and Path(file).expanduser().resolve() == path]:
+            session.set_aside(old)
+            notify(f"Runs of the earlier {ROSTER_FILE} moved to {SET_ASIDE}/: {len(old)}.")
+        path.unlink()
     if search.best:
         store.copy_in(search.best.file, ROSTER_FILE)
         no_types = " fleet.types=null" if search.goal.settings.fleet.types else ""
-        lines.append(f"To run it: fleet.file={store.folder / ROSTER_FILE}{no_types}")
+        lines.append(f"To run it: {shlex.quote(f'fleet.file={path}')}{no_types}")
     store.write_table(PLAN, plan_table(search, notes))
     return lines
