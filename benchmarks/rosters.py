@@ -3,11 +3,14 @@
 python benchmarks/rosters.py {manhattan,depots,chattanooga} [--folder outputs/rosters] [overrides]
 
 It needs `fleetstudy fetch` of that city, and resumes from the runs that the folder holds.
+`depots` takes the roster that `manhattan` found.
 """
 
 from argparse import ArgumentParser
 from datetime import date
 from pathlib import Path
+
+import pandas as pd
 
 import fleetstudy
 from fleetstudy.config import load_settings
@@ -27,7 +30,6 @@ MANHATTAN = [
         "target.max_size=2250",
         "target.max_sizes_tried=2",
         "plan.max_rosters_tried=6",
-        "plan.grid_min=15",
     ),
 ]
 CHATTANOOGA = [
@@ -42,10 +44,21 @@ DEPOT_PLACES = [(40.7230, -73.9990), (40.7560, -73.9960), (40.7720, -73.9560), (
 WEEKDAY_TRIPS = 100  # the data has no real dates, and its weekends have far fewer trips
 
 
-def depots(overrides: list[str]) -> list[str]:
-    network = load_network(load_settings(overrides))
+def from_depots(folder: Path, overrides: list[str]) -> None:
+    """Simulate Manhattan's roster as it is, but with every shift from and to a depot."""
+    given = [*MANHATTAN, *overrides]
+    network = load_network(load_settings(given))
     nearest = (((network.lat - y) ** 2 + (network.lon - x) ** 2).argmin() for y, x in DEPOT_PLACES)
-    return [str(network.node_ids[node]) for node in nearest]
+    nodes = [str(network.node_ids[node]) for node in nearest]
+    roster, file = pd.read_csv(folder / "manhattan" / "roster.csv"), folder / "from_depots.csv"
+    depot = [nodes[number % len(nodes)] for number in roster["name"].factorize()[0]]
+    roster.assign(start_node=depot, end_node=depot).to_csv(file, index=False)
+    chosen = {"fleet.file": str(file), "output_dir": str(folder / "depots")}
+    results = fleetstudy.run(given, chosen, report=False)
+    shown = ["service_rate", "worst_hour_service_rate", "total_km", "depot_km", "cost_per_day"]
+    print(results.summary[shown].to_string())
+    print(by_hour(sum_runs(results.runs))[["hour", "service_rate"]].round(3).T.to_string())
+    print(fleetstudy.audit(results.folder).format())
 
 
 def weekdays(overrides: list[str]) -> list[date]:
@@ -58,11 +71,7 @@ def settings_of(case: str, overrides: list[str]) -> list:
     if case == "chattanooga":
         days = weekdays([*CHATTANOOGA, *overrides])
         return [CHATTANOOGA, {"demand.days": days[:20], "plan.check_days": days[20:40]}]
-    if case == "manhattan":
-        return [MANHATTAN, "plan.check_days=[2016-03-30,2016-04-04]"]
-    larger = ["target.start_size=2250", "target.min_size=2250", "target.max_size=2500"]
-    fewer = ["plan.max_rosters_tried=4", "plan.check_seeds=0", "demand.warm_up_s=1800"]
-    return [MANHATTAN, larger, fewer, {"plan.depots": depots([*MANHATTAN, *overrides])}]
+    return [MANHATTAN, "plan.check_days=[2016-03-30,2016-04-04]"]
 
 
 def main() -> None:
@@ -71,6 +80,9 @@ def main() -> None:
     parser.add_argument("--folder", type=Path, default=Path("outputs/rosters"))
     parser.add_argument("overrides", nargs="*")
     args = parser.parse_intermixed_args()
+    if args.case == "depots":
+        from_depots(args.folder, args.overrides)
+        return
     settings = [*settings_of(args.case, args.overrides), args.overrides]
     results = fleetstudy.plan(*settings, output_dir=str(args.folder / args.case), report=False)
     tried = results.plan

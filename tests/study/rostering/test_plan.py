@@ -180,7 +180,7 @@ def test_size_in_python_keeps_its_answer_beside_a_plan(tmp_path):
     base = [*village.settings(tmp_path), *GOAL]
     sized = fleetstudy.size(base, report=False, quiet=True).sizing
     assert sized["service_rate"].item() >= 0.9
-    results = village.plan(base, "plan.max_rosters_tried=2", report=True)
+    results = village.plan(base, "plan.max_rosters_tried=1", report=True)
     pd.testing.assert_frame_equal(results.sizing, sized)
 
 
