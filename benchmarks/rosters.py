@@ -26,11 +26,7 @@ MANHATTAN = [
     *("dispatch=lookahead", "rebalance=forecast"),
     # The constant fleet is known from `size`, so one simulation of it will do.
     *("target.start_size=2150", "target.min_size=2150", "target.resolution=50"),
-    *(
-        "target.max_size=2250",
-        "target.max_sizes_tried=2",
-        "plan.max_rosters_tried=6",
-    ),
+    *("target.max_size=2250", "target.max_sizes_tried=2", "plan.max_rosters_tried=6"),
 ]
 CHATTANOOGA = [
     *("study=chattanooga", "demand.on_demand=false", "fleet.types=null", "fleet.capacity=9"),
