@@ -31,7 +31,7 @@ class GraphOptions(Section):
     max_trip_size: int | None = Field(ge=1)
     exhaustive_riders: int = Field(ge=0, le=MAX_ORDERED_STOPS // 2)
     carry: bool
-    shortlist_share: float = Field(0.33, gt=0, le=1)
+    shortlist_share: float = Field(1.0, gt=0, le=1)
 
 
 class RtvOptions(GraphOptions, SolverOptions):
