@@ -161,6 +161,10 @@ def _as_texts(values: object) -> list[str]:
     return ["" if value is None else str(value) for value in listed]
 
 
+def one_day_or_many(days: object) -> object:
+    return [days] if isinstance(days, str | date) else days
+
+
 class DemandSettings(Section):
     days: list[date] | None = Field(min_length=1)
     start_hour: Hour = Field(ge=0, lt=24)
@@ -179,10 +183,7 @@ class DemandSettings(Section):
     on_demand: bool = False
     wheelchair_share: Share = Field(default=0.0, ge=0, le=1)
 
-    @field_validator("days", mode="before")
-    @classmethod
-    def _one_day_or_many(cls, days: object) -> object:
-        return [days] if isinstance(days, str | date) else days
+    _as_list = field_validator("days", mode="before")(one_day_or_many)
 
     @field_validator("daily_variation")
     @classmethod

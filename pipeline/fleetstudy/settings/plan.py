@@ -14,6 +14,7 @@ from pydantic import (
 )
 
 from fleetstudy.settings.base import Section
+from fleetstudy.settings.data import one_day_or_many
 from fleetstudy.settings.fleet import MAX_FLEET
 from fleetstudy.settings.shares import Share
 
@@ -57,10 +58,7 @@ class PlanSettings(Section):
         least, most = (round(60 * h, 6) for h in (self.min_shift_hours, self.max_shift_hours))
         return [m for m in range(self.grid_min, DAY_MIN + 1, self.grid_min) if least <= m <= most]
 
-    @field_validator("check_days", mode="before")
-    @classmethod
-    def _one_day_or_many(cls, days: object) -> object:
-        return [days] if isinstance(days, str | date) else days
+    _as_list = field_validator("check_days", mode="before")(one_day_or_many)
 
     @field_validator("grid_min")
     @classmethod

@@ -51,7 +51,7 @@ class Assignment:
 
     def __init__(self, problem: Problem, options: SolverOptions, prices: np.ndarray) -> None:
         self._problem, self._options, self._started = problem, options, perf_counter()
-        self.prices, self._lp_columns, self._ilp_columns = prices, 0, 0
+        self.prices, self._ilp_columns = prices, 0
         if not len(problem.cost):
             self.best = evaluate(problem, np.empty(0, np.int64))
             self.bound = self.best.objective
@@ -73,7 +73,7 @@ class Assignment:
     def statistics(self) -> dict[str, float]:
         excess = self.best.objective - self.bound
         return {
-            "lp_columns": self._lp_columns,
+            "lp_columns": len(self._problem.cost) if self._options.reduce else 0,
             "ilp_columns": self._ilp_columns,
             "solver_budgets_hit": int(not self.gap_is_met),
             "objective": self.best.objective,
@@ -86,7 +86,7 @@ class Assignment:
 
     def _solve_reduced(self) -> None:
         problem, lp = self._problem, relax(self._problem, self.prices, self._options.dive_budget)
-        self.prices, self.bound, self._lp_columns = lp.prices, lp.bound, len(problem.cost)
+        self.prices, self.bound = lp.prices, lp.bound
         self.best = evaluate(problem, lp.rounded)
         if self.gap_is_met:
             return
