@@ -152,6 +152,24 @@ def test_a_shortlist_is_lengthened_for_a_crowd_and_for_a_request_that_was_left_o
     assert lengths(GraphBuilder(search, carry=False, threads=1), 2) == {9}
 
 
+def test_a_promised_request_keeps_its_best_rivals_until_none_is_left():
+    search = NO_BUDGETS._replace(vehicles_per_request=9, shortlist=5, rivals=2)
+    world = random_world(0, vehicles=30, waiting=1, onboard=0)
+    fleet, builder = world.fleet, GraphBuilder(search, carry=True, threads=1)
+    fleet.ready[:] = fleet.leave[:] = NOW + np.arange(30)  # so the lower id is the better
+    fleet.node[:] = world.requests.origin[0]
+
+    def listed(without=()):
+        fleet.capacity[list(without)] = 0
+        return set(vehicles_by_request(builder, world, 1)[0])
+
+    assert listed() == {0, 1, 2, 3, 4}
+    world.requests.vehicle[0], fleet.stops[0, :2], fleet.stop_count[0] = 0, (0, 1), 2
+    assert listed() == {0, 1, 2}
+    assert listed(without=[1]) == {0, 2}
+    assert listed(without=[2]) == {0, 3, 4}
+
+
 def test_a_spent_budget_keeps_every_single_request_and_only_feasible_trips():
     world = random_world(3, vehicles=2, waiting=25, capacity=4, nodes=5)
     whole, _ = build(world, 25)

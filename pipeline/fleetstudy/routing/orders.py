@@ -8,36 +8,37 @@ from fleetstudy.network.times import travel_time
 from fleetstudy.routing.route import dropoff_deadline, schedule_in_place
 
 MAX_ORDERED_STOPS = 16
-# Rows of the scratch array, each indexed by depth.
-_CHOICE, _NODE, _TIME, _ORDER = range(4)
-SCRATCH_SHAPE = (4, MAX_ORDERED_STOPS + 1)
+# Rows of the scratch array. Three are indexed by depth and the others by stop. From _DRIVES on they
+# hold the times from each stop, and last from the vehicle.
+_CHOICE, _TIME, _ORDER, _NODE, _LATEST, _NEEDS, _DRIVES = range(7)
+SCRATCH_SHAPE = (_DRIVES + MAX_ORDERED_STOPS + 1, MAX_ORDERED_STOPS + 1)
 
 
 @inlined
-def _may_come_next(world: World, stops: np.ndarray, count: int, used: int, index: int) -> bool:
-    if used >> index & 1:
-        return False
-    if is_dropoff(stops[index]) and world.requests.pickup_time[request_of(stops[index])] == NONE:
-        for other in range(count):
-            if stops[other] == stops[index] - 1:
-                return used >> other & 1 == 1
-    return True
-
-
-@inlined
-def _all_within_reach(
-    world: World, vehicle: int, stops: np.ndarray, count: int, used: int, node: int, time: int
-) -> bool:
+def _look_up(world: World, vehicle: int, stops: np.ndarray, count: int, table: np.ndarray) -> None:
+    """All that the search reads. `_NEEDS` has the bit of the stop that must come first, if any."""
     for index in range(count):
-        if not used >> index & 1:
-            request = request_of(stops[index])
-            latest = int64(world.requests.latest_pickup[request])
-            if is_dropoff(stops[index]):
-                latest = dropoff_deadline(world, request, vehicle)
-            target = node_of(world.requests, stops[index])
-            if time + travel_time(world.times, node, target) > latest:
-                return False
-    return True
+        stop, request = stops[index], request_of(stops[index])
+        table[_NODE, index], table[_NEEDS, index] = node_of(world.requests, stop), 0
+        table[_LATEST, index] = world.requests.latest_pickup[request]
+        if is_dropoff(stop):
+            table[_LATEST, index] = dropoff_deadline(world, request, vehicle)
+            for other in range(count):
+                table[_NEEDS, index] |= (stops[other] == stop - 1) << other
+    table[_NODE, count] = world.fleet.node[vehicle]
+    for source in range(count + 1):
+        for target in range(count):
+            table[_DRIVES + source, target] = travel_time(
+                world.times, table[_NODE, source], table[_NODE, target]
+            )
+
+
+@inlined
+def _all_within_reach(table: np.ndarray, count: int, used: int, here: int, time: int) -> bool:
+    late = 0
+    for index in range(count):
+        late |= (time + table[_DRIVES + here, index] > table[_LATEST, index]) << index
+    return late & ~used == 0
 
 
 @inlined
@@ -56,15 +57,14 @@ def feasible_orders(
     The given order comes first, if feasible. Returns the index after the last route written; the
     search ends when there is no more room. `scratch` is int32, of `SCRATCH_SHAPE`.
     """
-    depth, used = 0, 0
-    scratch[_CHOICE, 0] = NONE
-    scratch[_NODE, 0], scratch[_TIME, 0] = world.fleet.node[vehicle], world.fleet.ready[vehicle]
+    _look_up(world, vehicle, stops, count, scratch)
+    depth, used, order = 0, 0, scratch[_ORDER]
+    scratch[_CHOICE, 0], scratch[_TIME, 0] = NONE, world.fleet.ready[vehicle]
     while depth >= 0 and free + count < limit:
-        order = scratch[_ORDER]
         if depth == count and schedule_in_place(world, vehicle, order, count, routes, free):
             free += count + 1
         index = scratch[_CHOICE, depth] + 1
-        while index < count and not _may_come_next(world, stops, count, used, index):
+        while index < count and (used >> index & 1) | (scratch[_NEEDS, index] & ~used):
             index += 1
         if index >= count:
             depth -= 1
@@ -72,12 +72,12 @@ def feasible_orders(
                 used ^= 1 << scratch[_CHOICE, depth]
             continue
         scratch[_CHOICE, depth] = index
-        node = node_of(world.requests, stops[index])
+        before = int64(scratch[_CHOICE, depth - 1]) if depth else count
         # Without dwell this time is a lower bound, so the cut loses no feasible order.
-        time = scratch[_TIME, depth] + travel_time(world.times, scratch[_NODE, depth], node)
-        if _all_within_reach(world, vehicle, stops, count, used, node, time):
-            scratch[_ORDER, depth] = stops[index]
+        time = scratch[_TIME, depth] + scratch[_DRIVES + before, index]
+        if _all_within_reach(scratch, count, used, index, time):
+            order[depth] = stops[index]
             used |= 1 << index
             depth += 1
-            scratch[_CHOICE, depth], scratch[_NODE, depth], scratch[_TIME, depth] = NONE, node, time
+            scratch[_CHOICE, depth], scratch[_TIME, depth] = NONE, time
     return free

@@ -19,7 +19,7 @@ ENTRY = np.dtype(
         ("row", np.int32),
         ("column", np.int32),
         ("next_in_row", np.int32),
-        ("next_in_column", np.int32),  # or the next free entry
+        ("next_in_column", np.int32),
     ]
 )
 # The matrix is square: line k holds what belongs to row k and to column k.
@@ -34,7 +34,14 @@ LINE = np.dtype(
         ("is_met", np.int32),  # a mark for one walk
     ]
 )
-COUNTS = np.dtype([(name, np.int64) for name in ("entries", "first_free", "pivot_rows", "work")])
+COUNTS = np.dtype(
+    [
+        ("entries", np.int64),  # written so far; no place is used twice
+        ("pivot_rows", np.int64),
+        ("pivot_row", np.int64),  # of the pivot that is due, if the pivot column has entries
+        ("work", np.int64),
+    ]
+)
 
 
 class Inverse(NamedTuple):
@@ -46,7 +53,7 @@ class Inverse(NamedTuple):
 
 @inlined
 def clear(inverse: Inverse) -> None:
-    inverse.counts[0].entries, inverse.counts[0].first_free = 0, NONE
+    inverse.counts[0].entries = 0
     for index in range(len(inverse.lines)):
         line = inverse.lines[index]
         line.first_in_row = line.first_in_column = NONE
@@ -56,12 +63,8 @@ def clear(inverse: Inverse) -> None:
 
 @inlined
 def add_entry(inverse: Inverse, row: int, column: int, value: float) -> None:
-    counts, index = inverse.counts[0], inverse.counts[0].first_free
-    if index == NONE:
-        index = counts.entries
-        counts.entries += 1
-    else:
-        counts.first_free = inverse.entries[index].next_in_column
+    index = inverse.counts[0].entries
+    inverse.counts[0].entries += 1
     entry, of_row, of_column = inverse.entries[index], inverse.lines[row], inverse.lines[column]
     entry.value, entry.row, entry.column = value, row, column
     entry.next_in_row, of_row.first_in_row = of_row.first_in_row, index
@@ -72,7 +75,7 @@ def add_entry(inverse: Inverse, row: int, column: int, value: float) -> None:
 
 @inlined
 def add_to_pivot_column(inverse: Inverse, column: int) -> None:
-    """Add one of the matrix's columns to the pivot column, and free the entries that it lost."""
+    """Add one of the matrix's columns to the pivot column, and drop the entries that it lost."""
     entries, counts = inverse.entries, inverse.counts[0]
     before, index = int64(NONE), int64(inverse.lines[column].first_in_column)
     while index != NONE:
@@ -83,7 +86,6 @@ def add_to_pivot_column(inverse: Inverse, column: int) -> None:
                 inverse.lines[column].first_in_column = after
             else:
                 entries[before].next_in_column = after
-            entry.next_in_column, counts.first_free = counts.first_free, index
         else:
             line, before = inverse.lines[np.uint32(entry.row)], index
             line.in_pivot_column += entry.value
@@ -123,15 +125,31 @@ def _subtract_pivot_row(inverse: Inverse, row: int, pivot_row: int, factor: floa
 
 
 @inlined
-def has_room_to_pivot(inverse: Inverse, pivot_row: int) -> bool:
-    most_added = len(inverse.lines) * inverse.lines[pivot_row].row_size
-    return inverse.counts[0].entries + most_added <= len(inverse.entries)
+def room_to_pivot(inverse: Inverse) -> int:
+    counts = inverse.counts[0]
+    return counts.pivot_rows * inverse.lines[counts.pivot_row].row_size
 
 
 @inlined
-def pivot(inverse: Inverse, pivot_row: int) -> None:
-    """Turn the pivot column into the unit vector of this row, by row operations, and clear it."""
+def move_entries(old: np.ndarray, inverse: Inverse) -> None:
+    """Take those that are left from `old`, a row at a time. Walks then seldom wait for memory."""
+    inverse.counts[0].entries = 0
+    for column in range(len(inverse.lines)):
+        inverse.lines[column].first_in_column = NONE
+    for row in range(len(inverse.lines)):
+        line = inverse.lines[row]
+        index = int64(line.first_in_row)
+        line.first_in_row, line.row_size, line.row_norm = NONE, 0, 0
+        while index != NONE:
+            add_entry(inverse, row, old[index].column, old[index].value)
+            index = int64(old[index].next_in_row)
+
+
+@inlined
+def pivot(inverse: Inverse) -> None:
+    """Turn the pivot column into the pivot row's unit vector, by row operations, and clear it."""
     entries, lines, counts = inverse.entries, inverse.lines, inverse.counts[0]
+    pivot_row = counts.pivot_row
     for place in range(counts.pivot_rows):
         lines[inverse.pivot_rows[place]].is_met = False
     index = int64(lines[pivot_row].first_in_row)

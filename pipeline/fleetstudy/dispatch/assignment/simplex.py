@@ -21,8 +21,9 @@ from fleetstudy.dispatch.assignment.inverse import (
     add_entry,
     add_to_pivot_column,
     clear,
-    has_room_to_pivot,
+    move_entries,
     pivot,
+    room_to_pivot,
 )
 from fleetstudy.dispatch.assignment.prices import net_cost
 from fleetstudy.dispatch.assignment.problem import Problem
@@ -33,8 +34,9 @@ OPTIMAL, NO_ROOM, GAVE_UP = range(3)
 _ROWS_COMPARED = 32
 # Entries of the inverse that may be touched for each of the LP's. Past that, the inverse is dense
 # or the method stalls, and HiGHS does better.
-_WORK_AN_ENTRY, _WORK_A_PIVOT = 2000, 100
-_MOST_ENTRIES = 1 << 22  # of the inverse: 100 MB
+_WORK_AN_ENTRY, _WORK_A_PIVOT = 400, 100
+_WORK_TO_SET_UP = 1 << 22  # what HiGHS would spend on any LP
+_MOST_ENTRIES = 1 << 21  # of the inverse's room, past which it gets no more: 50 MB
 _NUDGE_S = 1e-6  # costs differ by up to this much, so that ties cannot make the method cycle
 
 ROW = np.dtype(
@@ -72,7 +74,7 @@ def new_simplex(problem: Problem) -> Simplex:
     vehicle_row = np.empty(columns, np.uint32)
     rows = _number_vehicles(problem, vehicle_row)
     inverse = Inverse(
-        np.empty(64 * rows + len(problem.members), ENTRY),
+        np.empty(16 * rows + len(problem.members), ENTRY),
         np.empty(rows, LINE),
         np.empty(rows, np.int32),
         np.zeros(1, COUNTS),
@@ -90,11 +92,12 @@ def new_simplex(problem: Problem) -> Simplex:
 
 @kernel
 def with_more_room(lp: Simplex) -> Simplex:
-    old = lp.inverse
-    entries = np.empty(2 * len(old.entries), ENTRY)
-    for index in range(old.counts[0].entries):
-        entries[index] = old.entries[index]
-    inverse = Inverse(entries, old.lines, old.pivot_rows, old.counts)
+    """Without the entries that have become zero, and with room for the pivot that is due."""
+    old, needed = lp.inverse, room_to_pivot(lp.inverse)
+    for row in range(len(old.lines)):
+        needed += old.lines[row].row_size
+    inverse = Inverse(np.empty(4 * needed, ENTRY), old.lines, old.pivot_rows, old.counts)
+    move_entries(old.entries, inverse)
     return Simplex(
         lp.rows, lp.variables, lp.vehicle_row, lp.first_in_row, lp.in_row, lp.queue, inverse
     )
@@ -242,21 +245,23 @@ def solve(problem: Problem, lp: Simplex) -> int:
         rows[row].is_queued = _is_wrong(lp, row)
         lp.queue[queued] = row
         queued += rows[row].is_queued
-    while queued:
+    while queued or counts.pivot_rows:
+        if counts.pivot_rows:
+            if counts.entries + room_to_pivot(inverse) > len(inverse.entries):
+                return int64(NO_ROOM if len(inverse.entries) < _MOST_ENTRIES else GAVE_UP)
+            pivot(inverse)
+            continue
         leaving = _take_steepest(lp, head, queued)
         head, queued = (head + 1) % size, queued - 1
         if leaving == NONE:
             continue
-        if not has_room_to_pivot(inverse, leaving):
-            return int64(NO_ROOM)
         counts.work += _WORK_A_PIVOT
         entering = _move_prices(lp, leaving)
-        is_dense = counts.work > _WORK_AN_ENTRY * len(lp.in_row) or counts.entries > _MOST_ENTRIES
-        if entering == NONE or is_dense:
+        if entering == NONE or counts.work > _WORK_TO_SET_UP + _WORK_AN_ENTRY * len(lp.in_row):
             return int64(GAVE_UP)
         _load_pivot_column(problem, lp, entering)
         value = rows[leaving].value / inverse.lines[leaving].in_pivot_column
-        rows[leaving].basic = entering
+        rows[leaving].basic, counts.pivot_row = entering, leaving
         for place in range(counts.pivot_rows):
             row = inverse.pivot_rows[place]
             change = value * inverse.lines[row].in_pivot_column
@@ -264,5 +269,4 @@ def solve(problem: Problem, lp: Simplex) -> int:
             if not rows[row].is_queued and _is_wrong(lp, row):
                 lp.queue[(head + queued) % size], rows[row].is_queued = row, True
                 queued += 1
-        pivot(inverse, leaving)
     return int64(OPTIMAL)

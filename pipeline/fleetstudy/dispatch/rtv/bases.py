@@ -33,6 +33,7 @@ class Search(NamedTuple):
     vehicles_per_request: int
     trip_budget: int  # route searches a vehicle
     shortlist: int = UNLIMITED  # so many vehicles do for a request that has no trouble to find one
+    rivals: int = UNLIMITED  # and so many for a promised one, which keeps them while any is left
 
 
 class Bases(NamedTuple):

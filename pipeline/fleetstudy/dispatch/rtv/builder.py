@@ -40,7 +40,9 @@ class GraphBuilder:
     """
 
     def __init__(self, search: Search, carry: bool, threads: int) -> None:
-        self._search = search if carry else search._replace(shortlist=UNLIMITED)
+        has_shortlists = carry and search.shortlist < search.vehicles_per_request
+        exact = search._replace(shortlist=UNLIMITED, rivals=UNLIMITED)
+        self._search = search if has_shortlists else exact
         self._carry, self._threads = carry, threads
         # Every subset of a vehicle's open promises is a trip, so the budget bounds their number.
         self._open_promises = max(search.trip_budget.bit_length() - 3, 1)

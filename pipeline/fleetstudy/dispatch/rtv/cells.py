@@ -10,7 +10,6 @@ from fleetstudy.dispatch.rtv.bases import Bases
 from fleetstudy.dispatch.rtv.sketches import (
     SKETCH,
     Wish,
-    latest_worthwhile_pickup,
     least_cost,
     write_sketch,
 )
@@ -72,13 +71,17 @@ def keyed(key: int, item: int) -> int:
 
 
 @inlined
-def next_in_order(found: np.ndarray, count: int, after: int) -> tuple[int, int, int]:
-    """The least of `found[:count]` above `after`, with its key and item. Few are ever asked for, so
-    this beats sorting."""
+def unkeyed(both: int) -> tuple[int, int]:
+    return both >> _ITEM_BITS, both & ((1 << _ITEM_BITS) - 1)
+
+
+@inlined
+def next_in_order(found: np.ndarray, count: int, after: int) -> int:
+    """The least of `found[:count]` above `after`. Few are ever asked for, so this beats sorting."""
     least = int64(_LAST)
     for place in range(count):
         least = min(least, found[place] if found[place] > after else _LAST)
-    return least, least >> _ITEM_BITS, least & ((1 << _ITEM_BITS) - 1)
+    return least
 
 
 @inlined
@@ -88,34 +91,40 @@ def _arrival(world: World, starts: np.ndarray, index: int, wish: Wish) -> int:
 
 
 @inlined
-def list_cells(world: World, grid: Cells, wish: Wish, found: np.ndarray) -> int:
-    """Write those from which a vehicle may be at the origin in time, keyed by when."""
-    count = 0
+def vehicles_arriving(
+    world: World, grid: Cells, wish: Wish, after: int, by: int, scratch: np.ndarray
+) -> int:
+    """Write to the first row of `scratch` the places of the vehicles that can first be at the
+    origin between these times. Without branches, many look-ups wait for memory at once."""
+    cells = count = 0
     for index in range(len(grid.cells)):
-        arrival = _arrival(world, grid.cells, index, wish)
-        found[np.uint32(count)] = keyed(arrival, index)
-        count += arrival <= wish.latest_pickup
+        scratch[1, np.uint32(cells)] = index * grid.size
+        cells += _arrival(world, grid.cells, index, wish) <= by
+    for index in range(cells):
+        first = scratch[1, index]
+        for place in range(first, min(first + grid.size, len(grid.starts))):
+            arrival = _arrival(world, grid.starts, place, wish)
+            scratch[0, np.uint32(count)] = place
+            count += (after < arrival) & (arrival <= by)
     return count
 
 
 @inlined
-def promising_vehicles(
+def keep_promising(
     world: World,
     weights: Weights,
     grid: Cells,
-    cell: int,
     wish: Wish,
     to_beat: float,
     found: np.ndarray,
+    count: int,
 ) -> int:
-    """Write the cell's vehicles that may take the rider at this cost or less, keyed by a bound."""
-    near, count, latest = 0, 0, latest_worthwhile_pickup(weights, wish, to_beat)
-    for place in range(cell * grid.size, min((cell + 1) * grid.size, len(grid.starts))):
-        found[np.uint32(near)] = place
-        near += _arrival(world, grid.starts, place, wish) <= latest
-    for index in range(near):
+    """Turn these places into the vehicles that may take the rider at this cost or less, keyed by a
+    bound. Returns how many."""
+    kept = 0
+    for index in range(count):
         sketch = grid.sketches[np.uint32(found[index])]
         cost = least_cost(world, weights, sketch, wish)
-        found[np.uint32(count)] = keyed(int64(np.floor(min(cost, _DEAREST))), sketch.vehicle)
-        count += (cost <= to_beat) & (cost < np.inf)
-    return count
+        found[np.uint32(kept)] = keyed(int64(np.floor(min(cost, _DEAREST))), sketch.vehicle)
+        kept += (cost <= to_beat) & (cost < np.inf)
+    return kept

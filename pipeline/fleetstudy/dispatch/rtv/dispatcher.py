@@ -32,6 +32,7 @@ class GraphOptions(Section):
     exhaustive_riders: int = Field(ge=0, le=MAX_ORDERED_STOPS // 2)
     carry: bool
     shortlist_share: float = Field(1.0, gt=0, le=1)
+    rivals: int | None = Field(None, ge=1)
 
 
 class RtvOptions(GraphOptions, SolverOptions):
@@ -56,6 +57,7 @@ class GraphDispatcher(Dispatcher):
             vehicles_per_request=vehicles or UNLIMITED,
             trip_budget=options.trip_budget or UNLIMITED,
             shortlist=ceil(options.shortlist_share * vehicles) if vehicles else UNLIMITED,
+            rivals=options.rivals or UNLIMITED,
         )
         self._builder = GraphBuilder(search, options.carry, context.settings.threads)
 
