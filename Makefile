@@ -14,7 +14,7 @@ demo: .venv/installed
 	$(BIN)/dvc repro; status=$$?; wait; exit $$status
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+	$(BIN)/python -m pytest -q -rfEs -n 2 --dist loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -43,5 +43,5 @@ pins:
 test-lowest:
 	uv venv --quiet --clear --python 3.11 .venv-lowest
 	uv pip install --quiet --python .venv-lowest --resolution lowest-direct -e '.[geo]'
-	uv pip install --quiet --python .venv-lowest hatchling pytest pytest-xdist
-	.venv-lowest/bin/python -m pytest -q -n 2 --dist loadfile
+	uv pip install --quiet --python .venv-lowest hatchling playwright pytest pytest-xdist
+	.venv-lowest/bin/python -m pytest -q -rfEs -n 2 --dist loadfile
