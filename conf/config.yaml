@@ -22,22 +22,22 @@ fleet:
   wheelchair_places: 0  # in each vehicle whose type or row gives none
   depot: null        # the node at which vehicles start and end, unless their row names others
   columns:           # names in the vehicle file, for columns that are not recognised
-    name: null
-    type: null
-    count: null
-    capacity: null
-    start_node: null
-    start_lat: null
-    start_lon: null
-    end_node: null
-    end_lat: null
-    end_lon: null
-    wheelchair_places: null
-    shift_start: null
-    shift_end: null
-    break_start: null
-    break_end: null
-    break_min: null
+    name: null               # rows with one name are one vehicle's shifts
+    type: null               # picks the rates in costs.types
+    count: null              # vehicles that the row stands for
+    capacity: null           # seats
+    start_node: null         # where it starts
+    start_lat: null          # the latitude of its start, in place of a node
+    start_lon: null          # the longitude of its start
+    end_node: null           # the depot, at which each shift ends
+    end_lat: null            # the latitude of its depot, in place of a node
+    end_lon: null            # the longitude of its depot
+    wheelchair_places: null  # places beside the seats
+    shift_start: null        # as 6:30 or 6.5
+    shift_end: null          # one before the start is on the next day
+    break_start: null        # when the break starts, at the earliest
+    break_end: null          # when it ends, at the latest
+    break_min: null          # its length, if it may lie anywhere between those
   ignore_columns: []  # columns of that file to pass over on purpose
   dotted_times: null  # 6.30 in it is by the `clock` or in decimal `hours`; null detects it or stops
 
@@ -58,17 +58,17 @@ service:
   area_hours: null  # when it takes rides, such as [7, 19]
   stops: null       # a table with lat and lon, or node; or a GTFS feed. Riders walk to the nearest
   max_walk_m: 400   # at each end, in a straight line
-  walk_speed_kmh: 4.8
+  walk_speed_kmh: 4.8  # to and from the stops
   wheelchairs_walk: false  # true sends parties with a wheelchair to the stops too
 
 window_s: 30         # time between dispatches
 decision_lag_s: 0    # a request is seen only this long after it is made, as when computing is slow
 carry_over: false    # run the days as one continuous period
-seed: 0
+seed: 0  # of all that is drawn at random
 export_graphs_s: []  # store the RV and RTV graphs of the windows at these seconds after midnight
 
 threads: 1       # for each scenario-day
 workers: null    # scenario-days at once; null is the cores divided by threads
 scheduler: null  # address of a Dask scheduler; null starts a local cluster
-processed_dir: data/processed
-output_dir: outputs/run
+processed_dir: data/processed  # a cache of prepared roads and trips
+output_dir: outputs/run  # the folder of results

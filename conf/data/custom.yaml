@@ -1,5 +1,5 @@
 # Your own files. The named data sets start from these settings. See docs/reference/trips.md.
-name: custom
+name: custom  # the data set, which decides how its files are read
 root: null      # folder of a named data set
 trips: null     # file, folder or glob
 network: null   # file or folder
@@ -9,32 +9,32 @@ month: null     # YYYY-MM, for data=tlc
 service: null   # yellow, green, fhv or fhvhv, for data=tlc
 
 columns:  # names in the trip files, for columns that are not recognised
-  time: null
-  date: null  # only when date and time of day are separate columns
-  until: null  # end of the interval that a count covers
-  count: null  # trips that the row stands for
-  id: null     # your own, kept as requests.source_id
-  origin_lat: null
-  origin_lon: null
-  destination_lat: null
-  destination_lon: null
-  origin_point: null  # both coordinates in one cell, as in POINT (4.3 52.0)
-  destination_point: null
-  origin_node: null
-  destination_node: null
-  origin_zone: null
-  destination_zone: null
-  passengers: null
-  max_wait_s: null
-  max_delay_s: null
-  max_ride_s: null
-  exclusive: null
-  booked_at: null
-  latest_pickup: null
-  latest_dropoff: null
-  earliest_dropoff: null
-  dwell_s: null
-  wheelchairs: null
+  time: null               # from when the rider wants to be picked up
+  date: null               # only when date and time of day are separate columns
+  until: null              # end of the interval that a count covers
+  count: null              # trips that the row stands for
+  id: null                 # your own, kept as requests.source_id
+  origin_lat: null         # latitude of the start
+  origin_lon: null         # longitude of the start
+  destination_lat: null    # latitude of the end
+  destination_lon: null    # longitude of the end
+  origin_point: null       # both coordinates in one cell, as in POINT (4.3 52.0)
+  destination_point: null  # the same for the end
+  origin_node: null        # the start, as a node of the network
+  destination_node: null   # the end, as a node
+  origin_zone: null        # the start, as the id of a zone
+  destination_zone: null   # the end, as the id of a zone
+  passengers: null         # riders in the party, used under demand.parties=recorded
+  max_wait_s: null         # the trip's own waiting limit
+  max_delay_s: null        # its own limit on delay
+  max_ride_s: null         # its longest time on board
+  exclusive: null          # yes for a ride that may not be shared
+  booked_at: null          # when the operator learns of the trip
+  latest_pickup: null      # a time, in place of the waiting limit
+  latest_dropoff: null     # a time, in place of the limit on delay
+  earliest_dropoff: null   # the rider arrives no sooner
+  dwell_s: null            # the party's time to get in, and again to get out
+  wheelchairs: null        # riders of the party who are in one
 ignore_columns: []   # columns to pass over on purpose
 keep_rows: {}        # use only rows with these values, such as {status: [completed]}
 drop_rows: {}        # leave out rows with these

@@ -8,7 +8,7 @@ top_taxis: 5           # a request's most profitable taxis, which enter the matc
 reschedule_gain: 1.5   # the paper's Phi: move a waiting rider only to gain more; null never moves
 exact_batch: 4         # the paper's tau: up to this many requests are assigned by the ILP
 exact_stops: 10        # the longest plan of which the ILP weighs every order
-solver: highs
+solver: highs          # of the ILP
 node_limit: 1000       # of the ILP; null is no limit
 # The rates that it plans by. Set them at their source, so that the results bill the same.
 fare_base: ${costs.fare_base}

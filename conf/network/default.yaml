@@ -37,25 +37,25 @@ units:         # null takes the unit from the column's name, or from GMNS's conf
   time: null    # s, min or h
   speed: null   # kmh, mph or mps
 columns:       # names in your files, for columns that are not recognised
-  node_id: null
-  lat: null
-  lon: null
-  x: null
-  y: null
-  zone: null
-  centroid: null
-  can_stop: null
-  source: null
-  target: null
-  oneway: null
-  two_way: null
-  directed: null
-  length: null
-  travel_time: null
-  speed: null
-  speed_limit: null
-  road_class: null
-  allowed_uses: null
-  access: null
-  closed: null
-  tunnel: null
+  node_id: null       # a node's id, which the results keep
+  lat: null           # its latitude, in WGS 84 degrees
+  lon: null           # its longitude
+  x: null             # its x, in degrees or in data.network_crs
+  y: null             # its y
+  zone: null          # the zone in which it lies
+  centroid: null      # yes for a node that is no short cut
+  can_stop: null      # no where riders may not get in or out
+  source: null        # the node that an edge leaves
+  target: null        # the node that it leads to
+  oneway: null        # yes, no, or -1 for target to source only
+  two_way: null       # yes for both directions
+  directed: null      # no for both directions
+  length: null        # if absent, the great-circle distance
+  travel_time: null   # the daily mean
+  speed: null         # the speed driven
+  speed_limit: null   # a number, or a tag such as "30 mph"
+  road_class: null    # gives a speed by class_speeds_kmh
+  allowed_uses: null  # a list such as auto,bike; blank allows all
+  access: null        # yes, no or a value of OpenStreetMap
+  closed: null        # yes leaves the edge out
+  tunnel: null        # yes bars stops on it

@@ -6,7 +6,7 @@ worst_hour_rate: null  # share served in the worst hour, at least
 seeds: 1               # runs for each fleet size; with several, the target must hold with confidence
 confidence: 0.95       # one-sided, for the mean over the seeds
 resolution: null       # the step between fleet sizes; null is at most 1% of the size
-start_size: null       # the first size tried; null estimates it from the demand
-min_size: 1
-max_size: null         # null is five vehicles for each rider of the peak hour, and at least 500
-max_sizes_tried: 10    # for each search
+start_size: null     # the first size tried; null estimates it from the demand
+min_size: 1          # the smallest fleet that is tried
+max_size: null       # null is five vehicles for each rider of the peak hour, and at least 500
+max_sizes_tried: 10  # for each search

@@ -1,5 +1,6 @@
 """The functions that `import fleetstudy` offers. Each imports its libraries when it is called."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,6 +8,8 @@ from typing import TYPE_CHECKING
 from fleetstudy.errors import FleetstudyError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from fleetstudy.results.audit import AuditReport
     from fleetstudy.results.reading import Results
     from fleetstudy.study.run import RunOptions
@@ -98,6 +101,87 @@ def load(folder: str | Path) -> "Results":
     from fleetstudy.results.reading import load as load_results
 
     return load_results(Path(folder).expanduser())
+
+
+def replay(
+    folder: str | Path,
+    *,
+    scenario: str | int | None = None,
+    day: str | None = None,
+    start: str | float | None = None,
+    end: str | float | None = None,
+    to: str | Path | None = None,
+) -> Path:
+    """Write the page of `fleetstudy replay`, and return its path.
+
+    Args:
+        scenario: As for `explain`.
+        day: As YYYY-MM-DD.
+        start, end: As "7:30" or 7.5. The default is the busiest hour.
+        to: The default is replay.html in the folder.
+    """
+    from fleetstudy.replaying.page import write_replay
+
+    target = None if to is None else Path(to).expanduser()
+    wanted = None if scenario is None else str(scenario)
+    return write_replay(Path(folder).expanduser(), wanted, day, start, end, target).path
+
+
+def explain(
+    folder: str | Path,
+    *,
+    request: str | int | None = None,
+    vehicle: str | int | None = None,
+    scenario: str | int | None = None,
+    day: str | None = None,
+) -> str:
+    """The text of `fleetstudy explain`: a request's story, or a vehicle's run sheet.
+
+    Args:
+        request: The id in your trip file, or else a `request_id`; "request_id=7" is never yours.
+        vehicle: Its name, or else a `vehicle_id`; "vehicle_id=7" is never a name.
+        scenario: Its name, a part of that, or its row in the summary, counted from 1. The default
+            is the scenario that the report's answer names.
+        day: As YYYY-MM-DD. By default a request is sought on all days, and a run sheet is that of
+            the first.
+
+    Raises:
+        FleetstudyError: If the results have no such request, vehicle, scenario or day.
+    """
+    from fleetstudy.explaining.lookup import explanation
+
+    return explanation(load(folder), request, vehicle, scenario, day)
+
+
+def export(
+    folder: str | Path, to: str | Path, *, scenario: str | int | None = None, day: str | None = None
+) -> Path:
+    """Write a GeoPackage (`.gpkg`) or a workbook (`.xlsx`), and return its path.
+
+    It holds every scenario and day, unless one is named as for `explain`. A sheet that is too long
+    for Excel is left out, with a warning. Raises `FleetstudyError` if the file cannot be written.
+    """
+    from fleetstudy.exporting.files import write_export
+
+    written = write_export(Path(folder).expanduser(), Path(to).expanduser(), scenario, day)
+    for caution in written.left_out:
+        warnings.warn(caution, stacklevel=2)
+    return written.path
+
+
+def export_tables(
+    folder: str | Path, *, scenario: str | int | None = None, day: str | None = None
+) -> Mapping[str, "pd.DataFrame"]:
+    """The tables of `export` by name, with no limit on rows. Each is made when it is looked up.
+
+    The workbook's are `summary`, `days`, `hours`, `costs`, `roster` and `run_sheets`. The
+    GeoPackage's are `requests`, `routes`, `streets`, `areas` and, if the trips had any, `zones`.
+    These have their shapes as WKB in `geometry`, and need the `geo` extra.
+    """
+    from fleetstudy.exporting.selection import Selection
+    from fleetstudy.exporting.tables import Tables
+
+    return Tables(Selection(load(folder), scenario, day))
 
 
 def _do(

@@ -26,10 +26,13 @@ from fleetstudy.settings.declared import declared_type, is_section, model_defaul
 from fleetstudy.settings.folders import conf_folder, doubts, settings_folders
 from fleetstudy.settings.grid import grid_points
 from fleetstudy.settings.hydra_keys import translate_hydra_keys
+from fleetstudy.settings.meanings import meanings_in
 from fleetstudy.settings.messages import dotted_items, unknown_key, validated
 from fleetstudy.settings.overrides import as_override, parse, parse_sweep
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.settings.study import StudySettings
+
+_METHODS = ("dispatch", "rebalance")
 
 
 def load_settings(overrides: Sequence[str] = (), config_dir: str | Path | None = None) -> Settings:
@@ -42,7 +45,7 @@ class Composer:
 
     def __init__(self, config_dir: str | Path | None = None) -> None:
         version.setbase("1.3")
-        folders = settings_folders(config_dir)
+        folders = self._folders = settings_folders(config_dir)
         search_path = create_config_search_path(str(conf_folder()))
         for folder in reversed(folders):
             search_path.prepend("user", f"file://{folder}")
@@ -86,7 +89,7 @@ class Composer:
         if methods not in self._defaults:
             choices = [
                 f"{group}={name}"
-                for group, name in zip(("dispatch", "rebalance"), methods, strict=True)
+                for group, name in zip(_METHODS, methods, strict=True)
                 if name != self._chosen([]).get(group)
                 and name in self._hydra.config_loader.get_group_options(group)
             ]
@@ -95,6 +98,36 @@ class Composer:
                 [*dotted_items(model_defaults()), *dotted_items(composed)]
             )
         return self._defaults[methods]
+
+    def meanings(self, overrides: Sequence[str]) -> dict[str, str]:
+        """By dotted key, the comment in the first of the chosen files that has one.
+
+        A later file that sets the key again remarks only on its own value.
+        """
+        choices, _ = self._split([parse(text) for text in _plain_keys(overrides)])
+        usual = [file for file in self._files([]) if file[1] not in _METHODS]
+        chosen = self._files(choices)
+        meanings: dict[str, str] = {}
+        for name, section in [*usual, *chosen]:
+            paths = (folder / f"{name.removesuffix('.yaml')}.yaml" for folder in self._folders)
+            for path in reversed([path for path in paths if path.is_file()]):
+                found = meanings_in(path.read_text(encoding="utf-8-sig"), section)
+                opening = found.pop(section, "")
+                meanings = found | meanings
+                if section in _METHODS:
+                    meanings[f"{section}.name"] = opening or "the method's name in the results"
+                    meanings[f"{section}.target"] = "the class that carries it out"
+                elif opening and (name, section) in chosen:
+                    meanings[section] = opening
+        return meanings
+
+    def _files(self, choices: Sequence[str]) -> list[tuple[str, str]]:
+        """The files that are composed, in order, each with the section that it fills."""
+        with _clear_errors():
+            files = self._hydra.config_loader.compute_defaults_list(
+                "config", [*choices], RunMode.RUN
+            )
+        return [(str(file.config_path), file.package or "") for file in files.defaults]
 
     def multirun(self, overrides: Sequence[str], task: Callable[[Any], Any]) -> Any:
         """Run a Hydra multirun, whose launcher hands all its jobs' overrides to `task`."""
@@ -132,7 +165,8 @@ class Composer:
         self._compose(choices)
         return self._choices[tuple(choices)]
 
-    def _apply(self, overrides: list[Override]) -> dict[str, Any]:
+    def _split(self, overrides: list[Override]) -> tuple[list[str], list[Override]]:
+        """The choices of a group's file, and the overrides of values."""
         choices, values = [], []
         for override in overrides:
             if override.is_sweep_override():
@@ -144,6 +178,10 @@ class Composer:
                 choices.append(str(override.input_line))
             else:
                 values.append(override)
+        return choices, values
+
+    def _apply(self, overrides: list[Override]) -> dict[str, Any]:
+        choices, values = self._split(overrides)
         config = deepcopy(self._compose(choices))
         with _clear_errors():
             for override in values:

@@ -17,13 +17,13 @@ send.argtypes, send.restype = [], None
 def pair():
     send()
     return Pair(numpy.empty(1), 0)
-def _run(arguments):
+def run(arguments):
     "a command that is in a kernel at the wrong moment"
     pair()
     for _ in range(3000):
         time.sleep(0.01)
     return 0
-cli._run = _run
+cli.studies.run = run
 sys.exit(cli.main(["run"]))
 """
 
