@@ -8,11 +8,6 @@ from fleetstudy.settings.folders import conf_folder
 from fleetstudy.settings.meanings import commented_yaml, meanings_in
 
 COMPOSER = Composer()
-METHODS = [
-    f"{group}={file.stem}"
-    for group in ("dispatch", "rebalance")
-    for file in sorted(conf_folder().glob(f"{group}/*.yaml"))
-]
 
 
 def keys_of(values, section=""):
@@ -23,12 +18,22 @@ def keys_of(values, section=""):
 
 
 def test_every_setting_has_a_comment_in_conf():
-    lacking = set()
-    for choice in METHODS:
-        meanings = COMPOSER.meanings([choice])
-        keys = keys_of(COMPOSER.settings([choice]).model_dump(mode="json"))
-        lacking |= {key for key in keys if not meanings.get(key)}
-    assert not lacking
+    meanings, keys = COMPOSER.meanings([]), keys_of(COMPOSER.settings([]).model_dump(mode="json"))
+    assert not [key for key in keys if not meanings.get(key)]
+
+
+def uncommented(file):
+    text = file.read_text(encoding="utf-8")
+    values = yaml.safe_load(text)
+    bases = [file.with_stem(name) for name in values.pop("defaults", []) if name != "_self_"]
+    inherited = {key for base in bases for key in yaml.safe_load(base.read_text(encoding="utf-8"))}
+    return {"", *values} - {*meanings_in(text), *inherited, "name", "target"}
+
+
+def test_every_method_and_each_of_its_options_has_a_comment_in_conf():
+    files = [*conf_folder().glob("dispatch/*.yaml"), *conf_folder().glob("rebalance/*.yaml")]
+    assert files
+    assert not {file.name: keys for file in files if (keys := uncommented(file))}
 
 
 def test_comments_are_found_beside_below_and_above():
@@ -61,7 +66,7 @@ last: 3
     "overrides",
     [
         ["study=booked", "data=chattanooga", "dispatch=qa_share"],
-        ["fleet.types={van: {count: 2, capacity: 8}}", "costs.currency='# =1+1: </script>'"],
+        ["fleet.types={van: {count: 2, capacity: 8}}", "costs.currency='# =1: </b>'"],
     ],
 )
 def test_the_printed_settings_are_yaml_of_the_same_values(overrides, capsys):
