@@ -61,6 +61,13 @@ service:
   walk_speed_kmh: 4.8
   wheelchairs_walk: false  # true sends parties with a wheelchair to the stops too
 
+study:              # how results are shown; changing these simulates nothing again
+  title: null       # heads the report
+  zones: null       # polygons for the report's maps, such as districts; null takes data.zones
+  zone_name: null   # attribute of the zones that holds their name; null detects it
+  zone_layer: null  # of a study.zones file that has several
+  zone_crs: null    # of a study.zones file that names no coordinate system
+
 window_s: 30         # time between dispatches
 decision_lag_s: 0    # a request is seen only this long after it is made, as when computing is slow
 carry_over: false    # run the days as one continuous period

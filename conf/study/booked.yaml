@@ -28,5 +28,6 @@ window_s: 60
 
 study:
   name: booked
+  title: A dial-a-ride service, booked ahead or on demand
   grid:
     demand.on_demand: [false, true]

@@ -30,5 +30,6 @@ window_s: 300
 
 study:
   name: chattanooga
+  title: Paratransit in Chattanooga, booked ahead or on demand
   grid:
     demand.on_demand: [false, true]

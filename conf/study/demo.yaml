@@ -5,6 +5,7 @@ demand:
 
 study:
   name: demo
+  title: Fleet size and seats for a shared-ride service
   grid:
     fleet:
       size: [150, 250, 350]

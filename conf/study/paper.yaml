@@ -9,6 +9,7 @@ demand:
 
 study:
   name: paper
+  title: Shared rides in place of Manhattan's taxis
   grid:
     fleet:
       size: [1000, 2000, 3000]

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetstudy.results.metrics.summary import build_summary
-from fleetstudy.results.store.folder import PLAN, ROSTER_FILE, SIZING
+from fleetstudy.results.store.folder import PLAN, ROSTER_FILE, SIZING, ZONES
 from fleetstudy.results.store.manifests import (
     Run,
     distinct_records,
@@ -94,6 +94,10 @@ class Results:
 
     def edges(self) -> pd.DataFrame:
         return read_table(self.folder / "network" / "edges.parquet").to_pandas()
+
+    def zones(self) -> pd.DataFrame | None:
+        """The zones that hold nodes, with their names and outlines; None if none were given."""
+        return self._if_stored(ZONES)
 
     def rv_graph(
         self, time_s: float | None = None, scenario: str | None = None, day: str | None = None

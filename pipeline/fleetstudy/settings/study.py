@@ -1,4 +1,4 @@
-"""Grids of scenarios and sizing targets."""
+"""Grids of scenarios, how their results are shown, and sizing targets."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
@@ -14,6 +14,23 @@ class StudySettings(Section):
     name: str | None
     grid: dict[str, Any] = {}
     also: list[dict[str, Any]] = []
+    # How results are shown. None of these bears on a stored run.
+    title: str | None = Field(None, max_length=200)
+    zones: str | None = None
+    zone_name: str | None = None
+    zone_layer: str | None = None
+    zone_crs: str | None = None
+
+    @model_validator(mode="after")
+    def _zones_are_given(self) -> Self:
+        if not self.zones and (self.zone_layer or self.zone_crs):
+            raise ValueError("zone_layer and zone_crs have no effect without study.zones")
+        return self
+
+    @property
+    def presentation(self) -> dict[str, str | None]:
+        """The settings that hold for a whole folder, as its latest command gave them."""
+        return self.model_dump(exclude={"name", "grid", "also"})
 
 
 class ServiceTarget(Section):

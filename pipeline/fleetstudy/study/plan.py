@@ -124,6 +124,7 @@ class Planner:
                 return None
             roads = now["network"] | {key: stored["network"][key] for key in TRAFFIC_KEYS}
             shared = {"data": now["data"], "target": now["target"], "network": roads}
+            shared["study"] = stored["study"] | self.first.study.presentation
             settings = Settings.model_validate(stored | shared | next(iter(rates.values())))
             days = [date.fromisoformat(day) for day in manifest["days"]]
             version = code_version(settings, stored=manifest["code_version"])
@@ -209,6 +210,11 @@ def differences(one: Settings, other: Settings) -> list[str]:
 
 
 def _refuse_other_data(first: Settings, settings: Settings) -> None:
+    for key, _ in first.study.presentation.items() - settings.study.presentation.items():
+        raise FleetstudyError(
+            f"study.{key} cannot vary within one study, which has one report. "
+            f"""Write text with commas in quotes, as in "study.{key}='a, b'"."""
+        )
     for key in differences(first, settings):
         section, _, rest = key.partition(".")
         roads = section == "network" and rest not in TRAFFIC_KEYS

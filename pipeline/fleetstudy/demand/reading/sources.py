@@ -31,7 +31,7 @@ def network_source(data: DataSettings) -> Path | None:
     """The road network's file or folder, or None for the synthetic demo city."""
     _check_paths_apply(data)
     if data.network:
-        return _one_path("data.network", data.network)
+        return one_path("data.network", data.network)
     if data.name == "demo":
         return None
     if data.name == "custom":
@@ -54,7 +54,7 @@ def trip_files(data: DataSettings) -> list[Path]:
         return [_fetched(data, tlc_file_name(*_tlc_choice(data)))]
     if not data.trips:
         raise FleetstudyError("data=custom needs data.trips: a file, a folder or a glob of trips.")
-    others = [_one_path("data.zones", data.zones)] if data.zones else []
+    others = [one_path("data.zones", data.zones)] if data.zones else []
     others += _matches(data.network) if data.network else []
     files: set[Path] = set()
     for match in _existing("data.trips", data.trips):
@@ -73,7 +73,7 @@ def trip_files(data: DataSettings) -> list[Path]:
 def zones_source(data: DataSettings) -> Path | None:
     """The file or folder of zone polygons, if the data has any."""
     if data.zones:
-        return _one_path("data.zones", data.zones)
+        return one_path("data.zones", data.zones)
     return _fetched(data, TLC_ZONES) if data.name in ("tlc", "paper_week") else None
 
 
@@ -153,7 +153,7 @@ def _existing(key: str, pattern: str) -> list[Path]:
     return matches
 
 
-def _one_path(key: str, pattern: str) -> Path:
+def one_path(key: str, pattern: str) -> Path:
     """One match, or the folder of several, such as a network's tables or a shapefile's parts."""
     matches = _existing(key, pattern)
     if len(matches) == 1:

@@ -31,6 +31,7 @@ TABLES = (*REQUIRED_TABLES, "breaks", "rv_graph", "rtv_graph")
 DERIVED = ("summary.parquet", "tables", "report.html", "figures")
 SIZING = "sizing.parquet"
 PLAN, ROSTER_FILE, ROSTERS_TRIED = "plan.parquet", "roster.csv", "rosters"
+ZONES = "network/zones.parquet"
 SET_ASIDE = "set_aside"
 _PRIVATE = ".store"
 _OUR_TABLES = {

@@ -20,11 +20,12 @@ from fleetstudy.network.snapping import Snapper
 from fleetstudy.settings.data import DataSettings
 
 # In order of preference. The second line is Chicago's community areas and the US census.
-_SURE_IDS = (
+SURE_IDS = (
     *("locationid", "zoneid", "tazid", "taz", "areaid"),
     *("areanumbe", "areanum1", "areanumber", "geoid", "geoid10", "geoid20"),
 )
 _LIKELY_IDS = ("id", "zone", "code")
+ZONE_ID = "zone id"  # what the account says of the attribute that trips use
 
 
 class ZoneIds(NamedTuple):
@@ -142,11 +143,11 @@ class Zones:
             for name, values in attributes.items()
         }
         fields = self._file.fields
-        named = [by_name[name] for name in _SURE_IDS + _LIKELY_IDS if name in by_name]
+        named = [by_name[name] for name in SURE_IDS + _LIKELY_IDS if name in by_name]
         named = named or fields[:1] * (len(fields) == 1)
         if named and not wish:
             best, own = named[0], attributes[named[0]]
-            sure = [by_name[name] for name in _SURE_IDS if name in by_name]
+            sure = [by_name[name] for name in SURE_IDS if name in by_name]
             rivals = [
                 name
                 for name in fields
@@ -178,7 +179,7 @@ class Zones:
             account = InputAccount(
                 kind="zones",
                 source=self._source.name,
-                read={self._attribute: "zone id", "geometry": f"outline, in {file.crs_name}"},
+                read={self._attribute: ZONE_ID, "geometry": f"outline, in {file.crs_name}"},
                 passed_over=[name for name in file.fields if name != self._attribute],
                 rows_used=len(ids) - ids.count(""),
                 left_out={reason: count for reason, count in lost.items() if count},
