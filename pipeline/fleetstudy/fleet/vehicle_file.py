@@ -8,6 +8,7 @@ import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount
+from fleetstudy.files.formulas import unguarded
 from fleetstudy.fleet.roster import BREAK_TIMES, DEFAULT_TYPE, PLACES, Roster
 from fleetstudy.fleet.shift_times import dotted_style, to_hours, to_number
 from fleetstudy.fleet.vehicle_columns import ROLES, find_columns, not_modelled
@@ -60,6 +61,7 @@ class _VehicleFile:
             raise FleetstudyError(f"{path} lists {len(table):,} vehicles. List 1 to {MAX_FLEET:,}.")
         # Names that look the same must be the same, since they join a vehicle's shifts.
         table = table.apply(lambda cells: cells.str.normalize("NFC").str.replace("\xa0", " "))
+        table = table.apply(unguarded)  # as roster.csv is written
         self._path, self._fleet, self._headers = path, fleet, list(table.columns)
         self._roles = find_columns(path, table, fleet)
         self._cells = cells = pd.DataFrame(

@@ -1,14 +1,25 @@
-"""The summary as a terminal shows it."""
+"""The summary as a terminal shows it, and the lines with which a run ends."""
+
+import shlex
+from pathlib import Path
 
 import pandas as pd
 
+from fleetstudy.report.cautions import cautions_of
+from fleetstudy.report.choosing import choose_scenario, scenarios_in_words
 from fleetstudy.report.headings import heading, show
+from fleetstudy.report.phrases import cost_period, first_row, service_of, whose_wait
+from fleetstudy.report.questions import Study
+from fleetstudy.report.terminal import paragraph
+from fleetstudy.report.wording import Row, counted, duration, within
 from fleetstudy.results.metrics.varied_settings import varying_factors
+from fleetstudy.results.reading import Results
 
 _PRINTED = [
     *("requests", "service_rate", "km_service_rate", "mean_wait_s", "mean_in_car_delay_s"),
     *("mean_passengers", "shared_rate", "mean_km_per_vehicle_day", "cpu_seconds_per_window"),
 ]
+_MOST_CAUTIONS = 8
 
 
 def format_summary(summary: pd.DataFrame) -> str:
@@ -23,5 +34,78 @@ def format_summary(summary: pd.DataFrame) -> str:
     booked = ["on_time_rate", "booking_refusal_rate"] if summary["booked_requests"].any() else []
     columns = [*factors, *seed, *_PRINTED, *booked, *lateness, *money]
     cells = [[heading(c, short=True), *(show(c, value) for value in summary[c])] for c in columns]
+    if len(summary) > 1:  # which --scenario takes
+        cells.insert(0, ["No.", *map(str, range(1, len(summary) + 1))])
     aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in cells]
     return "\n".join("  ".join(row) for row in zip(*aligned, strict=True))
+
+
+def format_ending(results: Results, report: Path | None) -> str:
+    """Service, cost, cautions and where to look, for the scenario that the report names."""
+    summary, name = results.summary, choose_scenario(results, None)
+    row = first_row(summary[summary["scenario"] == name])
+    topics = {}
+    if len(summary) > 1:
+        words = scenarios_in_words(results)
+        topics["Answer"] = _answer(results)
+        topics["Scenario"] = [f"No. {list(words).index(name) + 1}: {words[name]}"]
+    topics |= {"Service": [_service(row)], "Cost": [_cost(row)], "Cautions": _cautions(results)}
+    lines = [
+        _beside("" if number else f"{topic}:", entry)
+        for topic, entries in topics.items()
+        for number, entry in enumerate(entries)
+    ]
+    return "\n".join(["", *lines, *_where_to_look(results.folder, report)])
+
+
+def _beside(label: str, text: str) -> str:
+    return paragraph(text, f"{label:<10}", " " * (12 if text.startswith("- ") else 10))
+
+
+def _answer(results: Results) -> list[str]:
+    """`size` and `plan` print their own."""
+    from fleetstudy.report.answer import find_answers
+
+    if results.plan is not None or results.sizing is not None:
+        return []
+    return [find_answers(Study(results))[0].sentence]
+
+
+def _service(row: Row) -> str:
+    if not row["requests"]:
+        return "There are no requests in the simulated hours."
+    text = f"{row['served']:,} of {row['requests']:,} served, which is {service_of(row)}."
+    if pd.isna(row["mean_wait_s"]):
+        return text
+    return (
+        f"{text} The mean wait{whose_wait(row)} is {duration(row['mean_wait_s'])}, and 95% wait at "
+        f"most {within(row['p95_wait_s'])}."
+    )
+
+
+def _cost(row: Row) -> str:
+    text = f"{row['cost_per_day']:,.0f} {row['currency']} {cost_period(row)}"
+    if row["riders_served"]:
+        text += f", or {row['cost_per_rider']:,.2f} a rider"
+    text += f"; fares bring in {row['revenue_per_day']:,.0f}."
+    return text + " These are example rates." * bool(row["costs_are_examples"])
+
+
+def _cautions(results: Results) -> list[str]:
+    cautions = [f"- {caution}" for caution in cautions_of(results)]
+    if (more := len(cautions) - _MOST_CAUTIONS) > 1:
+        return [*cautions[:_MOST_CAUTIONS], f"- The report has {counted(more, 'further caution')}."]
+    return cautions or ["none"]
+
+
+def _where_to_look(folder: Path, report: Path | None) -> list[str]:
+    near = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
+    own = shlex.quote(str(near))
+    commands = [
+        *([] if report else [f"report {own}"]),
+        f"replay {own}",
+        f"explain {own} --request ID",
+        f"export {own} --to study.xlsx",
+    ]
+    first = f"Report:   {report}" if report else f"Results:  {folder}"
+    return [first, *(f"{'' if n else 'Next:':<10}fleetstudy {c}" for n, c in enumerate(commands))]

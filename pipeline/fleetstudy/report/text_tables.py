@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from fleetstudy.files.formulas import guarded
 from fleetstudy.report.headings import heading, show
 from fleetstudy.results.metrics.seeds import INTERVAL
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _MARKDOWN_SYNTAX = re.compile(r"[\\`*|<>\[\]&~$]|(?<![^\W_])_|_(?![^\W_])")
 
 
@@ -40,13 +40,11 @@ def to_csv(frame: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def guard(value: Any) -> Any:
-        return (
-            f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
-        )
+        return guarded(value) if isinstance(value, str) else value
 
     texts = frame.select_dtypes(exclude=["number", "bool"])
-    guarded = frame.assign(**{column: frame[column].map(guard) for column in texts})
-    return guarded.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+    safe = frame.assign(**{column: frame[column].map(guard) for column in texts})
+    return safe.to_csv(index=False, float_format="%.10g", lineterminator="\n")
 
 
 def markdown_text(text: str) -> str:

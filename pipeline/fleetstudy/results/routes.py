@@ -82,6 +82,20 @@ class Streets:
         first = np.searchsorted(leg, np.arange(len(legs) + 1))
         return Routes(first, leg, node, start_s[leg] + share[order] * duration_s[leg], edge)
 
+    def times_around(
+        self, run: Run, time_s: float, target: int, source: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Seconds from each node to `target`, and from `source` to each, at one moment's speeds.
+
+        The moment is on the clock of the run's first day.
+        """
+        [(period, _)] = _by_period(run, pd.DataFrame({"day": run.days[:1], "start_s": time_s}))
+        graph = csr_array(
+            (self._ticks(period), self._head, self._first_edge), (len(self.nodes),) * 2
+        )
+        inward, outward = dijkstra(graph.T, indices=target), dijkstra(graph, indices=source)
+        return inward.round() / TICKS_PER_S, outward.round() / TICKS_PER_S
+
     def _walk(
         self, ticks: np.ndarray, sources: np.ndarray, targets: np.ndarray, duration_s: np.ndarray
     ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:

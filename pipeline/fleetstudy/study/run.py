@@ -51,8 +51,8 @@ def plan(
 
 
 def publish(session: Session, options: RunOptions) -> None:
-    """Write and print the summary of the whole folder, then its tables and report."""
-    from fleetstudy.report.console import format_summary
+    """Write and print the summary of the whole folder, write its report, and say what it found."""
+    from fleetstudy.report.console import format_ending, format_summary
     from fleetstudy.results.plans import drop_stale_plan
     from fleetstudy.results.searches import drop_stale_searches
 
@@ -67,7 +67,9 @@ def publish(session: Session, options: RunOptions) -> None:
     results = summarised(folder)
     if not options.quiet:
         print(format_summary(results.summary), flush=True)
-    session.say(f"Report: {_write_report(results)}" if options.report else f"Results: {folder}")
+    report = _write_report(results) if options.report else None
+    if not options.quiet:
+        print(format_ending(results, report), flush=True)
 
 
 def _write_report(results: Results) -> Path:

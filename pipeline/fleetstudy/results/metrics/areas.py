@@ -15,6 +15,16 @@ def to_km(nodes: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"x": x, "y": y}).set_axis(nodes["node_id"])
 
 
+def square_corners(nodes: pd.DataFrame, area: str, side_km: float) -> list[tuple[float, float]]:
+    """The longitude and latitude of each corner of an area of `areas_of`, anticlockwise."""
+    east, north = map(int, area[1:].split("N"))
+    lat_step = side_km / KM_PER_DEGREE
+    lon_step = lat_step / np.cos(np.radians(nodes["lat"].mean()))
+    west, south = nodes["lon"].min() + east * lon_step, nodes["lat"].min() + north * lat_step
+    steps = [(0, 0), (1, 0), (1, 1), (0, 1)]
+    return [(west + x * lon_step, south + y * lat_step) for x, y in steps]
+
+
 def square_side_km(places: pd.DataFrame, most_across: int) -> float:
     """The smallest round size of which at most so many squares span the network."""
     extent = places[["x", "y"]].max().max()

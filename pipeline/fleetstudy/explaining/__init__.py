@@ -1,0 +1,1 @@
+"""One request or one vehicle of stored results, in words."""

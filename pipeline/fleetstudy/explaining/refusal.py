@@ -1,0 +1,196 @@
+"""Why a request was not served: the recorded reason, then what the records show of the fleet.
+
+The plans that a dispatcher tried are not stored. So a vehicle is called ruled out only by its
+size, its shift or its distance; of any other, the text says what it did instead.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetstudy.explaining.candidates import (
+    OFF_DUTY,
+    POSSIBLE,
+    SHIFT_TOO_SHORT,
+    TOO_FAR,
+    TOO_SMALL,
+    Candidates,
+    overrun_s,
+)
+from fleetstudy.explaining.words import Day, is_stop, party, task
+from fleetstudy.report.terminal import paragraph
+from fleetstudy.report.wording import counted, duration, listed
+from fleetstudy.results.run_sheets import BREAK, PICK_UP, SomeVehicles, run_sheets
+from fleetstudy.schema import BARRED
+from fleetstudy.settings.hours import on_the_clock
+
+_NEAREST, _MOST_STOPS = 5, 4
+_POSSIBLE_ALWAYS = 2  # of the vehicles that are not ruled out, so many are shown however far
+_REASONS = {
+    "no_vehicle_in_reach": "no vehicle with enough seats could have come in time, even if empty",
+    "vehicles_busy": "vehicles were near enough, but were full or bound to other riders",
+    "party_too_large": "no vehicle has the room that the party needs",
+    "cancelled": "the rider left before the pick-up, as drawn by service.cancel_share",
+    "gave_up": "the rider left before being given a vehicle, as drawn by service.cancel_share",
+    "outside_shift": "no vehicle was on duty, or those near enough were not for the whole ride",
+    "limit_below_window": "the limit ran out while the request waited for the next dispatch",
+    "limits_too_tight": "even a direct ride that starts at once would break the rider's limits",
+    "declined": "an idle vehicle could have served it, and the dispatcher did not send it",
+    "outside_area": "an end lies outside the service area",
+    "outside_hours": "the service area is closed at that time",
+    "no_stop_in_reach": "an end is too far from every stop, or both ends have the same stop",
+}
+_COUNTED_AS = {
+    TOO_SMALL: "too small",
+    OFF_DUTY: "not on duty",
+    TOO_FAR: "too far away",
+    SHIFT_TOO_SHORT: "too near the end of the shift",
+    POSSIBLE: "not ruled out by size, shift or distance",
+}
+
+
+def refusal(day: Day, request: Any) -> list[str]:
+    """Paragraphs."""
+    reason = f"The recorded reason: {_REASONS.get(request.outcome, request.outcome)}."
+    if day.run.format_version == 1:
+        reason += " The release that stored this run told only four reasons apart."
+    if request.outcome in BARRED:
+        return [paragraph(f"{reason} {_barred(day, request)} No dispatcher saw the request.")]
+    if request.assigned_s is not None:
+        return [paragraph(reason)]
+    candidates = Candidates(day, request)
+    if obstacle := _no_time(day, request, candidates):
+        return [paragraph(f"{reason} {obstacle}")]
+    fleet = candidates.judged()
+    nearest = fleet.assign(is_off=fleet["end_s"].isna()).sort_values(["is_off", "away_s"])
+    is_shown = np.arange(len(nearest)) < _NEAREST
+    is_possible = nearest["verdict"] == POSSIBLE
+    nearest = nearest[is_shown | (is_possible & (is_possible.cumsum() <= _POSSIBLE_ALWAYS))]
+    possible = tuple(nearest.index[nearest["verdict"] == POSSIBLE])
+    sheets = run_sheets(SomeVehicles(day.run, 0, 1, possible)) if possible else pd.DataFrame()
+    lines = [f"The nearest at {day.clock(candidates.looked_s)}, those on duty first:"]
+    for vehicle in nearest.itertuples():
+        place = f"{duration(vehicle.away_s)} away, from node {vehicle.near}"
+        verdict = _verdict(day, candidates, vehicle, sheets)
+        lines.append(paragraph(f"{day.vehicle(vehicle.Index)}, {place}. {verdict}", "  - ", "    "))
+    parts = [paragraph(reason), paragraph(_overview(day, candidates, fleet)), "\n".join(lines)]
+    return [*parts, *filter(None, [paragraph(_provisos(day, bool(possible)))])]
+
+
+def _barred(day: Day, request: Any) -> str:
+    service = day.run.settings["service"]
+    if request.outcome == "outside_hours":
+        return f"It takes rides from {' to '.join(map(on_the_clock, service['area_hours']))}."
+    if request.outcome == "no_stop_in_reach":
+        return f"Riders walk at most {service['max_walk_m']:,g} m at each end."
+    inside = set(day.run.manifest["service"]["area_nodes"])
+    ends = {"the start": request.origin, "the destination": request.destination}
+    return f"Outside it: {listed([end for end, node in ends.items() if str(node) not in inside])}."
+
+
+def _no_time(day: Day, request: Any, candidates: Candidates) -> str:
+    """Why no vehicle at all could keep the limits, if that is so."""
+    ride, latest = duration(candidates.ride_s), day.clock(candidates.latest_s)
+    if candidates.ride_s > request.longest_ride_s + 0.05:
+        return f"With the time to get in, a direct ride takes {ride}, which is over the limit."
+    if candidates.latest_s < candidates.earliest_s - 0.05:
+        return (
+            f"With the time to get in, a direct ride takes {ride}. The limits need a pick-up by "
+            f"{latest}, and the rider is not there before {day.clock(candidates.earliest_s)}."
+        )
+    if candidates.latest_s < candidates.seen_s - 0.05:
+        seen = day.clock(candidates.seen_s)
+        return f"The limits need a pick-up by {latest}, and no vehicle could be sent before {seen}."
+    return ""
+
+
+def _overview(day: Day, candidates: Candidates, fleet: pd.DataFrame) -> str:
+    counts = fleet["verdict"].value_counts()
+    parts = [f"{counts[key]:,} {words}" for key, words in _COUNTED_AS.items() if key in counts]
+    return (
+        f"A vehicle could be sent from {day.clock(candidates.seen_s)} at the earliest, and had to "
+        f"pick up by {day.clock(candidates.latest_s)}. Of {counted(len(fleet), 'vehicle')}: "
+        f"{listed(parts)}."
+    )
+
+
+def _verdict(day: Day, candidates: Candidates, vehicle: Any, sheets: pd.DataFrame) -> str:
+    if vehicle.verdict == TOO_SMALL:
+        if vehicle.capacity < candidates.seats:
+            has, needs = counted(vehicle.capacity, "seat"), candidates.seats
+        else:
+            has, needs = counted(vehicle.wheelchair_places, "wheelchair place"), candidates.places
+        return f"Ruled out: it has {has}, and the party needs {needs}."
+    if vehicle.verdict == OFF_DUTY:
+        spells = candidates.spells[candidates.spells["vehicle_id"] == vehicle.Index]
+        apart = (spells[["start_s", "end_s"]] - candidates.looked_s).abs().min(axis=1)
+        if spells.empty:
+            return "Ruled out: it has no shift in the simulated hours."
+        span = day.span(*spells.loc[apart.idxmin(), ["start_s", "end_s"]])
+        return f"Ruled out: not on duty. Its nearest shift is {span}."
+    if vehicle.verdict == TOO_FAR:
+        late = duration(max(vehicle.comes_s - candidates.latest_s, 1))
+        comes = day.clock(vehicle.comes_s)
+        return f"Ruled out: even if empty, it could not come before {comes}, {late} too late."
+    if vehicle.verdict == SHIFT_TOO_SHORT:
+        done = "be back at its depot" if pd.notna(vehicle.end_node) else "finish the ride"
+        return (
+            f"Ruled out: its shift ends at {day.clock(vehicle.end_s)}, and it could not {done} "
+            f"before {day.clock(vehicle.done_s)}."
+        )
+    sheet = sheets[sheets["vehicle_id"] == vehicle.Index]
+    return f"{_other_work(day, candidates, sheet)} {_room(day, candidates, vehicle, sheet)}"
+
+
+def _other_work(day: Day, candidates: Candidates, sheet: pd.DataFrame) -> str:
+    start_s, end_s = candidates.looked_s, candidates.latest_s + candidates.ride_s
+    so_far, stops = sheet[sheet["time_s"] < start_s], sheet[is_stop(sheet)]
+    riders = so_far["onboard"].iloc[-1] if len(so_far) else 0
+    text = f"It had {party(riders, 0)} on board" if riders else "It was empty"
+    on_break = (stops["event"] == BREAK) & (stops["until_s"] > start_s)
+    stops = stops[(on_break | (stops["time_s"] >= start_s)) & (stops["time_s"] <= end_s)]
+    if stops.empty:
+        return f"{text}, and made no stop by {day.clock(end_s)}."
+    tasks = [
+        f"take a break {day.span(row.time_s, row.until_s)}"
+        if row.event == BREAK
+        else f"{task(row)} at {day.clock(row.time_s)}"
+        for row in stops.head(_MOST_STOPS).itertuples()
+    ]
+    return f"{text}, and went on to {listed(tasks)}."
+
+
+def _room(day: Day, candidates: Candidates, vehicle: Any, sheet: pd.DataFrame) -> str:
+    """Whether the ride fits, unshared, between the stops that the vehicle really made."""
+    if candidates.is_full(vehicle, sheet):
+        return "Its riders left no room for the party at any time within the limit."
+    if not (gaps := candidates.gaps(vehicle, sheet)):
+        return "Its other stops left it no time to come empty."
+    gap = min(gaps, key=overrun_s)
+    if not overrun_s(gap):
+        return (
+            f"It had time between its stops to pick up at {day.clock(gap.pickup_s)}; the records "
+            "do not show why it was not sent."
+        )
+    due = {PICK_UP: f"its stop to {task(gap.before)}", BREAK: "its break"}
+    return (
+        f"This ride, unshared, would have made it {duration(max(overrun_s(gap), 1))} late for "
+        f"{due.get(gap.before.event, 'the end of its shift')} at {day.clock(gap.before.time_s)}."
+    )
+
+
+def _provisos(day: Day, any_possible: bool) -> str:
+    settings = day.run.settings
+    provisos = {
+        "Stops are given as they were made in the end. The records do not keep the plans that the "
+        "dispatcher tried, so they cannot show which seat or promise stood in the way of sharing "
+        "or of moving a stop.": any_possible,
+        "Drives are timed at the speeds of that hour.": settings["network"]["traffic"] == "hourly",
+        "This dispatcher may let riders walk to a vehicle; the times are for a pick-up without a "
+        "walk.": settings["dispatch"].get("max_walk_m"),
+        "This dispatcher may widen the limits; the times are for those above.": (
+            settings["dispatch"].get("max_relaxation", 1) > 1
+        ),
+    }
+    return " ".join(text for text, applies in provisos.items() if applies)

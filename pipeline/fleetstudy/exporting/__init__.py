@@ -1,0 +1,1 @@
+"""Stored results as a GeoPackage, a workbook or plain tables."""

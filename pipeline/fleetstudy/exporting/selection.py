@@ -1,0 +1,61 @@
+"""The part of a result folder that is exported."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fleetstudy.report.choosing import choose_scenario, require_day
+from fleetstudy.results.reading import Results
+from fleetstudy.results.routes import Streets
+from fleetstudy.results.store.manifests import Run, runs_by_scenario
+from fleetstudy.results.store.vehicle_blocks import Block, blocks_of
+
+
+class Selection:
+    """Every scenario and day, or one of either."""
+
+    def __init__(self, results: Results, scenario: str | int | None, day: str | None) -> None:
+        self.results, self.day = results, None if day is None else str(day)
+        runs = runs_by_scenario(results.runs)
+        names = (
+            results.summary["scenario"]
+            if scenario is None
+            else [choose_scenario(results, scenario)]
+        )
+        if self.day:
+            require_day([run for name in names for run in runs[name]], self.day)
+        # In the order of the summary, with the runs of all their days.
+        self.scenarios = {name: runs[name] for name in names if self.runs_among(runs[name])}
+
+    @cached_property
+    def streets(self) -> Streets:
+        return Streets(self.results.folder)
+
+    def runs_among(self, runs: list[Run]) -> list[Run]:
+        return [run for run in runs if self.day is None or self.day in run.days]
+
+    def runs(self) -> list[Run]:
+        return [run for runs in self.scenarios.values() for run in self.runs_among(runs)]
+
+    def blocks(self, scenario: str) -> Iterator[Block]:
+        for run in self.runs_among(self.scenarios[scenario]):
+            yield from blocks_of(run)
+
+    def rows(self, scenario: str, table: pd.DataFrame) -> pd.DataFrame:
+        """Those of the chosen day, behind a column with the scenario's name."""
+        if self.day and "day" in table:
+            table = table[table["day"] == self.day]
+        names = pd.Series(scenario, table.index, dtype="string", name="scenario")
+        return pd.concat([names, table], axis=1).reset_index(drop=True)
+
+
+def day_names(run: Run, numbers: np.ndarray) -> pd.Series:
+    return pd.Series(pd.array(run.days, "string").take(numbers))
+
+
+def moments(days: pd.Series, seconds: "pd.Series | np.ndarray") -> pd.Series:
+    """Dates and times on the local clock, from seconds after the midnight of each day."""
+    milliseconds = (1000 * np.asarray(seconds, float)).round().astype("timedelta64[ms]")
+    return pd.to_datetime(days, format="%Y-%m-%d").astype("datetime64[ms]") + milliseconds

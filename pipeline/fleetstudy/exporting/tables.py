@@ -1,0 +1,64 @@
+"""The tables of an export, by name."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.exporting import sheets
+from fleetstudy.exporting.selection import Selection
+
+if TYPE_CHECKING:
+    from fleetstudy.exporting.layers import Layers
+
+SHEETS = ("summary", "days", "hours", "costs", "roster", "run_sheets")
+SHAPES = {"requests": "Point", "routes": "LineString", "streets": "LineString", "areas": "Polygon"}
+SHAPES |= {"zones": "MultiPolygon"}
+
+
+class Tables(Mapping[str, pd.DataFrame]):
+    """A table is made each time that it is looked up."""
+
+    def __init__(self, selection: Selection) -> None:
+        self.selection = selection
+        has_zones = selection.results.zones() is not None
+        self.layers = [name for name in SHAPES if name != "zones" or has_zones]
+
+    def __repr__(self) -> str:
+        return f"Tables({', '.join(self)})"
+
+    def __iter__(self) -> Iterator[str]:
+        return iter([*SHEETS, *self.layers])
+
+    def __len__(self) -> int:
+        return len(SHEETS) + len(self.layers)
+
+    def __contains__(self, name: object) -> bool:
+        return name in SHEETS or name in self.layers
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self:
+            raise KeyError(f"There is no table {name!r}. Choose from: {', '.join(self)}")
+        return stacked(list(self.parts(name)))
+
+    def parts(self, name: str) -> Iterator[pd.DataFrame]:
+        """A table in pieces of bounded size, of which there is at least one."""
+        if name in SHEETS:
+            return getattr(sheets, name)(self.selection)
+        return getattr(self._layers, name)()
+
+    @cached_property
+    def _layers(self) -> "Layers":
+        if not (find_spec("shapely") and find_spec("pyogrio")):
+            raise FleetstudyError('Map layers need the geo extra: pip install "fleetstudy[geo]"')
+        from fleetstudy.exporting.layers import Layers
+
+        return Layers(self.selection)
+
+
+def stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    # An empty part has no types of its own to give to the columns.
+    return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)

@@ -1,0 +1,16 @@
+"""Text in a CSV file that a spreadsheet would run as a formula."""
+
+import re
+
+import pandas as pd
+
+_LIKE_A_FORMULA = r"'*[=+\-@\t\r]"  # also behind apostrophes, so that a guard can be undone
+
+
+def guarded(text: str) -> str:
+    """With a leading apostrophe, if it needs one to stay text."""
+    return f"'{text}" if re.match(_LIKE_A_FORMULA, text) else text
+
+
+def unguarded(cells: pd.Series) -> pd.Series:
+    return cells.mask(cells.str.match(f"'{_LIKE_A_FORMULA}"), cells.str[1:])
