@@ -19,3 +19,10 @@ def short_collections():
 def processed(tmp_path_factory):
     """A `processed_dir` that tests share, so that the demo city is prepared once."""
     return tmp_path_factory.mktemp("processed")
+
+
+@pytest.fixture(scope="session")
+def stored(tmp_path_factory):
+    from tests.stored import stored_folders
+
+    return stored_folders(tmp_path_factory.mktemp("stored"))

@@ -1,3 +1,5 @@
+import re
+import shlex
 import subprocess
 import sys
 
@@ -6,6 +8,9 @@ import pytest
 
 import fleetstudy
 from fleetstudy.cli import main
+from fleetstudy.cli.parser import build_parser
+from fleetstudy.settings.declared import declared_type
+from fleetstudy.settings.folders import conf_folder
 from fleetstudy.version import VERSION
 from tests.study.commands import overrides_for
 
@@ -16,7 +21,16 @@ def test_a_multirun_makes_one_result_set(tmp_path, monkeypatch, capsys):
     sweep = overrides_for(folder, "fleet.size=10,20", "fleet.capacity=1,4")
     assert main(["run", *sweep[:3], "-m", "--no-report", *sweep[3:]]) == 0
     assert len(pd.read_parquet(folder / "summary.parquet")) == 4
-    assert "Served" in capsys.readouterr().out
+    table, ending = capsys.readouterr().out.split("\n\n")
+    assert "Served" in table
+    labels = re.findall(r"^(\w+):", ending, re.MULTILINE)
+    assert labels == ["Answer", "Scenario", "Service", "Cost", "Cautions", "Results", "Next"]
+    named = pd.read_parquet(folder / "summary.parquet").iloc[
+        int(re.search(r"No. (\d)", ending)[1]) - 1
+    ]
+    assert f"{named.served} of {named.requests} served" in ending
+    assert f"{named.cost_per_day:,.0f} USD for the simulated hours" in ending
+    assert "synthetic" in ending and "fleetstudy report out" in ending
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
 
     assert main(["audit", str(folder)]) == 0
@@ -103,3 +117,22 @@ def test_prepare_takes_the_trips_unless_told_otherwise(tmp_path, capsys):
     assert printed[0] == printed[1] != printed[2]
     assert main(["prepare", "netwrok"]) == 2
     assert "network, trips" in capsys.readouterr().err
+
+
+def test_each_command_has_examples_that_it_accepts(capsys):
+    parser = build_parser()
+    commands = re.findall(r"^    (\w+) ", parser.format_help(), re.MULTILINE)
+    assert {"run", "explain", "export", "replay"} <= set(commands)
+    for command in commands:
+        with pytest.raises(SystemExit, match="0"):
+            main([command, "--help"])
+        examples = capsys.readouterr().out.partition("examples:\n")[2].splitlines()
+        assert examples
+        for words in (shlex.split(example, comments=True) for example in examples):
+            assert words[:2] == ["fleetstudy", command]
+            overrides = getattr(parser.parse_args(words[1:]), "overrides", [])
+            for key, _, value in (word.partition("=") for word in overrides if "=" in word):
+                is_choice = (conf_folder() / key / f"{value}.yaml").exists()
+                assert (
+                    is_choice or declared_type(key) or key.startswith(("dispatch.", "rebalance."))
+                )

@@ -15,6 +15,7 @@ EXPECTED_TEXT = {
     "2_inside_one_run.ipynb": "vehicles_busy",
     "3_against_the_paper.ipynb": "1 scenarios match one of the paper's 39 rows",
 }
+SIMULATING = {"4_a_booked_service.ipynb": "The recorded reason", "5_a_roster.ipynb": "shift_start"}
 
 
 @pytest.fixture(scope="module")
@@ -29,13 +30,16 @@ def parquet_only(tmp_path_factory):
 
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)
-def test_notebook_is_stored_clean_and_runs_on_parquet_alone(path, parquet_only, monkeypatch):
+def test_notebook_is_stored_clean_and_runs(path, parquet_only, tmp_path, monkeypatch):
+    """Those that simulate nothing need only the Parquet files."""
     notebook = nbformat.read(path, as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells)
-    monkeypatch.setenv("FLEETSTUDY_OUTPUT", str(parquet_only))
+    folder = tmp_path if path.name in SIMULATING else parquet_only
+    monkeypatch.setenv("FLEETSTUDY_OUTPUT", str(folder))
     monkeypatch.delenv("MPLBACKEND", raising=False)
-    nbclient.NotebookClient(notebook, timeout=300, startup_timeout=300).execute()
+    client = nbclient.NotebookClient(notebook, timeout=600, startup_timeout=300)
+    client.execute(cwd=str(NOTEBOOKS))
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     texts = [output.get("text") or output.data.get("text/plain", "") for output in outputs]
-    assert EXPECTED_TEXT[path.name] in "".join(texts)
+    assert (EXPECTED_TEXT | SIMULATING)[path.name] in "".join(texts)
     assert any("image/png" in output.get("data", {}) for output in outputs)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -58,29 +59,29 @@ def _requests(runs: list[Run], wanted: str, day: str | None) -> list[str]:
     number = wanted.removeprefix("request_id=")
     theirs = _matches(runs, day, "source_id", wanted) if number == wanted else []
     ours = _matches(runs, day, "request_id", int(number)) if _is_id(number) else []
-    notes = []
-    if theirs and set(ours) - set(theirs):
-        notes = [f"{wanted} is taken as your own id. For request_id {wanted}, another request, "]
-        notes[0] += f"write --request request_id={wanted}."
-    elif ours and not theirs and number == wanted and _own_ids(runs, day).num_rows:
-        notes = [f"No simulated trip has your id {wanted}, so it is taken as a request_id."]
     if not (found := theirs or ours):
         raise FleetstudyError(_no_request(runs, wanted, day))
     days = {name: Day(run, name) for run in runs for name in run.days}
     shown = [(days[name], read_request(days[name], own)) for name, own in found[:_MOST_LISTED]]
-    if len(found) > 1:
-        more = f", of which these are the first {len(shown)}" if len(found) > len(shown) else ""
-        opening = f"{len(found):,} requests have the id {wanted}{more}. To see one alone, give:"
-        rows = [
-            [
-                f"--day {own.name} --request request_id={request.request_id}",
-                outcome_line(own, request),
-            ]
-            for own, request in shown
-        ]
-        notes.append("\n".join([paragraph(opening), *aligned(rows)]))
-    stories = [request_story(*pair) for pair in shown] if len(found) <= _MOST_STORIES else []
-    return [*(note if "\n" in note else paragraph(note) for note in notes), *stories]
+    parts = [_listing(shown, len(found), wanted)] if len(found) > 1 else []
+    if len(found) <= _MOST_STORIES:
+        parts += [request_story(*pair) for pair in shown]
+    if theirs and set(ours) - set(theirs):
+        other = f"For another request, whose request_id is {wanted}, give request_id={wanted}."
+        parts.append(paragraph(f"{wanted} is taken as your own id. {other}"))
+    elif not theirs and number == wanted and _own_ids(runs, day).num_rows:
+        parts.insert(0, f"No simulated trip has your id {wanted}, so it is taken as a request_id.")
+    return parts
+
+
+def _listing(shown: list[tuple[Day, Any]], count: int, wanted: str) -> str:
+    more = f", of which these are the first {len(shown)}" if count > len(shown) else ""
+    opening = f"{count:,} requests have the id {wanted}{more}. To see one alone, give:"
+    rows = [
+        [f"--day {day.name} --request request_id={request.request_id}", outcome_line(day, request)]
+        for day, request in shown
+    ]
+    return "\n".join([paragraph(opening), *aligned(rows)])
 
 
 def _is_id(text: str) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from fleetstudy.exporting.tables import SHAPES, Tables
+from fleetstudy.exporting.tables import SHAPES, Tables, with_progress
 
 
 def write_geopackage(tables: Tables, path: Path, about: str) -> dict[str, int]:
@@ -27,7 +27,7 @@ def _write_layer(path: Path, name: str, parts: Iterator[pd.DataFrame], about: st
 
     def batches() -> Iterator[pa.RecordBatch]:
         try:
-            for part in chain([first], parts):
+            for part in with_progress(name, chain([first], parts)):
                 counts.append(len(part))
                 yield from pa.Table.from_pandas(part, schema, preserve_index=False).to_batches()
         except BaseException as fault:  # GDAL would turn it, or Ctrl-C, into an error of its own

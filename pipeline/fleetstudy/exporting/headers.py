@@ -35,7 +35,11 @@ _UNITS = [
 _WORDS = {"km": "distance", "co2": "CO2", "cpu": "CPU", "seconds": "time", "p95": "95th percentile"}
 _WORDS |= dict.fromkeys(["s", "m", "kg", "g", "kmh"], "")  # these stand in the unit
 _NAMES = {"lat": "Latitude", "lon": "Longitude", "onboard": "On board", "source_id": "Your trip id"}
-_NAMES |= {"hour": "Hour of the request", "mean_passengers": "Mean load"}
+_NAMES |= {
+    "hour": "Hour of the request",
+    "scenario_no": "Scenario no.",
+    "mean_passengers": "Mean load",
+}
 _NAMES |= {
     "cpu_seconds_per_window": "CPU time per window",
     "seconds_per_window": "Wall time per window",

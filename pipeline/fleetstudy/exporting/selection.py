@@ -44,11 +44,13 @@ class Selection:
             yield from blocks_of(run)
 
     def rows(self, scenario: str, table: pd.DataFrame) -> pd.DataFrame:
-        """Those of the chosen day, behind a column with the scenario's name."""
+        """Those of the chosen day, behind the scenario's number in the summary and its name."""
         if self.day and "day" in table:
             table = table[table["day"] == self.day]
-        names = pd.Series(scenario, table.index, dtype="string", name="scenario")
-        return pd.concat([names, table], axis=1).reset_index(drop=True)
+        number = self.results.summary["scenario"].tolist().index(scenario) + 1
+        whose = pd.DataFrame({"scenario_no": number, "scenario": scenario}, table.index)
+        whose = whose.astype({"scenario": "string"})
+        return pd.concat([whose, table], axis=1).reset_index(drop=True)
 
 
 def day_names(run: Run, numbers: np.ndarray) -> pd.Series:

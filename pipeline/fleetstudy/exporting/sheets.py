@@ -24,6 +24,7 @@ _SHIFT_TIMES |= {"break_earliest_s": "break_from", "break_latest_s": "break_star
 def summary(selection: Selection) -> Parts:
     table = selection.results.summary.copy()
     table.insert(1, "description", table["scenario"].map(scenarios_in_words(selection.results)))
+    table.insert(0, "scenario_no", range(1, len(table) + 1))
     yield table[table["scenario"].isin(selection.scenarios)]
 
 

@@ -1,11 +1,12 @@
 """The tables of an export, by name."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 import pandas as pd
+from tqdm import tqdm
 
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.exporting import sheets
@@ -62,3 +63,13 @@ class Tables(Mapping[str, pd.DataFrame]):
 def stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
     # An empty part has no types of its own to give to the columns.
     return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+
+
+def with_progress(
+    name: str, parts: Iterable[pd.DataFrame], rows: int | None = None
+) -> Iterator[pd.DataFrame]:
+    """A terminal is shown the rows written, if they take long."""
+    with tqdm(desc=name, total=rows, unit=" rows", delay=2, leave=False, disable=None) as bar:
+        for part in parts:
+            yield part
+            bar.update(len(part))

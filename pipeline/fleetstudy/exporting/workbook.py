@@ -1,6 +1,8 @@
 """Writing the workbook, a row at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +12,16 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from fleetstudy.exporting.headers import header
-from fleetstudy.exporting.tables import SHEETS, Tables, stacked
+from fleetstudy.exporting.tables import SHEETS, Tables, stacked, with_progress
 
 EXCEL_ROWS = 1_048_576
 _ROWS_AT_ONCE = 20_000
 _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
 _LARGEST_EXACT = 10**15  # Excel keeps 15 digits
 _TIME_FORMATS = {"run_sheets": "hh:mm:ss", "roster": "yyyy-mm-dd hh:mm"}
-_WIDEST, _NARROWEST = 44, 11
+_LONG_NAMES = ("scenario", "group", "simulation")  # go last; the number tells scenarios apart
+_HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bottom": 1}
+_WIDEST, _NOTES_WIDTH = 44, 110
 
 
 def write_workbook(
@@ -61,54 +65,65 @@ def _too_long(title: str, name: str) -> str:
 
 
 def _write_sheet(book: Any, title: str, table: pd.DataFrame, currency: str, times: str) -> None:
-    sheet = book.add_worksheet(title)
-    heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1})
+    sheet, writers = book.add_worksheet(title), []
+    table = table[sorted(table, key=_LONG_NAMES.__contains__)]
     sheet.set_row(0, 48)
-    writers = []
     for number, (name, values) in enumerate(table.items()):
         text, number_format = header(str(name), currency)
-        width = max(_NARROWEST, *(len(word) + 3 for word in text.split()), len(text) // 3 + 4)
-        write = _writer(sheet, values)
-        if pd.api.types.is_datetime64_dtype(values):
-            number_format, width = times, max(width, len(times) + 1)
-        elif write not in (sheet.write_number, sheet.write_boolean):
-            number_format = "@"  # so that it stays text when the cell is edited, too
-            lengths = [len(str(value)) + 2 for value in values.head(1000).dropna()]
-            width = min(max([width, *lengths]), _WIDEST if title == "Summary" else _WIDEST // 2)
-        elif number_format != "General":
-            width = max(width, len(f"{values.astype(float).abs().max():,.2f}") + 1)
-        elif values.dtype.kind in "iu":
-            number_format, width = "0", max(width, len(str(values.max())) + 2)
-        sheet.set_column(number, number, width, book.add_format({"num_format": number_format}))
-        _write_text(sheet, 0, number, text, heading)
-        writers.append(write)
-    for first in range(0, len(table), _ROWS_AT_ONCE):
-        columns = [
-            _cells(values) for _, values in table.iloc[first : first + _ROWS_AT_ONCE].items()
-        ]
-        for row, cells in enumerate(zip(*columns, strict=True), first + 1):
+        kind = _kind(values)
+        number_format = {"M": times, "O": "@"}.get(kind, number_format)  # @ stays text when edited
+        side = {"align": "left", "indent": 1} if kind == "O" else {"align": "right"}
+        look = book.add_format({"num_format": number_format, **side})
+        sheet.set_column(number, number, _width(text, values, kind, times), look)
+        _write_text(sheet, 0, number, text, book.add_format(_HEADING | side))
+        write = sheet.write_boolean if kind == "b" else sheet.write_number
+        writers.append(partial(_write_text, sheet) if kind == "O" else write)
+    parts = (table.iloc[row : row + _ROWS_AT_ONCE] for row in range(0, len(table), _ROWS_AT_ONCE))
+    for first, part in zip(count(1, _ROWS_AT_ONCE), with_progress(title, parts, len(table))):
+        columns = [_cells(values) for _, values in part.items()]
+        for row, cells in enumerate(zip(*columns, strict=True), first):
             for number, cell in enumerate(cells):
                 if cell is not None:
                     writers[number](row, number, cell)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
-    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    sheet.ignore_errors({"number_stored_as_text": f"A1:XFD{len(table) + 1}"})
+    _set_up_pages(sheet, table)
+
+
+def _set_up_pages(sheet: Any, table: pd.DataFrame) -> None:
     sheet.set_landscape()
     sheet.repeat_rows(0)
-    if title in ("Roster", "Run sheets"):
+    sheet.repeat_columns(0)
+    if "vehicle_id" in table:
         sheet.fit_to_pages(1, 0)
+        sheet.print_area(0, 0, len(table), table.shape[1] - 2)  # without the scenario's long name
+    if "event" in table:  # each driver's sheet starts a page
+        keys = table[["scenario_no", "day", "vehicle_id"]]
+        sheet.set_h_pagebreaks((np.flatnonzero(~keys.duplicated())[1:] + 1).tolist())
 
 
-def _writer(sheet: Any, values: pd.Series) -> Callable[..., Any]:
+def _kind(values: pd.Series) -> str:
+    """As NumPy's: `b` for yes or no, `M` for times, `f` for any number, `O` for text."""
     kind = values.infer_objects().dtype.kind
-    if kind == "b":
-        return sheet.write_boolean
-    if kind in "fM" or (kind in "iu" and not (values.abs() >= _LARGEST_EXACT).any()):
-        return sheet.write_number
-    return lambda row, column, value: _write_text(sheet, row, column, str(value))
+    if kind in "iu":
+        return "O" if (values.abs() >= _LARGEST_EXACT).any() else "f"
+    return kind if kind in "bMf" else "O"
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, *look: Any) -> None:
+def _width(heading: str, values: pd.Series, kind: str, times: str) -> int:
+    values = values.dropna()
+    cells = [times] if kind == "M" else []
+    if kind == "O":
+        cells = [str(value) for value in values.drop_duplicates().head(1000)]
+    elif kind == "f" and len(values):
+        cells = [f"{values.abs().max():,.2f}"]
+    longest = max(len(heading) // 3, *map(len, [*heading.split(), *cells]))
+    return min(longest + 4, _WIDEST)
+
+
+def _write_text(sheet: Any, row: int, column: int, value: object, *look: Any) -> None:
+    text = str(value)
     if text.startswith("<r>"):  # which the library would take for its own markup
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], *look)
     else:
@@ -125,7 +140,10 @@ def _cells(values: pd.Series) -> list[Any]:
 
 def _write_notes(book: Any, notes: Sequence[str]) -> None:
     sheet = book.add_worksheet("Notes")
-    sheet.set_column(0, 0, 110, book.add_format({"text_wrap": True, "num_format": "@"}))
-    sheet.write_string(0, 0, "Notes", book.add_format({"bold": True, "bottom": 1}))
+    look = book.add_format({"text_wrap": True, "valign": "top", "num_format": "@"})
+    sheet.set_column(0, 0, _NOTES_WIDTH, look)
+    sheet.fit_to_pages(1, 0)
+    sheet.write_string(0, 0, "Notes", book.add_format(_HEADING))
     for row, note in enumerate(notes, 1):
+        sheet.set_row(row, 15 * (1 + len(note) // (_NOTES_WIDTH - 15)) + 6)
         _write_text(sheet, row, 0, note)

@@ -10,7 +10,7 @@ from fleetstudy.results.store.manifests import Run
 
 
 def choose_scenario(results: Results, wanted: str | int | None) -> str:
-    """By its name, its row in the summary from 1, or a part of its name that no other has.
+    """By its name, its row in the summary from 1, or a part of its name or its words.
 
     With none wanted, the scenario that the report's first answer names.
     """
@@ -18,16 +18,18 @@ def choose_scenario(results: Results, wanted: str | int | None) -> str:
         return results.scenarios[0] if len(results.scenarios) == 1 else _answered(results)
     if (wanted := str(wanted)) in results.scenarios:
         return wanted
-    names = results.summary["scenario"].tolist()
+    words = scenarios_in_words(results)
+    names = list(words)
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
     alike = [name for name in names if wanted in name]
+    alike = alike or [name for name in names if wanted.casefold() in words[name].casefold()]
     if len(alike) == 1:
         return alike[0]
     fault = f"{len(alike)} scenarios have" if alike else "No scenario has"
     lines = [
-        f"{number:4}  {name}  ({words})"
-        for number, (name, words) in enumerate(scenarios_in_words(results).items(), 1)
+        f"{number:4}  {name}  ({words[name]})"
+        for number, name in enumerate(names, 1)
         if name in (alike or names)
     ]
     opening = f"{fault} {wanted!r} in the name. Give --scenario one of these numbers or names:"

@@ -106,19 +106,30 @@ def run_sheets(block: Block) -> pd.DataFrame:
     for name, share in (("km", legs["counted"]), ("warm_up_km", 1 - legs["counted"])):
         rows[name] = np.bincount(row_of_leg, legs["km"] * share, len(rows)).astype(float)
     rows["set_off_s"] = pd.Series(legs["start_s"] + legs["offset_s"]).groupby(row_of_leg).min()
-    day = _day_of(run, rows["time_s"], rows.pop("rank") < _AT_EQUAL_TIMES.index(SHIFT_STARTS))
-    return rows.assign(day=np.array(run.days)[day], offset_s=day * float(DAY_S))
+    day = _days_of(run, rows)
+    return rows.drop(columns="rank").assign(
+        day=np.array(run.days)[day], offset_s=day * float(DAY_S)
+    )
 
 
 def opening_s(run: Run) -> float:
     return 3600 * run.hours[0] - run.warm_up_s
 
 
-def _day_of(run: Run, time_s: pd.Series, ends_something: pd.Series) -> np.ndarray:
-    """A day gives way to the next at midnight, unless the service is open then."""
+def _days_of(run: Run, rows: pd.DataFrame) -> np.ndarray:
+    """A shift of up to a day stays whole, on the day that it starts.
+
+    Otherwise a day gives way to the next at midnight, unless the service is open then.
+    """
     closes_s = 3600 * run.hours[1]
     handover_s = min(max(DAY_S, closes_s), max(DAY_S + opening_s(run), closes_s))
-    days = (time_s - 0.01 * ends_something - handover_s) // DAY_S + 1
+    ends_something = rows["rank"] < _AT_EQUAL_TIMES.index(SHIFT_STARTS)
+    days = (rows["time_s"] - 0.01 * ends_something - handover_s) // DAY_S + 1
+    if len(run.days) > 1:
+        spell = ((rows["event"] == SHIFT_STARTS) | rows["vehicle_id"].diff().ne(0)).cumsum()
+        ends_s = rows["time_s"].where(rows["event"] == SHIFT_ENDS).groupby(spell).transform("max")
+        is_short = ends_s - rows["time_s"].groupby(spell).transform("first") <= DAY_S
+        days = days.mask(is_short, days.groupby(spell).transform("first"))
     return days.clip(0, len(run.days) - 1).to_numpy(int)
 
 
