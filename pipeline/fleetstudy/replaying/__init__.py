@@ -1,0 +1,1 @@
+"""The replay: one page in which the stored records of a few hours can be watched."""
