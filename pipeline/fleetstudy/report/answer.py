@@ -102,11 +102,11 @@ def _describe(study: Study, rows: pd.DataFrame) -> Answer:
     worst = first_row(rows.sort_values("service_rate", kind="stable"))
     names = naming_factors(rows) if len(rows) > 1 else []
     seeds = sorted({rows["seeds"].min(), rows["seeds"].max()})
-    means = f"mean of {' to '.join(map(str, seeds))} seeds" if seeds[-1] > 1 else ""
+    means = f"average of {' to '.join(map(str, seeds))} repeats" if seeds[-1] > 1 else ""
     terms = terms_of(study, best, means, varied=names).replace("()", "")
     opening, remarks = f"A fleet of {fleet_of(study, best)} serves", []
     if len(rows) == 1:
-        wait = f", at a mean wait of {duration(best['mean_wait_s'])}{whose_wait(best)}"
+        wait = f", at an average wait of {duration(best['mean_wait_s'])}{whose_wait(best)}"
         wait = wait if pd.notna(best["mean_wait_s"]) else ""
         claim, remarks = f"{service_of(best)}{wait}", concessions_of(best)
     elif len({service_of(row) for row in rows.to_dict("records")}) == 1:
@@ -139,5 +139,5 @@ def _ends(rows: pd.DataFrame, best: Row, worst: Row, names: list[str]) -> list[s
     remarks = [f"The largest share is served with {end(best)}; the smallest with {end(worst)}."]
     spread = sum(row.get("service_rate" + INTERVAL, 0) for row in (best, worst))
     if best["service_rate"] - worst["service_rate"] < spread:
-        remarks.append("Their confidence intervals overlap, so the order may be chance.")
+        remarks.append("Their margins of error overlap, so the order may be chance.")
     return remarks + [f"With {describe(best, names)}, {text}" for text in concessions_of(best)]

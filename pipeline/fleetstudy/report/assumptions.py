@@ -36,10 +36,23 @@ def period_in_words(runs: list[Run]) -> str:
     )
 
 
+def promise_in_words(run: Run, row: Row) -> str:
+    promise = (
+        f"A rider is picked up within {duration(row['max_wait_s'])} and arrives at most "
+        f"{duration(row['max_delay_s'])} later than by a direct ride that starts at once, or is "
+        "refused."
+    )
+    if run.manifest["data"]["has_own_limits"]:
+        promise += " Limits in the trip file replace these."
+    if (detour := run.settings["service"]["max_detour"]) is not None:
+        promise += f" A ride takes at most {1 + detour:g} times the direct time."
+    return promise
+
+
 def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
     """Topics and statements for one scenario."""
     settings = runs[0].settings
-    service, network, scale = settings["service"], settings["network"], row["demand_scale"]
+    network, scale = settings["network"], row["demand_scale"]
     demand = [f"Requests of {period_in_words(runs)}.", _PARTIES.get(settings["demand"]["parties"])]
     if scale != 1:
         demand.append(f"Demand is scaled to {scale:g} times that in the data.")
@@ -47,13 +60,6 @@ def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
     if runs[0].warm_up_s:
         demand.append(f"A warm-up of {duration(runs[0].warm_up_s)} is left out of the figures.")
     demand.append("Demand does not respond to the service or the fare.")
-    promise = (
-        f"A rider is picked up within {duration(row['max_wait_s'])} and arrives at most "
-        f"{duration(row['max_delay_s'])} later than by a direct ride that starts at once, or is "
-        "refused. Limits in a trip file replace these."
-    )
-    if service["max_detour"] is not None:
-        promise += f" A ride takes at most {1 + service['max_detour']:g} times the direct time."
     traffic = _TRAFFIC.get(network["traffic"], "").format_map(network)
     days = "Days run on into one another." if settings["carry_over"] else "Each day starts afresh."
     operation = (
@@ -62,7 +68,7 @@ def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
     )
     return [
         ("Demand", " ".join(filter(None, demand))),
-        ("Promise", promise),
+        ("Promise", promise_in_words(runs[0], row)),
         *booked_assumptions(runs[0], row),
         ("Roads", f"{traffic} The fleet does not change the traffic."),
         ("Stops", _dwell(runs[0], row)),
@@ -70,8 +76,9 @@ def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
         ("Rates", _rates(runs[0])),
         (
             "Chance",
-            f"{counted(row['seeds'], 'seed')}. Seeds vary the start positions and whatever is "
-            "drawn in the demand; intervals cover that variation, not errors of the model.",
+            f"{counted(row['seeds'], 'repeat')}, each with its own seed. Seeds vary the start "
+            "positions and whatever is drawn in the demand; intervals cover that variation, not "
+            "errors of the model.",
         ),
     ]
 

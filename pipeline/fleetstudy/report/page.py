@@ -1,45 +1,51 @@
-"""`report.html`: one page that needs no other file and no network."""
+"""`report.html`: one page that needs no other file and no network. Its charts also go to PNGs."""
 
-from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fleetstudy.report.answer import Answer, find_answers
+from fleetstudy.report.areas import FEWEST_FOR_A_SHARE
 from fleetstudy.report.assumptions import (
     assumptions,
     network_notes,
     period_in_words,
+    promise_in_words,
     provenance,
     rows_left_out,
 )
-from fleetstudy.report.booked_service import booked_figures, rider_table, topics_of
+from fleetstudy.report.booked_service import topics_of
 from fleetstudy.report.cautions import cautions_of
-from fleetstudy.report.comparisons import methods, trade_offs
-from fleetstudy.report.frontier import frontiers
-from fleetstudy.report.headings import METHOD_METRICS, TOPICS, TYPE_METRICS, show
+from fleetstudy.report.charts.comparisons import methods, trade_offs
+from fleetstudy.report.charts.frontier import frontiers
+from fleetstudy.report.charts.occupancy import side_by_side
+from fleetstudy.report.charts.route import vehicle_route
+from fleetstudy.report.charts.shifts import roster_charts
+from fleetstudy.report.closer_look import CloserLook, closer_looks
+from fleetstudy.report.colours import Looks
+from fleetstudy.report.drawing.chart import Chart
+from fleetstudy.report.drawing.plotly_json import PageFigures
+from fleetstudy.report.drawing.png import as_png
+from fleetstudy.report.headings import METHOD_METRICS
 from fleetstudy.report.inputs import account_tables
-from fleetstudy.report.maps import StreetMap, unserved_map, vehicle_route
-from fleetstudy.report.occupancy import occupancy
-from fleetstudy.report.phrases import money_of, whose_wait
+from fleetstudy.report.key_figures import opening_figures
+from fleetstudy.report.lay_text import for_lay_reader, has_advice
+from fleetstudy.report.phrases import money_of
 from fleetstudy.report.questions import Study
-from fleetstudy.report.riders import distributions, through_the_day
-from fleetstudy.report.roster import Plan, roster_pictures, roster_tables
+from fleetstudy.report.roster import Plan, roster_tables
 from fleetstudy.report.sizing_table import sizing_table
-from fleetstudy.report.style import Picture, house_style
+from fleetstudy.report.streets import StreetMap
 from fleetstudy.report.text_tables import Shown, shown
-from fleetstudy.report.wording import describe, duration, share, within
-from fleetstudy.results.metrics.breakdowns import by_day
-from fleetstudy.results.metrics.costs import costs_by_type
-from fleetstudy.results.metrics.sums import Sums, hours_a_day, sum_runs
+from fleetstudy.report.wording import METHOD_NAMES
 from fleetstudy.results.metrics.varied_settings import naming_factors
 from fleetstudy.results.reading import Results, load
 from fleetstudy.results.store.atomic_write import replace_file
-from fleetstudy.results.store.manifests import Run, runs_of
+from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BARRED
+from fleetstudy.single_file import file_script, json_script, library_script
 
+_TEMPLATES = Path(__file__).parent / "templates"
 _OWN_FIGURES = (
     *("frontier", "frontier_[0-9]", "fleet_size", "effect_of_*", "scenarios", "methods"),
     *("occupancy", "occupancy_all", "by_hour", "waits", "unserved_map", "vehicle_route"),
@@ -50,126 +56,105 @@ _OWN_FIGURES = (
 def write_report(folder: str | Path | Results) -> Path:
     """Write `report.html` and `figures/` for a result folder, and return the page's path."""
     results = folder if isinstance(folder, Results) else load(folder)
-    study = Study(results)
+    study, streets, looks = Study(results), StreetMap(results), Looks()
     plan = Plan.of(study)
     answers = find_answers(study, plan)
-    groups, answer = study.groups, answers[0]
-    runs = runs_of(results.runs, answer.focus["scenario"])
-    sums = sum_runs(runs)
-    with house_style():
-        pictures = _draw(study, answers, runs[0], sums)
-        pictures["roster"] = roster_pictures(study, plan)
-    _write_figures(results.folder / "figures", [p for part in pictures.values() for p in part])
-    focus_name = describe(
-        answer.focus, list(dict.fromkeys(["fleet_size", "capacity", *naming_factors(groups)]))
-    )
+    scenarios = closer_looks(study, answers, plan, streets)
+    focus = next(one for one in scenarios if one.is_focus)
+    groups, runs = study.groups, study.runs[focus.row["scenario"]]
+    parts: dict[str, list[Any]] = {
+        "roster": roster_charts(study, plan, looks),
+        "frontier": frontiers(study, answers, looks),
+        "trade_offs": [methods(groups), *trade_offs(groups, looks)],
+        "route": [streets.is_drawable and vehicle_route(streets, runs[0])],
+    }
+    charts = {part: list(filter(None, own)) for part, own in parts.items()}
+    pictured = [chart for own in charts.values() for chart in own]
+    _write_figures(results.folder / "figures", pictured + _pictured(focus, scenarios, len(groups)))
+    cautions = cautions_of(results)
     page = _render(
-        answer=answer,
+        title=runs[0].settings["study"].get("title"),
+        answer=answers[0],
         other_answers=answers[1:],
+        key_figures=opening_figures(answers[0]),
         has_failures=(results.folder / "failures.log").exists(),
-        money=money_of(groups),
-        focus_money=money_of(answer.rows[answer.rows["group"] == answer.focus["group"]]),
-        part_days="day_share" in groups and (groups["day_share"] < 1).any(),
-        focus=answer.focus,
-        focus_name=focus_name,
-        scenario_count=len(groups),
-        has_barred=any(groups[f"unserved_{outcome}"].any() for outcome in BARRED),
-        has_intervals=groups["seeds"].max() > 1,
+        cautions=cautions,
+        advice=list(filter(has_advice, [*(r for a in answers for r in a.remarks), *cautions])),
         data=runs[0].manifest["data"],
         period=period_in_words(runs),
-        key_figures=_key_figures(answer),
-        cautions=cautions_of(results),
-        accounts=account_tables(runs[0]),
-        pictures=pictures,
-        tables=_tables(study, answers, runs, sums) | roster_tables(study, plan),
+        promise=promise_in_words(runs[0], focus.row),
+        focus=focus,
+        scenarios=scenarios,
+        scenario_count=len(groups),
+        fewest=FEWEST_FOR_A_SHARE,
+        money=money_of(groups),
+        part_days="day_share" in groups and (groups["day_share"] < 1).any(),
+        has_barred=any(groups[f"unserved_{outcome}"].any() for outcome in BARRED),
+        has_intervals=groups["seeds"].max() > 1,
+        charts=charts,
+        tables=_tables(study, answers, runs[0]) | roster_tables(study, plan),
         topics={
             name: shown(groups, naming_factors(groups) + cols)
             for name, cols in topics_of(groups).items()
         },
-        assumptions=assumptions(runs, answer.focus),
+        accounts=account_tables(runs[0]),
+        assumptions=assumptions(runs, focus.row),
+        method_names={
+            f"{kind}={name}": words
+            for kind, names in METHOD_NAMES.items()
+            for name, words in names.items()
+            if name in set(groups[kind])
+        },
     )
     replace_file(results.folder / "report.html", page)
     return results.folder / "report.html"
 
 
-def _draw(study: Study, answers: list[Answer], run: Run, sums: Sums) -> dict[str, list[Picture]]:
-    """The figures of each part of the page. One with nothing to show is left out."""
-    results, groups = study.results, study.groups
-    streets = StreetMap(results)
-    focus = groups[groups["group"] == answers[0].focus["group"]]
-    parts: dict[str, list[Any]] = {
-        "frontier": frontiers(study, answers),
-        "methods": [methods(groups)],
-        "trade_offs": trade_offs(groups),
-        "riders": [through_the_day(sums), distributions(sums)],
-        "unserved": [streets.is_drawable and unserved_map(streets, sums)],
-        "vehicles": [
-            occupancy(results, focus, "occupancy"),
-            streets.is_drawable and vehicle_route(streets, run),
-        ],
-        "all": [len(groups) > 1 and occupancy(results, groups, "occupancy_all")],
-    }
-    return {part: list(filter(None, pictures)) for part, pictures in parts.items()}
+def _pictured(focus: CloserLook, scenarios: list[CloserLook], count: int) -> list[Chart]:
+    """The charts of single scenarios that are also written as PNGs."""
+    charts = dict(focus.charts)
+    if focus.row["requests"] == focus.row["served"]:
+        del charts["map"]  # its file is named for the unserved
+    if count > 1:
+        each = {one.name: chart for one in scenarios if (chart := one.charts["occupancy"])}
+        charts["all"] = side_by_side(each, count)
+    return list(filter(None, charts.values()))
 
 
-def _write_figures(folder: Path, pictures: list[Picture]) -> None:
-    for picture in pictures:
-        replace_file(folder / f"{picture.name}.png", picture.png)
-    current = {picture.name for picture in pictures}
+def _write_figures(folder: Path, charts: list[Chart]) -> None:
+    for chart in charts:
+        replace_file(folder / f"{chart.name}.png", as_png(chart))
+    current = {chart.name for chart in charts}
     for pattern in _OWN_FIGURES:
         for path in folder.glob(f"{pattern}.png"):
             if path.stem not in current:
                 path.unlink(missing_ok=True)
 
 
-def _key_figures(answer: Answer) -> list[tuple[str, str]]:
-    focus = answer.focus
-
-    def value(column: str) -> str:
-        return show(column, focus[column])
-
-    served = share(focus["service_rate"], answer.target.service_rate if answer.target else None)
-    km = "km_service_rate"
-    examples = ", example rates" if focus["costs_are_examples"] else ""
-    wait = f"mean wait{whose_wait(focus)}; 95% within {within(focus['p95_wait_s'])}"
-    return [
-        (served, f"of {value('requests')} requests served"),
-        *([(share(focus[km]), "of the requested km served")] if km in focus else []),
-        *booked_figures(focus),
-        *([(duration(focus["mean_wait_s"]), wait)] if pd.notna(focus["mean_wait_s"]) else []),
-        (duration(focus["mean_in_car_delay_s"]), "mean delay in the vehicle"),
-        (value("shared_rate"), "of rides shared"),
-        (value("distance_ratio"), "km driven for each km of the same rides alone"),
-        (value("cost_per_rider"), f"cost per rider ({focus['currency']}{examples})"),
-    ]
-
-
-def _tables(
-    study: Study, answers: list[Answer], runs: list[Run], sums: Sums
-) -> dict[str, Shown | None]:
+def _tables(study: Study, answers: list[Answer], run: Run) -> dict[str, Shown | None]:
     groups = study.groups
-    first, names, half = runs[0], naming_factors(groups), len(METHOD_METRICS) // 2
-    days = shown(by_day(sums, hours_a_day(first)), ["day", "requests", *TOPICS["Service"]])
+    names, half = naming_factors(groups), len(METHOD_METRICS) // 2
+    has_methods = "dispatch" in names
     return {
         "sizing": sizing_table(study, answers),
-        "methods": shown(groups, names + METHOD_METRICS[:half]) if "dispatch" in names else None,
-        "more_on_methods": shown(groups, names + METHOD_METRICS[half:]),
-        "days": days if len(days.rows) > 1 else None,
-        "riders": rider_table(sums, answers[0].focus),
-        "types": shown(costs_by_type(sums, first), TYPE_METRICS),
-        "left_out": rows_left_out(first),
-        "network": network_notes(first),
-        "provenance": provenance(first),
+        "methods": shown(groups, names + METHOD_METRICS[:half]) if has_methods else None,
+        "more_on_methods": shown(groups, names + METHOD_METRICS[half:]) if has_methods else None,
+        "left_out": rows_left_out(run),
+        "network": network_notes(run),
+        "provenance": provenance(run),
     }
 
 
 def _render(**content: Any) -> str:
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        loader=FileSystemLoader(_TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["base64"] = lambda data: b64encode(data).decode()
-    return environment.get_template("report.html").render(content)
+    environment.filters["lay"] = for_lay_reader
+    environment.globals |= {"figures": PageFigures(), "json_script": json_script}
+    scripts = [file_script(_TEMPLATES / name) for name in ("charts.js", "chooser.js")]
+    template = environment.get_template("report.html")
+    return template.render(content, scripts=[library_script("plotly"), *scripts])

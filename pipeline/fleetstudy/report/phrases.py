@@ -7,6 +7,7 @@ import pandas as pd
 
 from fleetstudy.report.questions import FLEET, Study, choices, conditions, days_in_words, days_of
 from fleetstudy.report.wording import Row, counted, describe, listed, share
+from fleetstudy.results.store.folder import is_tried_fleet
 from fleetstudy.settings.study import ServiceTarget
 
 
@@ -22,8 +23,15 @@ def fleet_of(study: Study, row: Row) -> str:
         mix = [f"{kind['count']:,} {name}" for name, kind in fleet["types"].items()]
         return f"{vehicles} of up to {seats} ({', '.join(mix)})"
     if fleet["file"]:
-        return f"{vehicles} of up to {seats} from {PurePath(fleet['file']).name}"
+        source = "" if is_tried_fleet(fleet["file"]) else f" from {PurePath(fleet['file']).name}"
+        return f"{vehicles} of up to {seats}{source}"
     return f"{vehicles} of {seats}"
+
+
+def scenario_name(study: Study, row: Row) -> str:
+    """Its fleet, and all else that sets it apart from the study's other scenarios."""
+    others = [name for name in study.varied if name not in FLEET]
+    return ", ".join(filter(None, [fleet_of(study, row), describe(row, others)]))
 
 
 def service_of(row: Row, target: ServiceTarget | None = None) -> str:

@@ -33,6 +33,7 @@ class Study:
         self.runs = runs_by_scenario(results.runs)
         self.summary = _under_real_conditions(results.summary, self.runs)
         self.groups = mean_over_seeds(self.summary)
+        self.varied = varying_factors(self.groups)
         self._seeds = {
             name: rows.to_dict("records") for name, rows in self.summary.groupby("group")
         }

@@ -49,7 +49,7 @@ def _line(study: Study, answer: Answer, search: Search) -> dict[str, str]:
         line[heading("km_service_rate")] = share(row["km_service_rate"])
     wait = seconds_beside(row["p95_wait_s"], target.p95_wait_s or 0)
     return line | {
-        heading("p95_wait_s"): wait.removesuffix(" s"),
+        "95% of waits within (s)": wait.removesuffix(" s"),
         f"Cost {cost_period(row)} ({money_of(seeds)})": show("cost_per_day", row["cost_per_day"]),
         heading("cost_per_rider"): show("cost_per_rider", row["cost_per_rider"]),
     }

@@ -60,8 +60,8 @@ def from_searches(
     if not stands or _outdo(others, found):
         verdict = from_grid(study, rows, target)
         verdict.remarks.append(
-            "This takes in fleets or seeds that `fleetstudy size` did not, so it differs from "
-            "what the search found."
+            "This takes in fleets or repeats that the search for the smallest fleet did not, so it "
+            "differs from what the search found."
         )
         return verdict
     unfinished = " or ".join(
@@ -144,9 +144,9 @@ def _unequal_seeds(study: Study, rows: pd.DataFrame) -> list[str]:
     fewest, most = rows["seeds"].min(), rows["seeds"].max()
     if fewest == most:
         return []
-    remarks = [f"The fleets rest on {fewest} to {most} seeds, and fewer seeds pass more by luck."]
+    remarks = [f"The fleets rest on {fewest} to {most} repeats, and fewer pass more by luck."]
     if not rows["has_seeds"].all():
-        remarks = ["Fleets with fewer seeds than the target asks for do not count."]
+        remarks = ["Fleets with fewer repeats than the target asks for do not count."]
     elif len(tested := rows[rows["meets"] & (rows["seeds"] == most)]):
         best = _cheapest(tested)
         remarks.append(
@@ -172,5 +172,5 @@ def _terms(study: Study, row: Row, target: ServiceTarget, by_cost: bool = False)
 
 
 def _achieved(row: Row, target: ServiceTarget) -> str:
-    mean = ", as a mean over its seeds" if row["seeds"] > 1 else ""
+    mean = ", on average over its repeats" if row["seeds"] > 1 else ""
     return f"It serves {service_of(row, target)}{mean}."

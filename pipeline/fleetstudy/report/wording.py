@@ -9,19 +9,43 @@ import pandas as pd
 from fleetstudy.caching import content_key
 from fleetstudy.report.headings import heading, show
 from fleetstudy.results.metrics.target import criteria_of
+from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.settings.study import ServiceTarget
 
 Row = Mapping[str, Any]
 
 _PHRASES = {
-    "dispatch": "{}",
-    "rebalance": "{} rebalancing",
-    "max_wait_s": "{} s wait limit",
-    "max_delay_s": "{} s delay limit",
-    "window_s": "{} s window",
+    "dispatch": "dispatch by {}",
+    "rebalance": "idle vehicles moved by {}",
     "demand_scale": "demand ×{}",
     "dispatch.max_relaxation": "limits widened up to ×{}",
     "costs.currency": "in {}",
+}
+_TIMED = {
+    "max_wait_s": "{} wait limit",
+    "max_delay_s": "{} delay limit",
+    "window_s": "matched every {}",
+}
+METHOD_NAMES = {
+    "dispatch": {
+        "rtv": "batch matching",
+        "lookahead": "look-ahead matching",
+        "schedule": "advance scheduling",
+        "greedy": "simple batch matching",
+        "insertion": "instant matching",
+        "kinetic_tree": "instant matching with reordered stops",
+        "maxsat": "exact instant matching",
+        "qa_share": "matching for drivers' income",
+        "t_share": "matching for least distance",
+        "distri_share": "matching at random",
+        "meeting_points": "meeting points",
+    },
+    "rebalance": {
+        "reactive": "idle vehicles follow demand",
+        "forecast": "idle vehicles anticipate demand",
+        "cruise": "idle vehicles cruise",
+        "none": "idle vehicles stay put",
+    },
 }
 _COUNTED = {"fleet_size": "vehicle", "capacity": "seat"}
 _LONGEST_VALUE = 40
@@ -31,12 +55,21 @@ def counted(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 
 
+def amount(count: float) -> str:
+    """A count that may be a mean over days."""
+    return f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
+
+
+def hour_in_words(hour: int) -> str:
+    return f"{on_the_clock(hour % 24)} to {on_the_clock(hour % 24 + 1)}"
+
+
 def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def describe(row: Row, factors: Sequence[str]) -> str:
-    """Such as "2,000 vehicles, 4 seats, 300 s wait limit". Null settings yield to the others."""
+    """Such as "2,000 vehicles, 4 seats, 5 min wait limit". Null settings yield to the others."""
     phrases = [_phrase(name, row[name]) for name in factors if not pd.isna(row[name])]
     return ", ".join(phrases or [f"{setting_name(name)} not set" for name in factors])
 
@@ -54,7 +87,11 @@ def _phrase(name: str, value: Any) -> str:
         return f"on {value}"
     if name == "demand.on_demand":
         return "all rides on demand" if value else "bookings allowed"
-    text = "no" if (name, value) == ("rebalance", "none") else show(name, value)
+    if name in _TIMED:
+        return _TIMED[name].format(duration(value) if value % 1 == 0 else f"{value:g} s")
+    if value in METHOD_NAMES.get(name, {}):
+        return METHOD_NAMES[name][value]
+    text = show(name, value)
     if len(text) > _LONGEST_VALUE:
         # The checksum keeps apart values that differ only in the part that is cut.
         ends = text[: _LONGEST_VALUE // 2], text[-_LONGEST_VALUE // 2 :]
@@ -120,8 +157,8 @@ def goal_in_words(target: ServiceTarget) -> str:
 
 def rule_in_words(target: ServiceTarget, seeds: int) -> str:
     if seeds == 1:
-        return "on one seed"
-    return f"at {percent(target.confidence)} confidence over {seeds} seeds"
+        return "simulated once"
+    return f"at {percent(target.confidence)} confidence over {seeds} repeats"
 
 
 def supported_in_words(target: ServiceTarget, values: Sequence[float], seeds: int) -> str:

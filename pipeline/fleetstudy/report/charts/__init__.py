@@ -1,0 +1,1 @@
+"""What each chart and map of the report shows."""

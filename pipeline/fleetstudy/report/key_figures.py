@@ -1,0 +1,74 @@
+"""A scenario in a few figures: those that open the report, and those by which two compare."""
+
+from typing import Any
+
+import pandas as pd
+
+from fleetstudy.report.answer import Answer
+from fleetstudy.report.booked_service import booked_figures
+from fleetstudy.report.charts.measures import is_share, name_of, with_margin
+from fleetstudy.report.headings import show
+from fleetstudy.report.phrases import cost_period, whose_wait
+from fleetstudy.report.wording import Row, duration, share, within
+from fleetstudy.results.metrics.seeds import INTERVAL
+
+_KM = "km_service_rate"
+_MONEY = ("cost_per_day", "cost_per_rider", "subsidy_per_rider")
+
+
+def opening_figures(answer: Answer) -> list[tuple[str, str]]:
+    """Values, each with the words that follow it."""
+    focus = answer.focus
+
+    def value(column: str) -> str:
+        return show(column, focus[column])
+
+    served = share(focus["service_rate"], answer.target.service_rate if answer.target else None)
+    money = f"({focus['currency']}{', example rates' if focus['costs_are_examples'] else ''})"
+    wait = f"average wait{whose_wait(focus)}; 95% within {within(focus['p95_wait_s'])}"
+    return [
+        (served, f"of {value('requests')} requests served"),
+        *([(share(focus[_KM]), "of the requested km served")] if _KM in focus else []),
+        *booked_figures(focus),
+        *([(duration(focus["mean_wait_s"]), wait)] if pd.notna(focus["mean_wait_s"]) else []),
+        (duration(focus["mean_in_car_delay_s"]), "longer on board than a direct ride, on average"),
+        (value("shared_rate"), "of rides shared"),
+        (value("distance_ratio"), "km driven for each km of the same rides alone"),
+        (value("cost_per_day"), f"cost {cost_period(focus)} {money}"),
+        (value("cost_per_rider"), f"cost per rider {money}"),
+    ]
+
+
+def compared_figures(row: Row, target_rate: float | None) -> dict[str, dict[str, Any]]:
+    """By their names: the text, and for a difference the value, its unit and its margin."""
+    examples = ", example rates" if row["costs_are_examples"] else ""
+    names = {
+        "fleet_size": "Vehicles",
+        "requests": "Requests",
+        "service_rate": name_of("service_rate"),
+        _KM: name_of(_KM),
+        "on_time_rate": (row["booked_requests"] or row["arrive_by_requests"]) and "Rides on time",
+        "wheelchair_service_rate": row["wheelchair_requests"] and "Wheelchair requests served",
+        "mean_wait_s": f"Average wait{whose_wait(row)}",
+        "mean_in_car_delay_s": name_of("mean_in_car_delay_s"),
+        "shared_rate": "Rides shared",
+        "late_rate": row["late_requests"] and "Rides that overran a limit",
+        "relaxed_rate": row["relaxed_rate"] > 0 and "Rides with widened limits",
+        "walking_rate": row["walking_rate"] > 0 and "Rides with a walk",
+        "total_km": "km driven",
+        "cost_per_day": f"Cost {cost_period(row)}",
+        "cost_per_rider": "Cost per rider",
+        "subsidy_per_rider": "Subsidy per rider",
+    }
+    figures = {}
+    for column, name in names.items():
+        if name and pd.notna(row.get(column)):
+            margin = row.get(column + INTERVAL)
+            unit = "share" if is_share(column) else "seconds" if column.endswith("_s") else "number"
+            figures[f"{name} ({row['currency']}{examples})" if column in _MONEY else name] = {
+                "text": with_margin(row, column, target_rate if column == "service_rate" else None),
+                "value": float(row[column]),
+                "unit": "cents" if column.endswith("_per_rider") else unit,
+                "margin": 0 if pd.isna(margin) else float(margin),
+            }
+    return figures
