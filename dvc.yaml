@@ -91,6 +91,7 @@ stages:
       - outputs/${study}/tables
       - pipeline/fleetstudy/report
       - pipeline/fleetstudy/results
+      - pipeline/fleetstudy/single_file.py
     outs:
       - outputs/${study}/report.html: {cache: false, persist: true}
       - outputs/${study}/figures: {cache: false, persist: true}

@@ -13,7 +13,8 @@ STAGES = yaml.safe_load((CHECKOUT / "dvc.yaml").read_text())["stages"]
 def test_the_simulate_stage_watches_all_code_that_a_simulation_can_reach():
     package = CHECKOUT / "pipeline" / "fleetstudy"
     elsewhere = {"__init__", "__main__", "__pycache__", "py", "api", "cli", "version"}
-    elsewhere |= {"fetch", "reference", "report"}
+    elsewhere |= {"fetch", "reference", "report", "single_file"}
+    elsewhere |= {"explaining", "exporting", "replaying"}
     needed = {path for path in package.iterdir() if path.stem not in elsewhere}
     assert needed <= {CHECKOUT / path for path in STAGES["simulate"]["deps"]}
 

@@ -10,9 +10,10 @@ from fleetstudy.errors import FleetstudyError
 from fleetstudy.replaying.scene import build_scene
 from fleetstudy.replaying.span import Span, Time, choose_span
 from fleetstudy.report import colours
-from fleetstudy.report.choosing import choose_scenario, scenarios_in_words
-from fleetstudy.report.wording import counted
-from fleetstudy.results.reading import Results, load
+from fleetstudy.report.choosing import choose_scenario
+from fleetstudy.report.phrases import first_row, scenario_name
+from fleetstudy.report.questions import Study
+from fleetstudy.results.reading import load
 from fleetstudy.results.routes import Streets
 from fleetstudy.results.store.atomic_write import replace_file
 from fleetstudy.results.store.folder import REPLAY
@@ -54,7 +55,7 @@ def write_replay(
     span = choose_span(runs_of(results.runs, scenario), day, start, end)
     streets = Streets(folder)
     streets.require_coordinates("a replay")
-    replay = Replay(path, _in_words(results, scenario), span)
+    replay = Replay(path, _in_words(Study(results), scenario), span)
     page = _render(replay, streets)
     try:
         replace_file(path, page)
@@ -64,11 +65,11 @@ def write_replay(
     return replay
 
 
-def _in_words(results: Results, scenario: str) -> str:
-    """The fleet's size, and what sets the scenario apart from the others."""
-    words = scenarios_in_words(results)[scenario]
-    size = counted(runs_of(results.runs, scenario)[0].manifest["fleet"]["size"], "vehicle")
-    return words if size in words else f"{size}, {words}"
+def _in_words(study: Study, scenario: str) -> str:
+    """The report's name for it, and which of several seeds it is."""
+    row = first_row(study.summary[study.summary["scenario"] == scenario])
+    seed = f", seed {row['seed']}" if study.summary["seed"].nunique() > 1 else ""
+    return scenario_name(study, row) + seed
 
 
 def _render(replay: Replay, streets: Streets) -> str:

@@ -49,6 +49,7 @@ class Panel {
     });
     const { riders, depots, stops } = records.tables;
     byId("left").parentNode.hidden = !rowsOf(riders.id).some((rider) => records.fate(rider) === "left");
+    byId("arrive-by").hidden = !riders.arriveBy.includes(1);
     byId("depot-key").hidden = !depots.node.length;
     byId("stop-key").hidden = !stops.node.length;
     records.vehicles.forEach(({ name }, vehicle) => byId("vehicle").append(new Option(name, vehicle)));
