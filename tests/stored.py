@@ -17,6 +17,9 @@ def stored_folders(root):
     """By name: the folders of both formats, and a service with every feature."""
     for name in ("format_1", "format_2"):
         shutil.copytree(RELEASES / name / "results", root / name)
+    for manifest in (root / "format_1" / "runs").iterdir():
+        if "cancel" not in manifest.name and "carry_over" not in manifest.name:
+            manifest.unlink()  # these two scenarios have all that the others do
     _simulate(root)
     return {name: root / name for name in ("format_1", "format_2", "service")}
 

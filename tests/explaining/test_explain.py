@@ -132,7 +132,7 @@ def test_no_vehicle_is_ruled_out_that_did_serve_the_request(stored):
             assert fleet.at[int(row.vehicle_id), "verdict"] == verdicts.POSSIBLE
             assert fleet.at[int(row.vehicle_id), "comes_s"] <= row.pickup_s + day.offset_s + 0.05
             checked += 1
-    assert checked > 20
+    assert checked > 12
 
 
 def test_verdicts_agree_with_the_simulations_own_reasons(stored):

@@ -1,4 +1,5 @@
 import csv
+import json
 import re
 import shutil
 import sqlite3
@@ -36,6 +37,11 @@ def exported(stored):
     return stored
 
 
+@pytest.fixture(scope="module")
+def sheets_of(exported):
+    return {name: pd.read_excel(folder / "out.xlsx", None) for name, folder in exported.items()}
+
+
 def layer(folder, name):
     """As GDAL reads it, with its shapes."""
     meta, rows = pyogrio.read_arrow(folder / "out.gpkg", layer=name)
@@ -50,7 +56,8 @@ def assert_totals(table, column, expected, key="scenario"):
 
 def summary_of(folder):
     """The file that the run itself wrote."""
-    return pd.read_parquet(folder / "summary.parquet").set_index("scenario")
+    summary = pd.read_parquet(folder / "summary.parquet").set_index("scenario")
+    return summary.loc[fleetstudy.load(folder).scenarios]
 
 
 def test_the_service_has_every_feature(exported):
@@ -60,7 +67,21 @@ def test_the_service_has_every_feature(exported):
     assert requests.query("outcome == 'served'")["warm_up"].any() and len(results.breaks())
     assert requests["walk_m"].any() and requests["arrive_by"].any()
     assert requests["dropoff_s"].max() > 86_400
-    assert layer(exported["service"], "routes")["warm_up_km"].sum() > 0
+
+
+def test_a_leg_that_is_shared_with_the_warm_up_counts_in_part(tmp_path):
+    case = Worked()
+    case.settings["demand"] |= {"start_hour": 5 / 3600, "warm_up_s": 5}
+    case.requests[0]["warm_up"] = True  # rides from b to d, and from c on with request 1
+    [manifest] = case.write(tmp_path).glob("runs/*")
+    manifest.write_text(
+        json.dumps(json.loads(manifest.read_text()) | {"periods_before": ["mean"] * 24})
+    )
+    tables = fleetstudy.export_tables(tmp_path)
+    routes = tables["routes"].query("vehicle_id == 0")[["from_node", "km", "warm_up_km"]]
+    assert routes.to_numpy().tolist() == [["a", 0.5, 0], ["c", 0.25, 0.25], ["d", 0.5, 0]]
+    assert tables["streets"].set_index(["from_node", "to_node"]).at[("c", "d"), "riders"] == 1
+    assert tables["run_sheets"]["km"].sum() == tables["summary"]["total_km"].item() == 2.75
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -85,10 +106,10 @@ def test_the_layers_read_back_with_the_summarys_totals(exported, name):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_the_sheets_read_back_with_the_summarys_totals(exported, name):
+def test_the_sheets_read_back_with_the_summarys_totals(exported, sheets_of, name):
     summary = summary_of(exported[name])
     now = fleetstudy.load(exported[name]).summary.set_index("scenario")  # format 1 has no hours
-    sheets = pd.read_excel(exported[name] / "out.xlsx", None)
+    sheets = sheets_of[name]
     money = summary["currency"].iloc[0]
     rides = sheets["Run sheets"].assign(one=1).query("Event == 'pick-up'")
     rides = rides[rides["Warm up"] != True] if "Warm up" in rides else rides  # noqa: E712
@@ -126,22 +147,20 @@ def test_shapes_lie_on_the_network(exported):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_run_sheet_follows_its_vehicle(exported, name):
-    sheets = fleetstudy.export_tables(exported[name])["run_sheets"]
-    assert sheets["onboard"].min() == 0
-    for _, sheet in sheets.groupby(["scenario", "day", "vehicle_id"]):
-        assert sheet["time"].is_monotonic_increasing
-        moves = sheet["node"].ne(sheet["node"].shift()).fillna(False)
-        assert sheet.loc[moves, "set_off"].iloc[1:].notna().all()
-        assert not (sheet["set_off"] > sheet["time"]).any()
+def test_a_run_sheet_follows_its_vehicle(sheets_of, name):
+    sheets = sheets_of[name]["Run sheets"]
+    assert sheets["On board (riders)"].min() == 0
+    assert not (sheets["Set off"] > sheets["Time"]).any()
+    before = sheets.groupby(["Scenario", "Day", "Vehicle id"])[["Time", "Node"]].shift()
+    assert not (sheets["Time"] < before["Time"]).any()
+    assert sheets.loc[(sheets["Node"] - before["Node"]).abs() > 0, "Set off"].notna().all()
 
 
-def test_a_night_shift_is_listed_once_on_the_day_that_it_starts(exported):
-    for scenario in (1, 2):
-        sheets = fleetstudy.export_tables(exported["service"], scenario=scenario)["run_sheets"]
-        own = sheets[(sheets["vehicle"] == MARKUP) & sheets["event"].str.startswith("shift")]
-        assert own["day"].tolist() == [DAYS[0]] * 2 + [DAYS[1]] * 2
-        assert own["time"].dt.strftime("%d %H").tolist() == ["05 20", "06 03", "06 20", "07 03"]
+def test_a_night_shift_is_listed_once_on_the_day_that_it_starts(sheets_of):
+    sheets = sheets_of["service"]["Run sheets"]
+    own = sheets[(sheets["Vehicle"] == MARKUP) & sheets["Event"].str.startswith("shift")]
+    assert own["Day"].tolist() == ([DAYS[0]] * 2 + [DAYS[1]] * 2) * 2
+    assert own["Time"].dt.strftime("%d %H").tolist() == ["05 20", "06 03", "06 20", "07 03"] * 2
 
 
 def test_a_worked_day_gives_the_run_sheet_on_paper(tmp_path):
@@ -164,7 +183,7 @@ def test_a_worked_day_gives_the_run_sheet_on_paper(tmp_path):
 
 
 def test_one_day_has_the_totals_of_that_day(exported):
-    tables = fleetstudy.export_tables(exported["service"], day=DAYS[1])
+    tables = fleetstudy.export_tables(exported["service"], scenario=2, day=DAYS[1])
     days = tables["days"].set_index("scenario")
     assert set(days["day"]) == {DAYS[1]} == set(tables["run_sheets"]["day"])
     for name, column in [("hours", "requests"), ("areas", "requests"), ("requests", "served")]:
@@ -176,13 +195,14 @@ def test_one_day_has_the_totals_of_that_day(exported):
 def test_blocks_of_vehicles_change_nothing(exported, monkeypatch):
     tables = fleetstudy.export_tables(exported["service"], scenario=2)
     whole = {name: tables[name] for name in ("run_sheets", "requests", "routes")}
-    monkeypatch.setattr(vehicle_blocks, "BLOCK_ROWS", 200)
+    monkeypatch.setattr(vehicle_blocks, "BLOCK_ROWS", 150)
+    assert len(vehicle_blocks.blocks_of(tables.selection.runs()[0])) > 1
     for name, table in whole.items():
-        rows = [
-            sorted(own.round(6).astype(str).map(str).values.tolist())
-            for own in (table, tables[name])
-        ]
-        assert rows[0] == rows[1]
+        keys = ["day", "request_id" if name == "requests" else "vehicle_id"]
+        first, second = (
+            own.sort_values(keys, kind="stable", ignore_index=True) for own in (table, tables[name])
+        )
+        pd.testing.assert_frame_equal(first, second)
 
 
 def test_names_stay_text(exported):
@@ -232,6 +252,7 @@ def test_every_measure_has_its_unit_and_a_header_of_its_own(exported):
 
 def test_a_sheet_past_the_row_limit_is_left_out_and_said_to_be(tmp_path, monkeypatch, capsys):
     folder, path = Booked().write(tmp_path), tmp_path / "out.xlsx"
+    monkeypatch.setattr(workbook, "SHEETS", ["roster", "run_sheets"])
     monkeypatch.setattr(workbook, "EXCEL_ROWS", 11)  # ten rows and their header
     assert len(pd.read_excel(fleetstudy.export(folder, path), "Run sheets")) == 10
     monkeypatch.setattr(workbook, "EXCEL_ROWS", 10)

@@ -16,7 +16,7 @@ from fleetstudy.exporting.tables import SHEETS, Tables, stacked, with_progress
 
 EXCEL_ROWS = 1_048_576
 _ROWS_AT_ONCE = 20_000
-_EXCEL_EPOCH = pd.Timestamp("1899-12-30")
+_EXCEL_EPOCH = np.datetime64("1899-12-30")
 _LARGEST_EXACT = 10**15  # Excel keeps 15 digits
 _TIME_FORMATS = {"run_sheets": "hh:mm:ss", "roster": "yyyy-mm-dd hh:mm"}
 _LONG_NAMES = ("scenario", "group", "simulation")  # go last; the number tells scenarios apart
@@ -132,10 +132,12 @@ def _write_text(sheet: Any, row: int, column: int, value: object, *look: Any) ->
 
 def _cells(values: pd.Series) -> list[Any]:
     """Plain values, with times as Excel's days and None for an empty cell."""
-    if pd.api.types.is_datetime64_dtype(values):
-        values = (values - _EXCEL_EPOCH) / pd.Timedelta(days=1)
-    is_empty = ~np.isfinite(values) if values.dtype == float else values.isna()
-    return values.astype(object).where(~is_empty, None).tolist()
+    if values.dtype.kind not in "fM":
+        return values.to_numpy(object, na_value=None).tolist()
+    numbers = values.to_numpy()
+    if values.dtype.kind == "M":
+        numbers = (numbers - _EXCEL_EPOCH) / np.timedelta64(1, "D")
+    return np.where(np.isfinite(numbers), numbers.astype(object), None).tolist()
 
 
 def _write_notes(book: Any, notes: Sequence[str]) -> None:

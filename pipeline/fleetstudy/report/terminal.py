@@ -1,20 +1,23 @@
 """Text laid out for a terminal."""
 
+import re
 from collections.abc import Iterable, Sequence
 from textwrap import fill
 
 _WIDTH = 100
+_WITHIN_AMOUNT = re.compile(r"(?<=\d) (?=(?:min|s|km|m)\b)|(?<=\d min) (?=\d)")  # no line breaks
 
 
 def paragraph(text: str, indent: str = "", later: str | None = None) -> str:
-    return fill(
-        printable(text),
+    lines = fill(
+        _WITHIN_AMOUNT.sub("\xa0", printable(text)),
         _WIDTH,
         initial_indent=indent,
         subsequent_indent=indent if later is None else later,
         break_long_words=False,
         break_on_hyphens=False,
     )
+    return lines.replace("\xa0", " ")
 
 
 def aligned(rows: Iterable[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
