@@ -100,7 +100,8 @@ class Candidates:
         """The times between its stops, as it made them, from which it could reach the pick-up."""
         rows = sheet[is_stop(sheet) | sheet["event"].isin([SHIFT_STARTS, SHIFT_ENDS])]
         gaps, halt_s = [], self._service["dwell_per_stop_s"]
-        for after, before in pairwise([*rows.itertuples(), None]):
+        in_turn: list[Any] = [*rows.itertuples(), None]
+        for after, before in pairwise(in_turn):
             is_over = before and before.time_s <= max(self.earliest_s, self.seen_s)
             if after.onboard or after.event == SHIFT_ENDS or is_over:
                 continue

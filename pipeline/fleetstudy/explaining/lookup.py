@@ -90,7 +90,7 @@ def _is_id(text: str) -> bool:
 
 def _matches(runs: list[Run], day: str | None, column: str, value: object) -> list[tuple[str, int]]:
     """The day and `request_id` of each request with that value."""
-    found = []
+    found: list[tuple[str, int]] = []
     for run in (run for run in runs if day is None or day in run.days):
         for rows in run.batches("requests", ["day", "request_id", "source_id"]):
             own = rows.filter(pc.equal(rows[column], value))

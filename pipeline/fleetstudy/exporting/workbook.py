@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import count
+from math import isfinite
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,10 @@ _ROWS_AT_ONCE = 20_000
 _EXCEL_EPOCH = np.datetime64("1899-12-30")
 _LARGEST_EXACT = 10**15  # Excel keeps 15 digits
 _TIME_FORMATS = {"run_sheets": "hh:mm:ss", "roster": "yyyy-mm-dd hh:mm"}
+_FORMATS = {"O": "@", "b": '"TRUE";;"FALSE"'}  # under @, text stays text when it is edited
 _LONG_NAMES = ("scenario", "group", "simulation")  # go last; the number tells scenarios apart
 _HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bottom": 1}
-_WIDEST, _NOTES_WIDTH = 44, 110
+_WIDEST, _NOTES_WIDTH = 44, 90
 
 
 def write_workbook(
@@ -71,7 +73,7 @@ def _write_sheet(book: Any, title: str, table: pd.DataFrame, currency: str, time
     for number, (name, values) in enumerate(table.items()):
         text, number_format = header(str(name), currency)
         kind = _kind(values)
-        number_format = {"M": times, "O": "@"}.get(kind, number_format)  # @ stays text when edited
+        number_format = {"M": times, **_FORMATS}.get(kind, number_format)
         side = {"align": "left", "indent": 1} if kind == "O" else {"align": "right"}
         look = book.add_format({"num_format": number_format, **side})
         sheet.set_column(number, number, _width(text, values, kind, times), look)
@@ -137,14 +139,14 @@ def _cells(values: pd.Series) -> list[Any]:
     numbers = values.to_numpy()
     if values.dtype.kind == "M":
         numbers = (numbers - _EXCEL_EPOCH) / np.timedelta64(1, "D")
-    return np.where(np.isfinite(numbers), numbers.astype(object), None).tolist()
+    return [number if isfinite(number) else None for number in numbers.tolist()]
 
 
 def _write_notes(book: Any, notes: Sequence[str]) -> None:
     sheet = book.add_worksheet("Notes")
     look = book.add_format({"text_wrap": True, "valign": "top", "num_format": "@"})
     sheet.set_column(0, 0, _NOTES_WIDTH, look)
-    sheet.fit_to_pages(1, 0)
+    sheet.set_landscape()
     sheet.write_string(0, 0, "Notes", book.add_format(_HEADING))
     for row, note in enumerate(notes, 1):
         sheet.set_row(row, 15 * (1 + len(note) // (_NOTES_WIDTH - 15)) + 6)

@@ -212,5 +212,6 @@ def _nodes_at(moments: Columns, time: str, legs: Columns, vehicles: pd.DataFrame
     nodes = vehicles["start_node"].loc[moments["vehicle_id"]].to_numpy(object, copy=True)
     moved = np.flatnonzero(np.append(legs["vehicle_id"], -1)[last] == moments["vehicle_id"])
     has_arrived = vehicle_times(legs, "end_s")[last[moved]] <= keys[moved]
-    nodes[moved] = np.where(has_arrived, legs["to_node"][last[moved]].astype(object), None)
+    nodes[moved] = legs["to_node"][last[moved]]
+    nodes[moved[~has_arrived]] = None
     return nodes
