@@ -9,7 +9,7 @@ import pandas as pd
 
 from fleetstudy.config import load_settings
 from fleetstudy.demand.reading.prepare import prepare_trips
-from fleetstudy.study.plan import load_network
+from fleetstudy.study.planner import load_network
 from fleetstudy.units import TICKS_PER_S
 
 SERVICE = ["fleet.size=12", "fleet.capacity=9", "service.max_wait_s=1800"]

@@ -12,6 +12,7 @@ MOVED = {
     "fleetstudy.results.fares": "fleetstudy.results.metrics.fares",
     "fleetstudy.simulation.methods": "fleetstudy.model.method",
     "fleetstudy.simulation.state": "fleetstudy.model.state",
+    "fleetstudy.study.plan": "fleetstudy.study.planner",
 }
 
 

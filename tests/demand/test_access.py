@@ -9,7 +9,7 @@ from fleetstudy.demand.access import with_access
 from fleetstudy.demand.coverage import read_coverage
 from fleetstudy.demand.select import select_requests
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.study.plan import Planner
+from fleetstudy.study.planner import Planner
 from tests.cases import grid
 from tests.demand.asking import COMPOSER
 

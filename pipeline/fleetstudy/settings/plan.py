@@ -38,19 +38,21 @@ class PlanSettings(Section):
 
     min_shift_hours: float = Field(default=4.0, gt=0, le=24)
     max_shift_hours: float = Field(default=10.0, gt=0, le=24)
-    grid_min: int = Field(default=30, ge=15, le=DAY_MIN)
+    grid_min: int = Field(default=15, ge=15, le=DAY_MIN)
     over_midnight: bool = True
     break_min: int = Field(default=0, ge=0, le=240)
     break_after_hours: float = Field(default=6.0, gt=0, le=24)
     depots: list[str] = []
     max_vehicles: int | None = Field(default=None, ge=1, le=MAX_FLEET)
+    max_by_type: dict[str, Annotated[int, Field(ge=1, le=MAX_FLEET)]] | None = None
+    max_by_depot: dict[str, Annotated[int, Field(ge=1, le=MAX_FLEET)]] | None = None
     budget: float | None = Field(default=None, gt=0)
     hour_floor: Floor = "auto"
     area_floor: Floor = 0.0
     wheelchair_floor: Floor = 0.0
     check_days: list[date] | None = Field(default=None, min_length=1)
     check_seeds: int = Field(default=1, ge=0, le=100)
-    max_rosters_tried: int = Field(default=30, ge=1, le=1000)
+    max_rosters_tried: int | None = Field(default=None, ge=1, le=1000)
 
     @property
     def shift_minutes(self) -> list[int]:
@@ -84,6 +86,8 @@ class PlanSettings(Section):
             )
         if len(set(self.depots)) < len(self.depots):
             raise ValueError("depots names a node twice; name each once")
+        if others := [depot for depot in self.max_by_depot or {} if depot not in self.depots]:
+            raise ValueError(f"max_by_depot names {others[0]}, which is not in plan.depots; add it")
         if self.check_days and not self.check_seeds:
             raise ValueError("check_days needs check_seeds of 1 or more")
         return self

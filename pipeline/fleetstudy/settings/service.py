@@ -1,5 +1,7 @@
 """What riders are promised, and how long stops take."""
 
+from typing import Any
+
 from pydantic import Field, field_validator
 
 from fleetstudy.settings.base import Section
@@ -38,3 +40,8 @@ class ServiceSettings(Section):
     @property
     def delay_limit_s(self) -> float:
         return 2 * self.max_wait_s if self.max_delay_s is None else self.max_delay_s
+
+    def room_for(self, passengers: Any, wheelchairs: Any) -> tuple[Any, Any]:
+        """The seats and the wheelchair places that a party takes, or each in arrays of them."""
+        seats = passengers + wheelchairs * ((self.wheelchair_seats or 0) - 1)
+        return seats, wheelchairs * (not self.wheelchair_seats)

@@ -6,7 +6,7 @@ from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.report.inputs import format_account
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.loading import load_method
-from fleetstudy.study.plan import Defaults, Planner, differences
+from fleetstudy.study.planner import Defaults, Planner, differences
 
 
 def briefing(

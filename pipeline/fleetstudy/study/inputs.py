@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import pandas as pd
 
 from fleetstudy.results.store.folder import Store
-from fleetstudy.study.plan import Planner
 from fleetstudy.study.planned_run import PlannedRun
+from fleetstudy.study.planner import Planner
 
 
 class InputExporter:

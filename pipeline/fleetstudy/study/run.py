@@ -10,7 +10,7 @@ from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.briefing import briefing, merged_scenarios
 from fleetstudy.study.first_run import compiling_as_needed
 from fleetstudy.study.messages import clear_disk_errors, notify
-from fleetstudy.study.plan import Defaults, Planner
+from fleetstudy.study.planner import Defaults, Planner
 from fleetstudy.study.session import Outcome, Session, open_session
 from fleetstudy.study.stages import summarised
 
@@ -27,7 +27,7 @@ class RunOptions:
 def run_study(scenarios: Sequence[Settings], defaults: Defaults, options: RunOptions) -> Outcome:
     """Store every scenario's results. A failed run is listed in the outcome, not raised."""
     with clear_disk_errors(), compiling_as_needed(scenarios, options.quiet):
-        planner = plan(scenarios, defaults, options.quiet)
+        planner = briefed_planner(scenarios, defaults, options.quiet)
         runs = planner.runs(scenarios)
         for warning in merged_scenarios(planner, scenarios):
             notify(warning)
@@ -37,7 +37,7 @@ def run_study(scenarios: Sequence[Settings], defaults: Defaults, options: RunOpt
     return session.outcome
 
 
-def plan(
+def briefed_planner(
     scenarios: Sequence[Settings], defaults: Defaults, quiet: bool = False, is_roster: bool = False
 ) -> Planner:
     """Validate the scenarios, and say what was understood of them and of their inputs."""

@@ -18,8 +18,8 @@ from fleetstudy.study.executor import Executor
 from fleetstudy.study.inputs import InputExporter
 from fleetstudy.study.memory import release_memory
 from fleetstudy.study.messages import notify
-from fleetstudy.study.plan import Planner
 from fleetstudy.study.planned_run import PlannedRun, network_identity
+from fleetstudy.study.planner import Planner
 from fleetstudy.study.review import fit_beside, still_fresh
 from fleetstudy.study.task import Failure
 

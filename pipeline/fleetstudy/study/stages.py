@@ -12,7 +12,7 @@ from fleetstudy.study.messages import clear_disk_errors, notify
 
 if TYPE_CHECKING:
     from fleetstudy.results.reading import Results
-    from fleetstudy.study.plan import Defaults
+    from fleetstudy.study.planner import Defaults
 
 
 def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: Path | None) -> str:
@@ -61,7 +61,7 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
 def kernels_stage(scenarios: Sequence[Settings], defaults: "Defaults") -> str:
     """Compile what the first windows of these scenarios need, so that a run finds it ready."""
     from fleetstudy.study.first_run import compiling_as_needed
-    from fleetstudy.study.plan import Planner
+    from fleetstudy.study.planner import Planner
     from fleetstudy.study.precompile import precompile
 
     with clear_disk_errors(), compiling_as_needed(scenarios, quiet=False):

@@ -176,12 +176,16 @@ def test_an_unreachable_target_gets_a_plain_answer(tmp_path, capsys):
     assert not (tmp_path / "out" / "roster.csv").exists()
 
 
-def test_size_in_python_keeps_its_answer_beside_a_plan(tmp_path):
+def test_a_plan_reuses_the_runs_of_size_and_keeps_its_answer(tmp_path):
     base = [*village.settings(tmp_path), *GOAL]
     sized = fleetstudy.size(base, report=False, quiet=True).sizing
     assert sized["service_rate"].item() >= 0.9
     results = village.plan(base, "plan.max_rosters_tried=1", report=True)
     pd.testing.assert_frame_equal(results.sizing, sized)
+    assert named(results, "constant")["scenario"] == sized["scenario"].item()
+    assert not list((results.folder / "rosters").glob("constant*"))
+    more_days = village.plan(base, "plan.max_rosters_tried=1", "demand.days=null")
+    assert named(more_days, "constant")["file"].startswith("rosters/constant")
 
 
 def test_an_edited_roster_is_not_overwritten(planned, tmp_path):
@@ -209,6 +213,8 @@ def test_a_failed_run_ends_the_search(tmp_path, monkeypatch):
         ("plan.hour_floor=90", "write a share"),
         ("plan.break_min=10 plan.break_after_hours=1", "one break"),
         ("plan.depots=[99]", "plan.depots names 99"),
+        ("plan.max_by_depot={6:1}", "not in plan.depots"),
+        ("plan.max_by_type={bus:1}", "names 'bus', which is not on offer"),
         ("plan.depots=[6] fleet.depot=6", "not both"),
         ("plan.break_min=10 dispatch=kinetic_tree", "plan.break_min=0"),
         ("plan.wheelchair_floor=0.9", "no request has a wheelchair"),
@@ -224,3 +230,37 @@ def test_bad_settings_are_refused_before_any_run(planned, tmp_path, overrides, m
     with pytest.raises(FleetstudyError, match=message):
         village.plan(planned[0], *overrides.split(), f"output_dir={tmp_path / 'out'}")
     assert not (tmp_path / "out").exists()
+
+
+def test_limits_on_a_type_and_a_depot_hold_for_every_fleet_tried(tmp_path):
+    base = [*village.settings(tmp_path, (12, 50, 12, 6)), *GOAL, "plan.check_seeds=0"]
+    base += ["fleet.types={car:{count:3,capacity:4},van:{count:1,capacity:6}}"]
+    base += ["costs.types={van:{per_vehicle_hour:40}}", "plan.depots=[6,11]"]
+    results = village.plan(base, "plan.max_by_type={car:1}", "plan.max_by_depot={6:1}")
+    for file in results.plan["file"]:
+        vehicles = pd.read_csv(results.folder / file).drop_duplicates("name")
+        assert (vehicles["type"] == "car").sum() <= 1 >= (vehicles["start_node"] == 6).sum()
+    owned = pd.read_csv(results.roster).drop_duplicates("name")["type"].value_counts()
+    assert owned["car"] == 1 < owned["van"]
+    few = village.plan(base, "plan.max_by_type={car:1,van:1}")
+    assert few.roster is None and "raise plan.max_by_type" in named(few, "constant")["note"]
+
+
+def test_a_check_names_the_hour_that_misses_its_floor(tmp_path):
+    base = [*village.settings(tmp_path, (20, 20)), *GOAL, "service.max_wait_s=400"]
+    with (tmp_path / "trips.csv").open("a") as trips:
+        trips.write(f"{village.DAYS[1]} 17:10:00,6,11\n")
+    note = named(village.plan(base, f"plan.check_days=[{village.DAYS[1]}]"), "check")["note"]
+    assert "misses the goal there: the hour from 17:00 is below its floor" in note
+
+
+def test_a_large_fleet_is_sized_by_estimate_after_its_rosters(tmp_path, monkeypatch):
+    for module in ("constant", "search"):
+        monkeypatch.setattr(f"fleetstudy.study.rostering.{module}.LARGE_FLEET", 4)
+    base = [*village.settings(tmp_path, (100, 400, 100)), *GOAL, "plan.check_seeds=0"]
+    results = village.plan(base, "plan.max_rosters_tried=null", "target.start_size=30")
+    kinds = results.plan["kind"].tolist()
+    assert kinds[:2] == ["constant", "roster"] and kinds[-1] == "constant"
+    assert kinds.count("roster") <= 5
+    sized = fleetstudy.size(base, f"output_dir={tmp_path / 'size'}", report=False, quiet=True)
+    assert named(results, "constant")["fleet_size"] == sized.sizing["fleet_size"].item()

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.study.rostering.shifts import ShiftRules
+from fleetstudy.study.rostering.offer import dealt
+from fleetstudy.study.rostering.shifts import Shift, ShiftRules
 from fleetstudy.study.rostering.vehicles import chained
 from tests.study.commands import COMPOSER
 
@@ -14,7 +15,7 @@ MORNING = ["demand.start_hour=6", "demand.end_hour=14.25", "demand.warm_up_s=600
 
 
 def rules_of(*overrides):
-    return ShiftRules(COMPOSER.settings(overrides))
+    return ShiftRules(COMPOSER.settings(["plan.grid_min=30", *overrides]))
 
 
 def spans(rules):
@@ -65,3 +66,13 @@ def test_a_vehicles_shifts_never_overlap(hours):
             assert one.type == other.type and not minutes[0] & minutes[1]
         peaks = [rules.on_duty(s for s in shifts if s.type == k).max() for k in ("car", "van")]
         assert rules.is_ring or len(vehicles) == sum(peaks)
+
+
+def test_a_shift_goes_to_the_vehicle_whose_last_one_it_touches():
+    night, early, late = Shift("car", 44, 12), Shift("car", 6, 14), Shift("car", 20, 10)
+    vehicles = chained((early, late, night, Shift("car", 28, 20)), rules_of())
+    assert any({early, late} <= set(own) for own in vehicles)
+
+
+def test_a_depot_that_is_full_still_has_vehicles_at_all_hours():
+    assert "".join(dealt({"a": 2, "b": 1}, 9, {"a": 3})) == "bab" * 3

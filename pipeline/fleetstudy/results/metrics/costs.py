@@ -3,6 +3,7 @@
 from math import nan
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fleetstudy.results.metrics.service import ratio
@@ -14,6 +15,13 @@ def rate_of(costs: dict[str, Any], vehicle_type: str, name: str) -> float:
     """A type's own rate where it has one, else the general rate."""
     own = ((costs["types"] or {}).get(vehicle_type) or {}).get(name)
     return costs[name] if own is None else own
+
+
+def owning_cost(costs: dict[str, Any], vehicle_type: str, vehicles: float, seats: float) -> float:
+    """For whole days, of so many vehicles of a type with so many seats in all."""
+    return (
+        vehicles * rate_of(costs, vehicle_type, "per_vehicle_day") + seats * costs["per_seat_day"]
+    )
 
 
 def day_share(run: Run) -> float:
@@ -31,9 +39,8 @@ def costs_by_type(sums: Sums, run: Run) -> pd.DataFrame:
     def rate(name: str) -> pd.Series:
         return pd.Series([rate_of(costs, kind, name) for kind in use.index], use.index, "float64")
 
-    use["vehicle_cost"] = day_share(run) * (
-        use["vehicle_days"] * rate("per_vehicle_day") + use["seat_days"] * costs["per_seat_day"]
-    )
+    owned = use[["vehicle_days", "seat_days"]].itertuples()
+    use["vehicle_cost"] = day_share(run) * np.array([owning_cost(costs, *own) for own in owned])
     use["hour_cost"] = use["vehicle_hours"] * rate("per_vehicle_hour")
     use["km_cost"] = use["km"] * rate("per_km")
     use["cost"] = use["vehicle_cost"] + use["hour_cost"] + use["km_cost"]

@@ -21,7 +21,7 @@ from fleetstudy.results.plans import KINDS
 from fleetstudy.results.store.folder import ROSTERS_TRIED
 from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.study.rostering.checks import shared_trips
-from fleetstudy.study.rostering.constant import ConstantSearch
+from fleetstudy.study.rostering.constant import NEAR_ENOUGH, ConstantSearch
 from fleetstudy.study.rostering.goal import FLOORS, Goal
 from fleetstudy.study.rostering.search import RosterSearch
 from fleetstudy.study.rostering.trials import Trial
@@ -71,7 +71,7 @@ def plan_table(search: RosterSearch, notes: dict[Trial, str]) -> pd.DataFrame:
         {
             "kind": trial.kind,
             "scenario": trial.seeds[0]["scenario"],
-            "file": f"{ROSTERS_TRIED}/{trial.file.name}",
+            "file": None if trial.is_borrowed else f"{ROSTERS_TRIED}/{trial.file.name}",
             "fleet_size": trial.vehicles,
             "shifts": len(trial.shifts) or None,
             **{column: trial.mean(column) for column in _MEANS},
@@ -135,9 +135,8 @@ def _of_no_fleet(search: RosterSearch, nearest: Trial) -> str:
     elif not all(one.is_hopeless or one.search.is_settled for one in search.constants):
         mend = "The search ran out of tries; raise target.max_sizes_tried to go on."
     else:
-        limit = (
-            "plan.max_vehicles" if most == goal.settings.plan.max_vehicles else "target.max_size"
-        )
+        allowed, key = search.cover.offer.limit(search.cover.offer.types)
+        limit = key if most == allowed else "target.max_size"
         mend = f"Ease the target, the floors or the riders' limits, or raise {limit}."
     missed = (
         f"Even on duty throughout, no fleet of up to {counted(most, 'vehicle')} that was tried "
@@ -157,7 +156,12 @@ def _of_constant(search: RosterSearch, fleet: Trial, sizing: ConstantSearch) -> 
     else:
         text = f"On duty throughout, {opening} meets the same goal with {_hours(fleet)}, at "
         text += f"{_cost(fleet)}.{_saving(search, fleet)}"
-    if not sizing.search.is_settled:
+    if sizing.is_near_enough:
+        text += (
+            f" By estimate, the smallest constant fleet is within {percent(NEAR_ENOUGH)} of that "
+            "one; set target.resolution to search for it."
+        )
+    elif not sizing.search.is_settled:
         known = f"; one of {short.vehicles:,} misses, at {short.cost:,.0f}" if short else ""
         other = "larger" if goal.budget else "smaller"
         text += f" A {other} constant fleet may do, as its search ran out of tries{known}."
@@ -203,11 +207,26 @@ def _of_check(goal: Goal, check: Trial, best: Trial) -> str:
             "Unless demand is drawn, those are the requests that it was fitted to; for others, "
             "set plan.check_days."
         )
-    verdict = "meets the goal there too" if goal.is_met(check) else "misses the goal there"
+    verdict = "meets the goal there too"
+    if not goal.is_met(check):
+        verdict = f"misses the goal there: {listed(_misses(goal, check))}"
+        if not goal.budget:
+            more += " For a margin, fit it to more days, or to a higher target and floors."
     cost = f", at {_cost(check)}" if goal.budget else ""
     return (
-        f"On {where}, the roster has {_service(goal, check)}{cost}, and {verdict}. {more}".strip()
-    )
+        f"On {where}, the roster has {_service(goal, check)}{cost}, and {verdict}. {more.strip()}"
+    ).strip()
+
+
+def _misses(goal: Goal, trial: Trial) -> list[str]:
+    words = {
+        "hour": f"the hour from {on_the_clock(trial.seen.worst_hour % 24)} is below its floor",
+        "area": "an area is below its floor",
+        "wheelchair": "wheelchair riders are below their floor",
+        "budget": "the cost is over the budget",
+    }
+    missed = (name for name, margin in goal.margins(trial).items() if margin < 0)
+    return list(dict.fromkeys(words.get(name, "the target is not met") for name in missed))
 
 
 def _goal(goal: Goal, trial: Trial) -> str:

@@ -15,8 +15,8 @@ from fleetstudy.report.questions import days_in_words
 from fleetstudy.results.store.folder import ROSTER_FILE, ROSTERS_TRIED
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.loading import load_method
-from fleetstudy.study.plan import Planner, differences
 from fleetstudy.study.planned_run import PlannedRun
+from fleetstudy.study.planner import Planner, differences
 from fleetstudy.study.rostering.offer import Offer
 from fleetstudy.study.rostering.trials import on_days
 from fleetstudy.study.sizing.fleets import check_sizable
@@ -77,6 +77,11 @@ def check_inputs(planner: Planner, settings: Settings, offer: Offer) -> Settings
         raise FleetstudyError(
             "plan.wheelchair_floor is set, but no vehicle on offer has room for a wheelchair. Set "
             "fleet.wheelchair_places, a type's wheelchair_places, or service.wheelchair_seats."
+        )
+    if others := [name for name in plan.max_by_type or {} if name not in offer.types]:
+        raise FleetstudyError(
+            f"plan.max_by_type names '{others[0]}', which is not on offer. Name one of "
+            f"{', '.join(offer.types)}, or give it a count above 0 in fleet.types."
         )
     if not plan.check_days:
         return settings

@@ -1,5 +1,6 @@
 """The shift ILP: how many of each shift, at the least cost or the least loss."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from math import ceil, floor
 from typing import Any
@@ -13,6 +14,7 @@ from fleetstudy.study.rostering.offer import Mix, Offer
 from fleetstudy.study.rostering.shifts import Shift, ShiftRules, Shifts
 from fleetstudy.study.rostering.vehicles import chained
 
+Kinds = tuple[str, ...]  # vehicle types that share a limit
 _GAP, _NODES = 0.002, 200
 _FEW_SHIFTS = 4  # are searched for among all
 _MANY_SHIFTS = 30  # among more, rounding the LP's numbers loses little
@@ -41,7 +43,6 @@ class Aim:
 class Cover:
     rules: ShiftRules
     offer: Offer
-    max_vehicles: int | None
 
     def cost(self, shifts: Shifts) -> float:
         """Of vehicles and hours, a day."""
@@ -53,24 +54,40 @@ class Cover:
         return self.offer.types[shift.type].per_hour * self.rules.paid_hours(shift)
 
     def is_within_limit(self, shifts: Shifts) -> bool:
-        return not self.max_vehicles or len(chained(shifts, self.rules)) <= self.max_vehicles
+        return not self._excess(shifts)
 
     def solve(self, mix: Mix, losses: Losses, aim: Aim) -> Shifts:
         """Empty if no shift can be had for the money."""
-        most, spending = self.max_vehicles, aim.spending
+        most = {kinds: self.offer.limit(kinds)[0] for kinds in self._limited}
+        spending = aim.spending
         # Round the clock, shifts may need more vehicles than are ever on duty at once, which is
         # what the ILP counts. It then gets that much less to work with.
         while shifts := self._solve(mix, losses, aim, most):
-            excess = len(chained(shifts, self.rules)) - (self.max_vehicles or MAX_FLEET)
-            if excess > 0:
-                most = int(self.rules.on_duty(shifts).max()) - excess
+            if excess := self._excess(shifts):
+                for kinds, count in excess.items():
+                    own = ([shift for shift in shifts if shift.type == kind] for kind in kinds)
+                    most[kinds] = sum(int(self.rules.on_duty(s).max()) for s in own) - count
             elif aim.spending and spending and (over := self.cost(shifts) - spending) > 1e-6:
                 aim = replace(aim, spending=aim.spending - max(over, 1e-3 * spending))
             else:
                 break
         return shifts
 
-    def _solve(self, mix: Mix, losses: Losses, aim: Aim, most: int | None) -> Shifts:
+    @property
+    def _limited(self) -> list[Kinds]:
+        """Each type, and all together, where that has a limit."""
+        groups = dict.fromkeys([tuple(self.offer.types), *((kind,) for kind in self.offer.types)])
+        return [kinds for kinds in groups if self.offer.limit(kinds)[0] < MAX_FLEET]
+
+    def _excess(self, shifts: Shifts) -> dict[Kinds, int]:
+        """The vehicles beyond each limit that is broken."""
+        if not self._limited:
+            return {}
+        owned = Counter(own[0].type for own in chained(shifts, self.rules))
+        excess = {k: sum(map(owned.__getitem__, k)) - self.offer.limit(k)[0] for k in self._limited}
+        return {kinds: count for kinds, count in excess.items() if count > 0}
+
+    def _solve(self, mix: Mix, losses: Losses, aim: Aim, most: dict[Kinds, int]) -> Shifts:
         import pyomo.environ as pyo
 
         shifts = [shift for kind in mix for shift in self.rules.all_of(kind)]
@@ -83,8 +100,9 @@ class Cover:
         model.beyond = pyo.VarList(domain=pyo.NonNegativeReals)
         model.rules = pyo.ConstraintList()
         self._staff(model, shifts, mix, aim)
-        if most is not None:
-            model.rules.add(sum(model.own.values()) <= max(most, 0))
+        for kinds, count in most.items():
+            if owned := [model.own[kind] for kind in kinds if kind in mix]:
+                model.rules.add(sum(owned) <= max(count, 0))
         types = self.offer.types
         cost = sum(types[kind].per_day * model.own[kind] for kind in mix)
         cost += _weighted(np.array([self.wages(shift) for shift in shifts]), model.take)
@@ -164,7 +182,7 @@ def _lose(model: Any, losses: Losses, aim: Aim) -> Any:
         staff = model.staying[slot] if runs_on else model.working[slot]
         for one in {slot, int(losses.next_slot[slot])} if runs_on else ():
             model.rules.add(staff <= model.working[one])
-        vehicles, shares = losses.corners(slot)
+        vehicles, shares = losses.corners(runs_on, slot)
         lost = requests[index] * shares
         for at, here, slope in zip(vehicles, lost, np.diff(lost) / np.diff(vehicles), strict=False):
             if slope < -1e-6:

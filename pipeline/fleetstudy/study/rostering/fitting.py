@@ -1,5 +1,6 @@
 """Fitting one mix's roster to the demand: solve the ILP, simulate, correct, and again."""
 
+from bisect import bisect_left
 from math import exp
 
 import numpy as np
@@ -52,6 +53,20 @@ class Fitting:
         is_short = lost > self._allowed_by_hour(trial) + 1e-9
         unseen = (expected / lost.clip(1)).clip(0.3, 1)
         self._hour_care *= np.where(is_short, _CARE_AFTER_A_MISS * unseen, 1)
+
+    def smallest_constant_fleet(self, latest: Trial | None = None) -> int:
+        """By the curves, once they have also learnt from the `latest` constant fleet."""
+        slots = np.ones(self._cover.rules.count)
+        if latest:
+            self.losses.correct(latest.vehicles * slots, latest.seen)
+        last = latest or (self.trials or [self._constant])[-1]
+        allowed, by_hour = self._allowed(last), self._allowed_by_hour(last) + _FEWEST_LOST
+
+        def meets(size: int) -> bool:
+            lost = self.losses.by_hour(size * slots)
+            return lost.sum() <= allowed and bool((lost <= by_hour).all())
+
+        return bisect_left(range(self._constant.vehicles), True, key=meets)
 
     def _aims(self, *, has_met: bool) -> list[Aim]:
         """The aim, and until the goal has been met, stricter ones in case it gives nothing new."""

@@ -16,6 +16,9 @@ _REQUESTS += ["passengers", "wheelchairs"]
 FEWEST_OF_AN_AREA = 20  # requests; areas with fewer are judged together
 _GAP_BETWEEN_RUNS_S = 3600
 _DETOUR = 1.2  # of an ordinary pooled ride
+# A vehicle that rebalances is on its way to riders, so it is mostly not one to spare. The bound,
+# a share of the busy vehicles, is for methods that keep every idle vehicle moving.
+_REBALANCING_AS_WORK, _MOST_REBALANCING = 0.7, 0.15
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Observation:
     requests: np.ndarray  # by whether the ride runs on into the next slot, by hour and by slot
     unserved: np.ndarray  # by hour and slot
     hopeless: int
-    load: np.ndarray  # by slot: the mean of the vehicles at work, were all requests served
+    load: np.ndarray  # vehicles at work, were all served: in each slot, and in its second half
     worst: dict[str, float]  # the lowest share served of an `hour`, an `area`, the `wheelchair`s
     worst_hour: int
 
@@ -50,9 +53,9 @@ def observe(runs: list[Run], rules: ShiftRules, offer: Offer, areas: pd.Series) 
     unserved = np.zeros_like(requests[0])
     np.add.at(requests, ((rules.slot_at(over) != slots).astype(int), hour_rows, slots), 1)
     np.add.at(unserved, (hour_rows, slots), ~is_served)
-    busy, days = _busy_vehicles(runs, rules), sum(len(run.days) for run in runs)
+    (busy, rebalancing), days = _at_work(runs, rules), sum(len(run.days) for run in runs)
     direct = rows["direct_s"].sum() / max(len(rows), 1) / (60 * rules.step * days)
-    work_a_ride = busy.sum() / is_served.sum() if is_served.any() else direct
+    work_a_ride = busy[0].sum() / is_served.sum() if is_served.any() else direct
     area = areas.reindex(rows["origin"].to_numpy()).reset_index(drop=True)
     area = area.where(area.map(area.value_counts()) >= FEWEST_OF_AN_AREA, "")
     in_wheelchair = is_served[rows["wheelchairs"].to_numpy() > 0]
@@ -64,18 +67,26 @@ def observe(runs: list[Run], rules: ShiftRules, offer: Offer, areas: pd.Series) 
         "wheelchair": float(in_wheelchair.mean()) if len(in_wheelchair) else np.nan,
     }
     load = busy + work_a_ride * unserved.sum(axis=0)
+    load += _REBALANCING_AS_WORK * np.minimum(rebalancing, _MOST_REBALANCING * busy)
     worst_hour = int(by_hour.idxmin()) if len(by_hour) else 0
     return Observation(requests, unserved, int(hopeless.sum()), load, worst, worst_hour)
 
 
-def _busy_vehicles(runs: list[Run], rules: ShiftRules) -> np.ndarray:
-    columns = ["time_s", "vehicles_to_pickup", "vehicles_occupied"]
+def _at_work(runs: list[Run], rules: ShiftRules) -> tuple[np.ndarray, np.ndarray]:
+    """The mean of the busy vehicles, and of those that rebalance, each laid out like `load`."""
+    columns = ["time_s", "vehicles_to_pickup", "vehicles_occupied", "vehicles_rebalancing"]
     windows = pd.concat(run.read("windows", columns).to_pandas() for run in runs)
     start, end = (3600 * hour for hour in runs[0].hours)
     windows = windows[(windows["time_s"] > start) & (windows["time_s"] <= end)]
-    slots = rules.slot_at(windows["time_s"].to_numpy() - 1)
-    busy = np.bincount(slots, windows[columns[1:]].sum(axis=1), rules.count)
-    return busy / np.bincount(slots, minlength=rules.count).clip(1)
+    seconds, slot_s = windows["time_s"].to_numpy() - 1, 60 * rules.step
+    slots, parts = rules.slot_at(seconds), (np.ones(len(seconds)), seconds % slot_s >= slot_s / 2)
+
+    def means(vehicles: pd.Series) -> np.ndarray:
+        sums = [np.bincount(slots, vehicles * part, rules.count) for part in parts]
+        return sums / np.array([np.bincount(slots, part, rules.count) for part in parts]).clip(1)
+
+    busy = windows["vehicles_to_pickup"] + windows["vehicles_occupied"]
+    return means(busy), means(windows["vehicles_rebalancing"])
 
 
 def scheduled_runs(runs: list[Run], rules: ShiftRules) -> np.ndarray:

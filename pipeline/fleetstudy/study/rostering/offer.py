@@ -1,6 +1,7 @@
 """The vehicle types and depots on offer, and what each type costs."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,8 @@ import numpy as np
 from fleetstudy.demand.select import select_requests
 from fleetstudy.fleet.roster import DEFAULT_TYPE
 from fleetstudy.results.metrics.areas import to_km
-from fleetstudy.results.metrics.costs import rate_of
-from fleetstudy.settings.fleet import VehicleType
+from fleetstudy.results.metrics.costs import owning_cost, rate_of
+from fleetstudy.settings.fleet import MAX_FLEET, VehicleType
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.planned_run import PlannedRun
 
@@ -23,47 +24,60 @@ class TypeOnOffer(NamedTuple):
     per_day: float  # of owning one, for the simulated hours
     per_hour: float
     per_km: float
+    most: int  # that may be owned
 
 
 class Offer:
-    """Types that differ only in their name and hours count as the first of them."""
+    """Types without a limit that differ only in name and hours count as the first of them."""
 
     def __init__(self, settings: Settings, day_share: float) -> None:
         fleet, costs = settings.fleet, settings.costs.model_dump()
         given = fleet.types or {DEFAULT_TYPE: VehicleType(count=1, capacity=fleet.capacity)}
+        self._plan, limits = settings.plan, settings.plan.max_by_type or {}
         names: dict[TypeOnOffer, str] = {}
         counts: dict[str, int] = {}
+        self.types: dict[str, TypeOnOffer] = {}
         for name, kind in given.items():
             if not kind.count:
                 continue
             places = kind.wheelchair_places
-            owning = rate_of(costs, name, "per_vehicle_day") + kind.capacity * costs["per_seat_day"]
             offered = TypeOnOffer(
                 kind.capacity,
                 fleet.wheelchair_places if places is None else places,
-                day_share * owning,
+                day_share * owning_cost(costs, name, 1, kind.capacity),
                 rate_of(costs, name, "per_vehicle_hour"),
                 rate_of(costs, name, "per_km"),
+                limits.get(name, MAX_FLEET),
             )
-            first = names.setdefault(offered, name)
+            first = name if name in limits else names.setdefault(offered, name)
+            self.types[first] = offered
             counts[first] = counts.get(first, 0) + kind.count
-        self.types = {name: offered for offered, name in names.items()}
         self.counts = counts
-        self._wheelchair_seats = settings.service.wheelchair_seats
-        self._needs_wheelchairs = bool(settings.plan.wheelchair_floor)
+        self._service = settings.service
 
     def mixes(self) -> list[dict[str, int]]:
         """Those to start from, as counts: the one given, and each type that may do alone."""
-        names = self.with_wheelchair_room() if self._needs_wheelchairs else self.types
+        names = self.with_wheelchair_room() if self._plan.wheelchair_floor else self.types
         alone = [{name: 1} for name in names]
         return [self.counts, *alone] if len(self.types) > 1 else alone
 
+    def limit(self, names: Iterable[str]) -> tuple[int, str]:
+        """The most vehicles that may be owned of these types together, and the key that says so."""
+        plan = self._plan
+        at_depots = sum((plan.max_by_depot or {}).get(depot, MAX_FLEET) for depot in plan.depots)
+        limits = {
+            "target.max_size": MAX_FLEET,
+            "plan.max_vehicles": plan.max_vehicles or MAX_FLEET,
+            "plan.max_by_type": sum(self.types[name].most for name in names),
+            "plan.max_by_depot": at_depots or MAX_FLEET,
+        }
+        key = min(limits, key=limits.__getitem__)
+        return limits[key], key
+
     def holds(self, name: str, passengers: np.ndarray, wheelchairs: np.ndarray) -> np.ndarray:
         """Which parties fit into an empty vehicle of the type."""
-        kind, walking = self.types[name], passengers - wheelchairs
-        if self._wheelchair_seats:
-            return walking + self._wheelchair_seats * wheelchairs <= kind.capacity
-        return (walking <= kind.capacity) & (wheelchairs <= kind.wheelchair_places)
+        kind, (seats, places) = self.types[name], self._service.room_for(passengers, wheelchairs)
+        return (seats <= kind.capacity) & (places <= kind.wheelchair_places)
 
     def with_wheelchair_room(self) -> list[str]:
         return [name for name in self.types if self.holds(name, np.array(1), np.array(1))]
@@ -74,10 +88,23 @@ class Offer:
         return kind.per_day + _ORDINARY_HOURS * kind.per_hour + _ORDINARY_KM * kind.per_km
 
 
-def dealt(shares: Mapping[str, float], count: int) -> list[str]:
-    """Each key in its share of any stretch of the list, by Sainte-Laguë's rule."""
-    turns = [((2 * n + 1) / share, key) for key, share in shares.items() for n in range(count)]
-    return [key for _, key in sorted(turns)[:count]]
+def dealt(shares: Mapping[str, float], count: int, most: Mapping[str, int] | None) -> list[str]:
+    """Each key in its share of any stretch of the list, by Sainte-Laguë's rule.
+
+    What a key may not take goes to the others.
+    """
+
+    def by_turns(shares: Mapping[str, float], most: Mapping[str, int]) -> list[str]:
+        turns = [
+            ((2 * n + 1) / share, key)
+            for key, share in shares.items()
+            for n in range(min(most.get(key, count), count))
+        ]
+        return [key for _, key in sorted(turns)[:count]]
+
+    # Dealt once more, or a key that reaches its limit would be missing from the list's end.
+    counts = Counter(by_turns(shares, most or {}))
+    return by_turns(counts, counts)
 
 
 def depot_shares(run: PlannedRun) -> dict[str, float]:

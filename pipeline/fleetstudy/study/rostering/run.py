@@ -11,8 +11,8 @@ from fleetstudy.results.store.manifests import Run
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.first_run import compiling_as_needed
 from fleetstudy.study.messages import clear_disk_errors, notify
-from fleetstudy.study.plan import Defaults
 from fleetstudy.study.planned_run import PlannedRun
+from fleetstudy.study.planner import Defaults
 from fleetstudy.study.rostering.answer import notes_of, plan_table, progress_line
 from fleetstudy.study.rostering.checks import (
     check_inputs,
@@ -28,7 +28,7 @@ from fleetstudy.study.rostering.search import RosterSearch
 from fleetstudy.study.rostering.shifts import ShiftRules
 from fleetstudy.study.rostering.trials import RunFailed, Trials
 from fleetstudy.study.rostering.vehicles import VehicleFiles
-from fleetstudy.study.run import RunOptions, plan, publish
+from fleetstudy.study.run import RunOptions, briefed_planner, publish
 from fleetstudy.study.session import Outcome, Session, open_session
 
 
@@ -36,7 +36,7 @@ def plan_roster(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
     """Search for a roster, and store it beside its runs. A failed run ends the search."""
     settings = the_one_scenario(scenarios)
     with clear_disk_errors(), compiling_as_needed([settings], options.quiet):
-        planner = plan([settings], defaults, options.quiet, is_roster=True)
+        planner = briefed_planner([settings], defaults, options.quiet, is_roster=True)
         offer = Offer(settings, _day_share(planner.runs_of(settings)[0]))
         settings = check_inputs(planner, settings, offer)
         runs, goal = planner.runs([settings]), Goal(settings)
@@ -50,7 +50,7 @@ def plan_roster(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
             session.store.remove_derived(PLAN)
             search = RosterSearch(
                 goal,
-                Cover(rules, offer, settings.plan.max_vehicles),
+                Cover(rules, offer),
                 Trials(planner, session, files),
                 constants,
                 lambda trial: session.say(progress_line(goal, trial)),

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import TypeVar
 
 from fleetstudy.results.plans import ROSTER
-from fleetstudy.study.rostering.constant import ConstantSearch
+from fleetstudy.study.rostering.constant import LARGE_FLEET, ConstantSearch
 from fleetstudy.study.rostering.cover import Cover
 from fleetstudy.study.rostering.edits import Editor
 from fleetstudy.study.rostering.fitting import Fitting
@@ -15,6 +15,8 @@ from fleetstudy.study.rostering.trials import Candidate, Trial, Trials
 
 Try = TypeVar("Try")
 _RUNS_A_ROUND = 3  # of edits. It does not follow the workers, or the answer would
+# A large fleet of one type has no edits to try, and after a few fits gains little but by luck.
+_ROSTERS, _LARGE_ROSTERS = 30, 5
 
 
 class RosterSearch:
@@ -43,28 +45,47 @@ class RosterSearch:
         return min(filter(self.goal.is_met, self.rosters), key=self.goal.rank, default=None)
 
     def run(self) -> None:
-        self._size_constant_fleets()
+        self._take_in_stored()
+        while self._try_constant_fleets():
+            pass
         fittings = self._fit()
         if self.best:
-            self._edit(next(one.losses for one in fittings if self.best in one.trials))
+            self._edit(next(one.losses for one in fittings.values() if self.best in one.trials))
+        self._narrow_constant_fleets(fittings)
         if self.best and self.goal.settings.plan.check_seeds:
             [self.check] = self._simulate([self.trials.check(self.best.shifts)])
 
-    def _size_constant_fleets(self) -> None:
-        while tries := [(one, size) for one in self.constants for size in one.next_sizes()]:
-            trials = self._simulate([self.trials.constant(one.counts(n)) for one, n in tries])
-            for (one, size), trial in zip(tries, trials, strict=True):
-                one.record(size, trial)
+    def _take_in_stored(self) -> None:
+        """Start from the constant fleets that `size` or `run` has left in the folder."""
+        search = self.constants[0]
+        if stored := self.trials.stored_constants(search.search.sizes):
+            for trial in self._simulate(stored):
+                search.record(trial.vehicles, trial)
 
-    def _fit(self) -> list[Fitting]:
-        starts = [(one.start, one.mix) for one in self.constants if one.start]
-        fittings = [
-            Fitting(
-                self.goal, self.cover, {k: n / sum(mix.values()) for k, n in mix.items()}, start
-            )
-            for start, mix in sorted(starts, key=lambda pair: self.goal.rank(pair[0]))
-        ]
-        while tries := self._allowed([(one, s) for one in fittings if (s := one.propose())]):
+    def _try_constant_fleets(self) -> list[tuple[ConstantSearch, Trial]]:
+        """One round of their searches."""
+        if not (tries := [(one, size) for one in self.constants for size in one.next_sizes()]):
+            return []
+        trials = self._simulate([self.trials.constant(one.counts(n)) for one, n in tries])
+        for (one, size), trial in zip(tries, trials, strict=True):
+            one.record(size, trial)
+        return [(one, trial) for (one, _), trial in zip(tries, trials, strict=True)]
+
+    def _narrow_constant_fleets(self, fittings: dict[ConstantSearch, Fitting]) -> None:
+        for one, fitting in fittings.items():
+            if one.is_estimated:
+                one.estimates.append(fitting.smallest_constant_fleet())
+        while tried := self._try_constant_fleets():
+            for one, trial in tried:
+                one.estimates.append(fittings[one].smallest_constant_fleet(trial))
+
+    def _fit(self) -> dict[ConstantSearch, Fitting]:
+        starts = [(one.start, one) for one in self.constants if one.start]
+        fittings = {
+            one: Fitting(self.goal, self.cover, one.shares(start.vehicles), start)
+            for start, one in sorted(starts, key=lambda pair: self.goal.rank(pair[0]))
+        }
+        while tries := self._allowed([(f, s) for f in fittings.values() if (s := f.propose())]):
             trials = self._simulate([self.trials.roster(shifts) for _, shifts in tries])
             for (one, _), trial in zip(tries, trials, strict=True):
                 one.record(trial)
@@ -82,8 +103,15 @@ class RosterSearch:
                 return
             self._simulate(list(map(self.trials.roster, tries)))
 
+    @property
+    def _most_rosters(self) -> int:
+        if given := self.goal.settings.plan.max_rosters_tried:
+            return given
+        is_large = self.best and self.best.vehicles >= LARGE_FLEET
+        return _LARGE_ROSTERS if is_large and len(self.constants) == 1 else _ROSTERS
+
     def _allowed(self, tries: list[Try]) -> list[Try]:
-        left = self.goal.settings.plan.max_rosters_tried - len(self.rosters)
+        left = max(self._most_rosters - len(self.rosters), 0)
         self.is_cut_short |= len(tries) > left
         return tries[:left]
 

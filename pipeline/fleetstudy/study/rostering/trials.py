@@ -1,6 +1,6 @@
 """Simulating fleets through the folder's store, and measuring them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -20,12 +20,13 @@ from fleetstudy.results.store.manifests import read_runs
 from fleetstudy.settings.fleet import FleetSettings, VehicleColumns
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.loading import load_method
-from fleetstudy.study.plan import Planner
 from fleetstudy.study.planned_run import PlannedRun
+from fleetstudy.study.planner import Planner
 from fleetstudy.study.rostering.observation import Observation, observe, scheduled_runs
 from fleetstudy.study.rostering.shifts import Shifts
 from fleetstudy.study.rostering.vehicles import VehicleFiles
 from fleetstudy.study.session import Session
+from fleetstudy.study.sizing.fleets import resized
 
 
 class RunFailed(Exception):
@@ -63,6 +64,11 @@ class Trial:
         return self.runs[0].fleet.size
 
     @property
+    def is_borrowed(self) -> bool:
+        """Whether its runs are the user's own, and not of a file that the plan wrote."""
+        return not self.runs[0].settings.fleet.file
+
+    @property
     def file(self) -> Path:
         return Path(str(self.runs[0].settings.fleet.file))
 
@@ -88,6 +94,23 @@ class Trials:
         fleet = self._from_file(CONSTANT, self._files.of_constant_fleet(counts))
         return Candidate(CONSTANT, _with_seeds(settings, fleet, 0, settings.target.seeds))
 
+    def stored_constants(self, sizes: Iterable[int]) -> list[Candidate]:
+        """Of these sizes, the fleets that are stored for just the same days, seeds and settings."""
+        settings, session = self._settings, self._session
+        if settings.fleet.types or settings.plan.depots:
+            return []
+        sizes = sorted(session.stored_fleet_sizes().intersection(sizes))
+        stored = read_runs(session.store.folder) if sizes else []
+        found = []
+        for size in sizes:
+            seeds = _with_seeds(settings, resized(settings.fleet, size), 0, settings.target.seeds)
+            runs = self._planner.runs(seeds)
+            names = {run.row_name for run in runs}
+            count = sum(run.scenario in names for run in stored)
+            if count == len(runs) and all(map(session.holds, runs)):
+                found.append(Candidate(CONSTANT, seeds))
+        return found
+
     def roster(self, shifts: Shifts) -> Candidate:
         settings, fleet = self._settings, self._from_file(ROSTER, self._files.of_roster(shifts))
         return Candidate(ROSTER, _with_seeds(settings, fleet, 0, settings.target.seeds), shifts)
@@ -108,7 +131,7 @@ class Trials:
         if self._session.outcome.failures:
             raise RunFailed
         trials = list(map(self._measure, candidates, runs))
-        self._session.set_aside(together)
+        self._session.set_aside(run.name for t in trials if not t.is_borrowed for run in t.runs)
         self.all += trials
         return trials
 

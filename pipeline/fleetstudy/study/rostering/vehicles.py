@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fleetstudy.report.text_tables import to_csv
 from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.settings.plan import DAY_MIN
 from fleetstudy.settings.scenario import Settings
@@ -34,8 +35,9 @@ def _chain(shifts: list[Shift], cut: int, slots: int) -> list[list[Shift]]:
     ):
         end, used = start + shift.slots, len(vehicles)
         fits = np.flatnonzero((free[:used] <= start) & (end <= due[:used]))
-        if len(fits):  # the tightest fit: the vehicle that is due soonest, and was freed last
-            vehicle = fits[np.argmin(due[fits] * slots - free[fits])]
+        if len(fits):
+            # Where shifts touch, the vehicle need not run empty first. Else the tightest fit.
+            vehicle = fits[np.lexsort((-free[fits], due[fits], free[fits] != start))[0]]
             vehicles[vehicle].append(shift)
             free[vehicle] = end
         else:
@@ -66,7 +68,8 @@ class VehicleFiles:
         numbers: Counter[str] = Counter()
         vehicles = []
         # The vehicles come in the order of their shifts, so all hours have all depots.
-        for kind, depot in zip(types, dealt(self.depots or {"": 1}, len(types)), strict=True):
+        depots = dealt(self.depots or {"": 1}, len(types), self.settings.plan.max_by_depot)
+        for kind, depot in zip(types, depots, strict=True):
             numbers[kind] += 1
             vehicle: dict[str, object] = {"name": f"{kind}-{numbers[kind]}", "type": kind}
             vehicle["capacity"] = self.offer.types[kind].capacity
@@ -85,4 +88,4 @@ class VehicleFiles:
 
 
 def _as_csv(rows: list[dict[str, object]]) -> str:
-    return pd.DataFrame(rows).to_csv(index=False, lineterminator="\n")
+    return to_csv(pd.DataFrame(rows))

@@ -12,8 +12,8 @@ from fleetstudy.results.store.manifests import read_runs
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.first_run import compiling_as_needed
 from fleetstudy.study.messages import clear_disk_errors
-from fleetstudy.study.plan import Defaults, PlannedRun, Planner
-from fleetstudy.study.run import RunOptions, plan, publish
+from fleetstudy.study.planner import Defaults, PlannedRun, Planner
+from fleetstudy.study.run import RunOptions, briefed_planner, publish
 from fleetstudy.study.session import Outcome, Session, open_session
 from fleetstudy.study.sizing.fleets import check_sizable, new_search, peak_solo_riders, resized
 from fleetstudy.study.sizing.sizing import Sizing
@@ -33,7 +33,7 @@ def size_fleets(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
     for settings in scenarios:
         check_sizable(settings)
     with clear_disk_errors(), compiling_as_needed(scenarios, options.quiet):
-        planner = plan(scenarios, defaults, options.quiet)
+        planner = briefed_planner(scenarios, defaults, options.quiet)
         sizings = _sizings(planner, scenarios)
         with open_session(planner, only=options.only, quiet=options.quiet) as session:
             _take_in_stored(session, planner, sizings)

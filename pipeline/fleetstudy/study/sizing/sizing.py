@@ -12,8 +12,8 @@ from fleetstudy.results.metrics.target import cautious_values, margins
 from fleetstudy.results.searches import OUT_OF_TRIES, RUN_FAILED, SETTLED
 from fleetstudy.schema import BARRED
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.study.plan import Planner
 from fleetstudy.study.planned_run import PlannedRun
+from fleetstudy.study.planner import Planner
 from fleetstudy.study.session import Session
 from fleetstudy.study.sizing.fleets import resized
 from fleetstudy.study.sizing.search import SizeSearch

@@ -1,4 +1,4 @@
-"""From settings to runs, with everything validated first."""
+"""From settings to runs, with everything validated first. `fleetstudy plan` is in rostering/."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
