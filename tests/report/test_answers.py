@@ -3,10 +3,13 @@
 import random
 
 import pytest
-from matplotlib.figure import Figure
 
-from fleetstudy.report.frontier import draw_verdicts
+from fleetstudy.report.charts.frontier import frontiers
+from fleetstudy.report.colours import Looks
+from fleetstudy.report.drawing.chart import Line, numbers
+from fleetstudy.report.questions import Study
 from fleetstudy.report.wording import describe, seconds_beside, share, within
+from fleetstudy.results.reading import load
 from tests.report.folders import answers, scenario, sentences
 
 SEVENTY = {"service_rate": 0.7}
@@ -17,21 +20,21 @@ def test_a_grid_names_the_cheapest_fleet_that_meets_the_target_or_else_the_neare
     scenario(tmp_path, "b", 1, size=3)
     assert sentences(tmp_path) == [
         "No simulated fleet serves 98% of requests; the nearest, 3 vehicles of 2 seats, serves "
-        "75.0% of requests and 54.5% of their km (300 s wait limit)."
+        "75.0% of requests and 54.5% of their km (5 min wait limit)."
     ]
     scenario(tmp_path, "c", 0, size=5)
     scenario(tmp_path, "d", 0, size=4)
     assert sentences(tmp_path) == [
         "Of the fleets simulated, the cheapest that serves at least 98% of requests is 4 vehicles "
-        "of 2 seats (300 s wait limit, on one seed, at example rates)."
+        "of 2 seats (5 min wait limit, simulated once, at example rates)."
     ]
 
 
 @pytest.mark.parametrize(
     ("easier", "words"),
     [
-        ({"service": {"max_wait_s": 420}}, "420 s wait limit"),
-        ({"service": {"max_delay_s": 900}}, "900 s delay limit"),
+        ({"service": {"max_wait_s": 420}}, "7 min wait limit"),
+        ({"service": {"max_delay_s": 900}}, "15 min delay limit"),
         ({"service": {"max_detour": 2}}, "max detour 2"),
         ({"demand": {"scale": 0.5}}, "demand ×0.5"),
         ({"demand": {"end_hour": 0.5}}, "demand end hour 0.5"),
@@ -67,8 +70,10 @@ def test_methods_are_ranked_within_each_demand(tmp_path):
         )
     both, alone = answers(tmp_path)
     assert "between 50.0% and 60.0% of requests" in both.sentence
-    assert both.remarks[0] == "The largest share is served with rtv; the smallest with greedy."
-    assert "(greedy, 300 s wait limit, demand ×0.5)" in alone.sentence
+    assert both.remarks[0] == (
+        "The largest share is served with batch matching; the smallest with simple batch matching."
+    )
+    assert "(simple batch matching, 5 min wait limit, demand ×0.5)" in alone.sentence
 
 
 @pytest.mark.parametrize(
@@ -98,12 +103,12 @@ def test_seeds_that_all_pass_while_their_bound_fails_miss_in_sentence_and_chart(
         scenario(tmp_path, "three", unserved, size=3, seed=seed, target=SEVENTY)
         scenario(tmp_path, "four", 0, size=4, seed=seed, target=SEVENTY)
     [answer] = answers(tmp_path)
-    assert "is 4 vehicles of 2 seats (300 s wait limit, at 95% confidence over 3" in answer.sentence
-    axes = Figure().subplots()
-    draw_verdicts(axes, answer)
-    marks = {line.get_gid(): list(line.get_ydata()) for line in axes.lines}
-    assert marks["misses"] == pytest.approx([0.59], abs=0.001)
-    assert marks["meets"] == marks["named"] == [1]
+    assert "is 4 vehicles of 2 seats (5 min wait limit, at 95% confidence over 3" in answer.sentence
+    [chart] = frontiers(Study(load(tmp_path)), [answer], Looks())
+    lines = [mark for mark in chart.panels[0].marks if isinstance(mark, Line)]
+    misses, meets, named = lines[-3:]
+    assert misses.is_hollow and list(misses.y) == pytest.approx([0.59], abs=0.001)
+    assert not meets.is_hollow and list(meets.y) == list(numbers(named.y)) == [1]
 
 
 def test_a_fleet_with_fewer_seeds_is_named_as_such_or_does_not_count(tmp_path):
@@ -114,7 +119,7 @@ def test_a_fleet_with_fewer_seeds_is_named_as_such_or_does_not_count(tmp_path):
         return answers(tmp_path)[0]
 
     answer = write({"seeds": 1})
-    assert "is 2 vehicles of 2 seats (300 s wait limit, on one seed" in answer.sentence
+    assert "is 2 vehicles of 2 seats (5 min wait limit, simulated once" in answer.sentence
     assert "meets the target over 3 is 4 vehicles" in answer.remarks[-1]
     assert "is 4 vehicles" in write({"seeds": 3}).sentence
 
@@ -127,7 +132,7 @@ def test_a_fleet_that_lacks_a_day_does_not_compete_and_the_day_is_named(tmp_path
     scenario(tmp_path, "c", 0, size=2, demand=days)
     whole, part = answers(tmp_path)
     assert (
-        "is 4 vehicles of 2 seats (300 s wait limit, on 2024-05-06 to 2024-05-07" in whole.sentence
+        "is 4 vehicles of 2 seats (5 min wait limit, on 2024-05-06 to 2024-05-07" in whole.sentence
     )
     assert part.remarks == ["Asked for, but not covered: 2024-05-07."]
 

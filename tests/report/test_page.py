@@ -1,14 +1,16 @@
-import base64
 import re
 
 import pytest
 
-from fleetstudy.report.comparisons import trade_offs
+from fleetstudy.report.charts.comparisons import trade_offs
+from fleetstudy.report.colours import Looks
+from fleetstudy.report.lay_text import for_lay_reader, has_advice
 from fleetstudy.report.page import write_report
 from fleetstudy.report.questions import Study
+from fleetstudy.report.scenario_names import names_of
 from fleetstudy.report.tables import write_tables
 from fleetstudy.results.reading import load
-from tests.report.folders import scenario, sentences
+from tests.report.folders import markup, scenario, sentences
 from tests.results.worked import Worked, request
 
 
@@ -23,7 +25,7 @@ def test_one_scenario_gives_a_self_contained_page_in_which_text_stays_text(tmp_p
     (tmp_path / "figures").mkdir()
     for name in ("frontier.png", "mine.png"):
         (tmp_path / "figures" / name).touch()
-    page = write_report(case.write(tmp_path)).read_text(encoding="utf-8")
+    page = markup(write_report(case.write(tmp_path)))
 
     assert "<h1>A fleet of 2 vehicles of 2 seats serves 75.0% of requests" in page
     assert "<i>" not in page
@@ -31,8 +33,8 @@ def test_one_scenario_gives_a_self_contained_page_in_which_text_stays_text(tmp_p
         assert statement in page
     assert figures(tmp_path) == {"occupancy", "waits", "unserved_map", "vehicle_route", "mine"}
     for link in re.findall(r'(?:src|href)="([^"]*)"', page):
-        assert link.startswith("data:image/png") or f'id="{link[1:]}"' in page
-    assert base64.b64encode((tmp_path / "figures/waits.png").read_bytes()).decode() in page
+        assert f'id="{link[1:]}"' in page
+    assert (tmp_path / "figures/waits.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_grid_opens_with_each_answer_and_then_a_frontier_for_each(tmp_path):
@@ -41,14 +43,19 @@ def test_a_grid_opens_with_each_answer_and_then_a_frontier_for_each(tmp_path):
         scenario(tmp_path, f"a{wait}", 3, service=service)
         scenario(tmp_path, f"b{wait}", 0, size=3, service=service)
     scenario(tmp_path, "c", 2, size=3, dispatch={"name": "greedy"})
+    scenario(tmp_path, "c", 1, size=3, seed=1, dispatch={"name": "greedy"})
     (tmp_path / "failures.log").touch()
-    page = write_report(tmp_path).read_text(encoding="utf-8")
+    page = markup(write_report(tmp_path))
     header = page.partition("</header>")[0]
-    assert re.findall(r"seats \(rtv, (\d+) s wait limit", header) == ["300", "420"]
+    assert re.findall(r"seats \(batch matching, (\d+) min wait limit", header) == ["5", "7"]
     assert "Some runs failed" in header
     drawn = re.findall('<figure id="(.*?)"', page)
     assert drawn[:4] == ["frontier", "frontier_2", "methods", "fleet_size"]
     assert "occupancy_all" in figures(tmp_path)
+    for_councillors, _, for_specialists = page.partition('<section id="method">')
+    jargon = r"\b(rtv|greedy|seeds?|nodes?|reactive|rebalancing)\b"
+    assert not re.findall(jargon, for_councillors, re.IGNORECASE)
+    assert {"rtv", "greedy", "seed"} <= set(re.findall(jargon, for_specialists))
 
 
 @pytest.mark.parametrize(
@@ -63,7 +70,9 @@ def test_a_study_of_any_setting_gets_its_sentence_and_figure(tmp_path, change, f
     scenario(scenario(tmp_path, "a", 1), "b", 3, **change)
     [sentence] = sentences(tmp_path)
     assert "serves between 50.0% and 75.0% of requests" in sentence
-    assert [picture.name for picture in trade_offs(Study(load(tmp_path)).groups)] == [figure]
+    study = Study(load(tmp_path))
+    charts = trade_offs(study.groups, names_of(study, None), Looks())
+    assert [chart.name for chart in charts] == [figure]
 
 
 @pytest.mark.parametrize(
@@ -75,6 +84,34 @@ def test_a_run_without_vehicles_still_gets_tables_and_a_page(tmp_path, requests,
     case.requests, case.legs, case.vehicles = requests, [], []
     case.settings["fleet"]["size"] = 0
     write_tables(case.write(tmp_path))
-    page = write_report(tmp_path).read_text(encoding="utf-8")
+    page = markup(write_report(tmp_path))
     assert answer in re.search("<h1>(.*)</h1>", page)[1]
-    assert not re.search(r"\bnan\b", re.sub('src="[^"]*"', "", page))
+    assert not re.search(r"\bnan\b", page)
+
+
+@pytest.mark.parametrize(
+    ("stored", "shown"),
+    [
+        (
+            "That flatters it. Set demand.warm_up_s=7200. So does this.",
+            "That flatters it. So does this.",
+        ),
+        ("It is short. If it runs no longer, say so with costs.service_hours.", "It is short."),
+        (
+            "It stopped at 4 rosters; raise plan.max_rosters_tried to go on.",
+            "It stopped at 4 rosters.",
+        ),
+        ("Set beside 2.5 km, it is little. See trips.csv.", None),
+        ("The rates of costs.types are not used. Raise your hand.", None),
+    ],
+)
+def test_only_advice_on_settings_is_kept_from_the_opening(stored, shown):
+    assert for_lay_reader(stored) == (shown or stored)
+    assert has_advice(stored) == bool(shown)
+
+
+def test_stored_notes_lose_their_jargon_and_keep_their_figures():
+    note = "With 2 new seeds, it has service rate 97.96%, worst hour 66.7% in seed.csv."
+    assert for_lay_reader(note) == (
+        "With 2 new repeats, it has 97.96% of requests served, 66.7% in the worst hour in seed.csv."
+    )

@@ -228,7 +228,7 @@ def test_the_report_describes_the_service_and_claims_no_wait_for_arrive_by_rides
     case.requests[3]["outcome"] = "limits_too_tight"
     slowing(case)
     page = write_report(case.write(tmp_path)).read_text(encoding="utf-8")
-    assert "mean wait" not in page.partition("</header>")[0]
+    assert "average wait" not in page.partition("</header>")[0]
     assert "need no breaks" not in page
     for words in ("Kind of ride", "of bookings refused", "a depot", "a wheelchair place"):
         assert words in page

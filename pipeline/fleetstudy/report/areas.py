@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from fleetstudy.results.reading import Results
 
 FEWEST_FOR_A_SHARE = 10
 _SIDES_M = (250, 500, 1000, 2000, 3000, 5000, 10_000, 25_000, 50_000, 100_000, 1_000_000)
-_MOST_SQUARES, _FEWEST_ACROSS = 400, 4
+_MOST_SQUARES, _FEWEST_ACROSS = 400, 3
 _COMPASS = (
     "north",
     "north-east",
@@ -108,16 +109,16 @@ def _on_nodes(streets: StreetMap, zoned: np.ndarray) -> Areas:
 
 
 def _squares(streets: StreetMap, asked: np.ndarray, is_origin: np.ndarray) -> Areas | None:
-    """The smallest that are not too many, and of which most requests' have enough for a share."""
+    """The smallest that are not too many, and put most requests where there are enough to judge."""
     is_origin = is_origin & ~np.isnan(streets.points).any(axis=1)
     if not is_origin.any():
         return None
     points, asked = streets.points[is_origin], asked[is_origin]
-    for side in _SIDES_M:
+    for side, larger in pairwise(_SIDES_M):
         cells, inside = np.unique((points // side) @ [1, 1j], return_inverse=True)
         counts = np.bincount(inside, asked)
         has_enough = counts[counts >= FEWEST_FOR_A_SHARE].sum() >= 0.75 * asked.sum()
-        is_coarse = 2 * side * _FEWEST_ACROSS > np.ptp(points, axis=0).max()
+        is_coarse = larger * _FEWEST_ACROSS > np.ptp(points, axis=0).max()
         if len(cells) <= _MOST_SQUARES and (has_enough or is_coarse):
             break
     corners = side * np.column_stack([cells.real, cells.imag])
@@ -138,4 +139,4 @@ def _squares(streets: StreetMap, asked: np.ndarray, is_origin: np.ndarray) -> Ar
 def _bearing(offset: np.ndarray) -> str:
     if not (km := round(float(np.hypot(*offset)) / 1000, 1)):
         return "The middle of the map"
-    return f"{km:g} km {_COMPASS[round(np.arctan2(*offset) / (np.pi / 4)) % 8]} of the map's middle"
+    return f"{km:g} km {_COMPASS[round(np.arctan2(*offset) / (np.pi / 4)) % 8]} of the middle"

@@ -76,7 +76,7 @@ def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
         ("Rates", _rates(runs[0])),
         (
             "Chance",
-            f"{counted(row['seeds'], 'repeat')}, each with its own seed. Seeds vary the start "
+            f"{counted(row['seeds'], 'seed')}. Seeds vary the start "
             "positions and whatever is drawn in the demand; intervals cover that variation, not "
             "errors of the model.",
         ),

@@ -1,6 +1,5 @@
 """The scenarios that the page lets its reader choose among, each with its charts and tables."""
 
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,10 +12,9 @@ from fleetstudy.report.charts.occupancy import occupancy
 from fleetstudy.report.charts.riders import bin_widths, distributions, through_the_day
 from fleetstudy.report.drawing.chart import Chart
 from fleetstudy.report.headings import TOPICS, TYPE_METRICS
-from fleetstudy.report.key_figures import compared_figures
-from fleetstudy.report.phrases import money_of, scenario_name
+from fleetstudy.report.key_figures import compared_columns, compared_figures
+from fleetstudy.report.phrases import money_of
 from fleetstudy.report.questions import Study, conditions
-from fleetstudy.report.roster import Plan
 from fleetstudy.report.streets import StreetMap
 from fleetstudy.report.text_tables import Shown, shown
 from fleetstudy.report.wording import Row, describe, setting_name
@@ -24,7 +22,6 @@ from fleetstudy.report.worst_served import WorstServed, reasons_table, worst_ser
 from fleetstudy.results.metrics.breakdowns import by_day, by_hour
 from fleetstudy.results.metrics.costs import costs_by_type
 from fleetstudy.results.metrics.sums import hours_a_day, sum_runs
-from fleetstudy.results.plans import KINDS
 from fleetstudy.settings.study import ServiceTarget
 
 MOST_SCENARIOS = 60
@@ -45,13 +42,13 @@ class CloserLook:
 
 
 def closer_looks(
-    study: Study, answers: list[Answer], plan: Plan | None, streets: StreetMap
+    study: Study, answers: list[Answer], names: dict[str, str], streets: StreetMap
 ) -> list[CloserLook]:
     """In the order of the tables. If there are too many, those that answers name are kept."""
     groups, focus = study.groups, answers[0].focus["group"]
     named = [answer.focus["group"] for answer in answers]
     kept = list(dict.fromkeys([*named, *groups["group"]]))[:MOST_SCENARIOS]
-    rows = {row["group"]: row for row in groups[groups["group"].isin(kept)].to_dict("records")}
+    rows = {row["group"]: row for row in study.rows if row["group"] in kept}
     sums = {group: sum_runs(study.runs[rows[group]["scenario"]]) for group in kept}
     areas, widths = (
         areas_for(study.results, streets, [*sums.values()]),
@@ -61,7 +58,7 @@ def closer_looks(
     maps = None
     if areas and areas.shapes:
         maps = Maps(streets, areas, [(service[group], len(sums[group].days)) for group in kept])
-    names, given = _names(study, list(rows.values()), plan), conditions(groups)
+    given, columns = conditions(groups), compared_columns(groups)
     targets = {group: one.target for one in answers[::-1] for group in one.rows["group"]}
     looks = []
     for group, row in rows.items():
@@ -85,25 +82,10 @@ def closer_looks(
             "period": period_in_words(runs),
             "repeats": int(row["seeds"]),
             "conditions": {setting_name(name): describe(row, [name]) for name in given},
-            "figures": compared_figures(row, target.service_rate),
+            "figures": compared_figures(row, columns, target.service_rate),
         }
         money = money_of(groups.loc[groups["group"] == group, ["currency", "costs_are_examples"]])
         looks.append(
             CloserLook(row, names[group], group == focus, money, worst, charts, tables, for_chooser)
         )
     return looks
-
-
-def _names(study: Study, rows: list[Any], plan: Plan | None) -> dict[str, str]:
-    """By group. No two are alike."""
-    tried = zip(plan.tried["scenario"], plan.tried["kind"], strict=True) if plan else []
-    kinds = {scenario: f"{KINDS[kind]}: " for scenario, kind in tried}
-    names = {
-        row["group"]: kinds.get(row["scenario"], "") + scenario_name(study, row) for row in rows
-    }
-    counts, seen = Counter(names.values()), Counter[str]()
-    for group, name in names.items():
-        if counts[name] > 1:
-            seen[name] += 1
-            names[group] = f"{name} (variant {seen[name]})"
-    return names

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 INK, FAINT, GRID, STREET = "#22303c", "#c9d0d6", "#e9edf0", "#6b7884"
 SERVED, UNSERVED, WAIT, DELAY = "#0072B2", "#b2182b", "#009E73", "#00513b"
-REQUESTS, IDLE, TOO_FEW, OTHER_MEASURE = "#b9b6d3", "#dde2e6", "#ececec", "#7d8b97"
+REQUESTS, IDLE, TOO_FEW, OTHER_MEASURE = "#a3b1c6", "#dde2e6", "#ececec", "#a89f91"
 PURPOSES = {
     "carry": ("With riders", SERVED),
     "pickup": ("To a pick-up", "#E69F00"),
@@ -21,9 +21,9 @@ LOADS = (
     *("#a6cee9", "#5aa5d6", SERVED, "#00538a", "#003a66"),
     *("#03305a", "#05274d", "#061e40", "#071533", "#070c24"),
 )
-REQUEST_SHADES = ("#f2f0f7", "#dadaeb", REQUESTS, "#9e9ac8", "#756bb1", "#54278f")
+REQUEST_SHADES = ("#eff2f7", "#cfd7e4", REQUESTS, "#7486a3", "#4a5c7c", "#263551")
 WAIT_SHADES = ("#edf8f3", "#c2e9d9", "#87d3b6", "#3fb791", "#008a64", DELAY)
-UNSERVED_SHADES = ("#fff8f3", "#fddbc7", "#f7b193", "#e5765b", UNSERVED, "#67001f")
+UNSERVED_SHADES = ("#fff3ea", "#fdd5bd", "#f7b193", "#e5765b", UNSERVED, "#67001f")
 
 _SERIES = ("#7b3294", "#12a5b8", "#8a9a1b", "#3d3d3d", "#e7298a", "#a98ee0", "#b8860b")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross")

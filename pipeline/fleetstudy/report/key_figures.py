@@ -6,8 +6,9 @@ import pandas as pd
 
 from fleetstudy.report.answer import Answer
 from fleetstudy.report.booked_service import booked_figures
-from fleetstudy.report.charts.measures import is_share, name_of, with_margin
 from fleetstudy.report.headings import show
+from fleetstudy.report.lay_text import unbroken
+from fleetstudy.report.measures import is_share, name_of, with_margin
 from fleetstudy.report.phrases import cost_period, whose_wait
 from fleetstudy.report.wording import Row, duration, share, within
 from fleetstudy.results.metrics.seeds import INTERVAL
@@ -39,34 +40,47 @@ def opening_figures(answer: Answer) -> list[tuple[str, str]]:
     ]
 
 
-def compared_figures(row: Row, target_rate: float | None) -> dict[str, dict[str, Any]]:
-    """By their names: the text, and for a difference the value, its unit and its margin."""
-    examples = ", example rates" if row["costs_are_examples"] else ""
+def compared_columns(groups: pd.DataFrame) -> dict[str, str]:
+    """The columns, with their names, that say something of any of these scenarios."""
+
+    def if_any(name: str, *counts: str) -> str:
+        return name if any((groups[count] > 0).any() for count in counts) else ""
+
     names = {
         "fleet_size": "Vehicles",
         "requests": "Requests",
         "service_rate": name_of("service_rate"),
         _KM: name_of(_KM),
-        "on_time_rate": (row["booked_requests"] or row["arrive_by_requests"]) and "Rides on time",
-        "wheelchair_service_rate": row["wheelchair_requests"] and "Wheelchair requests served",
-        "mean_wait_s": f"Average wait{whose_wait(row)}",
+        "on_time_rate": if_any("Rides on time", "booked_requests", "arrive_by_requests"),
+        "wheelchair_service_rate": if_any("Wheelchair requests served", "wheelchair_requests"),
+        "mean_wait_s": "Average wait" + if_any(" for leave-at rides", "arrive_by_requests"),
         "mean_in_car_delay_s": name_of("mean_in_car_delay_s"),
         "shared_rate": "Rides shared",
-        "late_rate": row["late_requests"] and "Rides that overran a limit",
-        "relaxed_rate": row["relaxed_rate"] > 0 and "Rides with widened limits",
-        "walking_rate": row["walking_rate"] > 0 and "Rides with a walk",
+        "late_rate": if_any("Rides that overran a limit", "late_rate"),
+        "relaxed_rate": if_any("Rides with widened limits", "relaxed_rate"),
+        "walking_rate": if_any("Rides with a walk", "walking_rate"),
         "total_km": "km driven",
-        "cost_per_day": f"Cost {cost_period(row)}",
+        "cost_per_day": "Cost",
         "cost_per_rider": "Cost per rider",
         "subsidy_per_rider": "Subsidy per rider",
     }
+    return {column: name for column, name in names.items() if name}
+
+
+def compared_figures(row: Row, columns: dict[str, str], target_rate: float) -> dict[str, Any]:
+    """By their names: the text, and for a difference the value, its unit and its margin.
+
+    Money's name has its currency and period, so that only like is subtracted from like.
+    """
+    examples = ", example rates" if row["costs_are_examples"] else ""
     figures = {}
-    for column, name in names.items():
-        if name and pd.notna(row.get(column)):
+    for column, name in (columns | {"cost_per_day": f"Cost {cost_period(row)}"}).items():
+        if pd.notna(row.get(column)):
             margin = row.get(column + INTERVAL)
+            beside = target_rate if column == "service_rate" else None
             unit = "share" if is_share(column) else "seconds" if column.endswith("_s") else "number"
             figures[f"{name} ({row['currency']}{examples})" if column in _MONEY else name] = {
-                "text": with_margin(row, column, target_rate if column == "service_rate" else None),
+                "text": unbroken(with_margin(row, column, beside)),
                 "value": float(row[column]),
                 "unit": "cents" if column.endswith("_per_rider") else unit,
                 "margin": 0 if pd.isna(margin) else float(margin),

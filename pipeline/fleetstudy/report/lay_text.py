@@ -1,21 +1,42 @@
-"""Stored cautions and notes, which are written for the console, as a lay reader needs them."""
+"""Answers and cautions, which the console shows too, as a lay reader needs them.
+
+Some are stored with the results, so they are reworded here and not where they are made.
+"""
 
 import re
 
-_SEED = re.compile(r"(?<![\w.=])seed(?=s?\b(?!=))")
-_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
-_SETTING = re.compile(r"\b[a-z]+[._][a-z_.]*[a-z]")
-_ADVICE = re.compile(r"(Set|Raise|Lower|Ease|Add|Give|Use|Check) |If .*, (set|say so with) ")
+_REWORDED = {
+    r"(?<![\w.=])seed(?=s?\b(?![=_]|\.\w))": "repeat",
+    r"service rate ([\d.]+%)": r"\1 of requests served",
+    r"(?<=, )worst (hour|area) ([\d.]+%)": r"\2 in the worst \1",
+    r"95th percentile wait": "95% of waits within",
+    r"as a bound": "as a cautious estimate",
+    r"The shift ILP": "The search for shifts",
+    r"(?<=; )target\.min_size allowed": "the study's lower limit allowed",
+    r"target\.min_size allowed": "The study's lower limit allowed",
+}
+_SETTING = r"\b[a-z]+[._][a-z_.]*[a-z]"
+_REST = r"(?:(?!\. ).)*"  # of a sentence
+_VERBS = "Set|Raise|Lower|Ease|Add|Give|Name|Check|Leave them out"
+# A sentence, or a last clause, that only tells which setting to change.
+_ADVICE = re.compile(
+    rf"(?:^|(?<=\.) )(?:{_VERBS}|If {_REST}, say so) {_REST}{_SETTING}{_REST}\.(?= |$)"
+    rf"|; (?:raise|for others, set) {_SETTING}[^.]*(?=\.)"
+)
 
 
 def for_lay_reader(text: str) -> str:
-    """Without the sentences that only tell which setting to change."""
-    return _SEED.sub("repeat", " ".join(s for s in _SENTENCE_END.split(text) if not _is_advice(s)))
+    text = _ADVICE.sub("", text).strip()
+    for jargon, words in _REWORDED.items():
+        text = re.sub(jargon, words, text)
+    return text
 
 
 def has_advice(text: str) -> bool:
-    return any(map(_is_advice, _SENTENCE_END.split(text)))
+    """Whether `for_lay_reader` leaves out part of the text."""
+    return bool(_ADVICE.search(text))
 
 
-def _is_advice(sentence: str) -> bool:
-    return bool(_ADVICE.match(sentence) and _SETTING.search(sentence))
+def unbroken(text: str) -> str:
+    """Keeps a duration, such as 4 min 30 s, on one line."""
+    return re.sub(r"(?<=\d) (?=min\b|s\b)|(?<=\d min) (?=\d)", "\N{NO-BREAK SPACE}", text)

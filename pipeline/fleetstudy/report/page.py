@@ -30,13 +30,14 @@ from fleetstudy.report.drawing.png import as_png
 from fleetstudy.report.headings import METHOD_METRICS
 from fleetstudy.report.inputs import account_tables
 from fleetstudy.report.key_figures import opening_figures
-from fleetstudy.report.lay_text import for_lay_reader, has_advice
+from fleetstudy.report.lay_text import for_lay_reader, has_advice, unbroken
 from fleetstudy.report.phrases import money_of
 from fleetstudy.report.questions import Study
 from fleetstudy.report.roster import Plan, roster_tables
+from fleetstudy.report.scenario_names import names_of
 from fleetstudy.report.sizing_table import sizing_table
 from fleetstudy.report.streets import StreetMap
-from fleetstudy.report.text_tables import Shown, shown
+from fleetstudy.report.text_tables import Shown, shown, turned
 from fleetstudy.report.wording import METHOD_NAMES
 from fleetstudy.results.metrics.varied_settings import naming_factors
 from fleetstudy.results.reading import Results, load
@@ -58,20 +59,22 @@ def write_report(folder: str | Path | Results) -> Path:
     results = folder if isinstance(folder, Results) else load(folder)
     study, streets, looks = Study(results), StreetMap(results), Looks()
     plan = Plan.of(study)
-    answers = find_answers(study, plan)
-    scenarios = closer_looks(study, answers, plan, streets)
+    answers, names = find_answers(study, plan), names_of(study, plan)
+    scenarios = closer_looks(study, answers, names, streets)
     focus = next(one for one in scenarios if one.is_focus)
     groups, runs = study.groups, study.runs[focus.row["scenario"]]
     parts: dict[str, list[Any]] = {
         "roster": roster_charts(study, plan, looks),
         "frontier": frontiers(study, answers, looks),
-        "trade_offs": [methods(groups), *trade_offs(groups, looks)],
+        "trade_offs": [methods(groups, names), *trade_offs(groups, names, looks)],
         "route": [streets.is_drawable and vehicle_route(streets, runs[0])],
     }
     charts = {part: list(filter(None, own)) for part, own in parts.items()}
     pictured = [chart for own in charts.values() for chart in own]
     _write_figures(results.folder / "figures", pictured + _pictured(focus, scenarios, len(groups)))
     cautions = cautions_of(results)
+    remarks = [text for one in answers for text in one.remarks]
+    remarks += [search.row["note"] for one in answers for search in one.searches]
     page = _render(
         title=runs[0].settings["study"].get("title"),
         answer=answers[0],
@@ -79,7 +82,7 @@ def write_report(folder: str | Path | Results) -> Path:
         key_figures=opening_figures(answers[0]),
         has_failures=(results.folder / "failures.log").exists(),
         cautions=cautions,
-        advice=list(filter(has_advice, [*(r for a in answers for r in a.remarks), *cautions])),
+        advice=list(filter(has_advice, [*remarks, *cautions])),
         data=runs[0].manifest["data"],
         period=period_in_words(runs),
         promise=promise_in_words(runs[0], focus.row),
@@ -113,7 +116,7 @@ def write_report(folder: str | Path | Results) -> Path:
 def _pictured(focus: CloserLook, scenarios: list[CloserLook], count: int) -> list[Chart]:
     """The charts of single scenarios that are also written as PNGs."""
     charts = dict(focus.charts)
-    if focus.row["requests"] == focus.row["served"]:
+    if not (reasons := focus.tables["reasons"]) or not reasons.rows:
         del charts["map"]  # its file is named for the unserved
     if count > 1:
         each = {one.name: chart for one in scenarios if (chart := one.charts["occupancy"])}
@@ -153,7 +156,7 @@ def _render(**content: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["lay"] = for_lay_reader
+    environment.filters |= {"lay": for_lay_reader, "unbroken": unbroken, "turned": turned}
     environment.globals |= {"figures": PageFigures(), "json_script": json_script}
     scripts = [file_script(_TEMPLATES / name) for name in ("charts.js", "chooser.js")]
     template = environment.get_template("report.html")

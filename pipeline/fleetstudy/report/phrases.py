@@ -31,7 +31,9 @@ def fleet_of(study: Study, row: Row) -> str:
 def scenario_name(study: Study, row: Row) -> str:
     """Its fleet, and all else that sets it apart from the study's other scenarios."""
     others = [name for name in study.varied if name not in FLEET]
-    return ", ".join(filter(None, [fleet_of(study, row), describe(row, others)]))
+    is_common = others and others == study.varied
+    fleet = counted(row["fleet_size"], "vehicle") if is_common else fleet_of(study, row)
+    return ", ".join(filter(None, [fleet, describe(row, others)]))
 
 
 def service_of(row: Row, target: ServiceTarget | None = None) -> str:

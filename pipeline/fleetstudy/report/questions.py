@@ -2,6 +2,7 @@
 
 from datetime import date
 from itertools import groupby
+from typing import Any
 
 import pandas as pd
 
@@ -34,9 +35,10 @@ class Study:
         self.summary = _under_real_conditions(results.summary, self.runs)
         self.groups = mean_over_seeds(self.summary)
         self.varied = varying_factors(self.groups)
-        self._seeds = {
-            name: rows.to_dict("records") for name, rows in self.summary.groupby("group")
-        }
+        self.rows: list[Any] = self.groups.to_dict("records")
+        self._seeds: dict[str, list[Any]] = {}
+        for row in self.summary.to_dict("records"):
+            self._seeds.setdefault(row["group"], []).append(row)
         self._group_of = dict(zip(self.summary["scenario"], self.summary["group"], strict=True))
 
     def questions(self) -> list[pd.DataFrame]:

@@ -2,6 +2,7 @@
 
 from fleetstudy.report.answer import Answer
 from fleetstudy.report.headings import heading, show
+from fleetstudy.report.lay_text import for_lay_reader
 from fleetstudy.report.phrases import conditions_of, cost_period, first_row, money_of
 from fleetstudy.report.questions import Study, choices
 from fleetstudy.report.text_tables import Shown
@@ -38,7 +39,7 @@ def _line(study: Study, answer: Answer, search: Search) -> dict[str, str]:
         "Search": f"{chosen}, {conditions_of(study, row)}",
         "Target": f"{goal_in_words(target)}, {rule_in_words(target, target.seeds)}",
         "Vehicles": "none found",
-        "Note": search.row["note"],
+        "Note": for_lay_reader(search.row["note"]) or "-",
     }
     if search.size is None:
         return line

@@ -80,6 +80,7 @@ class Frame:
         reach = np.maximum((high - low) / 2, 0.22 * span) + 0.04 * span
         low, high = (low + high) / 2 - reach - [0, 0.04 * span], (low + high) / 2 + reach
         self.axes = [Axis(limits=ends, is_shown=False) for ends in zip(low, high, strict=True)]
+        self.span = float((high - low).max())
         self.tallness = float((high - low)[1] / (high - low)[0])
         km = max(km for km in _SCALE_BARS_KM if 1000 * km <= span / 5)
         right, level = high[0] - 0.04 * span, low[1] + 0.03 * span
@@ -88,4 +89,4 @@ class Frame:
             Note(right - 1000 * km, level, f"{km:g} km", "right", (-4, 0)),
         ]
         if len((strokes := streets.strokes(low, high)).points):
-            self.backdrop.append(Shapes([strokes], stroke=STREET, opacity=0.4))
+            self.backdrop.append(Shapes([strokes], stroke=STREET, opacity=0.33))

@@ -9,6 +9,7 @@ import pandas as pd
 from fleetstudy.report.headings import heading, show
 from fleetstudy.results.metrics.seeds import INTERVAL
 
+_MOST_TURNED = 5
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _MARKDOWN_SYNTAX = re.compile(r"[\\`*|<>\[\]&~$]|(?<![^\W_])_|_(?![^\W_])")
 
@@ -29,6 +30,14 @@ def shown(frame: pd.DataFrame, columns: Sequence[str]) -> Shown:
     rows = [[_cell(row, column) for column in columns] for row in records]
     is_text = [not pd.api.types.is_numeric_dtype(frame[column]) for column in columns]
     return Shown([heading(column) for column in columns], rows, is_text)
+
+
+def turned(table: Shown | None) -> Shown | None:
+    """A wide table of few rows with each row as a column, so that it fits a phone."""
+    if table is None or not 0 < len(table.rows) <= _MOST_TURNED:
+        return table
+    headings, *rows = map(list, zip(table.headings, *table.rows, strict=True))
+    return Shown(headings, rows, [True] + [False] * len(table.rows))
 
 
 def _cell(row: dict[str, Any], column: str) -> str:

@@ -10,7 +10,7 @@ from fleetstudy.report.text_tables import Shown
 from fleetstudy.report.wording import counted, duration, hour_in_words, share
 from fleetstudy.results.metrics.sums import REFUSALS, Sums
 
-_MOST_AREAS = 5
+RANKS = "ABCDE"  # letters, since names may start with a number
 _REASONS = {
     "no_vehicle_in_reach": "None could have come in time, even if empty.",
     "vehicles_busy": "Some could have come, but their seats or promises to others ruled it out.",
@@ -45,24 +45,25 @@ def worst_served(
         enough = service[(service.index >= 0) & (service["requests"] >= FEWEST_FOR_A_SHARE)]
         enough = enough if len(enough) > 1 else enough[:0]  # one alone is not the worst
         short = _below(enough, overall)
-        slow = enough[enough["with_wait"] >= FEWEST_FOR_A_SHARE]
+        usual_s = sums.days["wait_s"].sum() / max(sums.days["with_wait"].sum(), 1)
+        is_slow = enough["mean_wait_s"].round() > round(usual_s)
+        slow = enough[is_slow & (enough["with_wait"] >= FEWEST_FOR_A_SHARE)]
         slow = slow.sort_values("mean_wait_s", ascending=False, kind="stable")
         if len(short):
             name = areas.labels[short.index[0]]
-            findings.append(("Place", f"{name}: {_against(short, overall)}"))
-        if len(slow) > 1:
-            wait = duration(slow["mean_wait_s"].iloc[0])
-            usual = duration(sums.days["wait_s"].sum() / sums.days["with_wait"].sum())
+            findings.append(("Worst place", f"{name}: {_against(short, overall)}"))
+        if len(slow):
+            wait, usual = duration(slow["mean_wait_s"].iloc[0]), duration(usual_s)
             text = f"{areas.labels[slow.index[0]]}: {wait} on average, against {usual} overall."
             findings.append(("Longest wait", text))
-        worst = (short if served < asked else slow).head(_MOST_AREAS)
+        worst = (short if served < asked else slow).head(len(RANKS))
         ranked, table = worst.index.tolist(), _area_table(areas, worst)
     if len(short := _below(hours[hours["requests"] >= FEWEST_FOR_A_SHARE], overall)):
         hour = hour_in_words(short["hour"].iloc[0])
-        findings.append(("Time of day", f"{hour}: {_against(short, overall)}"))
+        findings.append(("Worst hour", f"{hour}: {_against(short, overall)}"))
     wheelchairs = sums.days["wheelchair"].sum()
     if wheelchairs and (rate := sums.days["wheelchair_served"].sum() / wheelchairs) < overall:
-        findings.append(("Wheelchairs", _compared(rate, wheelchairs, overall)))
+        findings.append(("Wheelchair riders", _compared(rate, wheelchairs, overall)))
     return WorstServed(findings, ranked, table)
 
 
@@ -95,14 +96,13 @@ def _compared(rate: float, requests: float, overall: float) -> str:
 def _area_table(areas: Areas, worst: pd.DataFrame) -> Shown:
     rows = [
         [
-            f"{rank}. {areas.labels[number]}",
+            rank,
+            areas.labels[number],
             f"{row['requests']:,.0f}",
             share(row["service_rate"]),
             duration(row["mean_wait_s"]) if row["with_wait"] >= FEWEST_FOR_A_SHARE else "-",
         ]
-        for rank, (number, row) in enumerate(
-            zip(worst.index, worst.to_dict("records"), strict=True), 1
-        )
+        for rank, number, row in zip(RANKS, worst.index, worst.to_dict("records"), strict=False)
     ]
-    headings = [areas.kind.capitalize(), "Requests", "Served", "Average wait"]
-    return Shown(headings, rows, [True, False, False, False])
+    headings = ["", areas.kind.capitalize(), "Requests", "Served", "Average wait"]
+    return Shown(headings, rows, [True, True, False, False, False])

@@ -39,11 +39,11 @@ def label(
 ) -> str:
     """`days` is None for trips without dates."""
     if data.name == "demo":
-        return "Synthetic demand: three seeded weekdays of made-up commuting and leisure trips."
+        return "Synthetic demand: three weekdays of made-up commuting and leisure trips."
     if data.name == "manhattan":
         return (
             "Manhattan yellow-taxi trips (NYC TLC) of seven weekdays in spring 2016, with inferred "
-            "dates. They stand in for the RTV paper's week of May 2013."
+            "dates. They stand in for the week of May 2013 that Alonso-Mora et al. (2017) studied."
         )
     if data.name == "chattanooga":
         return (
@@ -52,7 +52,7 @@ def label(
         )
     when = _dates(days) if days else f"typical days (dated from {data.typical_day})"
     if is_table:
-        return f"Trips drawn by the seed from the counts in {some(files)}, on {when}."
+        return f"Trips drawn at random from the counts in {some(files)}, on {when}."
     kind = "Trips" if data.name == "custom" else "NYC TLC trip records"
     return " ".join([f"{kind} from {some(files)}, on {when}.", *_rounding(steps_s)])
 

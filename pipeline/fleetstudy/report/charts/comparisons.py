@@ -7,7 +7,10 @@ from textwrap import fill
 import numpy as np
 import pandas as pd
 
-from fleetstudy.report.charts.measures import (
+from fleetstudy.report.colours import Looks
+from fleetstudy.report.drawing.chart import Axis, Bars, Chart, Line, Note, Panel, Tips
+from fleetstudy.report.headings import heading, show
+from fleetstudy.report.measures import (
     axis_for,
     colour_of,
     is_share,
@@ -18,13 +21,10 @@ from fleetstudy.report.charts.measures import (
     with_margin,
     written,
 )
-from fleetstudy.report.colours import Looks
-from fleetstudy.report.drawing.chart import Axis, Bars, Chart, Line, Note, Panel, Tips
-from fleetstudy.report.headings import heading, show
-from fleetstudy.report.questions import conditions
+from fleetstudy.report.questions import FLEET, conditions
 from fleetstudy.report.wording import describe, setting_name
 from fleetstudy.results.metrics.seeds import INTERVAL
-from fleetstudy.results.metrics.varied_settings import naming_factors, varying_factors
+from fleetstudy.results.metrics.varied_settings import varying_factors
 
 _METRICS = ["service_rate", "mean_wait_s", "mean_in_car_delay_s", "mean_km_per_vehicle_day"]
 _METHOD_METRICS = [
@@ -41,34 +41,31 @@ def split_by(frame: pd.DataFrame, factors: list[str]) -> dict[str, pd.DataFrame]
     if not factors:
         return {"": frame}
     parts = (rows for _, rows in frame.groupby(factors, dropna=False))
-    return {describe(rows.iloc[0], factors): rows for rows in parts}
+    fleet_first = sorted(factors, key=lambda name: name not in FLEET)
+    return {describe(rows.iloc[0], fleet_first): rows for rows in parts}
 
 
 def legend_label(name: str, among: int) -> str:
     return name if among <= _MOST_NAMED_LINES else ""
 
 
-def trade_offs(groups: pd.DataFrame, looks: Looks) -> list[Chart]:
+def trade_offs(groups: pd.DataFrame, names: dict[str, str], looks: Looks) -> list[Chart]:
     """Curves along the fleet size, or else along each number that varies; or else bars."""
     factors = varying_factors(groups)
     charts = list(_curves(groups, factors, looks))
-    named = [name for name in factors if not _is_number(groups[name])]
+    named = [name for name in factors if not pd.api.types.is_numeric_dtype(groups[name])]
     has_bars = "dispatch" in factors
     if factors and not has_bars and (not charts or (named and "fleet_size" not in factors)):
         metrics = with_km([*_METRICS, "cost_per_rider"], groups)
-        charts.append(_bars(groups, metrics, "scenarios", "The scenarios side by side"))
+        charts.append(_bars(groups, names, metrics, "scenarios", "The scenarios side by side"))
     return charts
 
 
-def methods(groups: pd.DataFrame) -> Chart | None:
+def methods(groups: pd.DataFrame, names: dict[str, str]) -> Chart | None:
     if groups["dispatch"].nunique() == 1:
         return None
     title = "Ways of matching riders to vehicles"
-    return _bars(groups, with_km(_METHOD_METRICS, groups), "methods", title)
-
-
-def _is_number(values: pd.Series) -> bool:
-    return pd.api.types.is_numeric_dtype(values)
+    return _bars(groups, names, with_km(_METHOD_METRICS, groups), "methods", title)
 
 
 def _curves(groups: pd.DataFrame, factors: list[str], looks: Looks) -> Iterator[Chart]:
@@ -166,8 +163,10 @@ def _setting_axis(values: pd.Series, setting: str) -> Axis:
     return Axis(heading(setting), limits, ticks, is_whole=values.dtype.kind != "f")
 
 
-def _bars(groups: pd.DataFrame, metrics: list[str], name: str, title: str) -> Chart:
-    factors, caption = naming_factors(groups), []
+def _bars(
+    groups: pd.DataFrame, names: dict[str, str], metrics: list[str], name: str, title: str
+) -> Chart:
+    caption = []
     if len(groups) > _MOST_BARS:
         caption.append(f"The first {_MOST_BARS} of {len(groups)}; the tables hold all.")
     if "service_rate" + INTERVAL in groups:
@@ -175,15 +174,15 @@ def _bars(groups: pd.DataFrame, metrics: list[str], name: str, title: str) -> Ch
     # Bars of one question and fleet stand together, so that neighbours compare.
     order = [*conditions(groups), "fleet_size", "capacity"]
     groups = groups.sort_values(order, kind="stable").head(_MOST_BARS)
-    labels = [fill(describe(row, factors), _LETTERS_A_LINE) for row in groups.to_dict("records")]
+    labels = [fill(names[group], _LETTERS_A_LINE) for group in groups["group"]]
     # In pixels from the top: each label stands over its bar.
     text = np.array([_LINE_HEIGHT * (label.count("\n") + 1) for label in labels])
     places = np.cumsum(text + _BAR_HEIGHT + 12) - _BAR_HEIGHT / 2
     height = places[-1] + _BAR_HEIGHT
     middles = places - (_BAR_HEIGHT + text) / 2 - 2
-    names = [Note(0, y, label, "left") for y, label in zip(middles, labels, strict=True)]
+    notes = [Note(0, y, label, "left") for y, label in zip(middles, labels, strict=True)]
     down = Axis(limits=(height, 0), is_shown=False)
-    panels = [_bar_panel(groups, metric, places, names, down) for metric in metrics]
+    panels = [_bar_panel(groups, metric, places, notes, down) for metric in metrics]
     return Chart(name, title, " ".join(caption), panels, 3, height)
 
 
@@ -199,7 +198,7 @@ def _bar_panel(
         for end, y, row in zip(ends, places, rows, strict=True)
     ]
     lines = [[name.text, with_margin(row, metric)] for name, row in zip(names, rows, strict=True)]
-    limits = min(values.fillna(0).min(), 0), 1.4 * ends.max() or 1
+    limits = min(values.fillna(0).min(), 0), 1.55 * ends.max() or 1
     along = Axis(limits=limits, is_share=is_share(metric), is_shown=False)
     title = title_of(metric, groups).removesuffix(" (minutes)")
     return Panel(title, along, down, [bars, *names, *figures], Tips(ends / 2, places, lines, "y"))

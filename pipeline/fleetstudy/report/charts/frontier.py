@@ -68,7 +68,7 @@ def _frontier(study: Study, answer: Answer, looks: Looks, name: str) -> Chart:
         for rate in rates
     ]
     title = f"What each fleet costs and serves ({conditions_of(study, focus)})"
-    return Chart(name, title, _caption(rows, target), panels, height=330)
+    return Chart(name, title, _caption(rows, target), panels, height=290)
 
 
 def _fleets(answer: Answer, kinds: dict[str, pd.DataFrame], rate: str, looks: Looks) -> list[Line]:

@@ -9,14 +9,16 @@ import pandas as pd
 
 from fleetstudy.report import colours
 from fleetstudy.report.areas import FEWEST_FOR_A_SHARE, Areas
-from fleetstudy.report.drawing.chart import Chart, Key, Note, Panel, Shapes, Tips
+from fleetstudy.report.drawing.chart import Chart, Key, Line, Mark, Note, Panel, Shapes, Tips
 from fleetstudy.report.streets import Frame, StreetMap
 from fleetstudy.report.wording import amount, duration, percent, share
+from fleetstudy.report.worst_served import RANKS
 
 _UNSERVED_SHARES = (0.02, 0.05, 0.1, 0.2, 0.4)
 _COUNTS = [factor * 10.0**power for power in range(-3, 8) for factor in (1, 2, 5)]
-_WAIT_STEPS_S = (15, 30, 60, 120, 180, 300, 600, 1800, 3600)
-_TALL = 1.3
+_WAIT_STEPS_S = (30, 60, 120, 180, 300, 600, 1800, 3600)
+_STEPS_ASIDE = ((0, 0), (-1.5, 0), (1.5, 0), (0, -1.5), (0, 1.5), (-2.5, 1), (2.5, -1))
+_TALL, _MOST_NAMED = 1.3, 8
 
 
 class _Scale(NamedTuple):
@@ -58,27 +60,29 @@ class Maps:
         }
 
     def chart(self, service: pd.DataFrame, days: int, worst: Sequence[int]) -> Chart:
-        """`worst` are the areas to number, in order."""
+        """`worst` are the areas to mark, in order."""
         areas, values = self._areas, _values(service, days)
         inside = service.loc[values.index]
         lines = [self._tip(row, days) for row in inside.itertuples()]
         tips = Tips(*areas.centres[values.index].round().T, lines, "closest")
-        badges = [
-            Note(*areas.centres[number], str(rank), is_badge=True)
-            for rank, number in enumerate(worst, 1)
-        ]
+        names = self._names(values.index)
         has_unserved = service["unserved"].any()
         shown = list(zip(self._scales, values, strict=True))[: 4 if has_unserved else 2]
         ranked_by = "unserved_share" if has_unserved else "wait_s"
         panels = [
-            self._panel(title, values[column], tips, badges if column == ranked_by else [])
+            self._panel(
+                title,
+                values[column],
+                tips,
+                self._letters(worst) if column == ranked_by and worst else names,
+            )
             for title, column in shown
             if values[column].notna().any() or column == "requests"
         ]
         caption = (
             f"Where requests start, {areas.description}. A wait or a share is shown where it "
             f"rests on {FEWEST_FOR_A_SHARE} requests or more; waits are of those served. "
-            + "The numbers are those of the table. " * bool(badges)
+            + "Letters mark those served worst, A first. " * bool(worst)
             + "North is up."
         )
         if outside := service["requests"].get(-1):
@@ -96,7 +100,30 @@ class Maps:
             height,
         )
 
-    def _panel(self, title: str, values: pd.Series, tips: Tips, badges: list[Note]) -> Panel:
+    def _names(self, numbers: pd.Index) -> list[Mark]:
+        """Of a few zones; more would cover the map."""
+        areas = self._areas
+        if areas.kind != "zone" or len(numbers) > _MOST_NAMED:
+            return []
+        return [
+            Note(x, y, fill(areas.labels[number], 14, max_lines=2, placeholder="…"), is_badge=True)
+            for number, (x, y) in zip(numbers, areas.centres[numbers], strict=True)
+        ]
+
+    def _letters(self, worst: Sequence[int]) -> list[Mark]:
+        """Each at its area, or beside it on a line where another is in the way."""
+        room, marks, taken = self._frame.span / 18, list[Mark](), list[np.ndarray]()
+        for rank, number in zip(RANKS, worst, strict=False):
+            centre = self._areas.centres[number]
+            spots = (centre + room * np.array(step) for step in _STEPS_ASIDE)
+            free = (s for s in spots if all(np.abs(s - other).max() >= room for other in taken))
+            spot = next(free, centre)
+            taken.append(spot)
+            x, y = np.column_stack([centre, spot])
+            marks += [Line(x, y, colours.INK, width=1), Note(x[1], y[1], rank, is_badge=True)]
+        return marks
+
+    def _panel(self, title: str, values: pd.Series, tips: Tips, labels: list[Mark]) -> Panel:
         scale, shapes = self._scales[title], self._areas.shapes
         keys = [*scale.keys, Key("too few to tell", colours.TOO_FEW)]
         classes = np.searchsorted(scale.breaks, values.to_numpy().round(9), side="right")
@@ -107,7 +134,7 @@ class Maps:
             for own, key in zip(members, keys, strict=True)
             if own
         ]
-        marks = [*fills, *self._frame.backdrop, *badges]
+        marks = [*fills, *self._frame.backdrop, *labels]
         x, y = self._frame.axes
         return Panel(title, x, y, marks, tips, True, keys if members[-1] else keys[:-1])
 
@@ -144,7 +171,9 @@ def _count_scale(counts: pd.Series, shades: Sequence[str]) -> _Scale:
     first = max(count for count in _COUNTS if count <= max(least, _COUNTS[0]))
     breaks = [count for count in _COUNTS if first <= count <= max(most, first)]
     stride = -(-len(breaks) // len(shades))
-    return _Scale(breaks[::-stride][: len(shades) - 1][::-1], shades, amount)
+    breaks = breaks[::-stride][: len(shades) - 1][::-1]
+    spread = np.linspace(0, min(len(shades) - 1, 2 * len(breaks)), len(breaks) + 1).round()
+    return _Scale(breaks, [shades[int(number)] for number in spread], amount)
 
 
 def _wait_scale(waits: pd.Series) -> _Scale:

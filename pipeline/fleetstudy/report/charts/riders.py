@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from fleetstudy.report import colours
-from fleetstudy.report.charts.measures import name_of
 from fleetstudy.report.drawing.chart import (
     Axis,
     Bars,
@@ -19,6 +18,7 @@ from fleetstudy.report.drawing.chart import (
     clock_axis,
 )
 from fleetstudy.report.headings import heading
+from fleetstudy.report.measures import name_of
 from fleetstudy.report.wording import amount, duration, hour_in_words, share, within
 from fleetstudy.results.metrics.service import percentile
 from fleetstudy.results.metrics.sums import REFUSALS, Sums
@@ -68,7 +68,9 @@ def _waits(hours: pd.DataFrame, clock: Axis) -> Panel:
         for hour, waited, delayed in zip(hours["hour"], waits, delays, strict=True)
     ]
     tips = Tips(middles, waits.fillna(0) / 60, lines)
-    return Panel("Minutes", clock, axis_from_zero(waits / 60, delays / 60), marks, tips)
+    return Panel(
+        "Wait and detour (minutes)", clock, axis_from_zero(waits / 60, delays / 60), marks, tips
+    )
 
 
 def bin_widths(scenarios: Sequence[Sums]) -> tuple[int, int]:

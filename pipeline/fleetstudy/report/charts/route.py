@@ -43,7 +43,8 @@ def vehicle_route(streets: StreetMap, run: Run) -> Chart | None:
     caption = (
         f"Vehicle {vehicle}, which serves the median number of requests, in its busiest hour: "
         f"{on_the_clock(span[0] / 3600)} to {on_the_clock(span[1] / 3600)} on {run.days[0]}. "
-        "Between recorded points the line follows the fastest path at daily mean speeds."
+        "Between recorded points the line follows the fastest path at daily mean speeds. "
+        "The command fleetstudy replay shows the whole fleet."
     )
     panels = [_map(streets, legs, rides, span), _load(legs, span)]
     return Chart("vehicle_route", "An hour with one vehicle", caption, panels, height=320)

@@ -157,7 +157,10 @@ class Chart:
 
     @property
     def legend(self) -> list[Key]:
-        keys = (_key(mark) for panel in self.panels for mark in panel.marks)
+        fullest_first = sorted(
+            self.panels, key=lambda one: -sum(type(m) is Layer for m in one.marks)
+        )
+        keys = (_key(mark) for panel in fullest_first for mark in panel.marks)
         return list({key.label: key for key in keys if key and key.label}.values())
 
 

@@ -85,19 +85,21 @@ def as_figure(chart: Chart) -> Figure:
     titles = [fill(panel.title, int((cell - 60) / _LETTER)) for panel in panels]
     longest = max((len(key.label) for key in keys), default=0)
     key_columns = max(1, min(len(keys), 135 // (longest + 7)))
-    head = 2 * _LINE + _LINE * ceil(len(keys) / key_columns)
+    heading = fill(chart.title, 105)
+    top = _LINE * (heading.count("\n") + 1.5)
+    head = top + _LINE / 2 + _LINE * ceil(len(keys) / key_columns)
     above = 8 + 0.85 * _LINE * max(title.count("\n") + 1 for title in titles)
     below = max(map(_room_below, panels))
     row = above + chart.height + below
     height = head + row * ceil(len(panels) / chart.columns)
     figure = Figure(figsize=(_WIDTH / _PIXELS_AN_INCH, height / _PIXELS_AN_INCH), dpi=150)
-    figure.text(0.012, 1 - 10 / height, chart.title, size=12, va="top")
+    figure.text(0.012, 1 - 10 / height, heading, size=12, va="top")
     if keys:
-        corner = 0.005, 1 - 1.5 * _LINE / height
+        corner = 0.005, 1 - top / height
         figure.legend(**_legend(keys), ncols=key_columns, loc="upper left", bbox_to_anchor=corner)
     for number, (panel, title) in enumerate(zip(panels, titles, strict=True)):
         down, across = divmod(number, chart.columns)
-        left, right = (62, 24) if panel.y.is_shown else (20, 20)
+        left, right = (62, 24) if panel.y.is_shown else (24, 24)
         x, y = (across * cell + left) / _WIDTH, 1 - (head + (down + 1) * row - below) / height
         axes = figure.add_axes((x, y, (cell - left - right) / _WIDTH, chart.height / height))
         axes.set_title(title)

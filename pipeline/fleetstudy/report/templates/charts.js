@@ -5,6 +5,7 @@ const charts = (() => {
   const { figures, paths, tips, colours } = JSON.parse(document.getElementById("figures").textContent);
   const font = { family: getComputedStyle(document.body).fontFamily, size: 11.5, color: colours.ink };
   const axis = {
+    automargin: false,
     fixedrange: true, // a finger on a chart scrolls the page
     zeroline: false,
     gridcolor: colours.grid,
@@ -24,7 +25,7 @@ const charts = (() => {
       hoverlabel: { bgcolor: "white", bordercolor: colours.faint, font, align: "left" },
       annotationdefaults: { showarrow: false, yanchor: "middle", borderpad: 0, font: { size: 11 } },
       xaxis: { ...axis, showgrid: false, showline: true, ticks: "outside", tickcolor: colours.faint },
-      yaxis: { ...axis, automargin: true },
+      yaxis: axis,
     },
   };
   const drawn = new Map(); // what each plot was last drawn for
@@ -50,10 +51,16 @@ const charts = (() => {
     }
     const side = x.visible ? 20 : 0;
     const below = x.visible ? (x.title ? 46 : 26) : 0;
-    layout.margin = { l: y.visible ? 44 : side, r: side, t: y.visible ? 8 : 0, b: below };
+    const digits = Math.max(5, ...(y.range ?? []).map((end) => Math.round(end).toLocaleString("en").length));
+    layout.margin = { l: y.visible ? 8 + 7.5 * digits : side, r: side, t: y.visible ? 8 : 0, b: below };
     x.nticks = Math.max(4, Math.floor(width / 75));
-    let height = Number(plot.dataset.height) + below;
-    if (y.scaleanchor) height = Math.min((width * span(y)) / span(x), plot.dataset.height * 1.15);
+    if (width / x.tickvals?.length < 48) {
+      for (const key of ["tickvals", "ticktext"]) x[key] = x[key].filter((_, index) => index % 2 === 0);
+    }
+    // Paper is narrower than a screen. Rows of labelled bars cannot shrink with it.
+    const shrink = document.documentElement.classList.contains("printing") && (y.visible || y.scaleanchor) ? 0.68 : 1;
+    let height = shrink * plot.dataset.height + below;
+    if (y.scaleanchor) height = Math.min((width * span(y)) / span(x), 1.15 * height);
     Object.assign(layout, { template, width, height });
     Plotly.newPlot(plot, data, layout, { displayModeBar: false });
   }

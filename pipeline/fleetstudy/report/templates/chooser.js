@@ -7,7 +7,7 @@
   const scenarios = JSON.parse(document.getElementById("choices").textContent);
   const UNITS = {
     share: { factor: 100, digits: 1, suffix: " points" },
-    seconds: { factor: 1, digits: 0, suffix: " s" },
+    seconds: { factor: 1, digits: 0, suffix: "\u00a0s" },
     cents: { factor: 1, digits: 2, suffix: "" },
     number: { factor: 1, digits: 0, suffix: "" },
   };
@@ -21,7 +21,10 @@
     const change = factor * (other.value - one.value);
     const written = (value) => value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
     const isTiny = Math.abs(change) < 10 ** -digits / 2;
-    const text = isTiny ? `under ${written(10 ** -digits)}` : (change > 0 ? "+" : "−") + written(Math.abs(change));
+    const [sign, size] = [change > 0 ? "+" : "−", Math.abs(change)];
+    const minutes = one.unit === "seconds" ? Math.floor(Math.round(size) / 60) : 0;
+    const amount = minutes ? `${minutes}\u00a0min\u00a0${Math.round(size) % 60}` : written(size);
+    const text = isTiny ? `under ${written(10 ** -digits)}` : sign + amount;
     return text + suffix + (mayBeChance(one, other) ? " *" : "");
   }
 

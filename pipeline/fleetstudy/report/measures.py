@@ -1,4 +1,4 @@
-"""Columns of the summary as a chart shows them: in plain words, and with times in minutes."""
+"""Columns of the summary for a lay reader: in plain words, and with times in minutes."""
 
 from collections.abc import Sequence
 
@@ -17,6 +17,8 @@ _NAMES = {
     "mean_delay_s": "Average wait and detour",
     "mean_in_car_delay_s": "Average extra time on board",
     "mean_km_per_vehicle_day": "km a vehicle drives a day",
+    "mean_ride_s": "Average ride",
+    "ride_time_ratio": "Times as long as a direct ride",
     "mean_fare": "Average shared fare",
     "cpu_seconds_per_window": "Computer seconds a decision",
 }
@@ -55,6 +57,8 @@ def axis_for(rows: pd.DataFrame, column: str) -> Axis:
     values, spread = plotted(rows, column)
     reach = 0 if spread is None else spread.fillna(0)
     low, high = (values - reach).min(), (values + reach).max()
+    if is_share(column):  # whiskers may reach further than a share can
+        low, high = max(low, 0), min(high, 1)
     margin = 0.08 * (high - low) or 0.02 * abs(high) or 1
     limits = (low - margin, high + margin) if pd.notna(high) else None
     return Axis(limits=limits, is_share=is_share(column))
