@@ -17,14 +17,8 @@ FEWEST_FOR_A_SHARE = 10
 _SIDES_M = (250, 500, 1000, 2000, 3000, 5000, 10_000, 25_000, 50_000, 100_000, 1_000_000)
 _MOST_SQUARES, _FEWEST_ACROSS = 400, 3
 _COMPASS = (
-    "north",
-    "north-east",
-    "east",
-    "south-east",
-    "south",
-    "south-west",
-    "west",
-    "north-west",
+    *("north", "north-east", "east", "south-east"),
+    *("south", "south-west", "west", "north-west"),
 )
 _SUMS = ["requests", "served", "with_wait", "wait_s"]
 
@@ -45,9 +39,9 @@ class Areas:
             np.bincount(numbers + 1, sums.origins[name], len(self.names) + 1) for name in _SUMS
         )
         with np.errstate(invalid="ignore"):
-            columns = {"requests": asked, "unserved": asked - served, "with_wait": with_wait}
-            columns |= {"service_rate": served / asked, "mean_wait_s": wait_s / with_wait}
-        return pd.DataFrame(columns, index=np.arange(len(asked)) - 1)[asked > 0]
+            means = {"service_rate": served / asked, "mean_wait_s": wait_s / with_wait}
+        counts = {"requests": asked, "unserved": asked - served, "with_wait": with_wait}
+        return pd.DataFrame({**counts, **means}, index=np.arange(len(asked)) - 1)[asked > 0]
 
     @cached_property
     def labels(self) -> list[str]:
@@ -69,7 +63,7 @@ def areas_for(results: Results, streets: StreetMap, scenarios: Sequence[Sums]) -
         zoned = streets.nodes["zone_id"].fillna("").to_numpy() != ""
         if asked[:, zoned].sum() >= asked.sum() / 2:  # some networks zone only a few centroids
             return _on_nodes(streets, zoned)
-    return _squares(streets, asked[0], asked.any(axis=0)) if streets.is_drawable else None
+    return _squares(streets, asked[0], asked.sum(axis=0) > 0) if streets.is_drawable else None
 
 
 def _outlined(streets: StreetMap, zones: pd.DataFrame) -> Areas:

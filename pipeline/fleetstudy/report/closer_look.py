@@ -64,8 +64,11 @@ def closer_looks(
     for group, row in rows.items():
         runs, own, hours = study.runs[row["scenario"]], sums[group], by_hour(sums[group])
         days, worst = len(own.days), worst_served(own, hours, areas, service.get(group))
+        period = period_in_words(runs)
         charts = {
-            "map": maps.chart(service[group], days, worst.areas) if maps and len(hours) else None,
+            "map": maps.chart(service[group], days, period, worst.areas)
+            if maps and len(hours)
+            else None,
             "hours": through_the_day(hours, days),
             "waits": distributions(own, widths),
             "occupancy": occupancy(runs, row),
@@ -79,7 +82,7 @@ def closer_looks(
         }
         target = targets.get(group) or ServiceTarget.within(runs[0].settings["target"])
         for_chooser = {
-            "period": period_in_words(runs),
+            "period": period,
             "repeats": int(row["seeds"]),
             "conditions": {setting_name(name): describe(row, [name]) for name in given},
             "figures": compared_figures(row, columns, target.service_rate),

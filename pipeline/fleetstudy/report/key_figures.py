@@ -76,7 +76,7 @@ def compared_figures(row: Row, columns: dict[str, str], target_rate: float) -> d
     figures = {}
     for column, name in (columns | {"cost_per_day": f"Cost {cost_period(row)}"}).items():
         if pd.notna(row.get(column)):
-            margin = row.get(column + INTERVAL)
+            margin = row.get(column + INTERVAL, 0)
             beside = target_rate if column == "service_rate" else None
             unit = "share" if is_share(column) else "seconds" if column.endswith("_s") else "number"
             figures[f"{name} ({row['currency']}{examples})" if column in _MONEY else name] = {

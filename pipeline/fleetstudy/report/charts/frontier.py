@@ -90,7 +90,7 @@ def _guides(answer: Answer, target: ServiceTarget) -> list[Mark]:
     ordered = rows.sort_values([_COST, _RATE], ascending=[True, False])
     best = ordered[ordered[_RATE] > ordered[_RATE].cummax().shift(fill_value=-1)]
     marks: list[Mark] = [
-        Line(best[_COST], best[_RATE], FAINT, "The best for the money", is_stepped=True),
+        Line(best[_COST], best[_RATE], FAINT, "The best of these for the money", is_stepped=True),
         Rule("y", target.service_rate, f"Target, {percent(target.service_rate)}"),
     ]
     if len(seeded := rows[rows["seeds"] > 1]):

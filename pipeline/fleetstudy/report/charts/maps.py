@@ -59,12 +59,13 @@ class Maps:
             "Requests not served a day": _count_scale(values["unserved"], colours.UNSERVED_SHADES),
         }
 
-    def chart(self, service: pd.DataFrame, days: int, worst: Sequence[int]) -> Chart:
+    def chart(self, service: pd.DataFrame, days: int, period: str, worst: Sequence[int]) -> Chart:
         """`worst` are the areas to mark, in order."""
         areas, values = self._areas, _values(service, days)
         inside = service.loc[values.index]
         lines = [self._tip(row, days) for row in inside.itertuples()]
-        tips = Tips(*areas.centres[values.index].round().T, lines, "closest")
+        x, y = areas.centres[values.index].round().T
+        tips = Tips(x, y, lines, "closest")
         names = self._names(values.index)
         has_unserved = service["unserved"].any()
         shown = list(zip(self._scales, values, strict=True))[: 4 if has_unserved else 2]
@@ -80,10 +81,9 @@ class Maps:
             if values[column].notna().any() or column == "requests"
         ]
         caption = (
-            f"Where requests start, {areas.description}. A wait or a share is shown where it "
-            f"rests on {FEWEST_FOR_A_SHARE} requests or more; waits are of those served. "
-            + "Letters mark those served worst, A first. " * bool(worst)
-            + "North is up."
+            f"Where the requests of {period} start, {areas.description}. A wait or a share is "
+            f"shown where it rests on {FEWEST_FOR_A_SHARE} requests or more; waits are of those "
+            "served. " + "Letters mark those served worst, A first. " * bool(worst) + "North is up."
         )
         if outside := service["requests"].get(-1):
             caption += (

@@ -53,8 +53,10 @@ def occupancy(runs: list[Run], row: Row) -> Chart:
 
 def side_by_side(charts: Mapping[str, Chart], scenarios: int) -> Chart:
     """The occupancy of several scenarios, by their names."""
-    panels = [replace(chart.panels[0], title=name) for name, chart in charts.items()]
-    panels = [replace(one, x=clock_axis(*one.x.limits or (0, 24), 4)) for one in panels]
+    panels = []
+    for name, chart in charts.items():
+        start, end = chart.panels[0].x.limits or (0, 24)
+        panels.append(replace(chart.panels[0], title=name, x=clock_axis(start, end, 4)))
     title = "What the vehicles are doing in each scenario"
     if scenarios > _MOST_PANELS:
         title += f" ({_MOST_PANELS} of {scenarios})"

@@ -11,6 +11,7 @@ from fleetstudy.report.drawing.chart import (
     Bars,
     Chart,
     Line,
+    Mark,
     Panel,
     Rule,
     Tips,
@@ -106,7 +107,7 @@ def _distribution(name: str, counted: pd.DataFrame, step: int, colour: str) -> P
     shares = np.histogram(seconds, edges, weights=counts / counts.sum())[0]
     middles = (edges[:-1] + step / 2) / 60
     median, tail = percentile(counted, 0.5), percentile(counted, 0.95)
-    marks = [
+    marks: list[Mark] = [
         Bars(middles, shares, colour, width=0.9 * step / 60),
         Rule("x", median / 60, "Half are within this", "solid"),
         Rule("x", tail / 60, "95% are within this"),
