@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,16 +15,10 @@ from fleetstudy.results.reading import Results
 
 FEWEST_FOR_A_SHARE = 10
 _SIDES_M = (250, 500, 1000, 2000, 3000, 5000, 10_000, 25_000, 50_000, 100_000, 1_000_000)
-_MOST_SQUARES, _FEWEST_ACROSS = 400, 4
+_MOST_SQUARES, _FEWEST_ACROSS = 400, 3
 _COMPASS = (
-    "north",
-    "north-east",
-    "east",
-    "south-east",
-    "south",
-    "south-west",
-    "west",
-    "north-west",
+    *("north", "north-east", "east", "south-east"),
+    *("south", "south-west", "west", "north-west"),
 )
 _SUMS = ["requests", "served", "with_wait", "wait_s"]
 
@@ -44,9 +39,9 @@ class Areas:
             np.bincount(numbers + 1, sums.origins[name], len(self.names) + 1) for name in _SUMS
         )
         with np.errstate(invalid="ignore"):
-            columns = {"requests": asked, "unserved": asked - served, "with_wait": with_wait}
-            columns |= {"service_rate": served / asked, "mean_wait_s": wait_s / with_wait}
-        return pd.DataFrame(columns, index=np.arange(len(asked)) - 1)[asked > 0]
+            means = {"service_rate": served / asked, "mean_wait_s": wait_s / with_wait}
+        counts = {"requests": asked, "unserved": asked - served, "with_wait": with_wait}
+        return pd.DataFrame({**counts, **means}, index=np.arange(len(asked)) - 1)[asked > 0]
 
     @cached_property
     def labels(self) -> list[str]:
@@ -68,7 +63,7 @@ def areas_for(results: Results, streets: StreetMap, scenarios: Sequence[Sums]) -
         zoned = streets.nodes["zone_id"].fillna("").to_numpy() != ""
         if asked[:, zoned].sum() >= asked.sum() / 2:  # some networks zone only a few centroids
             return _on_nodes(streets, zoned)
-    return _squares(streets, asked[0], asked.any(axis=0)) if streets.is_drawable else None
+    return _squares(streets, asked[0], asked.sum(axis=0) > 0) if streets.is_drawable else None
 
 
 def _outlined(streets: StreetMap, zones: pd.DataFrame) -> Areas:
@@ -108,16 +103,16 @@ def _on_nodes(streets: StreetMap, zoned: np.ndarray) -> Areas:
 
 
 def _squares(streets: StreetMap, asked: np.ndarray, is_origin: np.ndarray) -> Areas | None:
-    """The smallest that are not too many, and of which most requests' have enough for a share."""
+    """The smallest that are not too many, and put most requests where there are enough to judge."""
     is_origin = is_origin & ~np.isnan(streets.points).any(axis=1)
     if not is_origin.any():
         return None
     points, asked = streets.points[is_origin], asked[is_origin]
-    for side in _SIDES_M:
+    for side, larger in pairwise(_SIDES_M):
         cells, inside = np.unique((points // side) @ [1, 1j], return_inverse=True)
         counts = np.bincount(inside, asked)
         has_enough = counts[counts >= FEWEST_FOR_A_SHARE].sum() >= 0.75 * asked.sum()
-        is_coarse = 2 * side * _FEWEST_ACROSS > np.ptp(points, axis=0).max()
+        is_coarse = larger * _FEWEST_ACROSS > np.ptp(points, axis=0).max()
         if len(cells) <= _MOST_SQUARES and (has_enough or is_coarse):
             break
     corners = side * np.column_stack([cells.real, cells.imag])
@@ -138,4 +133,4 @@ def _squares(streets: StreetMap, asked: np.ndarray, is_origin: np.ndarray) -> Ar
 def _bearing(offset: np.ndarray) -> str:
     if not (km := round(float(np.hypot(*offset)) / 1000, 1)):
         return "The middle of the map"
-    return f"{km:g} km {_COMPASS[round(np.arctan2(*offset) / (np.pi / 4)) % 8]} of the map's middle"
+    return f"{km:g} km {_COMPASS[round(np.arctan2(*offset) / (np.pi / 4)) % 8]} of the middle"

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from fleetstudy.report import colours
-from fleetstudy.report.charts.measures import name_of
 from fleetstudy.report.drawing.chart import (
     Axis,
     Bars,
     Chart,
     Line,
+    Mark,
     Panel,
     Rule,
     Tips,
@@ -19,6 +19,7 @@ from fleetstudy.report.drawing.chart import (
     clock_axis,
 )
 from fleetstudy.report.headings import heading
+from fleetstudy.report.measures import name_of
 from fleetstudy.report.wording import amount, duration, hour_in_words, share, within
 from fleetstudy.results.metrics.service import percentile
 from fleetstudy.results.metrics.sums import REFUSALS, Sums
@@ -68,7 +69,9 @@ def _waits(hours: pd.DataFrame, clock: Axis) -> Panel:
         for hour, waited, delayed in zip(hours["hour"], waits, delays, strict=True)
     ]
     tips = Tips(middles, waits.fillna(0) / 60, lines)
-    return Panel("Minutes", clock, axis_from_zero(waits / 60, delays / 60), marks, tips)
+    return Panel(
+        "Wait and detour (minutes)", clock, axis_from_zero(waits / 60, delays / 60), marks, tips
+    )
 
 
 def bin_widths(scenarios: Sequence[Sums]) -> tuple[int, int]:
@@ -104,7 +107,7 @@ def _distribution(name: str, counted: pd.DataFrame, step: int, colour: str) -> P
     shares = np.histogram(seconds, edges, weights=counts / counts.sum())[0]
     middles = (edges[:-1] + step / 2) / 60
     median, tail = percentile(counted, 0.5), percentile(counted, 0.95)
-    marks = [
+    marks: list[Mark] = [
         Bars(middles, shares, colour, width=0.9 * step / 60),
         Rule("x", median / 60, "Half are within this", "solid"),
         Rule("x", tail / 60, "95% are within this"),
