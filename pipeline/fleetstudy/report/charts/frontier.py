@@ -68,7 +68,7 @@ def _frontier(study: Study, answer: Answer, looks: Looks, name: str) -> Chart:
         for rate in rates
     ]
     title = f"What each fleet costs and serves ({conditions_of(study, focus)})"
-    return Chart(name, title, _caption(rows, target), panels, height=330)
+    return Chart(name, title, _caption(rows, target), panels, height=290)
 
 
 def _fleets(answer: Answer, kinds: dict[str, pd.DataFrame], rate: str, looks: Looks) -> list[Line]:
@@ -90,7 +90,7 @@ def _guides(answer: Answer, target: ServiceTarget) -> list[Mark]:
     ordered = rows.sort_values([_COST, _RATE], ascending=[True, False])
     best = ordered[ordered[_RATE] > ordered[_RATE].cummax().shift(fill_value=-1)]
     marks: list[Mark] = [
-        Line(best[_COST], best[_RATE], FAINT, "The best for the money", is_stepped=True),
+        Line(best[_COST], best[_RATE], FAINT, "The best of these for the money", is_stepped=True),
         Rule("y", target.service_rate, f"Target, {percent(target.service_rate)}"),
     ]
     if len(seeded := rows[rows["seeds"] > 1]):
