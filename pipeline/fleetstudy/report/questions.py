@@ -2,6 +2,7 @@
 
 from datetime import date
 from itertools import groupby
+from typing import Any
 
 import pandas as pd
 
@@ -33,9 +34,11 @@ class Study:
         self.runs = runs_by_scenario(results.runs)
         self.summary = _under_real_conditions(results.summary, self.runs)
         self.groups = mean_over_seeds(self.summary)
-        self._seeds = {
-            name: rows.to_dict("records") for name, rows in self.summary.groupby("group")
-        }
+        self.varied = varying_factors(self.groups)
+        self.rows: list[Any] = self.groups.to_dict("records")
+        self._seeds: dict[str, list[Any]] = {}
+        for row in self.summary.to_dict("records"):
+            self._seeds.setdefault(row["group"], []).append(row)
         self._group_of = dict(zip(self.summary["scenario"], self.summary["group"], strict=True))
 
     def questions(self) -> list[pd.DataFrame]:

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from fleetstudy.files.formulas import guarded
 from fleetstudy.report.headings import heading, show
 from fleetstudy.results.metrics.seeds import INTERVAL
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_MOST_TURNED = 5
 _MARKDOWN_SYNTAX = re.compile(r"[\\`*|<>\[\]&~$]|(?<![^\W_])_|_(?![^\W_])")
 
 
@@ -31,6 +32,14 @@ def shown(frame: pd.DataFrame, columns: Sequence[str]) -> Shown:
     return Shown([heading(column) for column in columns], rows, is_text)
 
 
+def turned(table: Shown | None) -> Shown | None:
+    """A wide table of few rows with each row as a column, so that it fits a phone."""
+    if table is None or not 0 < len(table.rows) <= _MOST_TURNED:
+        return table
+    headings, *rows = map(list, zip(table.headings, *table.rows, strict=True))
+    return Shown(headings, rows, [True] + [False] * len(table.rows))
+
+
 def _cell(row: dict[str, Any], column: str) -> str:
     text, half_width = show(column, row[column]), row.get(column + INTERVAL)
     return text if pd.isna(half_width) or not half_width else f"{text} ± {show(column, half_width)}"
@@ -40,13 +49,11 @@ def to_csv(frame: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def guard(value: Any) -> Any:
-        return (
-            f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
-        )
+        return guarded(value) if isinstance(value, str) else value
 
     texts = frame.select_dtypes(exclude=["number", "bool"])
-    guarded = frame.assign(**{column: frame[column].map(guard) for column in texts})
-    return guarded.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+    safe = frame.assign(**{column: frame[column].map(guard) for column in texts})
+    return safe.to_csv(index=False, float_format="%.10g", lineterminator="\n")
 
 
 def markdown_text(text: str) -> str:
