@@ -72,6 +72,7 @@ window_s: 30         # time between dispatches
 decision_lag_s: 0    # a request is seen only this long after it is made, as when computing is slow
 carry_over: false    # run the days as one continuous period
 seed: 0  # of all that is drawn at random
+learned_values: null  # the file that `fleetstudy learn` wrote, for dispatch=learned and rebalance=learned
 export_graphs_s: []  # store the RV and RTV graphs of the windows at these seconds after midnight
 
 threads: 1       # for each scenario-day

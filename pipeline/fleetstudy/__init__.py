@@ -1,7 +1,18 @@
 """Fleet size, capacity and delay trade-offs for pooled rides."""
 
 from fleetstudy import aliases
-from fleetstudy.api import audit, explain, export, export_tables, load, plan, replay, run, size
+from fleetstudy.api import (
+    audit,
+    explain,
+    export,
+    export_tables,
+    learn,
+    load,
+    plan,
+    replay,
+    run,
+    size,
+)
 from fleetstudy.errors import FleetstudyError
 
 __all__ = [
@@ -10,6 +21,7 @@ __all__ = [
     "explain",
     "export",
     "export_tables",
+    "learn",
     "load",
     "plan",
     "replay",

@@ -85,6 +85,24 @@ def plan(
     return _do(plan_roster, [*overrides, settings], config_dir, RunOptions(report, only, quiet))
 
 
+def learn(
+    *overrides: Overrides,
+    config_dir: str | Path | None = None,
+    quiet: bool = False,
+    **settings: object,
+) -> Path:
+    """Do what `fleetstudy learn` does, and return the file to give as `learned_values`.
+
+    The arguments and errors are those of `run`, for one scenario.
+    """
+    from fleetstudy.config import Composer
+    from fleetstudy.study.learning import learn_values, with_methods
+
+    composer = Composer(config_dir)
+    scenarios = composer.swept_scenarios(with_methods(_as_text([*overrides, settings])))
+    return learn_values(scenarios, composer.defaults_for, quiet)
+
+
 def audit(folder: str | Path) -> "AuditReport":
     """Check stored results against every promise. A breach is listed in the report, not raised.
 

@@ -61,6 +61,9 @@ def _add_studies(add: Add) -> None:
             (["-q", "--quiet"], "print neither progress nor the summary"),
         ]:
             runner.add_argument(*flags, action="store_true", help=about)
+    learn = add(studies.learn)
+    _add_settings(learn)
+    learn.add_argument("-q", "--quiet", action="store_true", help="print no progress")
     _add_settings(add(studies.settings))
 
     prepare = add(studies.prepare)

@@ -69,6 +69,21 @@ def plan(arguments: Namespace) -> int:
     return _exit_status(plan_roster(scenarios, composer.defaults_for, _options(arguments)))
 
 
+def learn(arguments: Namespace) -> int:
+    """learn from some days what vehicles are worth where and when, for dispatch=learned
+
+    fleetstudy learn 'demand.days=[2024-03-05]' fleet.size=250 output_dir=outputs/learnt
+    """
+    from fleetstudy.config import Composer
+    from fleetstudy.study.learning import learn_values, with_methods
+
+    composer = Composer(arguments.config_dir)
+    scenarios = composer.swept_scenarios(with_methods(arguments.overrides))
+    path = learn_values(scenarios, composer.defaults_for, arguments.quiet)
+    print(f"To use them on other days: dispatch=learned rebalance=learned learned_values={path}")
+    return DONE
+
+
 def _options(arguments: Namespace) -> "RunOptions":
     from fleetstudy.study.run import RunOptions
 

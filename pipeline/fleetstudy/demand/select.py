@@ -96,11 +96,23 @@ def days_to_learn_from(
 
 def unrelated_days(trips: PreparedTrips, day: date, demand: DemandSettings) -> list[date]:
     """The other days, the most alike first, less those that give trips to `day` at this scale."""
-    # A warm-up is not judged.
-    related = {source for later, source in _dates(trips, day, demand).items() if later >= 0}
-    if not trips.is_table:
-        related = {d for source in related for d in from_log.days_used(trips, source, demand)}
+    related = _lending_days(trips, day, demand.model_copy(update={"warm_up_s": 0}))  # not judged
     return [other for other in from_log.lenders(trips.days, day) if other not in related]
+
+
+def days_behind(trips: PreparedTrips, day: date, demand: DemandSettings) -> set[date]:
+    """The dates whose trips the day's requests are taken or drawn from, with its warm-up."""
+    if trips.is_table or not is_redrawn(trips, demand):
+        return _lending_days(trips, day, demand)
+    sources = _dates(trips, day, demand).values()
+    return {other for source in sources for other in from_log.redrawn_from(trips.days, source)}
+
+
+def _lending_days(trips: PreparedTrips, day: date, demand: DemandSettings) -> set[date]:
+    sources = set(_dates(trips, day, demand).values())
+    if trips.is_table:
+        return sources
+    return {other for source in sources for other in from_log.days_used(trips, source, demand)}
 
 
 def _dates(trips: PreparedTrips, day: date, demand: DemandSettings) -> dict[int, date]:

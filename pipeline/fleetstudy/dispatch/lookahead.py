@@ -1,13 +1,17 @@
 """The RTV method with a cost that allows for riders to come."""
 
+from collections.abc import Callable
+
 import numpy as np
 from pydantic import Field
 
 from fleetstudy.compiled import kernel
+from fleetstudy.dispatch.rtv.bases import Bases
 from fleetstudy.dispatch.rtv.dispatcher import RtvDispatcher, RtvOptions
 from fleetstudy.dispatch.rtv.rtv_graph import Columns
 from fleetstudy.dispatch.rtv.trips import Graph
 from fleetstudy.model.method import Context, View
+from fleetstudy.model.state import World
 from fleetstudy.rebalance.outlook import Outlook, OutlookOptions
 from fleetstudy.routing.route import Weights
 from fleetstudy.units import TICKS_PER_S, ticks
@@ -17,10 +21,14 @@ _STEPS = 4
 _NEARBY_SHARE = 0.1
 
 
-class LookaheadOptions(RtvOptions, OutlookOptions):
+class VehicleTimeOptions(RtvOptions):
     delay_weight: float = Field(ge=0)
     end_weight: float = Field(ge=0)
     promise_slack_s: float = Field(ge=0, le=6 * 3600)
+
+
+class LookaheadOptions(VehicleTimeOptions, OutlookOptions):
+    pass
 
 
 @kernel
@@ -42,15 +50,32 @@ def remoteness(drives: np.ndarray, nearest: np.ndarray, demand: np.ndarray) -> n
     return mean_drives
 
 
-class LookaheadDispatcher(RtvDispatcher):
-    """A trip costs the vehicle time that it adds, a share of its delay, and a share of how much
-    farther from expected demand it leaves the vehicle."""
+def plan_ends(
+    world: World, bases: Bases, columns: Columns, cost_at: Callable[..., np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each column, `cost_at(nodes, times)` of the end of its vehicle's base, and of its own."""
+    routes, best = bases.routes, bases.of_vehicle["best"]
+    ends = best + routes["remaining"][best]
+    before = cost_at(routes["node"][ends], routes["time"][ends]).take(columns.vehicle)
+    last_riders = columns.stops.take(columns.first_stop[1:] - 1) >> 1
+    return before, cost_at(world.requests.destination.take(last_riders), columns.end_time)
+
+
+class VehicleTimeDispatcher(RtvDispatcher):
+    """A trip costs the vehicle time that it adds, and a share of its delay."""
+
+    def __init__(self, options: VehicleTimeOptions, context: Context) -> None:
+        self.weights = Weights(delay=options.delay_weight, vehicle_time=1.0)
+        self.promise_slack = ticks(options.promise_slack_s)
+        super().__init__(options, context)
+
+
+class LookaheadDispatcher(VehicleTimeDispatcher):
+    """A trip also costs a share of how much farther from expected demand it leaves the vehicle."""
 
     Options = LookaheadOptions
 
     def __init__(self, options: LookaheadOptions, context: Context) -> None:
-        self.weights = Weights(delay=options.delay_weight, vehicle_time=1.0)
-        self.promise_slack = ticks(options.promise_slack_s)
         super().__init__(options, context)
         self._outlook = Outlook(options, context) if options.end_weight else None
         self._reckoned = -_STEP
@@ -76,11 +101,7 @@ class LookaheadDispatcher(RtvDispatcher):
 
         def remoteness_at(nodes: np.ndarray, times: np.ndarray) -> np.ndarray:
             steps = np.minimum((times - self._reckoned) // _STEP, _STEPS - 1)
-            return self._remoteness[steps, outlook.zone_of[nodes]]
+            return self._remoteness.take(steps * len(outlook.centres) + outlook.zone_of.take(nodes))
 
-        routes, best = graph.bases.routes, graph.bases.of_vehicle["best"]
-        ends = best + routes["remaining"][best]
-        before = remoteness_at(routes["node"][ends], routes["time"][ends])[columns.vehicle]
-        last_riders = columns.stops[columns.first_stop[1:] - 1] >> 1
-        after = remoteness_at(view.world.requests.destination[last_riders], columns.end_time)
+        before, after = plan_ends(view.world, graph.bases, columns, remoteness_at)
         return np.round(columns.cost + self.options.end_weight * (after - before)) / TICKS_PER_S

@@ -14,6 +14,7 @@ from fleetstudy.settings.base import Section
 from fleetstudy.settings.scenario import Settings
 
 if TYPE_CHECKING:
+    from fleetstudy.model.values import Values
     from fleetstudy.network.prepared import Network
 
 
@@ -28,6 +29,7 @@ class Context:
     other_days: Callable[[], Iterator[pd.DataFrame]]  # their requests, one day at a time
     # What the day's dispatcher and rebalancer would otherwise both work out.
     shared: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
+    values: "Values | None" = None  # those of `learned_values`, for a method that `needs_values`
 
     def random(self, purpose: int) -> np.random.Generator:
         """A generator fixed by the seed, the day and a number of the caller's choice."""
@@ -54,6 +56,7 @@ class Method:
     # Whether the simulation heeds `Decision.stands` and `Rebalancer.next_call`. A plug-in does not
     # inherit it, since what it adds to a built-in method may count on a call in every window.
     may_rest: ClassVar[bool] = False
+    needs_values: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

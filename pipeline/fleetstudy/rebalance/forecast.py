@@ -30,6 +30,10 @@ def _final_nodes(world: World) -> np.ndarray:
     return nodes
 
 
+def joined(moves: list[Moves]) -> Moves:
+    return Moves(*map(np.concatenate, zip(*moves, strict=True)))
+
+
 class ForecastRebalancer(Rebalancer):
     Options = ForecastOptions
 
@@ -50,7 +54,7 @@ class ForecastRebalancer(Rebalancer):
             return ahead
         still_idle = idle[~np.isin(idle, ahead.vehicles)]
         behind = match_to_targets(world, still_idle, world.requests.origin[unassigned])
-        return Moves(*map(np.concatenate, zip(ahead, behind, strict=True)))
+        return joined([ahead, behind])
 
     def next_call(self) -> int:
         return self._due
@@ -68,13 +72,17 @@ class ForecastRebalancer(Rebalancer):
         return supply, outlook.expected(view, view.now, end) / options.requests_per_vehicle
 
     def _move_ahead(self, view: View, free: np.ndarray, idle: np.ndarray) -> Moves:
-        outlook, world = self._outlook, view.world
         supply, need = self._balance(view, free)
-        idle_zone = outlook.zone_of[world.fleet.node[idle]]
-        spare = np.minimum(np.bincount(idle_zone, minlength=len(need)), np.round(supply - need))
-        lacking = np.round(need - supply)
         # A vehicle is worth the longest drive to a zone that has none, and less as the zone fills.
         worth = ticks(self.options.max_move_s) * (1 - supply / np.maximum(need, 1e-9))
+        return self._flow(view, idle, supply - need, worth)
+
+    def _flow(self, view: View, idle: np.ndarray, surplus: np.ndarray, worth: np.ndarray) -> Moves:
+        """From zones with a surplus to those with a lack, where `worth` exceeds the drive."""
+        outlook, world = self._outlook, view.world
+        idle_zone = outlook.zone_of[world.fleet.node[idle]]
+        spare = np.minimum(np.bincount(idle_zone, minlength=len(surplus)), np.round(surplus))
+        lacking = np.round(-surplus)
         if not ((spare > 0).any() and (lacking > 0).any()):
             return NO_MOVES
         flows = best_flows(worth - outlook.drives(view), spare, lacking)
@@ -82,4 +90,4 @@ class ForecastRebalancer(Rebalancer):
         for zone in np.flatnonzero(flows.any(axis=1)):
             targets = np.repeat(outlook.centres, flows[zone])
             moves.append(match_to_targets(world, idle[idle_zone == zone], targets))
-        return Moves(*map(np.concatenate, zip(*moves, strict=True)))
+        return joined(moves)

@@ -11,7 +11,7 @@ from fleetstudy.settings.hours import on_the_clock
 
 _PATHS = (
     *("data.root", "data.trips", "data.network", "data.zones", "fleet.file"),
-    *("service.area", "service.stops"),
+    *("service.area", "service.stops", "learned_values"),
 )
 _TRAFFIC = {
     "mean": "Each street takes its daily mean travel time.",

@@ -30,6 +30,7 @@ METHOD_NAMES = {
     "dispatch": {
         "rtv": "batch matching",
         "lookahead": "look-ahead matching",
+        "learned": "matching by learnt values",
         "schedule": "advance scheduling",
         "greedy": "simple batch matching",
         "insertion": "instant matching",
@@ -42,6 +43,7 @@ METHOD_NAMES = {
     },
     "rebalance": {
         "reactive": "idle vehicles follow demand",
+        "learned": "idle vehicles anticipate peaks",
         "forecast": "idle vehicles anticipate demand",
         "cruise": "idle vehicles cruise",
         "none": "idle vehicles stay put",

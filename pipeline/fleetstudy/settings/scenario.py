@@ -28,6 +28,7 @@ class Settings(Section):
     study: StudySettings
     target: TargetSettings
     plan: PlanSettings = PlanSettings()
+    learned_values: str | None = None
     window_s: float = Field(ge=1, le=3600)
     decision_lag_s: float = Field(ge=0, le=3600)
     carry_over: bool

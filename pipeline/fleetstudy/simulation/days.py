@@ -2,11 +2,11 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from datetime import date
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.model.method import Context, View
 from fleetstudy.model.rebalancer import Rebalancer
 from fleetstudy.model.state import NONE
+from fleetstudy.model.values import Values, read_values
 from fleetstudy.network.many_pairs import direct_rides
 from fleetstudy.network.prepared import Network
 from fleetstudy.settings.scenario import Settings
@@ -49,6 +50,13 @@ class Progress(NamedTuple):
     refused: int
 
 
+class _Lent(NamedTuple):
+    """What is only handed on to the methods."""
+
+    values: Values | None
+    shared: Mapping[Any, Any]
+
+
 def simulate_days(
     settings: Settings,
     network: Network,
@@ -58,15 +66,21 @@ def simulate_days(
     progress: Callable[[Progress], None] | None = None,
     roster: Roster | None = None,
     coverage: Coverage | None = None,
+    values: Values | None = None,
+    shared: Mapping[Any, Any] | None = None,
 ) -> None:
     """Run until the last rider is dropped off, and stream the records to the sink.
 
     Several days are joined end to end in the given order, whatever their dates. Without a
-    `roster` or a `coverage`, that is read from the settings.
+    `roster`, a `coverage` or `values`, that is read from the settings. Each day's methods find
+    `shared` in their context.
     """
     roster = roster_of(settings.fleet) if roster is None else roster
     coverage = coverage or read_coverage(settings.service, network, settings.data.snap_m)
-    _Period(settings, network, trips, days, sink, progress, roster, coverage).run()
+    if settings.learned_values and not values:
+        values = read_values(settings.learned_values)
+    lent = _Lent(values, shared or {})
+    _Period(settings, network, trips, days, sink, progress, roster, coverage, lent).run()
 
 
 class _Period:
@@ -80,9 +94,10 @@ class _Period:
         progress: Callable[[Progress], None] | None,
         roster: Roster,
         coverage: Coverage,
+        lent: _Lent,
     ) -> None:
         self._settings, self._network, self._trips, self._days = settings, network, trips, days
-        self._progress, self._coverage = progress, coverage
+        self._progress, self._coverage, self._lent = progress, coverage, lent
         self._timetable = Timetable(settings.demand, days)
         self._recorder = Recorder(sink, network.node_ids, self._timetable)
         self._roster, self._end_nodes = roster, node_indices(roster, network, "end")
@@ -122,7 +137,8 @@ class _Period:
 
     def _context(self, index: int) -> Context:
         midnight, others = self._timetable.midnights[index], partial(self._other_days, index)
-        return Context(self._settings, self._network, self._days[index], midnight, others)
+        day, (values, shared) = self._days[index], self._lent
+        return Context(self._settings, self._network, day, midnight, others, dict(shared), values)
 
     def _other_days(self, index: int) -> Iterator[pd.DataFrame]:
         """Their requests as the dispatcher would get them: none barred, from stop to stop."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.report.inputs import format_account
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.simulation.checks import uses_values
 from fleetstudy.simulation.loading import load_method
 from fleetstudy.study.planner import Defaults, Planner, differences
 
@@ -15,6 +16,8 @@ def briefing(
     """The accounts of the inputs, and the warnings; each once."""
     accounts: list[str] = []
     warnings = list(planner.trips.warnings)
+    if any(each.learned_values for each in scenarios) and not any(map(uses_values, scenarios)):
+        warnings.append("learned_values has no effect without dispatch= or rebalance=learned.")
     for settings in scenarios:
         run = planner.runs_of(settings)[0]
         accounts += map(format_account, run.accounts)

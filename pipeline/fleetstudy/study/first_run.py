@@ -16,7 +16,7 @@ from fleetstudy.study.keys import is_built_in
 from fleetstudy.study.messages import notify
 
 NOTICE = "Compiling for this machine. That happens once; later runs start in seconds."
-_SOLVE_ASSIGNMENTS = ("rtv", "lookahead")
+_SOLVE_ASSIGNMENTS = ("rtv", "lookahead", "learned")
 
 
 class _Notice(Listener):

@@ -13,6 +13,7 @@ TRAFFIC_KEYS = ("traffic", "hour")
 _NOT_IN_RECORDS = {
     *("costs", "fares", "study", "target", "plan", "threads", "workers", "scheduler"),
     *("processed_dir", "output_dir"),
+    "learned_values",  # its checksum stands for it
     "data",  # the keys of the prepared network and trips stand for it
 }
 # Every simulation imports these through `Settings`, and none reads them.

@@ -47,6 +47,8 @@ def scenario_names(
         parts.append(f"area-{_file(service.area, service.area_layer, service.area_crs)}")
     if service.stops:
         parts.append(f"stops-{_file(service.stops)}")
+    if settings.learned_values:
+        parts.append(_file(settings.learned_values))
     for key, value in values.items():
         if key not in _NOT_LISTED and value != defaults.get(key):
             label = key if key.startswith("rebalance.") else key.split(".", 1)[-1]

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from functools import cached_property
 from itertools import groupby
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from fleetstudy.caching import content_key
@@ -16,6 +17,7 @@ from fleetstudy.files.account import InputAccount
 from fleetstudy.fleet.depots import NO_NODE, node_indices
 from fleetstudy.fleet.roster import Roster
 from fleetstudy.model.dispatcher import Dispatcher
+from fleetstudy.model.values import Values
 from fleetstudy.network.prepared import Network
 from fleetstudy.results.store.folder import Manifest
 from fleetstudy.schema import FORMAT_VERSION
@@ -51,6 +53,7 @@ class PlannedRun:
     code_version: str
     rates: dict[str, Rates]  # all at which it is billed, by what each adds to the scenario's name
     cautions: list[str]
+    values: Values | None = None
 
     @property
     def name(self) -> str:
@@ -70,7 +73,13 @@ class PlannedRun:
             [day.isoformat() for day in self.days],
             [self.network.key, self.trips.key, self.fleet.roster.key, self.code_version],
             self.coverage.key,
+            *self._values_checksum.values(),
         )
+
+    @property
+    def _values_checksum(self) -> dict[str, str]:
+        file = self.settings.learned_values
+        return {Path(file).name: self.values.checksum} if file and self.values else {}
 
     @property
     def effort(self) -> float:
@@ -119,7 +128,8 @@ class PlannedRun:
             "inputs": network.checksums
             | trips.checksums
             | self.fleet.checksums
-            | self.coverage.checksums,
+            | self.coverage.checksums
+            | self._values_checksum,
             "network": network_identity(self.settings, network),
             "code_version": self.code_version,
             "cautions": self.cautions,

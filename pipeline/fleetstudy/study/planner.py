@@ -18,6 +18,7 @@ from fleetstudy.demand.reading.sources import network_source
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.fleet.depots import check_depots
 from fleetstudy.fleet.vehicles import roster_of
+from fleetstudy.model.values import Values, read_values
 from fleetstudy.network.prepare import prepare_network
 from fleetstudy.network.prepared import Network
 from fleetstudy.results.store.folder import Manifest
@@ -25,7 +26,7 @@ from fleetstudy.settings.fleet import FleetSettings
 from fleetstudy.settings.messages import dotted_items
 from fleetstudy.settings.network import NetworkSettings
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.simulation.checks import check_scenario
+from fleetstudy.simulation.checks import check_scenario, refuse_seen_days, uses_values
 from fleetstudy.study.cautions import cautions_for
 from fleetstudy.study.keys import TRAFFIC_KEYS, code_version, method_modules, plug_in_modules
 from fleetstudy.study.naming import scenario_names
@@ -59,6 +60,7 @@ class Planner:
         self._defaults = defaults
         self._fleets: dict[str, PlannedFleet] = {}
         self._coverages: dict[tuple[str | None, ...], Coverage] = {}
+        self._values: dict[str, Values] = {}
         self._networks: dict[str, Network] = {}
         self._known_cautions: dict[str, list[str]] = {}
         self._versions: dict[tuple[str, ...], str] = {}
@@ -103,11 +105,15 @@ class Planner:
         swept = (self._rates[alike] for alike in _but_for_rates(settings) if alike in self._rates)
         rates = self._common_rates or next(swept, None)
         demand = with_operating_hours(self.trips, settings.demand)
-        settings = settings.model_copy(update={"demand": demand})
+        # In a sweep over methods, the values are nothing to those that do not use them.
+        file = settings.learned_values if uses_values(settings) else None
+        settings = settings.model_copy(update={"demand": demand, "learned_values": file})
         check_scenario(settings, self.trips, self._fleet(settings.fleet).roster)
         check_depots(self._fleet(settings.fleet).roster, self.network)
         days, version = select_days(self.trips, demand), self._versions[method_modules(settings)]
         whole = self._run(settings, days, version, rates or {"": rates_of(settings)})
+        if whole.values:
+            refuse_seen_days(settings, self.trips, days, whole.values)
         return [whole] if settings.carry_over else [replace(whole, days=(day,)) for day in days]
 
     def as_of_now(self, manifest: Manifest) -> PlannedRun | None:
@@ -147,6 +153,7 @@ class Planner:
             code_version=version,
             rates=rates,
             cautions=self._cautions(settings, fleet),
+            values=self._learned(settings.learned_values) if settings.learned_values else None,
         )
 
     def _cautions(self, settings: Settings, fleet: PlannedFleet) -> list[str]:
@@ -176,6 +183,14 @@ class Planner:
         if key not in self._coverages:
             self._coverages[key] = read_coverage(service, self.network, self.first.data.snap_m)
         return self._coverages[key]
+
+    def _learned(self, file: str) -> Values:
+        """Read once, like a fleet."""
+        if file not in self._values:
+            values = read_values(file)
+            values.zones_on(self.network)  # refuses other roads
+            self._values[file] = values
+        return self._values[file]
 
     def _network(self, wanted: NetworkSettings) -> Network:
         """The command's roads, under the traffic of `wanted`."""

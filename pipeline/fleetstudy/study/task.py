@@ -83,6 +83,7 @@ def simulate_run(run: PlannedRun, staged: Path, report: Callable[[Status], None]
                 progress,
                 run.fleet.roster,
                 run.coverage,
+                run.values,
             )
         files = run_files(run.name, sink.files)
     except Exception as error:  # one scenario's fault must not stop the others

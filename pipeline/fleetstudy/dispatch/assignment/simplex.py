@@ -35,7 +35,7 @@ _ROWS_COMPARED = 32
 # Entries of the inverse that may be touched for each of the LP's. Past that, the inverse is dense
 # or the method stalls, and HiGHS does better.
 _WORK_AN_ENTRY, _WORK_A_PIVOT = 400, 100
-_WORK_TO_SET_UP = 1 << 22  # what HiGHS would spend on any LP
+_WORK_TO_SET_UP = 1 << 24  # about what loading HiGHS takes
 _MOST_ENTRIES = 1 << 21  # of the inverse's room, past which it gets no more: 50 MB
 _NUDGE_S = 1e-6  # costs differ by up to this much, so that ties cannot make the method cycle
 
