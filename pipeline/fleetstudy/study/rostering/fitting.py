@@ -96,7 +96,7 @@ class Fitting:
         if trial.shifts:
             return trial.cost - self._cover.cost(trial.shifts)
         per_km = sum(self._cover.offer.types[k].per_km * share for k, share in self._mix.items())
-        cost = per_km * trial.mean("total_km") / trial.mean("days")
+        cost = per_km / sum(self._mix.values()) * trial.mean("total_km") / trial.mean("days")
         return cost * min((self._goal.budget or trial.cost) / max(trial.cost, 1e-9), 1)
 
     def _allowed(self, trial: Trial) -> float:
