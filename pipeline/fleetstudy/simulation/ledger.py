@@ -31,8 +31,7 @@ def _optional(demand: pd.DataFrame, name: str, default: Any, dtype: type) -> np.
 
 def _needs(demand: pd.DataFrame, service: ServiceSettings, passengers: np.ndarray) -> np.ndarray:
     needs, wheelchairs = np.zeros(len(demand), NEEDS), _optional(demand, "wheelchairs", 0, np.int32)
-    needs["seats"] = passengers + wheelchairs * ((service.wheelchair_seats or 0) - 1)
-    needs["places"] = 0 if service.wheelchair_seats else wheelchairs
+    needs["seats"], needs["places"] = service.room_for(passengers, wheelchairs)
     usual = ticks(service.dwell_per_rider_s) * passengers
     usual += ticks(service.dwell_per_wheelchair_s) * wheelchairs
     own = to_ticks(_optional(demand, "dwell_s", np.nan, float))

@@ -37,6 +37,7 @@ def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> li
         *_long_walks(settings.service),
         *_idle_settings(settings),
         *_overruled_settings(settings),
+        *_refusals_by_cost(settings),
     ]
 
 
@@ -65,6 +66,15 @@ def _overruled_settings(settings: Settings) -> list[str]:
             "when it is made."
         )
     return cautions
+
+
+def _refusals_by_cost(settings: Settings) -> list[str]:
+    if not (settings.dispatch.name == "learned" and settings.dispatch.options.get("request_worth")):
+        return []
+    return [
+        "When all vehicles are busy, this dispatcher refuses some costly rides that it could take, "
+        "so as to serve more others. Check who is served worst, or set dispatch.request_worth=null."
+    ]
 
 
 def _no_room_for_wheelchairs(settings: Settings, trips: PreparedTrips, roster: Roster) -> list[str]:

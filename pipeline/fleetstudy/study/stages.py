@@ -45,7 +45,8 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
         warnings = trips.warnings + cautions_for(
             settings.model_copy(update={"demand": demand}), trips, roster
         )
-        others = filter(None, [settings.fleet.file, settings.service.area, settings.service.stops])
+        files = settings.fleet.file, settings.service.area, settings.service.stops
+        others = filter(None, [*files, settings.learned_values])
         sources = [*trip_files(settings.data), zones_source(settings.data), *map(Path, others)]
     if tracked:
         _warn_of_untracked([path for path in sources if path], tracked)

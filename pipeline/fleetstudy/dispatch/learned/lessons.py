@@ -4,7 +4,7 @@ import numpy as np
 
 from fleetstudy.dispatch.assignment.prices import reduced_costs
 from fleetstudy.dispatch.assignment.problem import Problem
-from fleetstudy.dispatch.learned.room import room_share
+from fleetstudy.dispatch.learned.room import LOST_WHEN_FULL
 from fleetstudy.dispatch.lookahead import LookaheadDispatcher
 from fleetstudy.dispatch.rtv.rtv_graph import Columns
 from fleetstudy.dispatch.rtv.trips import Graph
@@ -82,7 +82,7 @@ class Learner(LookaheadDispatcher):
         is_under_way = (fleet.stop_count > 0) | (fleet.rebalance_target != NONE)
         is_on_duty = is_under_way | ((fleet.ready <= now) & (now < fleet.shift_end))
         load = self._bases.routes["load"][self._bases.of_vehicle["best"]]
-        room = is_on_duty * room_share(load, np.maximum(fleet.capacity, 1))
+        room = is_on_duty * (1 - LOST_WHEN_FULL * load / np.maximum(fleet.capacity, 1))
         np.add.at(lessons.room_s[hour], zones, room * self.context.settings.window_s)
         if len(chosen):
             most = _LOSS * self._view.world.requests.direct[pool].mean() / TICKS_PER_S

@@ -4,24 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetstudy.compiled import hot, inlined, int64, kernel
+from fleetstudy.compiled import hot, int64, kernel
 from fleetstudy.dispatch.rtv.bases import Bases
 from fleetstudy.dispatch.rtv.rtv_graph import Columns
 from fleetstudy.model.state import NONE, World
 from fleetstudy.routing.route import STOP, route_end, schedule_in_place
 
-# A full vehicle can still take a request for later.
-FULL_SHARE = 0.2
+LOST_WHEN_FULL = 0.8  # not all: a full vehicle can still take a request for later
 
 
 class Prospects(NamedTuple):
     of_node: np.ndarray  # float64, from 0 to 1: how good a place it is to have room in
     ample_slack: int  # with so much, hardly a request is ruled out by the riders on the plan
-
-
-@inlined
-def room_share(load: float, seats: float) -> float:
-    return FULL_SHARE + (1 - FULL_SHARE) * (seats - load) / seats
 
 
 @hot
@@ -32,7 +26,8 @@ def room_worth(routes: np.ndarray, route: int, seats: int, prospects: Prospects)
         before, here = routes[index - 1], routes[index]
         place = (prospects.of_node[before.node] + prospects.of_node[here.node]) / 2
         slack = min(here.slack / prospects.ample_slack, 1.0)
-        worth += max(here.time - before.leave, 0) * place * room_share(before.load, seats) * slack
+        room = 1 - LOST_WHEN_FULL * before.load / seats
+        worth += max(here.time - before.leave, 0) * place * room * slack
     if routes[route].idle:  # waiting costs nothing, so earns nothing back
         span = routes[route_end(routes, route) - 1].time - routes[route].time
         worth *= 1 - routes[route].idle / span
