@@ -63,7 +63,7 @@ class Tabs:
             for page in context.pages:
                 page.evaluate("0")  # events arrive only during a call
             context.close()
-        assert not self.faults
+        assert not self.faults, "\n".join(self.faults)
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ import fleetstudy
 def save(page: Page, name: str) -> None:
     page.wait_for_timeout(5000)  # for the charts and the map to be drawn
     picture = Image.open(io.BytesIO(page.screenshot(timeout=0))).convert("RGB")
-    small = picture.quantize(255, Image.Quantize.FASTOCTREE)
+    small = picture.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
     small.save(Path(__file__).with_name(name), optimize=True)
 
 

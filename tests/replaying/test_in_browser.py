@@ -19,7 +19,7 @@ METRES_PER_DEGREE = 111_195
 
 
 def opened(open_page, path):
-    page = open_page(path, width=900, height=600)
+    page = open_page(path, width=800, height=440)
     page.evaluate("ready.then((player) => { window.map = player.map.deck; })")
     page.wait_for_function("map.isInitialized")
     return page
@@ -151,6 +151,10 @@ def test_states_and_riders_follow_the_day(page):
 
 def test_a_click_shows_the_plan_and_names_stay_text(page):
     slide(page, 170)
+    page.mouse.move(*pixel_of(page, [1000, 0]))
+    page.wait_for_selector(".tooltip:has-text('Request 1')")
+    page.mouse.move(*pixel_of(page, [1500, 0]))
+    page.wait_for_selector(".tooltip", state="hidden")
     page.mouse.move(*pixel_of(page, [250, 0]))
     page.wait_for_selector(".tooltip:has-text('To a pick-up')")
     assert page.inner_text(".tooltip") == f"{HOSTILE}\nTo a pick-up"
@@ -187,6 +191,25 @@ def test_it_plays_pauses_and_stops_at_the_end(page):
     page.click("text=Play")
     page.wait_for_selector("#clock:has-text('01:00:00')")
     assert page.inner_text("#play") == "Play"
+
+
+def test_the_map_zooms_and_pans_with_a_true_scale(page):
+    def kilometre():
+        return pixel_of(page, [1000, 0])[0] - pixel_of(page, [0, 0])[0]
+
+    whole, (x, y) = kilometre(), pixel_of(page, [1000, 0])
+    page.mouse.move(x, y)
+    page.mouse.wheel(0, -300)
+    page.wait_for_function("(zoom) => map.props.viewState.zoom > zoom", arg=np.log2(whole / 900))
+    metres = int(page.inner_text("#scale").removesuffix(" m"))
+    bar = page.locator("#scale").bounding_box()["width"]
+    assert bar == pytest.approx(kilometre() * metres / 1000, abs=1)
+    page.mouse.down()
+    page.mouse.move(x, y + 80, steps=3)
+    page.mouse.up()
+    assert pixel_of(page, [1000, 0])[1] > y + 40
+    page.click("#whole")
+    assert kilometre() == pytest.approx(whole)
 
 
 def test_it_fits_a_phone_and_prints_the_map(page):

@@ -70,11 +70,11 @@ class FleetMap {
   }
 
   vehicleNear(x, y) {
-    return this.deck.pickObject({ x, y, radius: 12, layerIds: ["vehicles"] })?.object.vehicle ?? null;
+    return this.deck.pickObject({ x, y, radius: 12, layerIds: ["vehicles"] })?.object?.vehicle ?? null;
   }
 
   tooltip({ layer, object }) {
-    if (!layer) return null;
+    if (!layer || object == null) return null; // a layer is also named when the pointer leaves it
     const { records } = this;
     const text = layer.id === "vehicles"
       ? `${records.vehicles[object.vehicle].name}\n${stateInWords(records, object)}`
