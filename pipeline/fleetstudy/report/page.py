@@ -153,6 +153,7 @@ def _render(**content: Any) -> str:
         loader=FileSystemLoader(_TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
+        optimized=False,  # each template is used once
         trim_blocks=True,
         lstrip_blocks=True,
     )

@@ -50,6 +50,7 @@ _STYLE: Any = {
     "savefig.bbox": None,
     "font.size": 9.5,
     "text.color": INK,
+    "text.hinting": "no_hinting",  # slow, and of no use at this resolution
     "text.parse_math": False,  # a $ in a user's text is a dollar sign
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
@@ -75,7 +76,7 @@ def as_png(chart: Chart) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure, buffer = as_figure(chart), io.BytesIO()
         FigureCanvasAgg(figure).print_png(
-            buffer, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+            buffer, metadata={"Software": None}, pil_kwargs={"compress_level": 2}
         )
     return buffer.getvalue()
 
