@@ -14,7 +14,7 @@ from markupsafe import Markup
 from fleetstudy.errors import FleetstudyError
 
 _BUNDLES = {"plotly": "package_data/plotly.min.js", "pydeck": "nbextension/static/index.js"}
-_SOURCE_MAP = re.compile(r"^//# sourceMappingURL=.*$", re.MULTILINE)
+_SOURCE_MAP = re.compile(r"\n//# sourceMappingURL=.*")
 # Either changes where an HTML parser takes a script to end.
 _MARKUP = re.compile(r"<(?=/script|!--)", re.IGNORECASE)
 
