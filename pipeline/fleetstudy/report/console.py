@@ -55,7 +55,13 @@ def format_ending(results: Results, report: Path | None) -> str:
         for topic, entries in topics.items()
         for number, entry in enumerate(entries)
     ]
-    return "\n".join(["", *lines, *_where_to_look(results.folder, report)])
+    lines += _where_to_look(results.folder, report)
+    return "\n".join(["", *lines, *[""] * _is_a_search(results)])
+
+
+def _is_a_search(results: Results) -> bool:
+    """`size` and `plan` go on to print their own answer."""
+    return results.plan is not None or results.sizing is not None
 
 
 def _beside(label: str, text: str) -> str:
@@ -63,12 +69,9 @@ def _beside(label: str, text: str) -> str:
 
 
 def _answer(results: Results) -> list[str]:
-    """`size` and `plan` print their own."""
     from fleetstudy.report.answer import find_answers
 
-    if results.plan is not None or results.sizing is not None:
-        return []
-    return [find_answers(Study(results))[0].sentence]
+    return [] if _is_a_search(results) else [find_answers(Study(results))[0].sentence]
 
 
 def _service(row: Row) -> str:
