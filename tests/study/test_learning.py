@@ -1,0 +1,155 @@
+"""`fleetstudy learn`, and runs that use its values."""
+
+import shutil
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fleetstudy
+from fleetstudy.demand.select import select_requests
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.model.values import read_values
+from tests.cases import grid
+from tests.simulating import made_requests, simulate
+
+RUSH = ["demand.start_hour=7.5", "demand.end_hour=8.5", "fleet.size=150", "workers=1"]
+TAUGHT, JUDGED = "demand.days=[2024-03-05]", "demand.days=[2024-03-07]"
+
+
+@pytest.fixture(scope="module")
+def learn(processed):
+    def learnt(folder, *overrides):
+        places = {"output_dir": str(folder), "processed_dir": str(processed)}
+        return fleetstudy.learn(RUSH, TAUGHT, overrides, quiet=True, **places)
+
+    return learnt
+
+
+@pytest.fixture(scope="module")
+def values(learn, tmp_path_factory):
+    return learn(tmp_path_factory.mktemp("learnt"))
+
+
+@pytest.fixture
+def run(tmp_path, processed, values):
+    def results(*overrides):
+        places = {"output_dir": str(tmp_path / "out"), "processed_dir": str(processed)}
+        settings = [*RUSH, JUDGED, "dispatch=learned", f"learned_values={values}", *overrides]
+        last_of_each = list({each.partition("=")[0]: each for each in settings}.values())
+        return fleetstudy.run(last_of_each, report=False, quiet=True, **places)
+
+    return results
+
+
+def test_on_another_day_the_values_serve_more_than_their_opposite(run, values, tmp_path):
+    file, learnt = tmp_path / "values.parquet", read_values(values)
+    opposite = learnt.rates.max(axis=1, keepdims=True) - learnt.rates
+    served = []
+    for rates in (learnt.rates, opposite):  # under one name, so the stored run must go stale
+        file.write_bytes(replace(learnt, rates=rates).as_file())
+        results = run(f"learned_values={file}")
+        served += results.summary.service_rate.tolist()
+    assert served[0] > served[1] + 0.02
+    assert fleetstudy.audit(results.folder).breaches == []
+
+
+def test_in_a_sweep_only_the_methods_that_use_the_values_are_named_for_them(run):
+    summary = run("dispatch=lookahead,learned", "demand.end_hour=7.6").summary
+    named = summary.set_index("dispatch").scenario.str.contains("_values-")
+    assert named.to_dict() == {"lookahead": False, "learned": True}
+
+
+def test_it_works_with_a_fleet_as_it_really_runs_and_on_any_threads(run, tmp_path):
+    real = [
+        "fleet.types={car: {count: 12, capacity: 3, shift_end_hour: 7.7}, "
+        "van: {count: 6, capacity: 8, wheelchair_places: 1, shift_start_hour: 7.6}}",
+        *("demand.end_hour=7.75", "demand.scale=0.2", "demand.parties=drawn", "rebalance=learned"),
+        *("demand.booked_share=0.2", "demand.wheelchair_share=0.1", "service.dwell_per_stop_s=15"),
+    ]
+    one, two = (run(*real, f"threads={n}", f"output_dir={tmp_path / str(n)}") for n in (1, 2))
+    assert fleetstudy.audit(one.folder).breaches == []
+    assert one.requests().query("outcome == 'served'").booked_s.notna().any()
+    pd.testing.assert_frame_equal(one.legs(), two.legs())
+
+
+def test_learning_is_kept_until_its_settings_change(learn, values, tmp_path, monkeypatch):
+    copy = shutil.copytree(values.parent, tmp_path / "copy")
+    with monkeypatch.context() as patched:
+        patched.delattr("fleetstudy.study.learning.simulate_days")
+        assert learn(copy).read_bytes() == values.read_bytes()
+    assert learn(copy, "demand.end_hour=7.7").read_bytes() != values.read_bytes()
+
+
+def test_learning_reads_no_day_but_those_that_it_names(learn, tmp_path, monkeypatch):
+    read = set()
+
+    def select(trips, day, *rest):
+        read.add(day)
+        return select_requests(trips, day, *rest)
+
+    for module in ("simulation.days", "demand.select"):
+        monkeypatch.setattr(f"fleetstudy.{module}.select_requests", select)
+    named = read_values(learn(tmp_path, "demand.end_hour=7.7")).days
+    assert read == set(named) == {date(2024, 3, 5)}
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ([TAUGHT], "has seen the trips of 2024-03-05. Choose other"),
+        (["demand.days=[2024-03-06]", "demand.scale=1.5"], "05, which gives trips to 2024-03-06"),
+        (["demand.redraw=true"], "has seen the trips of 2024-03-05"),
+        (["learned_values=null"], "dispatch=learned needs values"),
+        (["learned_values=nowhere.parquet"], "Cannot read learned_values=nowhere.parquet"),
+        ([f"learned_values={__file__}"], "is damaged, or was not written"),
+        ([*grid(), "demand.days=null"], "learnt on other roads"),
+    ],
+)
+def test_values_that_do_not_fit_are_refused(run, overrides, message):
+    with pytest.raises(FleetstudyError, match=message):
+        run(*overrides)
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("fleet.size=10,20", "one scenario"),
+        ("dispatch=rtv", "Leave out dispatch="),
+        ("demand.days=null", "Name the days"),
+        ("fleet.size=0", "nothing to learn"),
+    ],
+)
+def test_what_cannot_be_learnt_from_is_refused(learn, tmp_path, override, message):
+    with pytest.raises(FleetstudyError, match=message):
+        learn(tmp_path, override)
+
+
+def test_a_costly_ride_is_refused_only_while_no_vehicle_stands(processed, values):
+    settings = ["demand.end_hour=2", "fleet.size=1", "fleet.placement=first_requests"]
+    settings += ["dispatch=learned", f"learned_values={values}", "rebalance=none"]
+
+    def rides(worth, *demand):
+        overrides = [*settings, f"dispatch.request_worth={worth}"]
+        return simulate(processed, overrides, made_requests(*demand, max_wait_s=120))["requests"]
+
+    [arrival] = rides("null", [0], [0], [800]).dropoff_s
+    back = [0, arrival - 100, arrival + 2400], [0, 800, 800], [800, 0, 0]
+    assert rides("null", *back).outcome.eq("served").tolist()[:2] == [True, True]
+    assert rides(0.01, *back).outcome.eq("served").tolist() == [True, False, True]
+
+
+def test_spare_vehicles_go_to_where_a_peak_will_make_them_worth_most(processed, values, tmp_path):
+    old, file = read_values(values), tmp_path / "values.parquet"
+    is_north = old.lat > np.median(old.lat)
+    rates = np.zeros_like(old.rates)
+    rates[7, is_north] = 5
+    file.write_bytes(replace(old, rates=rates).as_file())
+    settings = ["demand.start_hour=5", "demand.end_hour=5.5", "fleet.size=200", "dispatch=greedy"]
+    sent = {}
+    for method in ("forecast", "learned"):
+        legs = simulate(processed, [*settings, f"rebalance={method}", f"learned_values={file}"])
+        sent[method] = legs["legs"].query("purpose == 'rebalance'")
+    assert len(sent["learned"]) > len(sent["forecast"]) + 30
