@@ -172,3 +172,9 @@ def test_gurobi_gives_the_same_objective(reduce):
 def test_an_unknown_solver_is_refused_by_name():
     with pytest.raises(FleetstudyError, match="dispatch.solver=abacus"):
         require_solver("abacus")
+
+
+def test_a_cost_that_is_no_number_stops_the_run():
+    problem = make_problem([(0, [0], np.nan)], [-1], 1)
+    with pytest.raises(ValueError, match="not a finite number"):
+        Assignment(problem, SolverOptions(**EXACT), np.full(1, np.nan))

@@ -12,6 +12,7 @@ import fleetstudy
 from fleetstudy.demand.select import select_requests
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.model.values import read_values
+from fleetstudy.network.snapping import Snapper
 from tests.cases import grid
 from tests.simulating import made_requests, simulate
 
@@ -44,16 +45,28 @@ def run(tmp_path, processed, values):
     return results
 
 
-def test_on_another_day_the_values_serve_more_than_their_opposite(run, values, tmp_path):
-    file, learnt = tmp_path / "values.parquet", read_values(values)
-    opposite = learnt.rates.max(axis=1, keepdims=True) - learnt.rates
-    served = []
-    for rates in (learnt.rates, opposite):  # under one name, so the stored run must go stale
-        file.write_bytes(replace(learnt, rates=rates).as_file())
-        results = run(f"learned_values={file}")
-        served += results.summary.service_rate.tolist()
-    assert served[0] > served[1] + 0.02
+def test_a_short_fleet_favours_rides_to_where_the_values_are_high(run, values, tmp_path):
+    file, learnt, leads = tmp_path / "values.parquet", read_values(values), []
+    middle = np.median(learnt.lat)
+    for valued in (learnt.lat > middle, learnt.lat <= middle):  # one name: the run must go stale
+        file.write_bytes(replace(learnt, rates=np.tile(1.0 * valued, (24, 1))).as_file())
+        results = run(f"learned_values={file}", "dispatch.request_worth=1.5")
+        rides, lat = results.requests(), nodes_of(results).lat
+        served = rides.outcome.eq("served").groupby(rides.destination.map(lat) > middle).mean()
+        leads.append(served[True] - served[False])
+    assert leads[0] > leads[1] + 0.015
     assert fleetstudy.audit(results.folder).breaches == []
+
+
+def nodes_of(results):
+    return pd.read_parquet(results.folder / "network/nodes.parquet").set_index("node_id")
+
+
+def test_values_are_high_where_requests_start(run, values):
+    learnt, results = read_values(values), run()
+    starts = nodes_of(results).loc[results.requests().origin, ["lat", "lon"]]
+    zones = Snapper(learnt.lat, learnt.lon, np.inf).snap(*starts.to_numpy().T)
+    assert np.corrcoef(learnt.rates[8], np.bincount(zones, minlength=len(learnt.lat)))[0, 1] > 0.3
 
 
 def test_in_a_sweep_only_the_methods_that_use_the_values_are_named_for_them(run):
@@ -67,7 +80,7 @@ def test_it_works_with_a_fleet_as_it_really_runs_and_on_any_threads(run, tmp_pat
         "fleet.types={car: {count: 12, capacity: 3, shift_end_hour: 7.7}, "
         "van: {count: 6, capacity: 8, wheelchair_places: 1, shift_start_hour: 7.6}}",
         *("demand.end_hour=7.75", "demand.scale=0.2", "demand.parties=drawn", "rebalance=learned"),
-        *("demand.booked_share=0.2", "demand.wheelchair_share=0.1", "service.dwell_per_stop_s=15"),
+        *("demand.booked_share=0.2", "demand.wheelchair_share=0.1", "service.dwell_per_rider_s=30"),
     ]
     one, two = (run(*real, f"threads={n}", f"output_dir={tmp_path / str(n)}") for n in (1, 2))
     assert fleetstudy.audit(one.folder).breaches == []
@@ -118,6 +131,9 @@ def test_values_that_do_not_fit_are_refused(run, overrides, message):
     [
         ("fleet.size=10,20", "one scenario"),
         ("dispatch=rtv", "Leave out dispatch="),
+        ("rebalance=learned", "Leave out dispatch=, rebalance=learned"),
+        ("dispatch.reduce=false", "needs the prices"),
+        ("dispatch.learn_from=other_days", "Leave out learn_from"),
         ("demand.days=null", "Name the days"),
         ("fleet.size=0", "nothing to learn"),
     ],
@@ -131,14 +147,16 @@ def test_a_costly_ride_is_refused_only_while_no_vehicle_stands(processed, values
     settings = ["demand.end_hour=2", "fleet.size=1", "fleet.placement=first_requests"]
     settings += ["dispatch=learned", f"learned_values={values}", "rebalance=none"]
 
-    def rides(worth, *demand):
-        overrides = [*settings, f"dispatch.request_worth={worth}"]
-        return simulate(processed, overrides, made_requests(*demand, max_wait_s=120))["requests"]
+    def rides(worth, *demand, seats="null", party=1):
+        overrides = [f"dispatch.request_worth={worth}", f"service.wheelchair_seats={seats}"]
+        requests = made_requests(*demand, max_wait_s=120, passengers=party)
+        return simulate(processed, [*settings, *overrides], requests)["requests"]
 
     [arrival] = rides("null", [0], [0], [800]).dropoff_s
     back = [0, arrival - 100, arrival + 2400], [0, 800, 800], [800, 0, 0]
     assert rides("null", *back).outcome.eq("served").tolist()[:2] == [True, True]
     assert rides(0.01, *back).outcome.eq("served").tolist() == [True, False, True]
+    assert rides(0.01, *back, seats=3, party=3).outcome[1] == "served"  # as a wheelchair would be
 
 
 def test_spare_vehicles_go_to_where_a_peak_will_make_them_worth_most(processed, values, tmp_path):
@@ -147,9 +165,9 @@ def test_spare_vehicles_go_to_where_a_peak_will_make_them_worth_most(processed, 
     rates = np.zeros_like(old.rates)
     rates[7, is_north] = 5
     file.write_bytes(replace(old, rates=rates).as_file())
-    settings = ["demand.start_hour=5", "demand.end_hour=5.5", "fleet.size=200", "dispatch=greedy"]
+    settings = ["demand.start_hour=5", "demand.end_hour=7.1", "fleet.size=200", "dispatch=greedy"]
     sent = {}
     for method in ("forecast", "learned"):
         legs = simulate(processed, [*settings, f"rebalance={method}", f"learned_values={file}"])
-        sent[method] = legs["legs"].query("purpose == 'rebalance'")
+        sent[method] = legs["legs"].query("purpose == 'rebalance' and start_s < 5.5 * 3600")
     assert len(sent["learned"]) > len(sent["forecast"]) + 30

@@ -26,7 +26,7 @@ class Values:
     rates: np.ndarray  # [hour, zone]: seconds of cost that a second there saves the fleet
     lat: np.ndarray  # of each zone's centre
     lon: np.ndarray
-    rider_s: float  # vehicle time that a served request took
+    rider_s: float  # driving that a served request took
     direct_s: float  # the mean direct time of those requests
     days: tuple[date, ...]  # all whose trips it has seen
     redrawn_by: int | None  # the seed, if those days were drawn anew

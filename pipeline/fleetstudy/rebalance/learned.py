@@ -26,6 +26,7 @@ class LearnedRebalancer(ForecastRebalancer):
         assert context.values
         zone_of, _ = context.values.zones_on(context.network)
         self._rates = context.values.rates[:, zone_of[self._outlook.centres]]
+        self._closing = context.midnight + ticks(context.settings.demand.end_hour * 3600)
 
     def rebalance(self, view: View, free: np.ndarray, unassigned: np.ndarray) -> Moves:
         is_due = self._due <= view.now
@@ -33,17 +34,22 @@ class LearnedRebalancer(ForecastRebalancer):
         idle = free[(fleet.rebalance_target[free] == NONE) & ~np.isin(free, moves.vehicles)]
         if not (is_due and len(idle)):
             return moves
-        return joined([moves, self._move_before_peak(view, free, idle)])
+        return joined([moves, self._move_before_peak(view, free, idle, moves)])
 
-    def _move_before_peak(self, view: View, free: np.ndarray, idle: np.ndarray) -> Moves:
+    def _move_before_peak(
+        self, view: View, free: np.ndarray, idle: np.ndarray, sent: Moves
+    ) -> Moves:
         outlook, fleet = self._outlook, view.world.fleet
         starts = view.now + HOUR * np.arange(self.options.hours_ahead + 1)
+        starts = starts[: max(np.count_nonzero(starts < self._closing), 1)]
         rates = self._rates[(starts - self.context.midnight) // HOUR % HOURS]
         wanted = rates * [outlook.expected(view, int(at), int(at) + HOUR) for at in starts]
         peak = wanted.sum(axis=1).argmax()
         if not peak:
             return NO_MOVES
         supply, need = self._balance(view, free)
+        np.add.at(supply, outlook.zone_of[fleet.node[sent.vehicles]], -1)
+        np.add.at(supply, outlook.zone_of[sent.targets], 1)
         later = max(supply.sum() - need.sum(), 0) * wanted[peak] / wanted[peak].sum()
         gains = ticks(self.options.horizon_s) * (rates[peak] - rates[peak][:, None])
         idle = idle[fleet.shift_end[idle] > starts[peak]]

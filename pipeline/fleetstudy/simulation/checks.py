@@ -32,7 +32,9 @@ def refuse_seen_days(
     for day in [] if is_new_draw else days:
         if seen := sorted(days_behind(trips, day, demand) & set(values.days)):
             lender = "" if day in seen else f", which gives trips to {day}"
-            redrawn = ", or with another seed" if is_redrawn(trips, demand) else ""
+            redrawn = (
+                f", or with a seed other than {settings.seed}" if is_redrawn(trips, demand) else ""
+            )
             raise FleetstudyError(
                 f"learned_values={settings.learned_values} has seen the trips of "
                 f"{day if day in seen else seen[0]}{lender}. Choose other demand.days, or learn "

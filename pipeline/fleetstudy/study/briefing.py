@@ -24,6 +24,7 @@ def briefing(
         warnings += [line for account in run.accounts for line in account.warnings]
         warnings += [*run.cautions, *_limit_below_window(settings)]
         fleet, usual = settings.fleet, defaults(settings)
+        warnings += _idle_rivals(settings, usual.get("dispatch.rivals"))
         unused = ["size"] if run.fleet.roster.takes_default_seats else ["size", "capacity"]
         warnings += [
             f"fleet.{key} has no effect beside fleet.{'file' if fleet.file else 'types'}."
@@ -31,6 +32,14 @@ def briefing(
             if (fleet.file or fleet.types) and getattr(fleet, key) != usual[f"fleet.{key}"]
         ]
     return list(dict.fromkeys(accounts)), [f"WARNING: {line}" for line in dict.fromkeys(warnings)]
+
+
+def _idle_rivals(settings: Settings, usual: object) -> list[str]:
+    option = settings.dispatch.options.get
+    has_shortlists = option("carry") and option("vehicles_per_request")
+    if option("rivals") in (None, usual) or (has_shortlists and option("shortlist_share", 1) != 1):
+        return []
+    return ["dispatch.rivals has no effect without shortlists; see docs/reference/rtv.md."]
 
 
 def _limit_below_window(settings: Settings) -> list[str]:

@@ -72,8 +72,8 @@ def _refusals_by_cost(settings: Settings) -> list[str]:
     if not (settings.dispatch.name == "learned" and settings.dispatch.options.get("request_worth")):
         return []
     return [
-        "When all vehicles are busy, this dispatcher refuses some costly rides that it could take, "
-        "so as to serve more others. Check who is served worst, or set dispatch.request_worth=null."
+        "When few vehicles stand idle, this dispatcher refuses some costly rides that it could "
+        "take, to serve more others. Check who is served worst, or set dispatch.request_worth=null."
     ]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fleetstudy.caching import content_key
+from fleetstudy.caching import content_key, file_checksum
 from fleetstudy.demand.chance import is_redrawn
 from fleetstudy.demand.select import days_behind
 from fleetstudy.dispatch.learned.lessons import Learner, Lessons
@@ -47,6 +47,8 @@ class _Work:
 def with_methods(overrides: Sequence[str]) -> list[str]:
     """With the methods that learning simulates, unless the overrides name them."""
     named = {override.partition("=")[0] for override in overrides}
+    if any(key.endswith(".learn_from") for key in named):
+        raise FleetstudyError("learn forecasts from the simulated day alone. Leave out learn_from.")
     return [*(f"{key}={name}" for key, name in _METHODS.items() if key not in named), *overrides]
 
 
@@ -55,7 +57,8 @@ def learn_values(scenarios: Sequence[Settings], defaults: Defaults, quiet: bool)
     settings = _for_learning(scenarios)
     with clear_disk_errors(), compiling_as_needed([settings], quiet):
         runs = briefed_planner([settings], defaults, quiet).runs([settings])
-        path, lesson = output_folder(settings) / FILE_NAME, content_key([run.key for run in runs])
+        path = output_folder(settings) / FILE_NAME
+        lesson = content_key([run.key for run in runs], file_checksum(Path(__file__)))
         with suppress(FleetstudyError):
             if read_values(path).lesson == lesson:
                 if not quiet:
@@ -73,11 +76,14 @@ def _for_learning(scenarios: Sequence[Settings]) -> Settings:
             f"learn takes one scenario, and these settings give {len(scenarios)}. Give each "
             "setting one value, and leave out study=."
         )
-    if settings.dispatch.name != "lookahead" or settings.learned_values:
+    uses_values = settings.learned_values or settings.rebalance.name == "learned"
+    if settings.dispatch.name != "lookahead" or uses_values:
         raise FleetstudyError(
-            "learn simulates with dispatch=lookahead. Leave out dispatch= and learned_values=; "
-            "they are for the runs that use the values."
+            "learn simulates with dispatch=lookahead. Leave out dispatch=, rebalance=learned and "
+            "learned_values=; they are for the runs that use the values."
         )
+    if not settings.dispatch.options.get("reduce"):
+        raise FleetstudyError("learn needs the prices of the LP. Leave out dispatch.reduce=false.")
     if not settings.demand.days:
         raise FleetstudyError(
             "Name the days to learn from, as in 'demand.days=[2024-03-05]'. The values cannot be "

@@ -55,6 +55,8 @@ class Assignment:
         if not len(problem.cost):
             self.best = evaluate(problem, np.empty(0, np.int64))
             self.bound = self.best.objective
+        elif not np.isfinite(problem.cost.sum()):
+            raise ValueError("The cost of a trip is not a finite number.")
         elif options.reduce:
             self._solve_reduced()
         else:

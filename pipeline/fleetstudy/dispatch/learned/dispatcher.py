@@ -75,27 +75,34 @@ class LearnedDispatcher(VehicleTimeDispatcher):
         costs = columns.cost + self.options.end_weight * (after - before)
         costs -= self.options.room_weight * room
         if self.options.request_worth and len(costs):
-            by_length = self._price_requests(view, graph.pool)
-            costs -= np.add.reduceat(by_length[columns.members], columns.first_member[:-1])
+            own_worth = self._price_requests(view, graph.pool)
+            costs -= np.add.reduceat(own_worth[columns.members], columns.first_member[:-1])
         return np.round(costs) / TICKS_PER_S
 
-    def _price_requests(self, view: View, pool: np.ndarray) -> np.ndarray:
-        """Set the penalty to the part of a request's worth that all share; return each one's rest.
-
-        While vehicles stand idle, or a booking waits for one, nobody is refused for their cost.
-        """
-        options, requests, fleet = self.options, view.world.requests, view.world.fleet
+    def _scarcity(self, view: View) -> float:
+        """1 if no vehicle has lately stood idle, and soon next to nothing as more have."""
+        fleet = view.world.fleet
         is_free = (fleet.stop_count == 0) & (fleet.rebalance_target == NONE)
-        standing = np.count_nonzero(
-            is_free & (fleet.ready <= view.now) & (view.now < fleet.shift_end)
-        )
+        is_on_duty = (fleet.ready <= view.now) & (view.now < fleet.shift_end)
+        standing = np.count_nonzero(is_free & is_on_duty)
         idle = standing / max(standing + np.count_nonzero(~is_free), 1)
         self._idle = idle + (self._idle - idle) * exp((self._idle_at - view.now) / _IDLE_MEMORY)
         self._idle_at = view.now
-        worth_s = options.request_worth * self._values.rider_s * exp(self._idle / _IDLE_SHARE)
-        has_booking = requests.needs["is_booked"][pool[requests.vehicle[pool] == NONE]].any()
-        if has_booking or worth_s >= options.unserved_penalty_s:
+        return exp(-self._idle / _IDLE_SHARE)
+
+    def _is_any_owed_a_ride(self, needs: np.ndarray) -> bool:
+        """Bookings and wheelchairs, which may look like any party that takes as many seats."""
+        seats = self.context.settings.service.wheelchair_seats or np.inf
+        return bool((needs["is_booked"] | needs["places"] | (needs["seats"] >= seats)).any())
+
+    def _price_requests(self, view: View, pool: np.ndarray) -> np.ndarray:
+        """Set the penalty to the part of a request's worth that all share, and return the rest."""
+        options, requests, values = self.options, view.world.requests, self._values
+        worth, needs = options.request_worth / self._scarcity(view), requests.needs[pool]
+        is_dear = worth * values.rider_s >= options.unserved_penalty_s
+        if is_dear or self._is_any_owed_a_ride(needs[requests.vehicle[pool] == NONE]):
             self.penalty = options.unserved_penalty_s
             return np.zeros(len(pool))
-        self.penalty = round((1 - options.length_share) * worth_s, 1)
-        return options.length_share * worth_s / self._values.direct_s * requests.direct[pool]
+        self.penalty = round(worth * values.rider_s * (1 - options.length_share), 1)
+        by_length = values.rider_s * options.length_share * requests.direct[pool] / values.direct_s
+        return worth * (by_length + 2 * (needs["dwell"] + view.world.rules.dwell_per_stop))

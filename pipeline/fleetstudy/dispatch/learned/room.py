@@ -28,7 +28,7 @@ def room_worth(routes: np.ndarray, route: int, seats: int, prospects: Prospects)
         slack = min(here.slack / prospects.ample_slack, 1.0)
         room = 1 - LOST_WHEN_FULL * before.load / seats
         worth += max(here.time - before.leave, 0) * place * room * slack
-    if routes[route].idle:  # waiting costs nothing, so earns nothing back
+    if routes[route].idle > 0:  # waiting costs nothing, so earns nothing back
         span = routes[route_end(routes, route) - 1].time - routes[route].time
         worth *= 1 - routes[route].idle / span
     return worth
