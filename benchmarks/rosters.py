@@ -1,9 +1,9 @@
 """Rosters for Manhattan and Chattanooga, as docs/findings/rosters.md gives them.
 
-python benchmarks/rosters.py {manhattan,moved,depots,chattanooga} [--folder DIR] [overrides]
+python benchmarks/rosters.py {manhattan,depots,chattanooga} [--folder outputs/rosters] [overrides]
 
 It needs `fleetstudy fetch` of that city, and resumes from the runs that the folder holds.
-`moved` runs the roster of `manhattan` from four depots, and `depots` plans anew for them.
+`depots` takes the roster that `manhattan` found.
 """
 
 from argparse import ArgumentParser
@@ -37,19 +37,16 @@ DEPOT_PLACES = [(40.7230, -73.9990), (40.7560, -73.9960), (40.7720, -73.9560), (
 WEEKDAY_TRIPS = 100  # the data has no real dates, and its weekends have far fewer trips
 
 
-def depot_nodes(overrides: list[str]) -> list[str]:
-    network = load_network(load_settings([*MANHATTAN, *overrides]))
-    nearest = (((network.lat - y) ** 2 + (network.lon - x) ** 2).argmin() for y, x in DEPOT_PLACES)
-    return [str(network.node_ids[node]) for node in nearest]
-
-
 def from_depots(folder: Path, overrides: list[str]) -> None:
     """Simulate Manhattan's roster as it is, but with every shift from and to a depot."""
-    given, nodes = [*MANHATTAN, *overrides], depot_nodes(overrides)
+    given = [*MANHATTAN, *overrides]
+    network = load_network(load_settings(given))
+    nearest = (((network.lat - y) ** 2 + (network.lon - x) ** 2).argmin() for y, x in DEPOT_PLACES)
+    nodes = [str(network.node_ids[node]) for node in nearest]
     roster, file = pd.read_csv(folder / "manhattan" / "roster.csv"), folder / "from_depots.csv"
     depot = [nodes[number % len(nodes)] for number in roster["name"].factorize()[0]]
     roster.assign(start_node=depot, end_node=depot).to_csv(file, index=False)
-    chosen = {"fleet.file": str(file), "output_dir": str(folder / "moved")}
+    chosen = {"fleet.file": str(file), "output_dir": str(folder / "depots")}
     results = fleetstudy.run(given, chosen, report=False)
     shown = ["service_rate", "worst_hour_service_rate", "total_km", "depot_km", "cost_per_day"]
     print(results.summary[shown].to_string())
@@ -67,19 +64,16 @@ def settings_of(case: str, overrides: list[str]) -> list:
     if case == "chattanooga":
         days = weekdays([*CHATTANOOGA, *overrides])
         return [CHATTANOOGA, {"demand.days": days[:20], "plan.check_days": days[20:40]}]
-    if case == "depots":
-        depots = {"plan.depots": depot_nodes(overrides), "demand.warm_up_s": 3600}
-        return [MANHATTAN, depots, "plan.check_seeds=0"]
     return [MANHATTAN, "plan.check_days=[2016-03-30,2016-04-04]"]
 
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("case", choices=["manhattan", "moved", "depots", "chattanooga"])
+    parser.add_argument("case", choices=["manhattan", "depots", "chattanooga"])
     parser.add_argument("--folder", type=Path, default=Path("outputs/rosters"))
     parser.add_argument("overrides", nargs="*")
     args = parser.parse_intermixed_args()
-    if args.case == "moved":
+    if args.case == "depots":
         from_depots(args.folder, args.overrides)
         return
     settings = [*settings_of(args.case, args.overrides), args.overrides]

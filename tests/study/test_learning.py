@@ -143,6 +143,15 @@ def test_what_cannot_be_learnt_from_is_refused(learn, tmp_path, override, messag
         learn(tmp_path, override)
 
 
+def test_a_plan_refuses_a_seen_check_seed_before_its_search(values, processed, tmp_path):
+    file, out = tmp_path / "values.parquet", tmp_path / "out"
+    file.write_bytes(replace(read_values(values), redrawn_by=1).as_file())
+    settings = [JUDGED, "demand.redraw=true", "dispatch=learned", f"learned_values={file}"]
+    with pytest.raises(FleetstudyError, match="a seed other than 1"):
+        fleetstudy.plan(settings, output_dir=str(out), processed_dir=str(processed))
+    assert not out.exists()
+
+
 def test_a_costly_ride_is_refused_only_while_no_vehicle_stands(processed, values):
     settings = ["demand.end_hour=2", "fleet.size=1", "fleet.placement=first_requests"]
     settings += ["dispatch=learned", f"learned_values={values}", "rebalance=none"]

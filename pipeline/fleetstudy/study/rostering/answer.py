@@ -225,7 +225,8 @@ def _misses(goal: Goal, trial: Trial) -> list[str]:
         "wheelchair": "wheelchair riders are below their floor",
         "budget": "the cost is over the budget",
     }
-    missed = (name for name, margin in goal.margins(trial).items() if margin < 0)
+    missed = [name for name, margin in goal.margins(trial).items() if margin < 0]
+    missed.sort(key=words.__contains__)
     return list(dict.fromkeys(words.get(name, "the target is not met") for name in missed))
 
 

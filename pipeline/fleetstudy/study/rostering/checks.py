@@ -18,7 +18,7 @@ from fleetstudy.simulation.loading import load_method
 from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.planner import Planner, differences
 from fleetstudy.study.rostering.offer import Offer
-from fleetstudy.study.rostering.trials import on_days
+from fleetstudy.study.rostering.trials import check_scenarios, fitting_scenarios, on_days
 from fleetstudy.study.sizing.fleets import check_sizable
 
 # A spreadsheet would run some other names as formulas.
@@ -83,6 +83,15 @@ def check_inputs(planner: Planner, settings: Settings, offer: Offer) -> Settings
             f"plan.max_by_type names '{others[0]}', which is not on offer. Name one of "
             f"{', '.join(offer.types)}, or give it a count above 0 in fleet.types."
         )
+    fitted = _without_check_days(planner, settings)
+    # A day or a seed that a method refuses is to stop the plan now, not after its search.
+    planner.runs(fitting_scenarios(fitted, fitted.fleet))
+    planner.runs(check_scenarios(fitted, fitted.fleet))
+    return fitted
+
+
+def _without_check_days(planner: Planner, settings: Settings) -> Settings:
+    plan, trips = settings.plan, planner.trips
     if not plan.check_days:
         return settings
     if lacking := sorted(set(plan.check_days) - set(trips.days)):
@@ -97,7 +106,6 @@ def check_inputs(planner: Planner, settings: Settings, offer: Offer) -> Settings
             f"plan.check_days names {min(set(days) - set(fitted))}, a day that the roster is "
             "fitted to, which would check nothing. Keep it apart from demand.days."
         )
-    planner.runs([on_days(settings, plan.check_days)])
     return on_days(settings, fitted)
 
 

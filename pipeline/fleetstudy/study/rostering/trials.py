@@ -90,9 +90,8 @@ class Trials:
 
     def constant(self, counts: Mapping[str, int]) -> Candidate:
         """From a file like the rest, so that it never takes the place of a user's own scenario."""
-        settings = self._settings
         fleet = self._from_file(CONSTANT, self._files.of_constant_fleet(counts))
-        return Candidate(CONSTANT, _with_seeds(settings, fleet, 0, settings.target.seeds))
+        return Candidate(CONSTANT, fitting_scenarios(self._settings, fleet))
 
     def stored_constants(self, sizes: Iterable[int]) -> list[Candidate]:
         """Of these sizes, the fleets that are stored for just the same days, seeds and settings."""
@@ -103,7 +102,7 @@ class Trials:
         stored = read_runs(session.store.folder) if sizes else []
         found = []
         for size in sizes:
-            seeds = _with_seeds(settings, resized(settings.fleet, size), 0, settings.target.seeds)
+            seeds = fitting_scenarios(settings, resized(settings.fleet, size))
             runs = self._planner.runs(seeds)
             names = {run.row_name for run in runs}
             count = sum(run.scenario in names for run in stored)
@@ -112,16 +111,13 @@ class Trials:
         return found
 
     def roster(self, shifts: Shifts) -> Candidate:
-        settings, fleet = self._settings, self._from_file(ROSTER, self._files.of_roster(shifts))
-        return Candidate(ROSTER, _with_seeds(settings, fleet, 0, settings.target.seeds), shifts)
+        fleet = self._from_file(ROSTER, self._files.of_roster(shifts))
+        return Candidate(ROSTER, fitting_scenarios(self._settings, fleet), shifts)
 
     def check(self, shifts: Shifts) -> Candidate:
         """From a file of its own, so that it is a scenario apart from the days fitted to."""
-        settings, plan = self._settings, self._settings.plan
         fleet = self._from_file(CHECK, self._files.of_roster(shifts))
-        settings = on_days(settings, plan.check_days or settings.demand.days)
-        scenarios = _with_seeds(settings, fleet, settings.target.seeds, plan.check_seeds)
-        return Candidate(CHECK, scenarios, shifts)
+        return Candidate(CHECK, check_scenarios(self._settings, fleet), shifts)
 
     def simulate(self, candidates: Sequence[Candidate]) -> list[Trial]:
         """All at once, so that workers share them. Raises `RunFailed`."""
@@ -163,6 +159,15 @@ class Trials:
 
 def on_days(settings: Settings, days: list[date] | None) -> Settings:
     return settings.model_copy(update={"demand": settings.demand.model_copy(update={"days": days})})
+
+
+def fitting_scenarios(settings: Settings, fleet: FleetSettings) -> list[Settings]:
+    return _with_seeds(settings, fleet, 0, settings.target.seeds)
+
+
+def check_scenarios(settings: Settings, fleet: FleetSettings) -> list[Settings]:
+    settings = on_days(settings, settings.plan.check_days or settings.demand.days)
+    return _with_seeds(settings, fleet, settings.target.seeds, settings.plan.check_seeds)
 
 
 def _with_seeds(settings: Settings, fleet: FleetSettings, skip: int, count: int) -> list[Settings]:
