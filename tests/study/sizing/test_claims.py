@@ -55,7 +55,9 @@ def test_each_demand_has_its_own_answer(tmp_path, capsys):
 def test_each_waiting_limit_has_its_own_answer(tmp_path):
     found = size(tmp_path, *GRID, "service.max_wait_s=120,420", "target.service_rate=0.9")
     assert found["fleet_size"].nunique() == 2
-    said = {int(re.search(r"(\d+) s wait", s)[1]): named_size(s) for s in sentences(tmp_path)}
+    said = {
+        60 * int(re.search(r"(\d+) min wait", s)[1]): named_size(s) for s in sentences(tmp_path)
+    }
     assert said == dict(zip(found["max_wait_s"], found["fleet_size"], strict=True))
 
 
