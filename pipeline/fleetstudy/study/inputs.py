@@ -9,8 +9,8 @@ from fleetstudy.demand.reading.sources import zones_source
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.store.folder import ZONES, Store
 from fleetstudy.study.messages import notify
-from fleetstudy.study.plan import Planner, processed
 from fleetstudy.study.planned_run import PlannedRun
+from fleetstudy.study.planner import Planner, processed
 
 
 class InputExporter:
