@@ -21,7 +21,7 @@ _VERBS = "Set|Raise|Lower|Ease|Add|Give|Name|Check|Leave them out"
 # A sentence, or a last clause, that only tells which setting to change.
 _ADVICE = re.compile(
     rf"(?:^|(?<=\.) )(?:{_VERBS}|If {_REST}, say so) {_REST}{_SETTING}{_REST}\.(?= |$)"
-    rf"|; (?:raise|for others, set) {_SETTING}[^.]*(?=\.)"
+    rf"|; (?:raise|set|for others, set) {_SETTING}[^.]*(?=\.)"
 )
 
 

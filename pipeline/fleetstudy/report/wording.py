@@ -49,6 +49,18 @@ METHOD_NAMES = {
         "none": "idle vehicles stay put",
     },
 }
+_CONDITIONS: dict[tuple[str, Any], str] = {
+    ("demand.on_demand", True): "all rides on demand",
+    ("demand.on_demand", False): "bookings allowed",
+    ("carry_over", True): "days run on",
+    ("carry_over", False): "each day afresh",
+    ("demand.parties", "one"): "one rider a request",
+    ("demand.parties", "recorded"): "parties as recorded",
+    ("demand.parties", "drawn"): "parties drawn at random",
+    ("network.traffic", "mean"): "average traffic",
+    ("network.traffic", "hourly"): "traffic by the hour",
+    ("network.traffic", "fixed_hour"): "one hour's traffic all day",
+}
 _COUNTED = {"fleet_size": "vehicle", "capacity": "seat"}
 _LONGEST_VALUE = 40
 
@@ -87,8 +99,8 @@ def _phrase(name: str, value: Any) -> str:
         return counted(value, _COUNTED[name])
     if name == "demand.days":
         return f"on {value}"
-    if name == "demand.on_demand":
-        return "all rides on demand" if value else "bookings allowed"
+    if (name, value) in _CONDITIONS:
+        return _CONDITIONS[name, value]
     if name in _TIMED:
         return _TIMED[name].format(duration(value) if value % 1 == 0 else f"{value:g} s")
     if value in METHOD_NAMES.get(name, {}):
@@ -108,7 +120,7 @@ def duration(seconds: float) -> str:
     if pd.isna(seconds):
         return "-"
     if seconds < 59.5:
-        return f"{seconds:.0f} s"
+        return f"{seconds:z.0f} s"
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes} min {rest} s" if rest else f"{minutes} min"
 

@@ -60,7 +60,10 @@ def worst_served(
         ranked, table = worst.index.tolist(), _area_table(areas, worst)
     if len(short := _below(hours[hours["requests"] >= FEWEST_FOR_A_SHARE], overall)):
         hour = hour_in_words(short["hour"].iloc[0])
-        findings.append(("Worst hour", f"{hour}: {_against(short, overall)}"))
+        text, least = f"{hour}: {_against(short, overall)}", hours["service_rate"].min()
+        if least < short["service_rate"].iloc[0]:  # which a target for the worst hour does count
+            text += f" An hour with too few requests to rank has {share(least)}."
+        findings.append(("Worst hour", text))
     wheelchairs = sums.days["wheelchair"].sum()
     if wheelchairs and (rate := sums.days["wheelchair_served"].sum() / wheelchairs) < overall:
         findings.append(("Wheelchair riders", _compared(rate, wheelchairs, overall)))
