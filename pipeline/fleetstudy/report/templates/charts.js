@@ -58,7 +58,7 @@ const charts = (() => {
       for (const key of ["tickvals", "ticktext"]) x[key] = x[key].filter((_, index) => index % 2 === 0);
     }
     // Paper is narrower than a screen. Rows of labelled bars cannot shrink with it.
-    const shrink = document.documentElement.classList.contains("printing") && (y.visible || y.scaleanchor) ? 0.68 : 1;
+    const shrink = document.documentElement.classList.contains("printing") && (y.visible || y.scaleanchor) ? 0.62 : 1;
     let height = shrink * plot.dataset.height + below;
     if (y.scaleanchor) height = Math.min((width * span(y)) / span(x), 1.15 * height);
     Object.assign(layout, { template, width, height });
