@@ -1,5 +1,7 @@
 """Rebalancing toward expected demand, by a flow LP between zones."""
 
+from typing import ClassVar
+
 import numpy as np
 from pydantic import Field
 
@@ -9,6 +11,7 @@ from fleetstudy.model.state import NONE, World
 from fleetstudy.rebalance.matching import match_to_targets
 from fleetstudy.rebalance.outlook import Outlook, OutlookOptions
 from fleetstudy.rebalance.transport import best_flows
+from fleetstudy.settings.base import Section
 from fleetstudy.units import ticks
 
 
@@ -35,7 +38,7 @@ def joined(moves: list[Moves]) -> Moves:
 
 
 class ForecastRebalancer(Rebalancer):
-    Options = ForecastOptions
+    Options: ClassVar[type[Section]] = ForecastOptions
 
     def __init__(self, options: ForecastOptions, context: Context) -> None:
         super().__init__(options, context)

@@ -84,8 +84,8 @@ class LearnedDispatcher(VehicleTimeDispatcher):
         fleet = view.world.fleet
         is_free = (fleet.stop_count == 0) & (fleet.rebalance_target == NONE)
         is_on_duty = (fleet.ready <= view.now) & (view.now < fleet.shift_end)
-        standing = np.count_nonzero(is_free & is_on_duty)
-        idle = standing / max(standing + np.count_nonzero(~is_free), 1)
+        standing, working = int((is_free & is_on_duty).sum()), int((~is_free).sum())
+        idle = standing / max(standing + working, 1)
         self._idle = idle + (self._idle - idle) * exp((self._idle_at - view.now) / _IDLE_MEMORY)
         self._idle_at = view.now
         return exp(-self._idle / _IDLE_SHARE)
