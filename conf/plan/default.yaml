@@ -15,4 +15,4 @@ area_floor: 0         # the least share served in any area; 0 is no floor
 wheelchair_floor: 0   # the least share served of the requests with a wheelchair; 0 is no floor
 check_days: null      # on which the roster is tried after the search; null is the same days
 check_seeds: 1        # new seeds for that check; 0 for no check
-max_rosters_tried: null  # rosters simulated; null is 30, or 5 for 100 or more vehicles of one type
+max_rosters_tried: null  # rosters simulated; null is 30, and fewer for a large fleet of one type

@@ -244,6 +244,8 @@ def test_limits_on_a_type_and_a_depot_hold_for_every_fleet_tried(tmp_path):
     assert owned["car"] == 1 < owned["van"]
     few = village.plan(base, "plan.max_by_type={car:1,van:1}")
     assert few.roster is None and "raise plan.max_by_type" in named(few, "constant")["note"]
+    small = village.plan(base, "plan.max_by_type={car:1}", "plan.max_vehicles=2")
+    assert "plan.max_by_type or plan.max_vehicles" in named(small, "constant")["note"]
 
 
 def test_a_check_names_the_hour_that_misses_its_floor(tmp_path):
@@ -261,6 +263,7 @@ def test_a_large_fleet_is_sized_by_estimate_after_its_rosters(tmp_path, monkeypa
     results = village.plan(base, "plan.max_rosters_tried=null", "target.start_size=30")
     kinds = results.plan["kind"].tolist()
     assert kinds[:2] == ["constant", "roster"] and kinds[-1] == "constant"
-    assert kinds.count("roster") <= 5
+    meets = results.plan.query("kind == 'roster'")["meets"].tolist()
+    assert len(meets) <= meets.index(True) + 4
     sized = fleetstudy.size(base, f"output_dir={tmp_path / 'size'}", report=False, quiet=True)
     assert named(results, "constant")["fleet_size"] == sized.sizing["fleet_size"].item()

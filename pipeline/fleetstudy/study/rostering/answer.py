@@ -135,8 +135,11 @@ def _of_no_fleet(search: RosterSearch, nearest: Trial) -> str:
     elif not all(one.is_hopeless or one.search.is_settled for one in search.constants):
         mend = "The search ran out of tries; raise target.max_sizes_tried to go on."
     else:
-        allowed, key = search.cover.offer.limit(search.cover.offer.types)
+        offer, owned = search.cover.offer, _types(nearest)
+        allowed, key = offer.limit(offer.types)
         limit = key if most == allowed else "target.max_size"
+        if limit != "plan.max_by_type" and any(owned[k] == t.most for k, t in offer.types.items()):
+            limit = f"plan.max_by_type or {limit}"
         mend = f"Ease the target, the floors or the riders' limits, or raise {limit}."
     missed = (
         f"Even on duty throughout, no fleet of up to {counted(most, 'vehicle')} that was tried "
@@ -256,8 +259,12 @@ def _service(goal: Goal, trial: Trial) -> str:
     return ", ".join(parts)
 
 
+def _types(trial: Trial) -> Counter[str]:
+    return Counter(trial.runs[0].fleet.roster.columns["type"])
+
+
 def _fleet(trial: Trial) -> str:
-    types = Counter(trial.runs[0].fleet.roster.columns["type"])
+    types = _types(trial)
     is_named = len(types) > 1 or "car" not in types
     mix = f" ({', '.join(f'{n:,} {kind}' for kind, n in types.items())})" if is_named else ""
     shifts = f" and {counted(len(trial.shifts), 'shift')}" if trial.shifts else ""

@@ -72,7 +72,7 @@ class Fitting:
         """The aim, and until the goal has been met, stricter ones in case it gives nothing new."""
         last, runs = (self.trials or [self._constant])[-1], self._constant.on_runs
         misses = 0
-        while misses < len(self.trials) and not self._goal.is_met(self.trials[-1 - misses]):
+        while misses < len(self.trials) and self._misses_in_all(self.trials[-1 - misses]):
             misses += 1
         care = _CARE * _CARE_AFTER_A_MISS ** max(misses - 1, 0)
         aims = [self._aim(last, care * 0.6**n, 0.6**n) for n in range(1 if has_met else 4)]
@@ -81,6 +81,10 @@ class Fitting:
         if runs is not None and not self.trials:
             return [Aim(on_duty=runs), *aims]
         return [*aims, Aim(on_duty=np.full(self._cover.rules.count, self._constant.vehicles))]
+
+    def _misses_in_all(self, trial: Trial) -> bool:
+        """An hour that alone misses its floor is no reason to staff the others better."""
+        return any(margin < 0 for k, margin in self._goal.margins(trial).items() if k != "hour")
 
     def _aim(self, last: Trial, care: float, hour_care: float) -> Aim:
         by_hour = self._allowed_by_hour(last)

@@ -16,7 +16,7 @@ from fleetstudy.study.rostering.trials import Candidate, Trial, Trials
 Try = TypeVar("Try")
 _RUNS_A_ROUND = 3  # of edits. It does not follow the workers, or the answer would
 # A large fleet of one type has no edits to try, and after a few fits gains little but by luck.
-_ROSTERS, _LARGE_ROSTERS = 30, 5
+_ROSTERS, _LARGE_ROSTERS_ONCE_MET = 30, 3
 
 
 class RosterSearch:
@@ -107,8 +107,10 @@ class RosterSearch:
     def _most_rosters(self) -> int:
         if given := self.goal.settings.plan.max_rosters_tried:
             return given
-        is_large = self.best and self.best.vehicles >= LARGE_FLEET
-        return _LARGE_ROSTERS if is_large and len(self.constants) == 1 else _ROSTERS
+        if not (self.best and self.best.vehicles >= LARGE_FLEET and len(self.constants) == 1):
+            return _ROSTERS
+        until_met = 1 + list(map(self.goal.is_met, self.rosters)).index(True)
+        return min(until_met + _LARGE_ROSTERS_ONCE_MET, _ROSTERS)
 
     def _allowed(self, tries: list[Try]) -> list[Try]:
         left = max(self._most_rosters - len(self.rosters), 0)
