@@ -1,5 +1,7 @@
 """The scenario and the day that a command on stored results is about."""
 
+import re
+
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.report.questions import Study, days_in_words, days_of
 from fleetstudy.report.wording import describe
@@ -22,8 +24,8 @@ def choose_scenario(results: Results, wanted: str | int | None) -> str:
     names = list(words)
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
-    alike = [name for name in names if wanted in name]
-    alike = alike or [name for name in names if wanted.casefold() in words[name].casefold()]
+    alike = [name for name in names if _is_part(wanted, name)]
+    alike = alike or [name for name in names if _is_part(wanted, words[name])]
     if len(alike) == 1:
         return alike[0]
     fault = f"{len(alike)} scenarios have" if alike else "No scenario has"
@@ -49,6 +51,14 @@ def require_day(runs: list[Run], day: str) -> None:
         raise FleetstudyError(
             f"No day {day!r} was simulated. Give --day as YYYY-MM-DD, from: {days_in_words(days)}."
         )
+
+
+def _is_part(part: str, text: str) -> bool:
+    """A number must be whole: 50x4 is no part of 150x4. A lone digit can only be meant as a row."""
+    before = r"(?<!\d)(?<!\d[.,])" * part[:1].isdecimal()
+    after = r"(?![.,]?\d)" * part[-1:].isdecimal()
+    is_row = part.isdecimal() and len(part) == 1
+    return not is_row and bool(re.search(before + re.escape(part) + after, text, re.IGNORECASE))
 
 
 def _answered(results: Results) -> str:
