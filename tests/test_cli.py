@@ -21,17 +21,26 @@ def test_a_multirun_makes_one_result_set(tmp_path, monkeypatch, capsys):
     sweep = overrides_for(folder, "fleet.size=10,20", "fleet.capacity=1,4")
     assert main(["run", *sweep[:3], "-m", "--no-report", *sweep[3:]]) == 0
     assert len(pd.read_parquet(folder / "summary.parquet")) == 4
-    table, ending = capsys.readouterr().out.split("\n\n")
+    printed = capsys.readouterr()
+    table, ending = printed.out.rstrip().split("\n\n")
     assert "Served" in table
     labels = re.findall(r"^(\w+):", ending, re.MULTILINE)
-    assert labels == ["Answer", "Scenario", "Service", "Cost", "Cautions", "Results", "Next"]
+    assert labels == ["Answer", "Scenario", "Service", "Cost", "Cautions"]
     named = pd.read_parquet(folder / "summary.parquet").iloc[
         int(re.search(r"No. (\d)", ending)[1]) - 1
     ]
     assert f"{named.served} of {named.requests} served" in ending
     assert f"{named.cost_per_day:,.0f} USD for the simulated hours" in ending
-    assert "synthetic" in ending and "fleetstudy report out" in ending
+    assert "synthetic" in ending
+    assert f"\nResults: {folder}\nNext:\n  fleetstudy report out\n" in printed.err
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+    one = overrides_for(folder, "fleet.size=5", "demand.days=[2024-03-05,2024-03-06]")
+    assert main(["run", "--no-report", *one]) == 0
+    printed = capsys.readouterr()
+    ending = " ".join(printed.out.split())
+    assert "Scenario: No. 1: 5 vehicles" in ending and "replay out --scenario 1\n" in printed.err
+    assert "served in 2 days" in ending and "for the simulated hours of a day" in ending
 
     assert main(["audit", str(folder)]) == 0
     next(folder.glob("legs/*")).write_bytes(b"damaged")

@@ -40,9 +40,9 @@ def format_summary(summary: pd.DataFrame) -> str:
     return "\n".join("  ".join(row) for row in zip(*aligned, strict=True))
 
 
-def format_ending(results: Results, report: Path | None) -> str:
-    """Service, cost, cautions and where to look, for the scenario that the report names."""
-    summary, name = results.summary, choose_scenario(results, None)
+def format_ending(results: Results, asked: str | None) -> str:
+    """Service, cost and cautions, for the one scenario asked for, or else the report's."""
+    summary, name = results.summary, choose_scenario(results, asked)
     row = first_row(summary[summary["scenario"] == name])
     topics = {}
     if len(summary) > 1:
@@ -55,8 +55,7 @@ def format_ending(results: Results, report: Path | None) -> str:
         for topic, entries in topics.items()
         for number, entry in enumerate(entries)
     ]
-    lines += _where_to_look(results.folder, report)
-    return "\n".join(["", *lines, *[""] * _is_a_search(results)])
+    return "\n".join(["", *lines, ""])
 
 
 def _is_a_search(results: Results) -> bool:
@@ -77,7 +76,8 @@ def _answer(results: Results) -> list[str]:
 def _service(row: Row) -> str:
     if not row["requests"]:
         return "There are no requests in the simulated hours."
-    text = f"{row['served']:,} of {row['requests']:,} served, which is {service_of(row)}."
+    days = f" in {row['days']} days" * (row["days"] > 1)
+    text = f"{row['served']:,} of {row['requests']:,} served{days}, which is {service_of(row)}."
     if pd.isna(row["mean_wait_s"]):
         return text
     return (
@@ -88,6 +88,7 @@ def _service(row: Row) -> str:
 
 def _cost(row: Row) -> str:
     text = f"{row['cost_per_day']:,.0f} {row['currency']} {cost_period(row)}"
+    text += " of a day" * (row["days"] > 1 and row["day_share"] < 1)
     if row["riders_served"]:
         text += f", or {row['cost_per_rider']:,.2f} a rider"
     text += f"; fares bring in {row['revenue_per_day']:,.0f}."
@@ -101,14 +102,17 @@ def _cautions(results: Results) -> list[str]:
     return cautions or ["none"]
 
 
-def _where_to_look(folder: Path, report: Path | None) -> list[str]:
+def where_to_look(results: Results, asked: str | None, report: Path | None) -> str:
+    """Scripts read the first line, so it keeps its form."""
+    folder, names = results.folder, results.summary["scenario"].tolist()
+    which = f" --scenario {names.index(asked) + 1}" if asked and len(names) > 1 else ""
     near = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
     own = shlex.quote(str(near))
     commands = [
         *([] if report else [f"report {own}"]),
-        f"replay {own}",
-        f"explain {own} --request ID",
+        f"replay {own}{which}",
+        f"explain {own}{which} --request ID",
         f"export {own} --to study.xlsx",
     ]
-    first = f"Report:   {report}" if report else f"Results:  {folder}"
-    return [first, *(f"{'' if n else 'Next:':<10}fleetstudy {c}" for n, c in enumerate(commands))]
+    first = f"Report: {report}" if report else f"Results: {folder}"
+    return "\n".join([first, "Next:", *(f"  fleetstudy {command}" for command in commands)])

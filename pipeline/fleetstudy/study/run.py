@@ -33,7 +33,8 @@ def run_study(scenarios: Sequence[Settings], defaults: Defaults, options: RunOpt
             notify(warning)
         with open_session(planner, only=options.only, quiet=options.quiet) as session:
             session.ensure(runs, announce=True)
-            publish(session, options)
+            names = {run.scenario + suffix for run in runs for suffix in run.rates}
+            publish(session, options, names.pop() if len(names) == 1 else None)
     return session.outcome
 
 
@@ -50,9 +51,9 @@ def briefed_planner(
     return planner
 
 
-def publish(session: Session, options: RunOptions) -> None:
+def publish(session: Session, options: RunOptions, asked: str | None = None) -> None:
     """Write and print the summary of the whole folder, write its report, and say what it found."""
-    from fleetstudy.report.console import format_ending, format_summary
+    from fleetstudy.report.console import format_ending, format_summary, where_to_look
     from fleetstudy.results.plans import drop_stale_plan
     from fleetstudy.results.searches import drop_stale_searches
 
@@ -69,7 +70,9 @@ def publish(session: Session, options: RunOptions) -> None:
         print(format_summary(results.summary), flush=True)
     report = _write_report(results) if options.report else None
     if not options.quiet:
-        print(format_ending(results, report), flush=True)
+        asked = asked if asked in results.scenarios else None  # it may have failed
+        print(format_ending(results, asked), flush=True)
+        notify(where_to_look(results, asked, report))
 
 
 def _write_report(results: Results) -> Path:
