@@ -1,9 +1,12 @@
+import io
 import re
+import sys
 
 import networkx as nx
 import pytest
 
 import fleetstudy
+from fleetstudy import cli
 from fleetstudy.cli import main
 from fleetstudy.explaining import candidates as verdicts
 from fleetstudy.explaining.request_story import read_request
@@ -100,6 +103,16 @@ def refused(origin, destination, time_s, **more):
         (refused("e", "a", 400), {}, ["to pick up at 00:06:40; the records do not show why"]),
         (refused("a", "c", 10, max_ride_s=100), {}, ["takes 2 min, which is over the limit"]),
         (refused("a", "c", 10, max_delay_s=5, dwell_s=20), {}, ["need a pick-up by 23:59:55"]),
+        (
+            refused("a", "c", 10, outcome="gave_up", cancel_s=20),
+            {},
+            ["before any vehicle could be sent. Scenario"],
+        ),
+        (
+            refused("a", "f", 400, pickup_node="b", dropoff_node="f", walk_to_s=90),
+            {},
+            ["from the stop at node b, where the rider is from 00:08:10, to that at node f"],
+        ),
     ],
 )
 def test_what_ruled_out_each_vehicle(asked, first_vehicle, phrases, tmp_path):
@@ -115,6 +128,25 @@ def test_a_method_that_waits_for_the_window_is_judged_from_its_end(tmp_path):
     assert "no vehicle could be sent before 00:00:30" in told(case.write(tmp_path), request=3)
     case.requests[1]["assigned_s"] = 10
     assert "could be sent from 00:00:10" in told(case.write(tmp_path), request=3)
+
+
+def test_a_fleet_of_none_is_said_to_be_so(tmp_path):
+    case = Worked()
+    case.vehicles, case.legs, case.requests = [], [], case.requests[3:]
+    assert "This scenario has no vehicles." in told(case.write(tmp_path), request=3)
+    with pytest.raises(fleetstudy.FleetstudyError, match="has no vehicles"):
+        told(tmp_path, vehicle=0)
+
+
+def test_a_name_that_the_output_cannot_encode_is_spelt_out(tmp_path, monkeypatch):
+    case, output = Worked(), io.TextIOWrapper(io.BytesIO(), "cp1252")
+    case.vehicles[0]["name"] = "Łódź"
+    monkeypatch.setattr(cli, "_collect_garbage_seldom", lambda: None)
+    monkeypatch.setattr(sys, "argv", ["", "explain", str(case.write(tmp_path)), "--vehicle", "0"])
+    monkeypatch.setattr(sys, "stdout", output)
+    assert main() == 0
+    output.seek(0)
+    assert r"Run sheet of \u0141ód\u017a" in output.read()
 
 
 def some_requests(folder, keep, each=2):
@@ -204,6 +236,7 @@ def test_the_users_own_id_comes_before_ours(stored, tmp_path):
     ("arguments", "message"),
     [
         (["--request", "nobody"], "Give an id of your trip file, such as '"),
+        (["--request", "\udcff"], "has the id '?'"),
         (["--request", "9" * 30], "left_out.parquet"),
         (["--vehicle", "</scrip"], "such as '</script>', or a vehicle_id from 0 to 3"),
         (["--vehicle", "0", "--day", "2024-03-09"], "from: 2024-03-05 to 2024-03-06"),

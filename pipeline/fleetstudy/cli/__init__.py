@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -23,6 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads only spin
     if argv is None:  # the process is ours
         _collect_garbage_seldom()
+        if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a user's letters
+            sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with safe_interrupts():
             return int(arguments.command(arguments))

@@ -36,10 +36,15 @@ def explanation(
     if day is not None:
         require_day(runs, day := str(day))
     if request is not None:
-        parts = _requests(runs, str(request).strip(), day)
+        parts = _requests(runs, _as_text(request), day)
     else:
-        parts = _vehicle(runs, str(vehicle).strip(), day)
+        parts = _vehicle(runs, _as_text(vehicle), day)
     return "\n\n".join([*parts, _about(results, name, runs[0], is_default=scenario is None)])
+
+
+def _as_text(wanted: str | int) -> str:
+    """A terminal in another encoding gives bytes that are no letters."""
+    return str(wanted).strip().encode(errors="replace").decode()
 
 
 def _about(results: Results, name: str, run: Run, is_default: bool) -> str:
@@ -156,6 +161,8 @@ def _vehicle(runs: list[Run], wanted: str, day: str | None) -> list[str]:
 
 
 def _no_vehicle(names: pd.Series, wanted: str) -> str:
+    if names.empty:
+        return "This scenario has no vehicles."
     alike = get_close_matches(wanted, names.tolist()) or names.tolist()[:3]
     return printable(
         f"No vehicle is called {wanted!r}. Give a name, such as {_quoted(alike)}, or a vehicle_id "

@@ -59,7 +59,10 @@ def refusal(day: Day, request: Any) -> list[str]:
         return [paragraph(f"{reason} {_barred(day, request)} No dispatcher saw the request.")]
     if request.assigned_s is not None:
         return [paragraph(reason)]
+    if day.vehicles.empty:
+        return [paragraph(f"{reason} This scenario has no vehicles.")]
     candidates = Candidates(day, request)
+    reason += _stops(day, request)
     if obstacle := _no_time(day, request, candidates):
         return [paragraph(f"{reason} {obstacle}")]
     fleet = candidates.judged()
@@ -89,9 +92,22 @@ def _barred(day: Day, request: Any) -> str:
     return f"Outside it: {listed([end for end, node in ends.items() if str(node) not in inside])}."
 
 
+def _stops(day: Day, request: Any) -> str:
+    """The times below rest on the walks, which the story of a refusal has not told."""
+    if not (request.walk_to_s or request.walk_from_s):
+        return ""
+    there = day.clock(request.request_s + request.walk_to_s)
+    return (
+        f" The ride would be from the stop at node {request.pickup_node}, where the rider is from "
+        f"{there}, to that at node {request.dropoff_node}."
+    )
+
+
 def _no_time(day: Day, request: Any, candidates: Candidates) -> str:
     """Why no vehicle at all could keep the limits, if that is so."""
     ride, latest = duration(candidates.ride_s), day.clock(candidates.latest_s)
+    if request.cancel_s is not None and request.cancel_s <= candidates.seen_s + 0.05:
+        return "That was before any vehicle could be sent."
     if candidates.ride_s > request.longest_ride_s + 0.05:
         return f"With the time to get in, a direct ride takes {ride}, which is over the limit."
     if candidates.latest_s < candidates.earliest_s - 0.05:
