@@ -142,6 +142,7 @@ def replay(
 
     target = None if to is None else Path(to).expanduser()
     wanted = None if scenario is None else str(scenario)
+    day = None if day is None else str(day)
     return write_replay(Path(folder).expanduser(), wanted, day, start, end, target).path
 
 

@@ -1,7 +1,9 @@
+from datetime import date
+
 import pandas as pd
 import pytest
 
-from fleetstudy import FleetstudyError, load
+from fleetstudy import FleetstudyError, load, replay
 from fleetstudy.cli import main
 from fleetstudy.replaying import movement
 from fleetstudy.replaying.page import write_replay
@@ -36,7 +38,8 @@ def runs(tmp_path_factory):
         (None, None, "6 pm", f"{NEXT_DAY}, 17:00 to 18:00"),
         (None, 7.5, "20", f"{DAY}, 07:30 to 20:00"),
         (None, "23:00", "1:30", f"{DAY}, 23:00 to 01:30"),
-        (None, "1:00", None, f"{DAY}, 01:00 to 02:00"),
+        (None, "1:00", None, f"{DAY}, 01:00 to 02:00 of the next morning"),
+        (None, "24", "25.25", f"{DAY}, 00:00 to 01:15 of the next morning"),
         (None, "0", "48", f"{DAY}, 04:30 to 02:01"),
     ],
 )
@@ -51,6 +54,7 @@ def test_what_is_left_open_is_settled_by_the_most_requests(runs, day, start, end
         (None, "noon", None, "--from noon is not a time of day"),
         (None, None, "nan", "--until nan is not a time of day"),
         (None, "730", None, "--from 730 is not a time of day"),
+        (None, "7.30", None, "--from 7.30 would be 07:18. Write that, or 7:30"),
         (None, "9", "8", "--until 08:00 must be later than --from 09:00"),
         (None, "3", "4", "Nothing was simulated from 03:00 to 04:00.*within 04:30 to 02:00"),
     ],
@@ -100,6 +104,8 @@ def test_a_bad_target_and_too_much_driving_are_refused(tmp_path, monkeypatch):
         write_replay(tmp_path, to=tmp_path / "summary.parquet")
     with pytest.raises(FleetstudyError, match="Cannot write .* Name another with --to"):
         write_replay(tmp_path, to=tmp_path / "network" / "nodes.parquet" / "page.html")
+    with pytest.raises(FleetstudyError, match="Cannot write"):
+        replay(tmp_path, day=date.fromisoformat(DAY), to=tmp_path / ("a" * 300) / "page.html")
     monkeypatch.setattr(movement, "_MOST_POINTS", 5)
     with pytest.raises(FleetstudyError, match="more than a browser can replay"):
         write_replay(tmp_path)

@@ -13,6 +13,7 @@ from fleetstudy.report import colours
 from fleetstudy.report.choosing import choose_scenario
 from fleetstudy.report.phrases import first_row, scenario_name
 from fleetstudy.report.questions import Study
+from fleetstudy.report.terminal import printable
 from fleetstudy.results.reading import load
 from fleetstudy.results.routes import Streets
 from fleetstudy.results.store.atomic_write import replace_file
@@ -32,7 +33,7 @@ class Replay:
 
     def format(self) -> str:
         return (
-            f"Replay of {self.scenario}; {self.span}.\n"
+            f"Replay of {printable(self.scenario)}; {self.span}.\n"
             f"Open {self.path} ({self.path.stat().st_size / 1e6:.1f} MB) in a browser. "
             "--scenario, --day, --from and --until choose another."
         )
@@ -48,7 +49,7 @@ def write_replay(
 ) -> Replay:
     """By default the busiest hour of the scenario that the report names, into the folder."""
     path = to or folder / REPLAY
-    if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
+    if path.suffix.lower() not in (".html", ".htm"):
         raise FleetstudyError(f"--to {path} must name an .html file, such as morning.html.")
     results = load(folder)
     scenario = choose_scenario(results, scenario)

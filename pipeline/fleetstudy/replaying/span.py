@@ -1,5 +1,6 @@
 """The day and hours that a replay shows, and their records."""
 
+import re
 from dataclasses import dataclass
 from math import ceil, floor, isfinite
 
@@ -14,6 +15,7 @@ from fleetstudy.units import DAY_S
 
 Time = str | float | None
 _HOUR_S = 3600
+_DOTTED_CLOCK = re.compile(r"\d\d?\.(?!00|25)[0-5]\d")  # 7.30 is seldom meant as 7:18
 _MOMENTS = {"request_s", "assigned_s", "pickup_s", "dropoff_s", "cancel_s", "start_s", "end_s"}
 
 
@@ -31,7 +33,9 @@ class Span:
 
     @property
     def hours(self) -> str:
-        return _hours_in_words(self.start_s, self.end_s)
+        if self.start_s < DAY_S:
+            return _hours_in_words(self.start_s, self.end_s)
+        return f"{_hours_in_words(self.start_s - DAY_S, self.end_s - DAY_S)} of the next morning"
 
     def read(self, table: str, columns: list[str]) -> pd.DataFrame:
         """The day's rows and, as a ride may pass midnight, those of the run's days beside it."""
@@ -68,8 +72,9 @@ def choose_span(runs: list[Run], day: str | None, start: Time, end: Time) -> Spa
     if span.end_s <= span.start_s:
         wanted = _hours_in_words(*_placed(span.run, start_s, end_s))
         simulated = _hours_in_words(*(hour * _HOUR_S for hour in span.run.hours))
+        nothing = "Nothing, or only the warm-up," if span.run.warm_up_s else "Nothing"
         raise FleetstudyError(
-            f"Nothing was simulated from {wanted}. Choose --from and --until within {simulated}."
+            f"{nothing} was simulated from {wanted}. Choose --from and --until within {simulated}."
         )
     return span
 
@@ -87,6 +92,9 @@ def _seconds(time: Time, option: str) -> float | None:
         hours = float(time) if hours is None else hours
     except (TypeError, ValueError):
         hours = -1
+    if isinstance(time, str) and _DOTTED_CLOCK.fullmatch(time):
+        read, meant = on_the_clock(hours), time.replace(".", ":")
+        raise FleetstudyError(f"{option} {time} would be {read}. Write that, or {meant}.")
     if not isfinite(hours) or not 0 <= hours <= 48:
         raise FleetstudyError(f"{option} {time} is not a time of day. Write it as 7:30, or 7.5.")
     return round(hours * _HOUR_S)

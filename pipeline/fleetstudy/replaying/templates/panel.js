@@ -15,8 +15,7 @@ function element(tag, className, ...children) {
 }
 
 function clock(time, withSeconds = false) {
-  const text = new Date(100 * time).toISOString().slice(11, withSeconds ? 19 : 16);
-  return time === 24 * 60 * MINUTE ? text.replace("00", "24") : text;
+  return new Date(100 * time).toISOString().slice(11, withSeconds ? 19 : 16);
 }
 
 function stateInWords(records, { state, onboard }) {
@@ -55,7 +54,7 @@ class Panel {
     records.vehicles.forEach(({ name }, vehicle) => byId("vehicle").append(new Option(name, vehicle)));
     byId("since").textContent = `Since ${clock(records.start)}`;
     byId("first").textContent = clock(records.start);
-    byId("last").textContent = clock(records.end);
+    byId("last").textContent = clock(records.end).replace("00:00", "24:00");
     this.drawDemand();
   }
 
