@@ -3,6 +3,7 @@ import json
 import re
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 
 import numpy as np
@@ -229,9 +230,10 @@ def test_csv_tables_run_no_formula(exported):
 
 
 def test_a_guarded_vehicle_file_reads_back_with_its_names(tmp_path):
-    names = [FORMULA, "-7", "@home", "'=quoted", "'plain", MARKUP]
+    names = [FORMULA, "-7", "-7+1", "@home", "'=quoted", "'plain", MARKUP]
     (tmp_path / "roster.csv").write_text(to_csv(pd.DataFrame({"name": names, "capacity": 4})))
-    assert f"'{FORMULA}," in (tmp_path / "roster.csv").read_text()
+    written = pd.read_csv(tmp_path / "roster.csv")["name"].tolist()
+    assert written[:3] == [f"'{FORMULA}", "-7", "'-7+1"]
     fleet = FleetSettings(**default_settings()["fleet"] | {"file": str(tmp_path / "roster.csv")})
     assert roster_of(fleet).vehicles["name"].tolist() == names
 
@@ -247,6 +249,7 @@ def test_every_measure_has_its_unit_and_a_header_of_its_own(exported):
         assert set(bare) <= {"riders_per_vehicle_hour", "demand_scale"}
     expected = {"km_service_rate": "share", "km_cost": "EUR", "co2_g_per_rider": "g"}
     expected |= {"mean_km_per_vehicle_day": "km", "mean_unserved_direct_s": "s"}
+    expected |= {"unserved_outside_hours": "requests"}
     assert {c: header(c, "EUR").text.split("(")[1][:-1] for c in expected} == expected
 
 
@@ -282,6 +285,7 @@ def test_a_day_on_which_nothing_happens_still_exports(tmp_path):
         (["--to", "out.xlsx", "--scenario", "other"], "1  worked"),
         (["--to", "out.xlsx", "--day", "6 May"], "from: 2024-05-06"),
         (["--to", "network/nodes.parquet/out.xlsx"], "Cannot write"),
+        (["--to", f"{'a' * 300}/out.xlsx"], "Cannot write"),
     ],
 )
 def test_bad_arguments_get_a_message(arguments, message, tmp_path, monkeypatch, capsys):
@@ -299,6 +303,39 @@ def test_a_failed_export_keeps_the_earlier_file(exported, tmp_path):
         fleetstudy.export(folder, folder / "out.gpkg")
     assert (folder / "out.gpkg").read_bytes() == before
     assert not list(folder.glob(".export*"))
+
+
+def test_a_fleet_of_none_exports(tmp_path):
+    case = Worked()
+    case.vehicles, case.legs, case.requests = [], [], case.requests[3:]
+    sheets = pd.read_excel(fleetstudy.export(case.write(tmp_path), tmp_path / "out.xlsx"), None)
+    assert [len(sheets[name]) for name in ("Hours", "Roster", "Run sheets")] == [1, 0, 0]
+
+
+def test_the_users_own_files_are_not_replaced(exported, tmp_path):
+    book, layers = tmp_path / "trips.xlsx", tmp_path / "city #1.gpkg"
+    openpyxl.Workbook().save(book)
+    shutil.copy(exported["format_2"] / "out.gpkg", layers)
+    folder = Worked().write(tmp_path)
+    fleetstudy.export(folder, layers)
+    with closing(sqlite3.connect(layers, isolation_level=None)) as database:
+        database.execute("PRAGMA journal_mode=WAL")
+        database.execute("INSERT INTO gpkg_contents (table_name, data_type) VALUES ('a', 'b')")
+        with pytest.raises(fleetstudy.FleetstudyError, match="open in another program"):
+            fleetstudy.export(folder, layers)
+    for path in (book, layers):
+        before = path.read_bytes()
+        with pytest.raises(fleetstudy.FleetstudyError, match="did not export"):
+            fleetstudy.export(folder, path)
+        assert path.read_bytes() == before
+
+
+def test_without_the_geo_extra_only_the_map_is_refused(tmp_path, monkeypatch):
+    for package in ("shapely", "pyogrio"):
+        monkeypatch.setitem(sys.modules, package, None)
+    assert fleetstudy.export(Worked().write(tmp_path), tmp_path / "out.xlsx").exists()
+    with pytest.raises(fleetstudy.FleetstudyError, match="need the geo extra"):
+        fleetstudy.export(tmp_path, tmp_path / "out.gpkg")
 
 
 def test_nodes_without_coordinates_give_a_workbook_but_no_map(tmp_path):

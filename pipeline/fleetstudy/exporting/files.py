@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.exporting.selection import Selection
 from fleetstudy.exporting.tables import Tables
+from fleetstudy.exporting.target import MARK, check_target
 from fleetstudy.report.cautions import cautions_of
 from fleetstudy.report.questions import days_in_words
 from fleetstudy.report.wording import counted
@@ -38,11 +39,8 @@ class Export:
 
 def write_export(folder: Path, path: Path, scenario: str | int | None, day: str | None) -> Export:
     """Write a GeoPackage or a workbook, as the name of `path` says."""
+    check_target(path)
     kind = path.suffix.lower()
-    if kind not in (".gpkg", ".xlsx") or path.is_dir():
-        raise FleetstudyError(
-            f"Cannot export to {path}. Name a file that ends in .gpkg for GIS, or .xlsx for Excel."
-        )
     selection = Selection(load(folder), scenario, day)
     scope = _scope(selection)
     try:
@@ -78,7 +76,7 @@ def _workbook(selection: Selection, path: Path, scope: str) -> tuple[dict[str, i
 def _source(selection: Selection) -> str:
     run = selection.runs()[0]
     title = run.settings["study"].get("title")
-    origin = f"Simulated results, exported by fleetstudy {VERSION}. {run.manifest['data']['label']}"
+    origin = f"Simulated results, {MARK} {VERSION}. {run.manifest['data']['label']}"
     return f"{title.rstrip('.')}. {origin}" if title else origin
 
 

@@ -12,6 +12,7 @@ class Header(NamedTuple):
 _MONEY = "money"
 # The first pattern that a column's name fits gives its unit and how its numbers are shown.
 _UNITS = [
+    (r"^(un)?served(_|$)", "requests", "#,##0"),
     (r"_rate$|^(empty_km|day)_share$", "share", "0.0%"),
     (r"^mean_speed_kmh$", "km/h", "0.0"),
     (r"^co2_kg", "kg", "#,##0.0"),
@@ -23,7 +24,6 @@ _UNITS = [
     (r"_m$", "m", "#,##0"),
     (r"_hours$", "h", "#,##0.00"),
     (r"^(lat|lon)$", "degrees", "0.00000"),
-    (r"^(un)?served(_|$)", "requests", "#,##0"),
     (r"^(mean_passengers|onboard)$", "riders", "General"),
     (r"^capacity$", "seats", "0"),
     (r"^fleet_size$", "vehicles", "#,##0"),

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from fleetstudy.exporting.selection import Selection, day_names, moments
 from fleetstudy.report.choosing import scenarios_in_words
@@ -116,5 +117,5 @@ def run_sheets(selection: Selection) -> Parts:
 
 def _as_nodes(run: Run, nodes: pd.Series) -> pd.Series:
     """Ids of the network's own type, of which some may be missing."""
-    first = run.read("vehicles", ["start_node"])["start_node"][0].as_py()
-    return nodes.astype("Int64" if isinstance(first, int) else "string")
+    kind = run.read("vehicles", ["start_node"])["start_node"].type
+    return nodes.astype("Int64" if pa.types.is_integer(kind) else "string")

@@ -14,6 +14,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from fleetstudy.exporting.headers import header
 from fleetstudy.exporting.tables import SHEETS, Tables, stacked, with_progress
+from fleetstudy.exporting.target import MARK
 
 EXCEL_ROWS = 1_048_576
 _ROWS_AT_ONCE = 20_000
@@ -33,6 +34,7 @@ def write_workbook(
     currencies = {run.settings["costs"]["currency"] for run in tables.selection.runs()}
     currency = currencies.pop() if len(currencies) == 1 else "the row's currency"
     book = Workbook(path, {"constant_memory": True, "tmpdir": str(path.parent)})
+    book.set_properties({"comments": MARK})
     counts, left_out = {}, []
     for name in SHEETS:
         title = name.replace("_", " ").capitalize()

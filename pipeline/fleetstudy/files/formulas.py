@@ -5,11 +5,13 @@ import re
 import pandas as pd
 
 _LIKE_A_FORMULA = r"'*[=+\-@\t\r]"  # also behind apostrophes, so that a guard can be undone
+_NEGATIVE_ID = r"-[0-9]+"  # such as a node's: no formula, and programs read it as a number
 
 
 def guarded(text: str) -> str:
     """With a leading apostrophe, if it needs one to stay text."""
-    return f"'{text}" if re.match(_LIKE_A_FORMULA, text) else text
+    is_formula = re.match(_LIKE_A_FORMULA, text) and not re.fullmatch(_NEGATIVE_ID, text)
+    return f"'{text}" if is_formula else text
 
 
 def unguarded(cells: pd.Series) -> pd.Series:
