@@ -138,6 +138,16 @@ def test_a_fleet_of_none_is_said_to_be_so(tmp_path):
         told(tmp_path, vehicle=0)
 
 
+def test_ids_are_found_beyond_a_first_day_without_requests(tmp_path):
+    quiet, busy = Worked(day="2024-05-05"), Worked()
+    quiet.requests, quiet.legs = [], []
+    busy.requests[0]["source_id"] = "B-17"
+    busy.write(quiet.write(tmp_path))
+    assert "No simulated trip has your id 1" in told(tmp_path, request=1)
+    with pytest.raises(fleetstudy.FleetstudyError, match="such as 'B-17'"):
+        told(tmp_path, request="B-18")
+
+
 def test_a_name_that_the_output_cannot_encode_is_spelt_out(tmp_path, monkeypatch):
     case, output = Worked(), io.TextIOWrapper(io.BytesIO(), "cp1252")
     case.vehicles[0]["name"] = "Łódź"

@@ -16,6 +16,7 @@ from fleetstudy.cli import main
 from fleetstudy.exporting import workbook
 from fleetstudy.exporting.headers import header
 from fleetstudy.fleet.vehicles import roster_of
+from fleetstudy.network.projection import Projection
 from fleetstudy.report.tables import write_tables
 from fleetstudy.report.text_tables import to_csv
 from fleetstudy.results.store import vehicle_blocks
@@ -336,6 +337,17 @@ def test_without_the_geo_extra_only_the_map_is_refused(tmp_path, monkeypatch):
     assert fleetstudy.export(Worked().write(tmp_path), tmp_path / "out.xlsx").exists()
     with pytest.raises(fleetstudy.FleetstudyError, match="need the geo extra"):
         fleetstudy.export(tmp_path, tmp_path / "out.gpkg")
+
+
+def test_plain_x_and_y_do_not_pass_for_places_on_the_globe(tmp_path, capsys):
+    nodes = Worked().write(tmp_path) / "network" / "nodes.parquet"
+    assert fleetstudy.export_tables(tmp_path)["run_sheets"]["lat"].notna().all()
+    lon, lat = Projection("local").to_degrees(500.0 * np.arange(7), np.zeros(7))
+    pd.read_parquet(nodes).assign(lat=lat, lon=lon).to_parquet(nodes)
+    assert fleetstudy.export_tables(tmp_path)["run_sheets"]["lat"].isna().all()
+    assert "from node b to node d" in fleetstudy.explain(tmp_path, request=0)
+    assert main(["export", str(tmp_path), "--to", str(tmp_path / "out.gpkg")]) == 0
+    assert "plain x and y" in capsys.readouterr().out
 
 
 def test_nodes_without_coordinates_give_a_workbook_but_no_map(tmp_path):

@@ -5,7 +5,6 @@ from difflib import get_close_matches
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from fleetstudy.errors import FleetstudyError
@@ -74,7 +73,7 @@ def _requests(runs: list[Run], wanted: str, day: str | None) -> list[str]:
     if theirs and set(ours) - set(theirs):
         other = f"For another request, whose request_id is {wanted}, give request_id={wanted}."
         parts.append(paragraph(f"{wanted} is taken as your own id. {other}"))
-    elif not theirs and number == wanted and _own_ids(runs, day).num_rows:
+    elif not theirs and number == wanted and _some_ids(runs, "source_id"):
         parts.insert(0, f"No simulated trip has your id {wanted}, so it is taken as a request_id.")
     return parts
 
@@ -103,10 +102,11 @@ def _matches(runs: list[Run], day: str | None, column: str, value: object) -> li
     return sorted(match for match in found if day in (None, match[0]))
 
 
-def _own_ids(runs: list[Run], day: str | None) -> pa.Table:
-    """A few of the user's ids, if the trips had any."""
-    run = next(run for run in runs if day is None or day in run.days)
-    return next(run.batches("requests", ["source_id"])).drop_null().slice(0, 3)
+def _some_ids(runs: list[Run], column: str) -> list[Any]:
+    """A few, if any request has one."""
+    batches = (rows for run in runs for rows in run.batches("requests", [column]))
+    found = (rows[column].drop_null()[:3].to_pylist() for rows in batches)
+    return next(filter(None, found), [])
 
 
 def _no_request(runs: list[Run], wanted: str, day: str | None) -> str:
@@ -114,18 +114,17 @@ def _no_request(runs: list[Run], wanted: str, day: str | None) -> str:
         days = days_in_words(sorted({name for name, _ in elsewhere}))
         return f"Request {wanted!r} is not on {day}, but on {days}. Change --day, or leave it out."
     days = day or days_in_words(days_of(runs))
-    run = next(run for run in runs if day is None or day in run.days)
-    examples = _own_ids(runs, day)["source_id"].to_pylist()
-    if examples:
+    runs = [run for run in runs if day is None or day in run.days]
+    if examples := _some_ids(runs, "source_id"):
         hint = f"Give an id of your trip file, such as {_quoted(examples)}."
-    elif ids := next(run.batches("requests", ["request_id"]))["request_id"][:3].to_pylist():
+    elif ids := _some_ids(runs, "request_id"):
         hint = f"The records hold no ids of yours: give a request_id, such as {_quoted(ids)}."
     else:
-        hint = "The first day has no requests at all."
+        hint = "There are no requests at all."
     return (
         f"No request on {days} has the id {wanted!r}. {hint} A trip is not simulated if it lies "
         "outside the days or hours, is thinned out by demand.scale or demand.share, or could not "
-        f"be used; {run.folder / 'left_out.parquet'} lists the last kind."
+        f"be used; {runs[0].folder / 'left_out.parquet'} lists the last kind."
     )
 
 

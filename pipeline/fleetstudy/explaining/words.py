@@ -40,8 +40,7 @@ class Day:
 
     def place(self, node: Any) -> str:
         """A node, with the latitude and longitude that find it on a map."""
-        is_made_up = self.run.settings["data"].get("network_crs") in ("local", "local_ft")
-        if is_made_up or not self.streets.has_coordinates:
+        if not self.streets.is_on_the_globe:
             return f"node {node}"
         own = self.streets.nodes.iloc[self.streets.positions([node])[0]]
         return f"node {node} ({own['lat']:.5f}, {own['lon']:.5f})"

@@ -43,6 +43,8 @@ def write_export(folder: Path, path: Path, scenario: str | int | None, day: str 
     kind = path.suffix.lower()
     selection = Selection(load(folder), scenario, day)
     scope = _scope(selection)
+    if kind == ".gpkg" and not selection.streets.is_on_the_globe:
+        scope += " The network has plain x and y, so its shapes are laid in the open Atlantic."
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".export-", dir=path.parent) as scratch:

@@ -86,6 +86,7 @@ def _roster(run: Run) -> pd.DataFrame:
 
 def run_sheets(selection: Selection) -> Parts:
     places = selection.streets.nodes.set_index("node_id")[["lat", "lon"]]
+    places = places if selection.streets.is_on_the_globe else places * np.nan
     for run in selection.runs():
         names = records.vehicles_of(run)["name"]
         for block in blocks_of(run):

@@ -38,6 +38,11 @@ class Projection(NamedTuple):
         return np.asarray(lon), np.asarray(lat)
 
 
+def is_local(lon: float, lat: float) -> bool:
+    """Whether a network with this middle had plain coordinates. No road lies so near that spot."""
+    return abs(lon - _LOCAL_LON) < 2 and abs(lat) < 2
+
+
 def usual_spelling(crs: str) -> str:
     """One name for WGS 84, and EPSG:3735 for a bare 3735."""
     crs = crs.strip().removeprefix("+init=")

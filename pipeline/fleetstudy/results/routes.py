@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.network.projection import is_local
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.parquet import read_table
 from fleetstudy.units import TICKS_PER_S
@@ -49,6 +50,11 @@ class Streets:
     def has_coordinates(self) -> bool:
         places = self.nodes[["lat", "lon"]].astype(float)
         return bool(np.isfinite(places).all(axis=None) and (places.nunique() > 1).any())
+
+    @property
+    def is_on_the_globe(self) -> bool:
+        """Whether its latitudes and longitudes find anything on a map."""
+        return self.has_coordinates and not is_local(*self.nodes[["lon", "lat"]].mean())
 
     def require_coordinates(self, product: str) -> None:
         if not self.has_coordinates:
