@@ -191,6 +191,7 @@ def test_it_plays_pauses_and_stops_at_the_end(page):
     page.click("text=Play")
     page.wait_for_selector("#clock:has-text('01:00:00')")
     assert page.inner_text("#play") == "Play"
+    assert page.evaluate("clock(24 * 60 * MINUTE)") == "00:00"  # as in "Since 00:00"
 
 
 def test_the_map_zooms_and_pans_with_a_true_scale(page):

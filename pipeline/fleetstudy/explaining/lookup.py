@@ -41,7 +41,7 @@ def explanation(
     return "\n\n".join([*parts, _about(results, name, runs[0], is_default=scenario is None)])
 
 
-def _as_text(wanted: str | int) -> str:
+def _as_text(wanted: object) -> str:
     """A terminal in another encoding gives bytes that are no letters."""
     return str(wanted).strip().encode(errors="replace").decode()
 
