@@ -115,4 +115,5 @@ def where_to_look(results: Results, asked: str | None, report: Path | None) -> s
         f"export {own} --to study.xlsx",
     ]
     first = f"Report: {report}" if report else f"Results: {folder}"
-    return "\n".join([first, "Next:", *(f"  fleetstudy {command}" for command in commands)])
+    lines = [first, "Next:", *(f"  fleetstudy {command}" for command in commands)]
+    return "\n".join(lines) + "\n" * _is_a_search(results)
