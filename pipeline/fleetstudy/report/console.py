@@ -70,7 +70,11 @@ def _beside(label: str, text: str) -> str:
 def _answer(results: Results) -> list[str]:
     from fleetstudy.report.answer import find_answers
 
-    return [] if _is_a_search(results) else [find_answers(Study(results))[0].sentence]
+    if _is_a_search(results):
+        return []
+    first, *others = find_answers(Study(results))
+    more = f"The report has {counted(len(others), 'further answer')}, under other conditions."
+    return [first.sentence, *[more] * bool(others)]
 
 
 def _service(row: Row) -> str:
