@@ -1,9 +1,11 @@
 """Dispatchers side by side in Manhattan: python benchmarks/better_dispatch.py FOLDER [overrides]
 
-It needs `fleetstudy fetch manhattan`, and resumes where it stopped. --headroom adds a fleet that
-knows each request ten minutes early, which takes far longer.
+It needs `fleetstudy fetch manhattan`, and resumes where it stopped. --headroom compares them with a
+fleet that knows each request ten minutes early. That is so slow that it takes a quarter of an
+evening's demand.
 """
 
+import re
 from argparse import ArgumentParser
 from pathlib import Path
 
@@ -24,7 +26,15 @@ METHODS = {
     "learned": LEARNED,
 }
 HEADROOM = {"ten minutes early": [*LOOKAHEAD, "demand.booked_share=1", "demand.booking_lead_s=600"]}
+QUARTER = ["demand.scale=0.37", "fleet.size=600", "demand.start_hour=19", "demand.end_hour=21"]
+QUARTER += ["demand.warm_up_s=1800"]
 AREA_M, FEWEST_IN_AREA = 1500, 1000
+
+
+def values_for(day: str, folder: Path, overrides: list[str]) -> Path:
+    other = LEARNT_FROM[day]
+    own = {"demand.days": [other], "output_dir": str(folder / f"learnt-{other}")}
+    return fleetstudy.learn(CITY, overrides, own, quiet=True)
 
 
 def least_by_area(folder: Path, requests: pd.DataFrame, end: str) -> float:
@@ -55,17 +65,17 @@ def main() -> None:
     parser.add_argument("overrides", nargs="*")
     parser.add_argument("--headroom", action="store_true")
     arguments = parser.parse_intermixed_args()
-    city, rows = [*CITY, *arguments.overrides], {}
-    for day, other in LEARNT_FROM.items():
-        taught = str(arguments.folder / f"learnt-{other}")
-        values = fleetstudy.learn(city, f"demand.days=[{other}]", output_dir=taught, quiet=True)
-        for name, method in (METHODS | (HEADROOM if arguments.headroom else {})).items():
+    days, methods, city, rows = list(LEARNT_FROM), METHODS, [*CITY, *arguments.overrides], {}
+    if arguments.headroom:
+        days, methods, city = days[:1], methods | HEADROOM, [*city, *QUARTER]
+    for day in days:
+        values = values_for(day, arguments.folder, arguments.overrides)
+        for name, method in methods.items():
             file = [f"learned_values={values}"] if LEARNED[0] in method else []
-            folder = arguments.folder / f"{day}-{name.replace(',', '').replace(' ', '-')}"
-            rows[day, name] = measure(folder, [*city, f"demand.days=[{day}]", *method, *file])
-            rows[day, name]["over rtv"] = (
-                rows[day, name]["unserved %"] / rows[day, "rtv"]["unserved %"]
-            )
+            label = "-".join([day, *["quarter"] * arguments.headroom, *re.findall(r"\w+", name)])
+            row = measure(arguments.folder / label, [*city, f"demand.days=[{day}]", *method, *file])
+            rows[day, name] = row
+            row["over rtv"] = row["unserved %"] / rows[day, "rtv"]["unserved %"]
     print(pd.DataFrame.from_dict(rows, orient="index").round(2).to_string())
 
 

@@ -1,7 +1,8 @@
 """Rosters for Manhattan and Chattanooga, as docs/findings/rosters.md gives them.
 
-python benchmarks/rosters.py {manhattan,depots,chattanooga} [--folder outputs/rosters] [overrides]
+python benchmarks/rosters.py CASE [--folder outputs/rosters] [overrides]
 
+The cases are manhattan, learned, depots and chattanooga.
 It needs `fleetstudy fetch` of that city, and resumes from the runs that the folder holds.
 `depots` takes the roster that `manhattan` found.
 """
@@ -11,6 +12,7 @@ from datetime import date
 from pathlib import Path
 
 import pandas as pd
+from better_dispatch import LEARNED, values_for
 
 import fleetstudy
 from fleetstudy.config import load_settings
@@ -34,6 +36,7 @@ CHATTANOOGA = [
 ]
 # Lower Manhattan, Midtown West, the Upper East Side and the Upper West Side.
 DEPOT_PLACES = [(40.7230, -73.9990), (40.7560, -73.9960), (40.7720, -73.9560), (40.7890, -73.9740)]
+_NOT_SHOWN = ["scenario", "file", "note", "run_keys"]
 WEEKDAY_TRIPS = 100  # the data has no real dates, and its weekends have far fewer trips
 
 
@@ -54,6 +57,25 @@ def from_depots(folder: Path, overrides: list[str]) -> None:
     print(fleetstudy.audit(results.folder).format())
 
 
+def with_learnt_values(folder: Path, overrides: list[str]) -> None:
+    """Each day has values that have seen none of its trips, so the other days are run apart."""
+    city, shown = (
+        [*MANHATTAN[:3], *LEARNED, *overrides],
+        ["service_rate", "worst_hour_service_rate"],
+    )
+    for day in ("2016-03-22", "2016-03-30", "2016-04-04"):
+        own = {"demand.days": [day], "learned_values": str(values_for(day, folder, overrides))}
+        own["output_dir"] = str(folder / "learned" / day)
+        if day == "2016-03-22":
+            results = fleetstudy.plan(city, own, "plan.check_seeds=0", report=False)
+            print(results.plan.drop(columns=_NOT_SHOWN).round(4).to_string())
+            roster = str(results.roster)
+        else:
+            results = fleetstudy.run(city, own, {"fleet.file": roster}, report=False)
+        print(results.summary[[*shown, "km_service_rate"]].to_string())
+        print(fleetstudy.audit(results.folder).format(), flush=True)
+
+
 def weekdays(overrides: list[str]) -> list[date]:
     settings = load_settings(overrides)
     trips = prepare_trips(settings.data, load_network(settings), processed(settings))
@@ -69,17 +91,17 @@ def settings_of(case: str, overrides: list[str]) -> list:
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("case", choices=["manhattan", "depots", "chattanooga"])
+    parser.add_argument("case", choices=["manhattan", "learned", "depots", "chattanooga"])
     parser.add_argument("--folder", type=Path, default=Path("outputs/rosters"))
     parser.add_argument("overrides", nargs="*")
     args = parser.parse_intermixed_args()
-    if args.case == "depots":
-        from_depots(args.folder, args.overrides)
+    if apart := {"depots": from_depots, "learned": with_learnt_values}.get(args.case):
+        apart(args.folder, args.overrides)
         return
     settings = [*settings_of(args.case, args.overrides), args.overrides]
     results = fleetstudy.plan(*settings, output_dir=str(args.folder / args.case), report=False)
     tried = results.plan
-    print(tried.drop(columns=["scenario", "file", "note", "run_keys"]).round(4).to_string())
+    print(tried.drop(columns=_NOT_SHOWN).round(4).to_string())
     for scenario in tried.loc[tried["note"].notna() & (tried["kind"] == "check"), "scenario"]:
         runs = runs_of(results.runs, scenario)
         days = by_day(sum_runs(runs), hours_a_day(runs[0]))
