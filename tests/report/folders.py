@@ -18,6 +18,7 @@ def scenario(folder, name, unserved, size=2, seed=0, day=DAY, **sections):
     case.vehicles += [case.vehicles[0] | {"vehicle_id": number} for number in range(2, size)]
     case.settings["fleet"]["size"], case.settings["seed"] = size, seed
     case.settings["weather"] = {"rain": 1}  # stands for a setting that is added later
+    case.settings["learned_values"] = sections.pop("learned_values", None)
     for section, values in sections.items():
         case.settings[section].update(values)
     return case.write(folder)

@@ -63,6 +63,21 @@ def test_methods_compete(tmp_path, other):
     assert "is 3 vehicles" in sentence
 
 
+def test_a_learnt_method_competes_with_the_others_whatever_its_file(tmp_path):
+    learnt = {"dispatch": {"name": "learned"}}
+    scenario(tmp_path, "a", 1)
+    scenario(tmp_path, "b", 3, learned_values="march.parquet", **learnt)
+    [answer] = answers(tmp_path)
+    assert answer.focus["dispatch"] == "rtv"
+    assert answer.remarks[0] == (
+        "The largest share is served with batch matching; the smallest with matching by learnt "
+        "values."
+    )
+    scenario(tmp_path, "c", 0, learned_values="april.parquet", **learnt)
+    [answer] = answers(tmp_path)
+    assert answer.focus["learned_values"] == "april.parquet"
+
+
 def test_methods_are_ranked_within_each_demand(tmp_path):
     for name, scale, unserved in [("rtv", 1, 2), ("greedy", 1, 3), ("greedy", 0.5, 0)]:
         scenario(

@@ -16,7 +16,7 @@ from fleetstudy.settings.study import ServiceTarget
 FLEET = ("fleet_size", "capacity", "fleet.types", "fleet.file")
 # With the methods' options, these are all the choices. Any other setting is a condition, so one
 # that is added later starts a question of its own.
-_CHOICES = (*FLEET, "dispatch", "rebalance", "window_s", "threads")
+_CHOICES = (*FLEET, "dispatch", "rebalance", "learned_values", "window_s", "threads")
 _METHODS = ("dispatch.", "rebalance.")
 _DAYS = "demand.days"
 _RELAXATION = "dispatch.max_relaxation"  # a method's option, but it changes what is promised

@@ -58,7 +58,8 @@ def flat_settings(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 def differing_settings(runs: list[Run]) -> pd.DataFrame:
     """A row for each run, and a column for each further setting in which they differ.
 
-    A method's option counts only if it differs between runs of that same method.
+    A method's option counts only if it differs between runs of that same method, and the file of
+    learnt values between runs that use one.
     """
     rows = [flat_settings(run.settings) for run in runs]
     seen: dict[tuple[str, Any], set[Any]] = {}
@@ -66,7 +67,8 @@ def differing_settings(runs: list[Run]) -> pd.DataFrame:
         for key, value in row.items():
             section = key.split(".")[0]
             method = row[f"{section}.name"] if section in ("dispatch", "rebalance") else None
-            seen.setdefault((key, method), set()).add(value)
+            if value or key != "learned_values":
+                seen.setdefault((key, method), set()).add(value)
     keys = {key for (key, _), values in seen.items() if len(values) > 1} - _HAVE_A_COLUMN
     columns = {key: _one_type([row.get(key) for row in rows]) for key in sorted(keys)}
     return pd.DataFrame(columns, index=range(len(rows)))
