@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 from fleetstudy.caching import cached_folder, content_key, file_checksum
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.reading.places.zone_file import PolygonKeys, ZoneFile, read_zone_file
-from fleetstudy.demand.reading.places.zones import SURE_IDS, ZONE_ID
+from fleetstudy.demand.reading.places.zones import LIKELY_IDS, SURE_IDS, ZONE_ID
 from fleetstudy.demand.reading.sources import one_path, polygon_files, zones_source
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.layout import normalise
@@ -74,15 +74,7 @@ def _table(source: _Source, wish: str | None, network: Network) -> pa.Table:
     file = read_zone_file(source.path, source.layer, source.crs, source.keys)
     import shapely
 
-    names = _attribute(file, [wish] if wish else _NAMES)
-    if wish and names is None:
-        raise FleetstudyError(
-            f"{source.path} has no attribute {wish}. Set study.zone_name to one of "
-            f"{', '.join(file.attributes)}."
-        )
-    # Trips' ids say which polygons are one zone. Otherwise those of one name are.
-    ids = _attribute(file, [source.id_attribute or ""]) or names or _attribute(file, SURE_IDS)
-    ids = ids or next(iter(file.attributes.values()))
+    ids, names = _ids_and_names(file, source, wish)
     tree = shapely.STRtree(shapely.points(network.lon, network.lat))
     shapes, points = tree.query(file.shapes, predicate="intersects")
     if not len(points):
@@ -97,14 +89,14 @@ def _table(source: _Source, wish: str | None, network: Network) -> pa.Table:
     for node, shape in sorted(shape_of.items()):
         nodes[ids[shape]].append(str(network.node_ids[node]))
     for shape, zone in enumerate(ids):
-        if zone and zone in nodes:
+        if zone in nodes:
             parts[zone].append(shape)
     west, south, east, north = shapely.total_bounds(file.shapes[np.unique(shapes)])
     tolerance = _DETAIL * max(east - west, north - south)
     rows = [
         {
             "zone_id": zone,
-            "name": (names and names[own[0]]) or zone,
+            "name": next(filter(None, (names[shape] for shape in own)), zone),
             "nodes": nodes[zone],
             "polygons": _polygons(file.shapes[own], tolerance),
         }
@@ -113,13 +105,36 @@ def _table(source: _Source, wish: str | None, network: Network) -> pa.Table:
     return pa.Table.from_pylist(rows)
 
 
+def _ids_and_names(
+    file: ZoneFile, source: _Source, wish: str | None
+) -> tuple[list[str], list[str]]:
+    """For each polygon. Those of one id are one zone; a name may be empty, but no id is."""
+    names = _attribute(file, [wish] if wish else _NAMES)
+    own_ids = _attribute(file, SURE_IDS + LIKELY_IDS) or _attribute(
+        file, file.fields[:1] * (len(file.fields) == 1)
+    )
+    ids = _attribute(file, [source.id_attribute or ""]) or names or own_ids
+    filled = [name for name, values in file.attributes.items() if any(values)]
+    if (wish and not names) or (not ids and _attribute(file, file.fields)):
+        fault = f"has no names under {wish}" if wish else "has no attribute known to hold names"
+        raise FleetstudyError(
+            f"{source.path} {fault}. Set study.zone_name to one of {', '.join(filled)}."
+        )
+    numbers = next(iter(file.attributes.values()))  # which every feature has
+    unnamed = [
+        f"Unnamed zone {own or n}" for own, n in zip(own_ids or numbers, numbers, strict=True)
+    ]
+    ids = [zone or other for zone, other in zip(ids or numbers, unnamed, strict=True)]
+    return ids, names or ids
+
+
 def _attribute(file: ZoneFile, wanted: Iterable[str]) -> list[str] | None:
-    """The values of the first of these attributes that the file has."""
+    """The values of the first of these attributes that the file has, and not all empty."""
 
     def plain(name: str) -> str:
         return normalise(name).replace("_", "")
 
-    known = {plain(name): values for name, values in reversed(file.attributes.items())}
+    known = {plain(name): own for name, own in reversed(file.attributes.items()) if any(own)}
     return next((known[plain(name)] for name in wanted if name and plain(name) in known), None)
 
 

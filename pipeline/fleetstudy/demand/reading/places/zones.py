@@ -24,7 +24,7 @@ SURE_IDS = (
     *("locationid", "zoneid", "tazid", "taz", "areaid"),
     *("areanumbe", "areanum1", "areanumber", "geoid", "geoid10", "geoid20"),
 )
-_LIKELY_IDS = ("id", "zone", "code")
+LIKELY_IDS = ("id", "zone", "code")
 ZONE_ID = "zone id"  # what the account says of the attribute that trips use
 
 
@@ -143,7 +143,7 @@ class Zones:
             for name, values in attributes.items()
         }
         fields = self._file.fields
-        named = [by_name[name] for name in SURE_IDS + _LIKELY_IDS if name in by_name]
+        named = [by_name[name] for name in SURE_IDS + LIKELY_IDS if name in by_name]
         named = named or fields[:1] * (len(fields) == 1)
         if named and not wish:
             best, own = named[0], attributes[named[0]]
