@@ -31,6 +31,7 @@ from fleetstudy.report.headings import METHOD_METRICS
 from fleetstudy.report.inputs import account_tables
 from fleetstudy.report.key_figures import opening_figures
 from fleetstudy.report.lay_text import for_lay_reader, has_advice, unbroken
+from fleetstudy.report.measures import with_margin
 from fleetstudy.report.phrases import money_of
 from fleetstudy.report.questions import Study
 from fleetstudy.report.roster import Plan, roster_tables
@@ -72,6 +73,7 @@ def write_report(folder: str | Path | Results) -> Path:
     charts = {part: list(filter(None, own)) for part, own in parts.items()}
     pictured = [chart for own in charts.values() for chart in own]
     _write_figures(results.folder / "figures", pictured + _pictured(focus, scenarios, len(groups)))
+    target_rate = answers[0].target.service_rate if answers[0].target else None
     cautions = cautions_of(results)
     remarks = [text for one in answers for text in one.remarks]
     remarks += [search.row["note"] for one in answers for search in one.searches]
@@ -86,6 +88,7 @@ def write_report(folder: str | Path | Results) -> Path:
         data=runs[0].manifest["data"],
         period=period_in_words(runs),
         promise=promise_in_words(runs[0], focus.row),
+        served_with_margin=with_margin(focus.row, "service_rate", target_rate),
         focus=focus,
         scenarios=scenarios,
         scenario_count=len(groups),

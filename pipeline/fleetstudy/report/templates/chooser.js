@@ -56,7 +56,7 @@
     return [
       "The difference is the second less the first.",
       unlike.length && `The two differ in their conditions (${unlike.join(", ")}), so this does not show which fleet is better.`,
-      Math.min(one.repeats, other.repeats) === 1 && "A scenario that was simulated once has no margin of error, so small differences may be chance.",
+      Math.min(one.repeats, other.repeats) === 1 && "The margin of error of a scenario that was simulated once is not known, so small differences may be chance.",
       shared.some((name) => mayBeChance(one.figures[name], other.figures[name])) && "* Within the margins of error, so it may be chance.",
     ].filter(Boolean);
   }
