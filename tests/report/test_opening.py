@@ -1,11 +1,13 @@
 """The first screen, read by someone who reads nothing else."""
 
+import json
 import re
 
 import pytest
 
 from fleetstudy.report import page
 from fleetstudy.report.page import write_report
+from fleetstudy.results.reading import load
 from tests.report.folders import markup, scenario
 
 
@@ -25,3 +27,13 @@ def test_chance_is_given_or_said_to_be_unknown(tmp_path):
     for seed, unserved in [(1, 1), (2, 2)]:  # 75%, 75% and 60%: t = 4.303, standard error 5%
         scenario(tmp_path, "a", unserved, seed=seed)
     assert "serves 70.0% ± 21.5% of requests" in opening(tmp_path)
+
+
+def test_the_cost_of_part_days_says_that_it_is_one_day_s(tmp_path):
+    for day in ("2024-05-06", "2024-05-07"):
+        scenario(tmp_path, "a", 1, day=day)
+    for path in tmp_path.glob("runs/*.json"):
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"day_share": 0.25}))
+    text, cost = opening(tmp_path), load(tmp_path).summary["cost_per_day"].item()
+    assert "of 8 requests served" in text
+    assert f"{cost:,.0f} cost for one day&#39;s simulated hours" in text

@@ -59,7 +59,7 @@ def compared_columns(groups: pd.DataFrame) -> dict[str, str]:
         "late_rate": if_any("Rides that overran a limit", "late_rate"),
         "relaxed_rate": if_any("Rides with widened limits", "relaxed_rate"),
         "walking_rate": if_any("Rides with a walk", "walking_rate"),
-        "total_km": "km driven",
+        "total_km": "km driven" + " over all days" * bool((groups["days"] > 1).any()),
         "cost_per_day": "Cost",
         "cost_per_rider": "Cost per rider",
         "subsidy_per_rider": "Subsidy per rider",

@@ -89,7 +89,9 @@ def gaps_in(study: Study, rows: pd.DataFrame) -> list[str]:
 
 def cost_period(row: Row) -> str:
     """What a cost "per day" covers."""
-    return "for the simulated hours" if row.get("day_share", 1) < 1 else "per day"
+    if row.get("day_share", 1) >= 1:
+        return "per day"
+    return "for one day's simulated hours" if row["days"] > 1 else "for the simulated hours"
 
 
 def money_of(rows: pd.DataFrame) -> str:
