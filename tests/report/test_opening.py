@@ -9,6 +9,7 @@ from fleetstudy.report import page
 from fleetstudy.report.page import write_report
 from fleetstudy.results.reading import load
 from tests.report.folders import markup, scenario
+from tests.results.worked import Worked
 
 
 @pytest.fixture(autouse=True)
@@ -37,3 +38,13 @@ def test_the_cost_of_part_days_says_that_it_is_one_day_s(tmp_path):
     text, cost = opening(tmp_path), load(tmp_path).summary["cost_per_day"].item()
     assert "of 8 requests served" in text
     assert f"{cost:,.0f} cost for one day&#39;s simulated hours" in text
+
+
+def test_the_promise_names_its_exceptions(tmp_path):
+    assert "or is refused. Certainty" in opening(scenario(tmp_path / "kept", "a", 1))
+    case = Worked()
+    case.settings["dispatch"]["max_relaxation"], case.requests[0]["late_s"] = 2, 12
+    assert (
+        "or is refused. Before a refusal, the limits are widened up to 2 times. Slowing traffic "
+        "broke this promise"
+    ) in opening(case.write(tmp_path))

@@ -46,6 +46,10 @@ def promise_in_words(run: Run, row: Row) -> str:
         promise += " Limits in the trip file replace these."
     if (detour := run.settings["service"]["max_detour"]) is not None:
         promise += f" A ride takes at most {1 + detour:g} times the direct time."
+    if (factor := run.settings["dispatch"].get("max_relaxation", 1)) > 1:
+        promise += f" Before a refusal, the limits are widened up to {factor:g} times."
+    if row["late_rate"] > 0:
+        promise += " Slowing traffic broke this promise for some rides."
     return promise
 
 
