@@ -6,6 +6,7 @@ import re
 import pytest
 
 from fleetstudy.report import page
+from fleetstudy.report.measures import axis_for
 from fleetstudy.report.page import write_report
 from fleetstudy.results.reading import load
 from tests.report.folders import markup, scenario
@@ -48,3 +49,13 @@ def test_the_promise_names_its_exceptions(tmp_path):
         "or is refused. Before a refusal, the limits are widened up to 2 times. Slowing traffic "
         "broke this promise"
     ) in opening(case.write(tmp_path))
+
+
+def test_with_nobody_served_no_figure_is_blank_and_no_share_runs_to_minus_100(tmp_path):
+    case = Worked()
+    case.requests, case.legs = case.requests[3:], []
+    text = opening(case.write(tmp_path))
+    assert "0.0% of 1 requests served" in text and " - " not in text
+    assert "Nobody was served." in markup(tmp_path / "report.html")
+    for column in ("service_rate", "mean_wait_s"):
+        assert axis_for(load(tmp_path).summary, column).limits == pytest.approx((0, 1), abs=0.05)

@@ -18,7 +18,7 @@ _MONEY = ("cost_per_day", "cost_per_rider", "subsidy_per_rider")
 
 
 def opening_figures(answer: Answer) -> list[tuple[str, str]]:
-    """Values, each with the words that follow it."""
+    """Values, each with the words that follow it. One that does not exist is left out."""
     focus = answer.focus
 
     def value(column: str) -> str:
@@ -27,17 +27,18 @@ def opening_figures(answer: Answer) -> list[tuple[str, str]]:
     served = share(focus["service_rate"], answer.target.service_rate if answer.target else None)
     money = f"({focus['currency']}{', example rates' if focus['costs_are_examples'] else ''})"
     wait = f"average wait{whose_wait(focus)}; 95% within {within(focus['p95_wait_s'])}"
-    return [
+    figures = [
         (served, f"of {value('requests')} requests served"),
         *([(share(focus[_KM]), "of the requested km served")] if _KM in focus else []),
         *booked_figures(focus),
-        *([(duration(focus["mean_wait_s"]), wait)] if pd.notna(focus["mean_wait_s"]) else []),
+        (duration(focus["mean_wait_s"]), wait),
         (duration(focus["mean_in_car_delay_s"]), "longer on board than a direct ride, on average"),
         (value("shared_rate"), "of rides shared"),
         (value("distance_ratio"), "km driven for each km of the same rides alone"),
         (value("cost_per_day"), f"cost {cost_period(focus)} {money}"),
         (value("cost_per_rider"), f"cost per rider {money}"),
     ]
+    return [(text, words) for text, words in figures if text != "-"]
 
 
 def compared_columns(groups: pd.DataFrame) -> dict[str, str]:

@@ -59,8 +59,10 @@ def axis_for(rows: pd.DataFrame, column: str) -> Axis:
     low, high = (values - reach).min(), (values + reach).max()
     if is_share(column):  # whiskers may reach further than a share can
         low, high = max(low, 0), min(high, 1)
-    margin = 0.08 * (high - low) or 0.02 * abs(high) or 1
-    limits = (low - margin, high + margin) if pd.notna(high) else None
+    margin = 0.08 * (high - low) or 0.02 * abs(high)
+    if low == high == 0 or pd.isna(high):  # as when nobody is served
+        low, high, margin = 0, 1, 0.04
+    limits = low - margin, high + margin
     return Axis(limits=limits, is_share=is_share(column))
 
 
