@@ -115,3 +115,5 @@ def test_stored_notes_lose_their_jargon_and_keep_their_figures():
     assert for_lay_reader(note) == (
         "With 2 new repeats, it has 97.96% of requests served, 66.7% in the worst hour in seed.csv."
     )
+    note = "Of 1,200 edges, 900 have no length, and take the straight line."
+    assert "no length for 900 of 1,200 streets" in for_lay_reader(note)

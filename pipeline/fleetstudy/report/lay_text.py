@@ -11,6 +11,9 @@ _REWORDED = {
     r"(?<=, )worst (hour|area) ([\d.]+%)": r"\2 in the worst \1",
     r"95th percentile wait": "95% of waits within",
     r"as a bound": "as a cautious estimate",
+    r"Of (\S+) edges, (\S+) have no length, and take the straight line": (
+        r"The road data gives no length for \2 of \1 streets, so these count as straight lines"
+    ),
     r"The shift ILP": "The search for shifts",
     r"(?<=; )target\.min_size allowed": "the study's lower limit allowed",
     r"target\.min_size allowed": "The study's lower limit allowed",

@@ -25,6 +25,14 @@ _TIMED = {
     "max_wait_s": "{} wait limit",
     "max_delay_s": "{} delay limit",
     "window_s": "matched every {}",
+    "demand.warm_up_s": "{} warm-up",
+}
+_ON_THE_CLOCK = {"demand.start_hour": "from {}", "demand.end_hour": "until {}"}
+_SHARES = {
+    "service.cancel_share": "{} of riders may give up",
+    "demand.booked_share": "{} booked ahead",
+    "demand.wheelchair_share": "{} with a wheelchair",
+    "demand.share": "{} of the trips",
 }
 METHOD_NAMES = {
     "dispatch": {
@@ -103,6 +111,10 @@ def _phrase(name: str, value: Any) -> str:
         return _CONDITIONS[name, value]
     if name in _TIMED:
         return _TIMED[name].format(duration(value) if value % 1 == 0 else f"{value:g} s")
+    if name in _ON_THE_CLOCK:
+        return _ON_THE_CLOCK[name].format(on_the_clock(value))
+    if name in _SHARES:
+        return _SHARES[name].format(percent(value))
     if value in METHOD_NAMES.get(name, {}):
         return METHOD_NAMES[name][value]
     text = show(name, value)
