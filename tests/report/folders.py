@@ -32,9 +32,9 @@ def sentences(folder):
     return [answer.sentence for answer in answers(folder)]
 
 
-def busy_scenario(folder, name, count, size=2, seed=0, **sections):
+def busy_scenario(folder, name, count, size=2, seed=0, day=DAY, **sections):
     """So many random requests over three hours. Those from further east are refused more often."""
-    case, draws = Worked(f"{name}_seed{seed}", group=name), random.Random(f"{name}{seed}")
+    case, draws = Worked(f"{name}_seed{seed}", day, name), random.Random(f"{name}{seed}")
     case.requests = []
     for number in range(count):
         origin, asked = draws.randrange(5), draws.randrange(3 * 3600)

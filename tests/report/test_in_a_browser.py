@@ -115,3 +115,17 @@ def test_every_chart_fits_a_phone_and_then_the_paper(report):
     assert on_paper != on_phone and all(room == drawn <= 680 for room, drawn in on_paper)
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     page.set_viewport_size({"width": 1280, "height": 800})
+
+
+def test_two_tables_of_days_are_plain_and_fit_the_paper(tmp_path, open_page, monkeypatch):
+    monkeypatch.setattr("fleetstudy.report.page.as_png", lambda chart: b"")
+    for day in ("2024-05-06", "2024-05-07"):
+        for size in (2, 3):
+            busy_scenario(tmp_path, f"a{size}", 20, size, day=day)
+    page = open_page(write_report(tmp_path))
+    page.select_option("#first", "0")
+    page.select_option("#second", "1")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    tables = page.locator(f"#riders {SHOWN} details .scroll")
+    assert tables.evaluate_all("all => all.map(t => t.scrollWidth - t.clientWidth)") == [0, 0]
+    assert "Average extra time on board" in tables.first.inner_text()

@@ -5,8 +5,7 @@ from typing import Any
 import pandas as pd
 
 from fleetstudy.report.headings import RIDER_METRICS, TOPICS, show
-from fleetstudy.report.lay_text import unbroken
-from fleetstudy.report.measures import name_of, written
+from fleetstudy.report.measures import plain_table
 from fleetstudy.report.text_tables import Shown
 from fleetstudy.report.wording import Row, counted, duration, share
 from fleetstudy.results.metrics.breakdowns import by_rider
@@ -43,14 +42,7 @@ def rider_table(sums: Sums, row: Row) -> Shown | None:
         return None
     table = by_rider(sums)
     is_part = table["requests"] < table["requests"].max()
-    rows = table[is_part | (table["rider"] == "all")].to_dict("records")
-    cells = [
-        [row["rider"], *(unbroken(written(name, row[name])) for name in RIDER_METRICS[1:])]
-        for row in rows
-    ]
-    return Shown(
-        list(map(name_of, RIDER_METRICS)), cells, [name == "rider" for name in RIDER_METRICS]
-    )
+    return plain_table(table[is_part | (table["rider"] == "all")], RIDER_METRICS)
 
 
 def booked_figures(row: Row) -> list[tuple[str, str]]:

@@ -13,6 +13,7 @@ from fleetstudy.report.charts.riders import bin_widths, distributions, through_t
 from fleetstudy.report.drawing.chart import Chart
 from fleetstudy.report.headings import TOPICS, TYPE_METRICS
 from fleetstudy.report.key_figures import compared_columns, compared_figures
+from fleetstudy.report.measures import plain_table
 from fleetstudy.report.phrases import money_of
 from fleetstudy.report.questions import Study, conditions
 from fleetstudy.report.streets import StreetMap
@@ -77,7 +78,7 @@ def closer_looks(
         tables = {
             "reasons": reasons_table(own),
             "riders": rider_table(own, row),
-            "days": shown(by_day(own, hours_a_day(runs[0])), daily) if days > 1 else None,
+            "days": plain_table(by_day(own, hours_a_day(runs[0])), daily) if days > 1 else None,
             "types": shown(costs_by_type(own, runs[0]), TYPE_METRICS),
         }
         target = targets.get(group) or ServiceTarget.within(runs[0].settings["target"])

@@ -7,7 +7,9 @@ import pandas as pd
 from fleetstudy.report.colours import DELAY, OTHER_MEASURE, SERVED, WAIT
 from fleetstudy.report.drawing.chart import Axis
 from fleetstudy.report.headings import LABELS, heading, show
+from fleetstudy.report.lay_text import unbroken
 from fleetstudy.report.phrases import money_of
+from fleetstudy.report.text_tables import Shown
 from fleetstudy.report.wording import Row, duration, share
 from fleetstudy.results.metrics.seeds import INTERVAL
 
@@ -78,6 +80,15 @@ def with_margin(row: Row, column: str, beside: float | None = None) -> str:
     if pd.isna(half_width) or not half_width:
         return text
     return f"{text} ± {written(column, half_width)}"
+
+
+def plain_table(rows: pd.DataFrame, columns: Sequence[str]) -> Shown:
+    """The first column names each row."""
+    cells = [
+        [str(name), *map(unbroken, map(written, columns[1:], values))]
+        for name, *values in rows[list(columns)].itertuples(index=False)
+    ]
+    return Shown(list(map(name_of, columns)), cells, [name == columns[0] for name in columns])
 
 
 def with_km(columns: Sequence[str], groups: pd.DataFrame) -> list[str]:
