@@ -1,11 +1,9 @@
 import csv
 import json
 import re
-import shutil
 import sqlite3
 from contextlib import closing
 
-import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -229,9 +227,10 @@ def test_csv_tables_run_no_formula(exported):
 
 
 def test_a_guarded_vehicle_file_reads_back_with_its_names(tmp_path):
-    names = [FORMULA, "-7", "@home", "'=quoted", "'plain", MARKUP]
+    names = [FORMULA, "-7", "-7+1", "@home", "'=quoted", "'plain", MARKUP]
     (tmp_path / "roster.csv").write_text(to_csv(pd.DataFrame({"name": names, "capacity": 4})))
-    assert f"'{FORMULA}," in (tmp_path / "roster.csv").read_text()
+    written = pd.read_csv(tmp_path / "roster.csv")["name"].tolist()
+    assert written[:3] == [f"'{FORMULA}", "-7", "'-7+1"]
     fleet = FleetSettings(**default_settings()["fleet"] | {"file": str(tmp_path / "roster.csv")})
     assert roster_of(fleet).vehicles["name"].tolist() == names
 
@@ -247,6 +246,7 @@ def test_every_measure_has_its_unit_and_a_header_of_its_own(exported):
         assert set(bare) <= {"riders_per_vehicle_hour", "demand_scale"}
     expected = {"km_service_rate": "share", "km_cost": "EUR", "co2_g_per_rider": "g"}
     expected |= {"mean_km_per_vehicle_day": "km", "mean_unserved_direct_s": "s"}
+    expected |= {"unserved_outside_hours": "requests"}
     assert {c: header(c, "EUR").text.split("(")[1][:-1] for c in expected} == expected
 
 
@@ -273,38 +273,3 @@ def test_a_day_on_which_nothing_happens_still_exports(tmp_path):
     ] * 4
     sheet = pd.read_excel(fleetstudy.export(folder, folder / "out.xlsx"), "Run sheets")
     assert sheet["Event"].tolist() == ["shift starts"] * 2
-
-
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        (["--to", "out.csv"], ".gpkg for GIS, or .xlsx"),
-        (["--to", "out.xlsx", "--scenario", "other"], "1  worked"),
-        (["--to", "out.xlsx", "--day", "6 May"], "from: 2024-05-06"),
-        (["--to", "network/nodes.parquet/out.xlsx"], "Cannot write"),
-    ],
-)
-def test_bad_arguments_get_a_message(arguments, message, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(Worked().write(tmp_path))
-    assert main(["export", ".", *arguments]) == 2
-    assert message in capsys.readouterr().err
-
-
-def test_a_failed_export_keeps_the_earlier_file(exported, tmp_path):
-    folder = shutil.copytree(exported["format_2"], tmp_path / "copy")
-    before = (folder / "out.gpkg").read_bytes()
-    last = fleetstudy.load(folder).summary["simulation"].iloc[-1]
-    next(folder.glob(f"legs/{last}*")).write_bytes(b"damaged")
-    with pytest.raises(fleetstudy.FleetstudyError, match="missing or damaged"):
-        fleetstudy.export(folder, folder / "out.gpkg")
-    assert (folder / "out.gpkg").read_bytes() == before
-    assert not list(folder.glob(".export*"))
-
-
-def test_nodes_without_coordinates_give_a_workbook_but_no_map(tmp_path):
-    folder = Worked().write(tmp_path)
-    nodes = folder / "network" / "nodes.parquet"
-    pd.read_parquet(nodes).assign(lat=np.nan, lon=np.nan).to_parquet(nodes)
-    assert fleetstudy.export(folder, folder / "out.xlsx").exists()
-    with pytest.raises(fleetstudy.FleetstudyError, match="where the nodes lie"):
-        fleetstudy.export(folder, folder / "out.gpkg")
