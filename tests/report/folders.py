@@ -18,6 +18,7 @@ def scenario(folder, name, unserved, size=2, seed=0, day=DAY, **sections):
     case.vehicles += [case.vehicles[0] | {"vehicle_id": number} for number in range(2, size)]
     case.settings["fleet"]["size"], case.settings["seed"] = size, seed
     case.settings["weather"] = {"rain": 1}  # stands for a setting that is added later
+    case.settings["learned_values"] = sections.pop("learned_values", None)
     for section, values in sections.items():
         case.settings[section].update(values)
     return case.write(folder)
@@ -31,9 +32,9 @@ def sentences(folder):
     return [answer.sentence for answer in answers(folder)]
 
 
-def busy_scenario(folder, name, count, size=2, seed=0, **sections):
+def busy_scenario(folder, name, count, size=2, seed=0, day=DAY, **sections):
     """So many random requests over three hours. Those from further east are refused more often."""
-    case, draws = Worked(f"{name}_seed{seed}", group=name), random.Random(f"{name}{seed}")
+    case, draws = Worked(f"{name}_seed{seed}", day, name), random.Random(f"{name}{seed}")
     case.requests = []
     for number in range(count):
         origin, asked = draws.randrange(5), draws.randrange(3 * 3600)

@@ -37,7 +37,8 @@ def test_a_grid_names_the_cheapest_fleet_that_meets_the_target_or_else_the_neare
         ({"service": {"max_delay_s": 900}}, "15 min delay limit"),
         ({"service": {"max_detour": 2}}, "max detour 2"),
         ({"demand": {"scale": 0.5}}, "demand ×0.5"),
-        ({"demand": {"end_hour": 0.5}}, "demand end hour 0.5"),
+        ({"demand": {"end_hour": 0.5}}, "until 00:30"),
+        ({"demand": {"share": 0.25}}, "25% of the trips"),
         ({"day": "2024-05-07"}, "on 2024-05-07"),
         ({"costs": {"currency": "EUR"}}, "in EUR"),
         ({"costs": {"per_km": 0.1}}, "costs per km 0.1"),
@@ -61,6 +62,21 @@ def test_methods_compete(tmp_path, other):
     scenario(tmp_path, "b", 0, size=3, **other)
     [sentence] = sentences(tmp_path)
     assert "is 3 vehicles" in sentence
+
+
+def test_a_learnt_method_competes_with_the_others_whatever_its_file(tmp_path):
+    learnt = {"dispatch": {"name": "learned"}}
+    scenario(tmp_path, "a", 1)
+    scenario(tmp_path, "b", 3, learned_values="march.parquet", **learnt)
+    [answer] = answers(tmp_path)
+    assert answer.focus["dispatch"] == "rtv"
+    assert answer.remarks[0] == (
+        "The largest share is served with batch matching; the smallest with matching by learnt "
+        "values."
+    )
+    scenario(tmp_path, "c", 0, learned_values="april.parquet", **learnt)
+    [answer] = answers(tmp_path)
+    assert answer.focus["learned_values"] == "april.parquet"
 
 
 def test_methods_are_ranked_within_each_demand(tmp_path):

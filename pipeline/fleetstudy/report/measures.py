@@ -7,7 +7,9 @@ import pandas as pd
 from fleetstudy.report.colours import DELAY, OTHER_MEASURE, SERVED, WAIT
 from fleetstudy.report.drawing.chart import Axis
 from fleetstudy.report.headings import LABELS, heading, show
+from fleetstudy.report.lay_text import unbroken
 from fleetstudy.report.phrases import money_of
+from fleetstudy.report.text_tables import Shown
 from fleetstudy.report.wording import Row, duration, share
 from fleetstudy.results.metrics.seeds import INTERVAL
 
@@ -59,8 +61,10 @@ def axis_for(rows: pd.DataFrame, column: str) -> Axis:
     low, high = (values - reach).min(), (values + reach).max()
     if is_share(column):  # whiskers may reach further than a share can
         low, high = max(low, 0), min(high, 1)
-    margin = 0.08 * (high - low) or 0.02 * abs(high) or 1
-    limits = (low - margin, high + margin) if pd.notna(high) else None
+    margin = 0.08 * (high - low) or 0.02 * abs(high)
+    if low == high == 0 or pd.isna(high):  # as when nobody is served
+        low, high, margin = 0, 1, 0.04
+    limits = low - margin, high + margin
     return Axis(limits=limits, is_share=is_share(column))
 
 
@@ -76,6 +80,15 @@ def with_margin(row: Row, column: str, beside: float | None = None) -> str:
     if pd.isna(half_width) or not half_width:
         return text
     return f"{text} ± {written(column, half_width)}"
+
+
+def plain_table(rows: pd.DataFrame, columns: Sequence[str]) -> Shown:
+    """The first column names each row."""
+    cells = [
+        [str(name), *map(unbroken, map(written, columns[1:], values))]
+        for name, *values in rows[list(columns)].itertuples(index=False)
+    ]
+    return Shown(list(map(name_of, columns)), cells, [name == columns[0] for name in columns])
 
 
 def with_km(columns: Sequence[str], groups: pd.DataFrame) -> list[str]:
