@@ -40,7 +40,7 @@ def test_a_multirun_makes_one_result_set(tmp_path, monkeypatch, capsys):
     printed = capsys.readouterr()
     ending = " ".join(printed.out.split())
     assert "Scenario: No. 1: 5 vehicles" in ending and "replay out --scenario 1\n" in printed.err
-    assert "served in 2 days" in ending and "for the simulated hours of a day" in ending
+    assert "served in 2 days" in ending and "for one day's simulated hours" in ending
 
     assert main(["audit", str(folder)]) == 0
     next(folder.glob("legs/*")).write_bytes(b"damaged")

@@ -92,7 +92,6 @@ def _service(row: Row) -> str:
 
 def _cost(row: Row) -> str:
     text = f"{row['cost_per_day']:,.0f} {row['currency']} {cost_period(row)}"
-    text += " of a day" * (row["days"] > 1 and row["day_share"] < 1)
     if row["riders_served"]:
         text += f", or {row['cost_per_rider']:,.2f} a rider"
     text += f"; fares bring in {row['revenue_per_day']:,.0f}."

@@ -91,7 +91,7 @@ def cost_period(row: Row) -> str:
     """What a cost "per day" covers."""
     if row.get("day_share", 1) >= 1:
         return "per day"
-    return "for one day's simulated hours" if row["days"] > 1 else "for the simulated hours"
+    return "for one day's simulated hours" if row.get("days", 1) > 1 else "for the simulated hours"
 
 
 def money_of(rows: pd.DataFrame) -> str:
