@@ -51,6 +51,8 @@ def compared(page):
 
 def tip_at(page, plot, number):
     """Moves the mouse to one of a plot's points, and reads what appears."""
+    page.mouse.move(0, 0)  # or the last tip may be read in place of this one
+    plot.locator(".hovertext").wait_for(state="detached")
     plot.evaluate("plot => plot.scrollIntoView({block: 'center'})")
     box = plot.locator(".scatterlayer .trace").last.locator(".point").nth(number).bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2 + 3)
