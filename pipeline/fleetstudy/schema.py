@@ -24,10 +24,21 @@ OUTCOMES = (
     "outside_area",  # an end lies outside `service.area`
     "outside_hours",  # the area is closed at that time
     "no_stop_in_reach",  # an end is too far from every stop, or both have the same one
+    "vehicles_charging",  # one that could have served it was charging, or had been told to
+    "battery_too_low",  # one could have served it, but not then reached a charger above its reserve
 )
 BARRED = ("outside_area", "outside_hours", "no_stop_in_reach")  # no dispatcher sees these
-# Empty to a pick-up; with riders; empty toward demand; empty to its depot or break.
-PURPOSES = ("pickup", "carry", "rebalance", "depot")
+# Empty to a pick-up; with riders; empty toward demand; empty to its depot or break, or to a plug.
+PURPOSES = ("pickup", "carry", "rebalance", "depot", "charge")
+# Of a vehicle; all null without a battery. Power falls once the share `taper_from` is full.
+BATTERY = (
+    "battery_kwh",
+    "kwh_per_km",
+    "kwh_per_hour",
+    "reserve_share",
+    "max_charge_kw",
+    "taper_from",
+)
 # The last rides end after the simulated hours, so a day has the shifts that start this soon after.
 RUN_OUT_HOURS = 3
 MAX_OCCUPANCY_COLUMN = 10  # occupancy_10 counts ten riders or more
@@ -111,6 +122,8 @@ def record_schemas(node: pa.DataType) -> dict[str, pa.Schema]:
         *_floats("shift_start_s", "shift_end_s"),
         *_counts("wheelchair_places"),
         ("end_node", node),  # null unless it must return there
+        *_floats(*BATTERY),
+        *_floats("start_kwh"),  # with all legs and sessions of earlier days counted in full
     ]
     shifts = [*_counts("vehicle_id"), *_floats("start_s", "end_s")]
     shifts += _floats("break_earliest_s", "break_latest_s", "break_s")  # its start, and its length
@@ -118,3 +131,18 @@ def record_schemas(node: pa.DataType) -> dict[str, pa.Schema]:
     breaks = [*_counts("vehicle_id"), ("node", node), *_floats("start_s", "end_s")]  # as taken
     tables |= {"shifts": shifts, "breaks": breaks}
     return {name: pa.schema(_KEY + columns) for name, columns in tables.items()}
+
+
+@cache
+def charging_schemas(node: pa.DataType) -> dict[str, pa.Schema]:
+    """The tables that only a fleet with batteries writes."""
+    site = [("site", pa.string()), ("node", node)]
+    charges = [
+        *_counts("vehicle_id"),
+        *site,
+        # It queues, then has a plug. One that had to leave the queue starts as it ends, with 0 kWh.
+        *_floats("arrive_s", "start_s", "end_s", "kwh"),
+        *_floats("arrive_kwh", "kw"),  # in the battery, and the most power that the session has
+    ]
+    sites = [*site, *_counts("plugs"), *_floats("kw", "site_kw")]  # of a plug, and of all or null
+    return {"charges": pa.schema(_KEY + charges), "sites": pa.schema(_KEY + sites)}

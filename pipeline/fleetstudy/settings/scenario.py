@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from fleetstudy.settings.base import MethodChoice, Section
+from fleetstudy.settings.charging import ChargingSettings
 from fleetstudy.settings.costs import CostSettings
 from fleetstudy.settings.data import DataSettings, DemandSettings
 from fleetstudy.settings.fares import FareSettings
@@ -28,6 +29,7 @@ class Settings(Section):
     study: StudySettings
     target: TargetSettings
     plan: PlanSettings = PlanSettings()
+    charging: ChargingSettings = ChargingSettings()
     learned_values: str | None = None
     window_s: float = Field(ge=1, le=3600)
     decision_lag_s: float = Field(ge=0, le=3600)

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from fleetstudy.fleet.roster import Roster, Spells
 from fleetstudy.model.state import NONE, Fleet
-from fleetstudy.schema import OUTCOMES, PURPOSES, record_schemas
+from fleetstudy.schema import BATTERY, OUTCOMES, PURPOSES, record_schemas
 from fleetstudy.simulation.ledger import Ledger
 from fleetstudy.simulation.refusals import CAUSES
 from fleetstudy.simulation.timetable import Timetable
@@ -170,6 +170,7 @@ class Recorder:
             "shift_end_s": _seconds(end, 0, end == NEVER),
             "wheelchair_places": vehicles["wheelchair_places"].astype(np.int32),
             "end_node": self._node_ids.take(pa.array(ends, mask=ends == NONE)),
+            **dict.fromkeys([*BATTERY, "start_kwh"], pa.nulls(len(roster), pa.float64())),
         }
         self._write("vehicles", np.full(len(roster), day), columns)
 
