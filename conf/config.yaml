@@ -21,6 +21,13 @@ fleet:
                      # or at `uniform`ly drawn nodes
   wheelchair_places: 0  # in each vehicle whose type or row gives none
   depot: null        # the node at which vehicles start and end, unless their row names others
+  battery_kwh: null  # usable energy; null or 0 is no battery. This and the next five hold for each
+                     # vehicle whose type or row gives none; see docs/guides/electric.md
+  kwh_per_km: null   # needed with a battery, charging losses included; for example 0.18 for a car
+  kwh_per_hour: 0    # used on duty, moving or not, as for heating
+  reserve_share: 0.1   # of the battery, which no plan may count on
+  max_charge_kw: null  # the most that a vehicle takes; null is whatever the plug gives
+  taper_from: 0.8      # share of the battery above which it takes less and less power
   columns:           # names in the vehicle file, for columns that are not recognised
     name: null               # rows with one name are one vehicle's shifts
     type: null               # picks the rates in costs.types
@@ -38,8 +45,41 @@ fleet:
     break_start: null        # when the break starts, at the earliest
     break_end: null          # when it ends, at the latest
     break_min: null          # its length, if it may lie anywhere between those
+    battery_kwh: null        # usable energy; 0 is no battery
+    kwh_per_km: null         # energy used in driving
+    kwh_per_hour: null       # energy used on duty
+    reserve_share: null      # as 0.1 or 10%
+    max_charge_kw: null      # the most power that it takes
+    taper_from: null         # as 0.8 or 80%
   ignore_columns: []  # columns of that file to pass over on purpose
   dotted_times: null  # 6.30 in it is by the `clock` or in decimal `hours`; null detects it or stops
+
+charging:            # of vehicles with a battery; see docs/guides/electric.md
+  file: null         # a table of sites with name, lat and lon or node, plugs, kw and maybe site_kw
+  columns:           # names in that file, for columns that are not recognised
+    name: null       # of the site
+    type: null       # picks the power in charging.kw
+    node: null       # where it is
+    lat: null        # its latitude, in place of a node
+    lon: null        # its longitude
+    plugs: null      # vehicles that can charge at once
+    kw: null         # the power of one plug
+    site_kw: null    # the most that all its plugs draw together
+  ignore_columns: []  # columns of that file to pass over on purpose
+  kw: null           # of a plug whose row gives none: a number, or one for each type, such as
+                     # {fast: 50, slow: 7.2}, where 0 leaves that type out
+  depot_plugs: null  # plugs at each depot of a vehicle with a battery, beside the file's sites
+  depot_kw: null     # the power of each of those; for example 11
+  depot_site_kw: null  # the most that one depot's plugs draw together; null is no limit
+  plugs: null        # replaces every site's number of plugs
+  total_plugs: null  # or so many in all: at least one a site, in proportion to the sites' own
+  policy: planned    # `planned` charges when vehicles can be spared and power is cheap;
+                     # `threshold` goes by the next two levels
+  below: 0.2         # `threshold` sends a vehicle to charge below this share of its battery
+  up_to: 0.8         # and charges it to this share
+  plug_in_s: 120     # at a plug before power flows
+  start_share: null  # of each battery at the start; null finds levels that the fleet can repeat
+  price_per_kwh: 0.2  # an example. Or a price from each time of day, as {7: 0.3, "22:30": 0.1}
 
 service:
   max_wait_s: 300       # pick-up minus request time

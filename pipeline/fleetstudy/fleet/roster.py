@@ -23,7 +23,8 @@ Spells = dict[str, np.ndarray]  # the columns of `Roster.shifts`, and `alone`
 class Roster:
     """Times are ticks after the midnight before a shift starts. Every shift repeats daily."""
 
-    vehicles: pd.DataFrame  # by vehicle id: name, type, capacity, wheelchair_places, PLACES
+    # By vehicle id: name, type, capacity, wheelchair_places, PLACES and `schema.BATTERY`.
+    vehicles: pd.DataFrame
     shifts: pd.DataFrame  # vehicle, start, end (NEVER if none), BREAK_TIMES; by vehicle and start
     account: InputAccount | None = None  # of the vehicle file
     takes_default_seats: bool = False  # a vehicle of the file has `fleet.capacity` seats
@@ -54,6 +55,11 @@ class Roster:
     def returns(self) -> pd.Series:
         """Whether each vehicle has a depot to end at."""
         return (self.vehicles["end_node"] != "") | self.vehicles["end_lat"].notna()
+
+    @cached_property
+    def is_electric(self) -> np.ndarray:
+        """Whether each vehicle has a battery."""
+        return ~np.isnan(self.columns["battery_kwh"])
 
     def on_duty(self, opens: int, closes: int, first_day: bool = True) -> pd.DataFrame:
         return pd.DataFrame(self.spells(opens, closes, first_day))

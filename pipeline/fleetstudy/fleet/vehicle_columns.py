@@ -7,7 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.files.layout import normalise
+from fleetstudy.fleet.headers import find_roles, ignoring, is_among
+from fleetstudy.schema import BATTERY
 from fleetstudy.settings.fleet import MAX_SEATS, FleetSettings
 
 _PLACE = "(start|starting|depot|garage|base|home|initial)"
@@ -35,10 +36,19 @@ _HEADERS = {
     "break_min": f"{_BREAK}((length|duration)_?)?min(s|utes)?",
     "shift_start": f"{_SHIFT}?(start|begin){_UNIT}|{_SHIFT}from|sign_on|on_duty",
     "shift_end": f"{_SHIFT}?(end|finish){_UNIT}|{_SHIFT}(to|until)|sign_off|off_duty",
+    "battery_kwh": "(usable_)?battery(_?(capacity|size))?(_?kwh)?|(capacity_)?kwh",
+    "kwh_per_km": "((consumption|energy|use)_)?kwh_?(per_?)?km",
+    "kwh_per_hour": "((consumption|energy|use)_)?kwh_?(per_?)?(hour|hr|h)",
+    "reserve_share": "(battery_)?reserve(_share)?",
+    "max_charge_kw": "(max_)?charg(e|ing)_(power_)?kw|max_kw",
+    "taper_from": "taper(_from)?",
 }
 ROLES = tuple(_HEADERS)
 # Words that make an unknown column a likely holder of a role that no column has.
 _HINTS = {
+    "kwh_per_km": "wh_.*(km|mi|miles?)$|(km|mi|miles?)_.*kwh|^(energy_)?consumption$",
+    "battery_kwh": "batter|(^|_)k?wh$",
+    "max_charge_kw": "charg.*(kw|power|rate)",
     "wheelchair_places": "wheelchair|^wc(_|$)",
     "break_min": f"({_REST}).*(length|duration)",
     "break_start": _REST,
@@ -59,7 +69,7 @@ _HARMLESS = re.compile(
 )
 # Limits of real fleets that the simulation does not know.
 _NOT_MODELLED = re.compile(
-    "battery|kwh|range|speed|standing|day_of|weekday|^days?$|date$"
+    "(^|_)soc(_|$)|state_of_charge|range|speed|standing|day_of|weekday|^days?$|date$"
     "|^(is_)?(status|active|available|enabled|in_service)$"
     "|^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?$"
 )
@@ -67,41 +77,17 @@ _CLOCK_LIKE = r"\d{1,2}([:.][0-5]\d){1,2}\s*([aApP][mM])?|\d{1,2}\s*[aApP][mM]"
 _SPAN_OF_TIME = rf"({_CLOCK_LIKE})\s*(-|–|to)\s*({_CLOCK_LIKE})"
 
 
-def _same(one: str, other: str) -> bool:
-    return normalise(one).replace("_", "") == normalise(other).replace("_", "")
-
-
 def find_columns(path: Path, table: pd.DataFrame, fleet: FleetSettings) -> dict[str, str]:
     """Each role's column in a table of text. Stops at a column that may matter and is unclear."""
-
-    def named(setting: str, name: str) -> str:
-        for header in table.columns:
-            if _same(header, name):
-                return header
-        raise FleetstudyError(
-            f"{setting} names '{name}', but {path} has only: {', '.join(table.columns)}."
-        )
-
-    given = fleet.columns.model_dump(exclude_none=True)
-    roles = {role: named(f"fleet.columns.{role}", name) for role, name in given.items()}
-    ignored = [named("fleet.ignore_columns", name) for name in fleet.ignore_columns]
-    free = [header for header in table.columns if header not in [*roles.values(), *ignored]]
-    for role, pattern in _HEADERS.items():
-        fits = [header for header in free if re.fullmatch(pattern, header)]
-        if role not in roles and fits:
-            if role != "name" and not all(table[fits[0]].equals(table[other]) for other in fits):
-                raise FleetstudyError(
-                    f"{path}: the columns {' and '.join(fits)} could each hold the {role}. "
-                    f"Name one, as in fleet.columns.{role}={fits[0]}"
-                )
-            roles[role] = min(fits, key=lambda header: (header != role, header))
-        free = [header for header in free if header not in fits]
+    roles, free = find_roles(path, table, _HEADERS, "fleet", fleet)
     for header in free:
         if likely := _suspected_role(path, fleet, table[header], roles):
+            unit = " and it is in that unit" if likely in BATTERY else ""
             raise FleetstudyError(
                 f"{path}: the column '{header}' is not understood, and may hold the {likely}. If "
-                f"so, add fleet.columns.{likely}={header} (the choices are "
-                f"{', '.join(ROLES)}). If it does not matter, add {_ignoring(fleet, header)}"
+                f"so{unit}, add fleet.columns.{likely}={header} (the choices are "
+                f"{', '.join(ROLES)}). If it does not matter, add "
+                + ignoring("fleet", fleet, header)
             )
     if not roles:
         raise FleetstudyError(f"{path} needs a header with some of: {', '.join(ROLES)}.")
@@ -119,14 +105,8 @@ def not_modelled(passed_over: list[str], fleet: FleetSettings) -> list[str]:
     return [
         header
         for header in passed_over
-        if _NOT_MODELLED.search(header)
-        and not any(_same(header, name) for name in fleet.ignore_columns)
+        if _NOT_MODELLED.search(header) and not is_among(header, fleet.ignore_columns)
     ]
-
-
-def _ignoring(fleet: FleetSettings, header: str) -> str:
-    names = ",".join(f"'{normalise(name)}'" for name in [*fleet.ignore_columns, header])
-    return f'"fleet.ignore_columns=[{names}]"'
 
 
 def _suspected_role(
@@ -144,20 +124,20 @@ def _suspected_role(
     if "shift_end" in lacking and values.str.match(_SPAN_OF_TIME).any():
         raise FleetstudyError(
             f"{path}: the column '{header}' seems to hold whole shifts. Split it into the columns "
-            f"shift_start and shift_end, or add {_ignoring(fleet, header)}"
+            f"shift_start and shift_end, or add {ignoring('fleet', fleet, header)}"
         )
     if re.search(_REST, header) and {"break_start", "break_end"} <= found:
         if "break_min" in found or values.str.contains(":").any():
             raise FleetstudyError(
                 f"{path}: the column '{header}' seems to hold a further break, and a shift has "
-                f"one. Split the shift there, or add {_ignoring(fleet, header)}"
+                f"one. Split the shift there, or add {ignoring('fleet', fleet, header)}"
             )
         suspects.append("break_min")
     if values.str.fullmatch(_CLOCK_LIKE).all():
         if {"shift_start", "shift_end"} <= found and re.search("shift|start|end", header):
             raise FleetstudyError(
                 f"{path}: the column '{header}' seems to hold a further shift. Give each "
-                f"shift a row with the vehicle's name, or add {_ignoring(fleet, header)}"
+                f"shift a row with the vehicle's name, or add {ignoring('fleet', fleet, header)}"
             )
         suspects += ["shift_start", "shift_end"]
     numbers = pd.to_numeric(values, errors="coerce")

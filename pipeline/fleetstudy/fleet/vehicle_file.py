@@ -9,14 +9,16 @@ import pandas as pd
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount
 from fleetstudy.files.formulas import unguarded
+from fleetstudy.fleet import batteries
 from fleetstudy.fleet.roster import BREAK_TIMES, DEFAULT_TYPE, PLACES, Roster
 from fleetstudy.fleet.shift_times import dotted_style, to_hours, to_number
 from fleetstudy.fleet.vehicle_columns import ROLES, find_columns, not_modelled
+from fleetstudy.schema import BATTERY
 from fleetstudy.settings.fleet import MAX_FLEET, MAX_SEATS, FleetSettings
 from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.units import DAY, HOUR, NEVER
 
-_OF_A_VEHICLE = ["type", "count", "capacity", "wheelchair_places", *PLACES]
+_OF_A_VEHICLE = ["type", "count", "capacity", "wheelchair_places", *PLACES, *BATTERY]
 _TIMES = ("shift_start", "shift_end", "break_start", "break_end")
 TOTAL = r"((grand|sub)[ -]?)?totals?\b.*|sum|summe|gesamt|totaal|totale|all vehicles"
 _THOUSANDS = r"[1-9]\d{0,2}[.,]\d{3}"
@@ -31,8 +33,10 @@ _MEANINGS = {
     "end_lon": "end, degrees of longitude",
     "break_start": "earliest start of the break",
     "break_end": "latest end of the break",
+    **batteries.MEANINGS,
 }
 _SHORTEST_USUAL_BREAK_MIN = 5
+_LARGEST_USUAL_BATTERY_KWH = 1500
 _AN_HOUR_IN = {"seconds": 3600, "minutes": 60, "hours": 1}
 
 
@@ -45,7 +49,7 @@ def read_vehicle_file(path: Path, fleet: FleetSettings) -> Roster:
     vehicles = rows.drop_duplicates("vehicle").sort_values("vehicle", ignore_index=True)
     shifts = rows[["vehicle", "start", "end", *BREAK_TIMES]]
     shifts = shifts.sort_values(["vehicle", "start"], ignore_index=True)
-    vehicles = vehicles[["name", "type", "capacity", "wheelchair_places", *PLACES]]
+    vehicles = vehicles[["name", "type", "capacity", "wheelchair_places", *PLACES, *BATTERY]]
     account = file.account(vehicles, shifts)
     return Roster(vehicles, shifts.astype(np.int64), account, bool(file.lacks("capacity").any()))
 
@@ -130,7 +134,14 @@ class _VehicleFile:
             for axis, limit in ((f"{end}_lat", 90), (f"{end}_lon", 180)):
                 columns[axis] = stated[axis].map(to_number)
                 self._require(axis, nowhere | (columns[axis].abs() <= limit), "decimal degrees")
-        return pd.DataFrame(columns)
+        return pd.DataFrame(columns).join(self._batteries(stated))
+
+    def _batteries(self, stated: dict[str, pd.Series]) -> pd.DataFrame:
+        own = {role: batteries.numbers_in(stated[role], role) for role in BATTERY}
+        for role, numbers in own.items():
+            self._require(role, (stated[role] == "") | numbers.notna(), batteries.MENDS[role])
+        whose = f"{self._path}: vehicle '" + self._names + "'"
+        return batteries.batteries(pd.DataFrame(own), self._fleet, whose)
 
     def _hours(self, role: str) -> pd.Series:
         if self._in_seconds(role):
@@ -197,6 +208,9 @@ class _VehicleFile:
             )
         if breaks := (shifts["break_length"] > 0).sum():
             facts.append(f"Shifts with a break: {breaks:,}.")
+        if len(sizes := vehicles["battery_kwh"].dropna()):
+            kwh = " to ".join(f"{size:g}" for size in sorted({sizes.min(), sizes.max()}))
+            facts.append(f"Vehicles with a battery: {len(sizes):,}, of {kwh} kWh.")
         defaults = {
             f"no seats given, and take fleet.capacity={self._fleet.capacity}": self.lacks(
                 "capacity"
@@ -236,6 +250,12 @@ class _VehicleFile:
             yield (
                 f"The vehicles of {self._path.name} start at {depot}, and need not return. If they "
                 f"must, add fleet.columns.start_node={depot} fleet.columns.end_node={depot}"
+            )
+        sizes = self._cells["battery_kwh"].map(to_number)
+        for row in np.flatnonzero(sizes > _LARGEST_USUAL_BATTERY_KWH)[:1]:
+            yield (
+                f"In {self._path.name}, vehicle {row + 1} has a battery of {sizes.iloc[row]:,.0f} "
+                f"kWh. If {self._roles['battery_kwh']} is in Wh, divide it by 1,000."
             )
         breaks = 60 * self._break_hours()
         for row in np.flatnonzero((breaks > 0) & (breaks < _SHORTEST_USUAL_BREAK_MIN))[:1]:

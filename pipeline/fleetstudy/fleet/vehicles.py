@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from fleetstudy.fleet.batteries import batteries
 from fleetstudy.fleet.roster import BREAK_TIMES, DEFAULT_TYPE, PLACES, Roster
 from fleetstudy.fleet.vehicle_file import read_vehicle_file
+from fleetstudy.schema import BATTERY
 from fleetstudy.settings.fleet import FleetSettings, VehicleType
 from fleetstudy.units import NEVER, ticks
 
@@ -34,13 +36,16 @@ def _mix(fleet: FleetSettings) -> Roster:
             fleet.wheelchair_places if kind.wheelchair_places is None else kind.wheelchair_places,
             ticks(kind.shift_start_hour * 3600),
             NEVER if kind.shift_end_hour is None else ticks(kind.shift_end_hour * 3600),
+            *(getattr(kind, key) for key in BATTERY),
         )
         for name, kind in sorted(types.items())
         for number in range(1, kind.count + 1)
     ]
     own = ["name", "type", "capacity", "wheelchair_places"]
-    table = pd.DataFrame(rows, columns=[*own, "start", "end"])
+    table = pd.DataFrame(rows, columns=[*own, "start", "end", *BATTERY])
     nowhere = {place: "" if place.endswith("node") else np.nan for place in PLACES}
     vehicles = table[own].astype(dict.fromkeys(own[2:], np.int32)).assign(**nowhere)
+    whose = "The type " + table["type"] if fleet.types else pd.Series("The fleet", table.index)
+    vehicles = vehicles.join(batteries(table, fleet, whose))
     shifts = table[["start", "end"]].assign(**dict.fromkeys(BREAK_TIMES, 0))
     return Roster(vehicles, shifts.rename_axis("vehicle").reset_index().astype(np.int64))

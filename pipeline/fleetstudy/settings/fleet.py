@@ -5,13 +5,28 @@ from typing import Literal, Self
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from fleetstudy.settings.base import Section
+from fleetstudy.settings.charging import MAX_PLUG_KW
 from fleetstudy.settings.hours import Hour
+from fleetstudy.settings.shares import Share
 
 MAX_FLEET = 200_000
 MAX_SEATS = 100
+MAX_KWH_PER_KM = 5  # more is most likely in Wh, or for 100 km
+MAX_KWH_PER_HOUR = 50
 
 
-class VehicleType(Section):
+class Battery(Section):
+    """What a type or a row says of its battery. `fleet.*` fills in the rest."""
+
+    battery_kwh: float | None = Field(default=None, ge=0)
+    kwh_per_km: float | None = Field(default=None, gt=0, le=MAX_KWH_PER_KM)
+    kwh_per_hour: float | None = Field(default=None, ge=0, le=MAX_KWH_PER_HOUR)
+    reserve_share: Share | None = Field(default=None, ge=0, lt=1)
+    max_charge_kw: float | None = Field(default=None, gt=0, le=MAX_PLUG_KW)
+    taper_from: Share | None = Field(default=None, ge=0, lt=1)
+
+
+class VehicleType(Battery):
     """One kind of vehicle in a mixed fleet."""
 
     count: int = Field(ge=0, le=MAX_FLEET)
@@ -50,9 +65,15 @@ class VehicleColumns(Section):
     break_start: str | None = None
     break_end: str | None = None
     break_min: str | None = None
+    battery_kwh: str | None = None
+    kwh_per_km: str | None = None
+    kwh_per_hour: str | None = None
+    reserve_share: str | None = None
+    max_charge_kw: str | None = None
+    taper_from: str | None = None
 
 
-class FleetSettings(Section):
+class FleetSettings(Battery):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     size: int = Field(ge=0, le=MAX_FLEET)
@@ -62,6 +83,9 @@ class FleetSettings(Section):
     placement: Literal["demand", "uniform", "first_requests"]
     wheelchair_places: int = Field(default=0, ge=0, le=MAX_SEATS)
     depot: str | None = Field(default=None, min_length=1)
+    kwh_per_hour: float = Field(default=0.0, ge=0, le=MAX_KWH_PER_HOUR)
+    reserve_share: Share = Field(default=0.1, ge=0, lt=1)
+    taper_from: Share = Field(default=0.8, ge=0, lt=1)
     columns: VehicleColumns = VehicleColumns()
     ignore_columns: list[str] = []
     dotted_times: Literal["clock", "hours"] | None = None

@@ -27,6 +27,7 @@ def record_settings(settings: Settings) -> dict[str, Any]:
     for key in ("area", "area_layer", "area_crs", "stops"):  # the coverage stands for them
         del values["service"][key]
     values["service"]["max_delay_s"] = float(settings.service.delay_limit_s)
+    del values["charging"]
     # The roster stands for the rest.
     values["fleet"] = {k: values["fleet"][k] for k in ("placement", "depot", "wheelchair_places")}
     del values["demand"]["days"], values["demand"]["calendar_days"]  # they chose days and hours

@@ -10,6 +10,7 @@ from typing import Any
 
 from fleetstudy.caching import content_key
 from fleetstudy.results.store.folder import is_tried_fleet
+from fleetstudy.schema import BATTERY
 from fleetstudy.settings.base import Section
 from fleetstudy.settings.fleet import VehicleType
 from fleetstudy.settings.messages import dotted_items
@@ -94,8 +95,8 @@ def _fleet(settings: Settings, file_lacks_seats: bool) -> str:
 
 
 def _unless_set(kind: VehicleType) -> set[str]:
-    """Names stay as they were before types had wheelchair places."""
-    return {"wheelchair_places"} if kind.wheelchair_places is None else set()
+    """Names stay as they were before types had wheelchair places and batteries."""
+    return {key for key in ("wheelchair_places", *BATTERY) if getattr(kind, key) is None}
 
 
 def _file(path: str, *reading: str | None) -> str:
