@@ -41,6 +41,7 @@ BATTERY = (
 )
 # The last rides end after the simulated hours, so a day has the shifts that start this soon after.
 RUN_OUT_HOURS = 3
+BALANCE_TOLERANCE = 0.02  # a run repeats if it ends at most this share of its batteries lower
 MAX_OCCUPANCY_COLUMN = 10  # occupancy_10 counts ten riders or more
 
 _KEY = [("scenario", pa.string()), ("day", pa.string())]

@@ -3,9 +3,10 @@
 import numpy as np
 
 from fleetstudy.compiled import int64, kernel
-from fleetstudy.model.dispatcher import FEATURES, Decision, Dispatcher, Plans
+from fleetstudy.model.dispatcher import WITH_BATTERIES, Decision, Dispatcher, Plans
 from fleetstudy.model.method import View
 from fleetstudy.model.state import NONE, World, dropoff_of, pickup_of, plan_of
+from fleetstudy.routing.battery_range import batteries_allow
 from fleetstudy.routing.insertion import best_insertion, no_insertion, rider_for
 from fleetstudy.routing.route import STOP, Weights, schedule
 from fleetstudy.routing.visits import Ask, ask_for, may_take
@@ -45,16 +46,27 @@ def insert_cheapest(
     return vehicle, cost, plan
 
 
+def insert_in_range(
+    view: View, vehicles: np.ndarray, request: int, weights: Weights
+) -> tuple[int, float, list[int]] | None:
+    """As `insert_cheapest`, passing over each vehicle whose battery rules out its best insertion."""
+    while found := insert_cheapest(view.world, vehicles, request, weights):
+        if not view.batteries or batteries_allow(view, *Plans.of({found[0]: found[2]}))[0]:
+            return found
+        vehicles = vehicles[vehicles != found[0]]
+    return None
+
+
 class InsertionDispatcher(Dispatcher):
     """Planned stops keep their order, and an assigned rider keeps the vehicle."""
 
     immediate = True
-    honours = FEATURES
+    honours = WITH_BATTERIES
 
     def dispatch(self, view: View) -> Decision:
         vehicles = np.arange(len(view.world.fleet.node), dtype=np.int32)
         # The new rider's time to arrival is the delay plus a direct time that no choice changes.
-        found = insert_cheapest(view.world, vehicles, int(view.new[0]), Weights(1.0, 0.0))
+        found = insert_in_range(view, vehicles, int(view.new[0]), Weights(1.0, 0.0))
         if found is None:
             return Decision()
         vehicle, cost, plan = found

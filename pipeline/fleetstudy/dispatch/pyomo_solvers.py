@@ -3,8 +3,8 @@
 from functools import cache
 from typing import Any, NamedTuple
 
-from fleetstudy.dispatch.highs_threads import own_thread_count
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.highs_threads import own_thread_count
 from fleetstudy.stopwatch import untimed
 
 # Each solver has its own name for the limit on branch-and-bound nodes. Pyomo passes on the gaps

@@ -13,6 +13,8 @@ from fleetstudy.model.method import Method, View
 from fleetstudy.units import NEVER
 
 FEATURES = frozenset({"bookings", "wheelchairs", "own dwell times", "stops", "depots", "breaks"})
+# The routing core sees to those. For these, a method must also ask `batteries_allow`.
+WITH_BATTERIES = FEATURES | {"batteries"}
 
 
 class Plans(NamedTuple):
@@ -73,7 +75,7 @@ class Dispatcher(Method, ABC):
     # How much later than first planned a pick-up may become, within the waiting limit.
     promise_slack: int = NEVER
 
-    # Those of `FEATURES` that the method honours. A scenario with another is refused.
+    # Those of `WITH_BATTERIES` that the method honours. A scenario with another is refused.
     honours: ClassVar[frozenset[str]] = frozenset()
 
     # If set, a booking is dispatched as soon as it is made, not `service.booking_horizon_s` ahead.

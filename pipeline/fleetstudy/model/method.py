@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetstudy.model.batteries import Batteries
 from fleetstudy.model.state import World
 from fleetstudy.network.times import Streets
 from fleetstudy.settings.base import Section
@@ -45,6 +46,7 @@ class View(NamedTuple):
     new: np.ndarray  # requests seen for the first time; any that have already lapsed are not open
     open: np.ndarray  # requests not yet picked up, assigned or not, in rising order
     traffic: str  # changes when the travel times do, and with them what is feasible
+    batteries: Batteries | None = None  # if any vehicle has one
 
 
 class Method:

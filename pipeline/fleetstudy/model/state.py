@@ -153,6 +153,15 @@ def fits(world: World, request: int, vehicle: int) -> bool:
     return needs.seats <= fleet.capacity[vehicle] and needs.places <= fleet.duty[vehicle].places
 
 
+@inlined
+def is_plan(fleet: Fleet, vehicle: int, stops: np.ndarray, first: int, end: int) -> bool:
+    """Whether `stops[first:end]` are the vehicle's present plan."""
+    same = fleet.stop_count[vehicle] == end - first
+    for position in range(end - first):
+        same &= fleet.stops[vehicle, position] == stops[first + position]
+    return same
+
+
 def plan_of(world: World, vehicle: int) -> list[int]:
     return world.fleet.stops[vehicle, : world.fleet.stop_count[vehicle]].tolist()
 

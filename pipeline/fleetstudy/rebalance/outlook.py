@@ -16,6 +16,7 @@ MAX_ZONES = 400
 _SLOT = ticks(900)
 _SLOTS = DAY // _SLOT
 _RECENT = ticks(1800)
+_USUAL_ZONE_M = 700  # as the methods have it, so that the other days are read only once
 _METRES_A_DEGREE = 111_195
 
 
@@ -60,7 +61,7 @@ class Outlook:
             context.shared[key] = (
                 self._learn(context) if options.learn_from == "other_days" else None
             )
-        self._usual: np.ndarray | None = context.shared[key]
+        self.usual: np.ndarray | None = context.shared[key]
 
     def drives(self, view: View) -> np.ndarray:
         """The times between the zones' centres, as [from, to]."""
@@ -87,7 +88,7 @@ class Outlook:
             self._was_offered[view.new] = True
             self._seen = int(view.new[-1]) + 1
 
-    def _usually(self, usual: np.ndarray, start: int, end: int) -> np.ndarray:
+    def usually(self, usual: np.ndarray, start: int, end: int) -> np.ndarray:
         start, end = start - self._midnight, end - self._midnight
         slots = np.arange(start // _SLOT, end // _SLOT + 1)
         overlap = np.minimum((slots + 1) * _SLOT, end) - np.maximum(slots * _SLOT, start)
@@ -102,9 +103,17 @@ class Outlook:
         else:
             rows = np.flatnonzero((times >= since) & (times <= view.now))
         origins = requests.origin[rows[self._was_offered[rows]]]
-        if self._usual is not None:
-            usual_recently = self._usually(self._usual, since, view.now).sum()
+        if self.usual is not None:
+            usual_recently = self.usually(self.usual, since, view.now).sum()
             if usual_recently:
-                return self._usually(self._usual, start, end) * len(origins) / usual_recently
+                return self.usually(self.usual, start, end) * len(origins) / usual_recently
         recent = np.bincount(self.zone_of[origins], minlength=len(self.centres))
         return recent * (end - start) / max(view.now - since, 1)
+
+
+def usual_requests(context: Context, starts: np.ndarray, length: int) -> np.ndarray | None:
+    """How many requests a mean other day has in each of these spans; None without other days."""
+    outlook = Outlook(OutlookOptions(learn_from="other_days", zone_m=_USUAL_ZONE_M), context)
+    if outlook.usual is None:
+        return None
+    return np.array([outlook.usually(outlook.usual, t, t + length).sum() for t in starts.tolist()])

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from datetime import date
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from fleetstudy.demand.access import with_access
 from fleetstudy.demand.coverage import Coverage, read_coverage
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.select import days_to_learn_from, select_requests
+from fleetstudy.fleet.chargers import Chargers, chargers_of
 from fleetstudy.fleet.depots import node_indices
 from fleetstudy.fleet.roster import Roster
 from fleetstudy.fleet.vehicles import roster_of
@@ -37,6 +38,9 @@ from fleetstudy.simulation.records import Recorder, Sink
 from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.simulation.window import Windows
 from fleetstudy.units import HOUR, NEVER, TICKS_PER_S, ticks
+
+if TYPE_CHECKING:
+    from fleetstudy.simulation.electric.run import ElectricRun
 
 _PLACEMENT, _CANCELLATION = 1001, 1002  # purposes of random draws
 
@@ -68,19 +72,35 @@ def simulate_days(
     coverage: Coverage | None = None,
     values: Values | None = None,
     shared: Mapping[Any, Any] | None = None,
+    chargers: Chargers | None = None,
 ) -> None:
     """Run until the last rider is dropped off, and stream the records to the sink.
 
     Several days are joined end to end in the given order, whatever their dates. Without a
-    `roster`, a `coverage` or `values`, that is read from the settings. Each day's methods find
-    `shared` in their context.
+    `roster`, a `coverage`, `values` or `chargers`, that is read from the settings. Each day's
+    methods find `shared` in their context.
     """
     roster = roster_of(settings.fleet) if roster is None else roster
     coverage = coverage or read_coverage(settings.service, network, settings.data.snap_m)
     if settings.learned_values and not values:
         values = read_values(settings.learned_values)
     lent = _Lent(values, shared or {})
-    _Period(settings, network, trips, days, sink, progress, roster, coverage, lent).run()
+    period = partial(
+        _Period, settings, network, trips, days, sink, progress, roster, coverage, lent
+    )
+    if not roster.is_electric.any():
+        period().run()
+        return
+    # Imported late: a fleet without batteries should not wait for this to load.
+    from fleetstudy.simulation.electric.run import ElectricRun
+
+    chargers = chargers or chargers_of(settings, roster, network)
+    assert chargers
+    electric = ElectricRun(roster, chargers, settings.charging.start_share)
+    period(electric).run()
+    while not electric.repeats():
+        sink.clear()
+        period(electric).run()
 
 
 class _Period:
@@ -95,10 +115,11 @@ class _Period:
         roster: Roster,
         coverage: Coverage,
         lent: _Lent,
+        electric: "ElectricRun | None" = None,
     ) -> None:
         self._settings, self._network, self._trips, self._days = settings, network, trips, days
         self._progress, self._coverage, self._lent = progress, coverage, lent
-        self._timetable = Timetable(settings.demand, days)
+        self._timetable, self._electric = Timetable(settings.demand, days), electric
         self._recorder = Recorder(sink, network.node_ids, self._timetable)
         self._roster, self._end_nodes = roster, node_indices(roster, network, "end")
         self._method = load_method(settings, "dispatch", Dispatcher)[0]
@@ -106,18 +127,27 @@ class _Period:
         self._made = self._refused = 0
 
     def run(self) -> None:
-        operation = self._start_operation()
+        context, recorder, electric = self._context(0), self._recorder, self._electric
+        operation = self._start_operation(context)
         for index in range(len(self._days)):
-            self._recorder.vehicles(self._roster, operation.fleet.node, self._end_nodes, index)
-            self._recorder.shifts(day_shifts(self._roster, self._timetable, index), index)
-            self._run_day(operation, index)
+            context = self._context(index) if index else context
+            if electric and index:
+                electric.begin_day(context)
+            kwh = electric.levels() if electric else None
+            recorder.vehicles(self._roster, operation.fleet.node, self._end_nodes, kwh, index)
+            recorder.shifts(day_shifts(self._roster, self._timetable, index), index)
+            self._run_day(operation, context, index)
+            if electric:
+                if index + 1 == len(self._days):
+                    electric.go_on_to_the_plugs()
+                recorder.charges(electric.take_sessions(), electric.chargers, index)
             unfinished = operation.end_day()
             if index + 1 < len(self._days):
                 operation.start_next_day(self._ledger(index + 1), unfinished)
 
-    def _start_operation(self) -> Operation:
+    def _start_operation(self, context: Context) -> Operation:
         settings, network, roster = self._settings, self._network, self._roster
-        ledger, random = self._ledger(0), self._context(0).random(_PLACEMENT)
+        ledger, random = self._ledger(0), context.random(_PLACEMENT)
         by_time = np.argsort(ledger.request_id)
         origins = ledger.origin[by_time[ledger.barred[by_time] == NONE]]
         features = features_of(settings, self._trips, roster)
@@ -133,7 +163,17 @@ class _Period:
         )
         timetable, recorder = self._timetable, self._recorder
         duty = Duty(roster, timetable, self._end_nodes)
-        return Operation(settings, network, timetable, duty, fleet, ledger, recorder, not features)
+        is_plain = features <= {"batteries"}
+        operation = Operation(settings, network, timetable, duty, fleet, ledger, recorder, is_plain)
+        if self._electric:
+            notice = self._horizon() if "bookings" in features else 0
+            self._electric.begin(operation, timetable, duty, context, notice)
+        return operation
+
+    def _horizon(self) -> int:
+        """How long before its time a booking is dispatched."""
+        ahead = ticks(self._settings.service.booking_horizon_s)
+        return NEVER if self._method.plans_ahead else ahead
 
     def _context(self, index: int) -> Context:
         midnight, others = self._timetable.midnights[index], partial(self._other_days, index)
@@ -171,8 +211,7 @@ class _Period:
         direct, direct_m = self._direct_rides(demand, midnight)
         random = self._context(index).random(_CANCELLATION)
         ledger = Ledger.open(demand, direct, direct_m, service, index, midnight, random)
-        horizon = NEVER if self._method.plans_ahead else ticks(service.booking_horizon_s)
-        return ledger.as_known(timetable.opens[index], horizon)
+        return ledger.as_known(timetable.opens[index], self._horizon())
 
     def _direct_rides(self, demand: pd.DataFrame, midnight: int) -> tuple[np.ndarray, np.ndarray]:
         """Ticks and metres, in the traffic of each request's time."""
@@ -190,8 +229,8 @@ class _Period:
             direct[rows], direct_m[rows] = direct_rides(*roads, origins[rows], destinations[rows])
         return direct, direct_m
 
-    def _run_day(self, operation: Operation, index: int) -> None:
-        settings, context = self._settings, self._context(index)
+    def _run_day(self, operation: Operation, context: Context, index: int) -> None:
+        settings = self._settings
         dispatcher_class, dispatch_options = load_method(settings, "dispatch", Dispatcher)
         rebalancer_class, rebalance_options = load_method(settings, "rebalance", Rebalancer)
         exports = sorted(context.midnight + ticks(second) for second in settings.export_graphs_s)

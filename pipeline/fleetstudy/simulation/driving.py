@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined
-from fleetstudy.model.state import NONE, World, is_dropoff, request_of
+from fleetstudy.model.state import NONE, Fleet, World, is_dropoff, request_of
 from fleetstudy.network.times import Streets
 
-PICKUP, CARRY, REBALANCE, DEPOT = range(4)  # in the order of schema.PURPOSES
+PICKUP, CARRY, REBALANCE, DEPOT, CHARGE = range(5)  # in the order of schema.PURPOSES
 
 LEG = np.dtype(
     [
@@ -37,7 +37,27 @@ class Log(NamedTuple):
     leg_count: np.ndarray  # a single number
     dropoff_time: np.ndarray  # per request
     breaks: np.ndarray  # BREAK, per vehicle: one not yet recorded, unless its vehicle is NONE
+    driven_m: np.ndarray  # per vehicle, since its battery's books were last kept
+    plug_node: np.ndarray  # per vehicle: where it has been sent to charge, or NONE
     full_at: int  # `leg_count`; beyond it, `legs` has room for any one step of the fleet
+
+
+def new_log(fleet: Fleet, dropoff_time: np.ndarray, legs_at_once: int) -> Log:
+    size = len(fleet.node)
+    driving = np.zeros(size, LEG)
+    driving["target"] = NONE
+    return Log(
+        driving=driving,
+        onboard=np.zeros(size, np.int32),
+        # One step adds at most a leg to each stop, and a few without riders.
+        legs=np.empty(legs_at_once + fleet.stops.size + 5 * size, LEG),
+        leg_count=np.zeros(1, np.int64),
+        dropoff_time=dropoff_time,
+        breaks=np.full(size, NONE, BREAK),
+        driven_m=np.zeros(size),
+        plug_node=np.full(size, NONE, np.int32),
+        full_at=legs_at_once,
+    )
 
 
 @inlined
@@ -79,6 +99,7 @@ def drive_edge(
 ) -> None:
     """`unplanned` is the purpose if the vehicle has no plan."""
     fleet, leg = world.fleet, log.driving[vehicle]
+    unplanned = CHARGE if target == log.plug_node[vehicle] else unplanned
     purpose = CARRY if log.onboard[vehicle] else PICKUP if fleet.stop_count[vehicle] else unplanned
     if leg.target != target or leg.purpose != purpose:
         end_leg(log, vehicle)
@@ -87,4 +108,5 @@ def drive_edge(
         leg.target, leg.length_m = target, 0.0
     leg.to_node, leg.end = streets.head[edge], fleet.leave[vehicle] + streets.duration[edge]
     leg.length_m += streets.length_m[edge]
+    log.driven_m[vehicle] += streets.length_m[edge]
     fleet.node[vehicle], fleet.ready[vehicle], fleet.leave[vehicle] = leg.to_node, leg.end, leg.end

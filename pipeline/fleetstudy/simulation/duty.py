@@ -26,6 +26,7 @@ class Duty:
             for index, midnight in enumerate(timetable.midnights)
         ]
         spells = joined(days)
+        self.spells = dict(spells)
         self.has_breaks = bool(spells["break_length"].any())
         # A break that had to start before the opening did so as early as it could.
         has_begun = (spells["break_length"] > 0) & (spells["break_latest"] < timetable.opens[0])

@@ -14,12 +14,14 @@ _WITHOUT = {
     "stops": "set service.stops=null",
     "depots": "set fleet.depot=null, and pass over end nodes with fleet.ignore_columns",
     "breaks": "pass over those columns with fleet.ignore_columns",
+    "batteries": "set fleet.battery_kwh=null, and give no type or vehicle a battery",
 }
 
 
 def features_of(settings: Settings, trips: PreparedTrips, roster: Roster) -> set[str]:
     has_breaks = roster.shift_columns["break_length"].any()
     of_fleet = {"depots": roster.returns.any(), "breaks": has_breaks}
+    of_fleet["batteries"] = roster.is_electric.any()
     return demand_features(trips, settings) | {name for name, has in of_fleet.items() if has}
 
 

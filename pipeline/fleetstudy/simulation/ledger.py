@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from fleetstudy.model.dispatcher import Meeting
 from fleetstudy.model.state import NEEDS, NONE, Requests
 from fleetstudy.schema import OUTCOMES
 from fleetstudy.settings.service import ServiceSettings
@@ -196,3 +197,12 @@ class Ledger:
         delay = int(self.max_delay[request] * factor)
         requests.latest_dropoff[request] = time + requests.direct[request] + delay
         requests.max_ride[request] = min(int(self.max_ride[request] * factor), NEVER)
+
+    def meet(self, request: int, meeting: Meeting, now: int) -> None:
+        requests = self.requests
+        requests.origin[request] = meeting.pickup_node
+        requests.destination[request] = meeting.dropoff_node
+        requests.earliest_pickup[request] = now + meeting.walk_to
+        requests.latest_dropoff[request] -= meeting.walk_from
+        self.walk_to[request], self.walk_from[request] = meeting.walk_to, meeting.walk_from
+        self.walk_m[request] = meeting.walk_m

@@ -1,13 +1,15 @@
 """The method that the settings name, with its options."""
 
 from importlib import import_module
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from fleetstudy.errors import FleetstudyError
+from fleetstudy.model.charging import ChargingPolicy
 from fleetstudy.model.method import Method
 from fleetstudy.settings.base import MethodChoice, Section
+from fleetstudy.settings.charging import POLICIES
 from fleetstudy.settings.scenario import Settings
 
 M = TypeVar("M", bound=Method)
@@ -38,7 +40,11 @@ def load_method(settings: Settings, group: str, base: type[M]) -> tuple[type[M],
     return method, options
 
 
-def _import_class(group: str, target: str, base: type[M]) -> type[M]:
+def load_policy(settings: Settings) -> type[ChargingPolicy]:
+    return _import_class("charging", POLICIES[settings.charging.policy], ChargingPolicy)
+
+
+def _import_class(group: str, target: str, base: Any) -> Any:
     module, _, name = target.rpartition(".")
     try:
         found = getattr(import_module(module), name)

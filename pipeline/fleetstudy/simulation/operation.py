@@ -1,6 +1,7 @@
 """The fleet in operation: the one place where the state changes."""
 
 from bisect import bisect_right
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from fleetstudy.model.state import NONE, Fleet, Rules, World
 from fleetstudy.network.prepared import Network
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.census import CENSUS_COLUMNS, Census, drive_and_count
-from fleetstudy.simulation.driving import BREAK, LEG, Log, end_all_legs
+from fleetstudy.simulation.driving import BREAK, end_all_legs, new_log
 from fleetstudy.simulation.duty import Duty, is_away
 from fleetstudy.simulation.ledger import Ledger
 from fleetstudy.simulation.promises import ACCEPTED, FAULTS, adopt_plans, retime_plans
@@ -22,6 +23,9 @@ from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.simulation.waiting_list import WaitingList
 from fleetstudy.typed_once import typed_once
 from fleetstudy.units import HOUR, NEVER, ticks
+
+if TYPE_CHECKING:
+    from fleetstudy.simulation.electric.charging import Charging
 
 LEGS_AT_ONCE = 1 << 16
 NO_REQUESTS = np.empty(0, np.int32)
@@ -48,18 +52,8 @@ class Operation:
         self.now = timetable.opens[0]
         self._traffic = self._traffic_now()
         self._times, self._streets = network.roads(self._traffic)
-        driving = np.zeros(len(fleet.node), LEG)
-        driving["target"] = NONE
-        self._log = Log(
-            driving=driving,
-            onboard=np.zeros(len(fleet.node), np.int32),
-            # One step adds at most a leg to each stop, and a few without riders.
-            legs=np.empty(LEGS_AT_ONCE + fleet.stops.size + 5 * len(fleet.node), LEG),
-            leg_count=np.zeros(1, np.int64),
-            dropoff_time=ledger.dropoff_time,
-            breaks=np.full(len(fleet.node), NONE, BREAK),
-            full_at=LEGS_AT_ONCE,
-        )
+        self.log = new_log(fleet, ledger.dropoff_time, LEGS_AT_ONCE)
+        self.charging: Charging | None = None
         self._breaks = [np.empty(0, BREAK)]
         self.open = NO_REQUESTS
         self.waiting_list = WaitingList(duty)
@@ -90,7 +84,7 @@ class Operation:
         self.ledger = ledger
         rules = Rules(*dwell, limits_rides, self._is_plain)
         self._enter(World(self._times, ledger.requests, self.fleet, rules))
-        self._log = self._log._replace(dropoff_time=ledger.dropoff_time)
+        self.log = self.log._replace(dropoff_time=ledger.dropoff_time)
         self.seen_at = ledger.known + ticks(self._settings.decision_lag_s)
         self._bars_any = bool((ledger.barred != NONE).any())
         cancelling = np.flatnonzero((ledger.gives_up < NEVER) & ~ledger.cancelled)
@@ -104,8 +98,10 @@ class Operation:
             typed_once(adopt_plans),
         )
 
-    def view(self, new: np.ndarray, open_requests: np.ndarray) -> View:
-        return View(self.now, self.world, self._streets, new, open_requests, self._traffic)
+    def view(self, new: np.ndarray = NO_REQUESTS, pool: np.ndarray = NO_REQUESTS) -> View:
+        streets, traffic = self._streets, self._traffic
+        batteries = self.charging.batteries(traffic, streets) if self.charging else None
+        return View(self.now, self.world, streets, new, pool, traffic, batteries)
 
     def _traffic_now(self) -> str:
         return self._timetable.traffic(self._network, self.now)
@@ -127,7 +123,7 @@ class Operation:
             until = max(self.now, min(time, next_hour, closing, giving_up, new_shift))
             self._drive(until - self.now, 1, _NO_CENSUS)
             if self.now == closing:
-                self.fleet.rebalance_target[:] = NONE
+                self.fleet.rebalance_target[self.log.plug_node == NONE] = NONE
             if self.now == next_hour and self._traffic_now() != self._traffic:
                 self._change_traffic()
             if self.now >= giving_up:
@@ -151,10 +147,11 @@ class Operation:
         """The first time at which anything but driving may happen."""
         made = int(self.seen_at[self.seen]) if self.seen < len(self.seen_at) else NEVER
         turn = self._timetable.next_opening_or_closing(self.now)
-        return min(made, turn, self._next_hour(), self._next_giving_up(), self._duty.due)
+        due = min(self._duty.due, self.charging.next_call()) if self.charging else self._duty.due
+        return min(made, turn, self._next_hour(), self._next_giving_up(), due)
 
     def _drive(self, length: int, steps: int, census: Census) -> int:
-        log, is_closed = self._log, not self._timetable.is_open(self.now)
+        log, is_closed = self.log, not self._timetable.is_open(self.now)
         steps = self._drive_and_count(
             self.world, self._streets, log, census, self.now, length, steps, is_closed
         )
@@ -247,23 +244,21 @@ class Operation:
         return self.open[self.ledger.requests.vehicle.take(self.open) == NONE]
 
     def adopt(self, decision: Decision, promise_slack: int) -> None:
-        ledger, requests = self.ledger, self.ledger.requests
+        ledger = self.ledger
         for request, factor in decision.relaxations.items():
             ledger.relax(request, factor)
         for request, meeting in decision.meetings.items():
-            requests.origin[request] = meeting.pickup_node
-            requests.destination[request] = meeting.dropoff_node
-            requests.earliest_pickup[request] = self.now + meeting.walk_to
-            requests.latest_dropoff[request] -= meeting.walk_from
-            ledger.walk_to[request], ledger.walk_from[request] = meeting.walk_to, meeting.walk_from
-            ledger.walk_m[request] = meeting.walk_m
+            ledger.meet(request, meeting, self.now)
         if not len(decision.plans.vehicles):
             return
         # A plug-in may pass arrays of other types, which `typed_once` would not notice.
         plans = Plans(*(np.asarray(part, np.int32).ravel() for part in decision.plans))
-        fault, vehicle = self._adopt_plans(
-            self.world, ledger.promises, *plans, self.now, promise_slack
-        )
+        fault, vehicle = ACCEPTED, NONE
+        if self.charging:
+            fault, vehicle = self.charging.fault_in(self.view(), plans)
+        if fault == ACCEPTED:
+            taken = self.world, ledger.promises, *plans, self.now, promise_slack
+            fault, vehicle = self._adopt_plans(*taken)
         if fault != ACCEPTED:
             raise FleetstudyError(
                 f"dispatch={self._settings.dispatch.name} gave vehicle {vehicle} a plan at tick "
@@ -278,17 +273,26 @@ class Operation:
         free = (self._duty.shift_start <= now) & (now < fleet.shift_end) & (fleet.stop_count == 0)
         if self._duty.has_breaks:
             free &= fleet.duty["break_end"] <= now
+        if self.charging:
+            free &= ~self.charging.is_taken(now)
         return free.nonzero()[0].astype(np.int32)
 
     def send(self, moves: Moves) -> None:
         if len(moves.vehicles):
+            moves = self.charging.within_range(self.view(), moves) if self.charging else moves
             self.fleet.rebalance_target[moves.vehicles] = moves.targets
+
+    def charge(self) -> None:
+        if self.charging and self.now >= self.charging.next_call():
+            self.changes += self.charging.step(self.view())
 
     def note_causes(self, passed_over: np.ndarray, seen_at_once: bool) -> None:
         settings = self._settings
         unseen = ticks(settings.decision_lag_s + (0 if seen_at_once else settings.window_s))
         shift_start, causes = self._duty.shift_start, self.ledger.cause
         note_causes(self.world, shift_start, passed_over, self.now, unseen, causes)
+        if self.charging:
+            self.charging.note_causes(self.view(), passed_over, causes)
 
     def is_finished(self) -> bool:
         made_all = self.seen == len(self.ledger)
@@ -298,11 +302,11 @@ class Operation:
         return not (is_away(self.fleet) & (self._duty.shift_start <= self.now)).any()
 
     def _write_legs(self) -> None:
-        self._recorder.legs(self._log.legs[: self._log.leg_count[0]], self.day)
-        self._log.leg_count[0] = 0
+        self._recorder.legs(self.log.legs[: self.log.leg_count[0]], self.day)
+        self.log.leg_count[0] = 0
 
     def _end_legs(self) -> None:
-        end_all_legs(self._log)
+        end_all_legs(self.log)
         self._write_legs()
 
     def end_day(self) -> np.ndarray:

@@ -9,12 +9,13 @@ from fleetstudy.model.state import NONE, World, is_dropoff, request_of
 from fleetstudy.routing.route import STOP, schedule
 from fleetstudy.routing.timing import Break, allow_from_earliest, drive_through, place_break
 
-ACCEPTED, MALFORMED, NOT_OPEN, INFEASIBLE, DROPPED = range(5)
+ACCEPTED, MALFORMED, NOT_OPEN, INFEASIBLE, DROPPED, OUT_OF_RANGE = range(6)
 FAULTS = {
     MALFORMED: "must drop off each rider on board once, and each other rider after one pick-up",
     NOT_OPEN: "picks up a request that is not open, or that another vehicle's plan holds",
     INFEASIBLE: "breaks the seats, the shift, its break or depot, or a rider's limits or promise",
     DROPPED: "drops a rider who was promised a pick-up",
+    OUT_OF_RANGE: "its battery does not allow, or with a new rider after it was told to charge",
 }
 
 
@@ -54,6 +55,17 @@ def _is_well_formed(world: World, vehicle: int, stops: np.ndarray) -> bool:
         else:
             paired = _count(stops, len(stops), stop + 1)
         if not paired:
+            return False
+    return True
+
+
+@hot
+def are_well_formed(
+    world: World, vehicles: np.ndarray, first_stop: np.ndarray, stops: np.ndarray
+) -> bool:
+    for index, vehicle in enumerate(vehicles):
+        own = stops[first_stop[index] : first_stop[index + 1]]
+        if not 0 <= vehicle < len(world.fleet.node) or not _is_well_formed(world, vehicle, own):
             return False
     return True
 

@@ -6,9 +6,10 @@ from typing import Any, Protocol
 import numpy as np
 import pyarrow as pa
 
+from fleetstudy.fleet.chargers import Chargers
 from fleetstudy.fleet.roster import Roster, Spells
 from fleetstudy.model.state import NONE, Fleet
-from fleetstudy.schema import BATTERY, OUTCOMES, PURPOSES, record_schemas
+from fleetstudy.schema import BATTERY, OUTCOMES, PURPOSES, charging_schemas, record_schemas
 from fleetstudy.simulation.ledger import Ledger
 from fleetstudy.simulation.refusals import CAUSES
 from fleetstudy.simulation.timetable import Timetable
@@ -20,10 +21,17 @@ _BREAK_COLUMNS = {
     "break_latest_s": "break_latest",
     "break_s": "break_length",
 }
+SESSION = np.dtype(
+    [(name, np.int32) for name in ("vehicle", "site", "arrive", "start", "end")]
+    + [(name, np.float64) for name in ("kwh", "arrive_kwh", "kw")]
+)
 
 
 class Sink(Protocol):
     def write(self, table: str, rows: pa.Table) -> None: ...
+
+    def clear(self) -> None:
+        """Forget all that was written. Only a fleet with batteries may need this."""
 
 
 def _seconds(time: np.ndarray, since: Any = 0, missing: np.ndarray | None = None) -> pa.Array:
@@ -75,7 +83,7 @@ class Recorder:
         self._node_ids = ids if pa.types.is_integer(ids.type) else ids.cast(pa.string())
         self._days = pa.array([day.isoformat() for day in timetable.days])
         self._midnights, self._starts = np.array(timetable.midnights), np.array(timetable.starts)
-        self._schemas = record_schemas(self._node_ids.type)
+        self._schemas = record_schemas(self._node_ids.type) | charging_schemas(self._node_ids.type)
 
     def _write(self, table: str, day: np.ndarray, columns: Mapping[str, Any]) -> None:
         schema = self._schemas[table].remove(0)
@@ -154,7 +162,9 @@ class Recorder:
                 )
         self._write("windows", np.full(len(ends), day), columns)
 
-    def vehicles(self, roster: Roster, nodes: np.ndarray, ends: np.ndarray, day: int) -> None:
+    def vehicles(
+        self, roster: Roster, nodes: np.ndarray, ends: np.ndarray, kwh: np.ndarray | None, day: int
+    ) -> None:
         vehicles, shifts = roster.columns, roster.shift_columns
         first = np.searchsorted(shifts["vehicle"], np.arange(len(roster)))
         start, end = shifts["start"][first], np.maximum.reduceat(shifts["end"], first)
@@ -170,8 +180,11 @@ class Recorder:
             "shift_end_s": _seconds(end, 0, end == NEVER),
             "wheelchair_places": vehicles["wheelchair_places"].astype(np.int32),
             "end_node": self._node_ids.take(pa.array(ends, mask=ends == NONE)),
-            **dict.fromkeys([*BATTERY, "start_kwh"], pa.nulls(len(roster), pa.float64())),
         }
+        columns |= dict.fromkeys([*BATTERY, "start_kwh"], pa.nulls(len(roster), pa.float64()))
+        if kwh is not None:
+            columns |= {name: pa.array(vehicles[name], from_pandas=True) for name in BATTERY}
+            columns["start_kwh"] = pa.array(kwh.copy(), mask=~roster.is_electric)
         self._write("vehicles", np.full(len(roster), day), columns)
 
     def shifts(self, spells: Spells, day: int) -> None:
@@ -194,6 +207,23 @@ class Recorder:
             "end_s": _seconds(breaks["end"], self._midnights[day]),
         }
         self._write("breaks", np.full(len(breaks), day), columns)
+
+    def charges(self, sessions: np.ndarray, chargers: Chargers, day: int) -> None:
+        """The day's sessions, and its sites."""
+        sites = {
+            "site": pa.array(chargers.names, pa.string()),
+            "node": self._node_ids.take(chargers.node),
+            "plugs": chargers.plugs,
+            "kw": chargers.kw,
+            "site_kw": pa.array(chargers.site_kw, mask=np.isinf(chargers.site_kw)),
+        }
+        self._write("sites", np.full(len(chargers.node), day), sites)
+        columns = {name: sites[name].take(sessions["site"].copy()) for name in ("site", "node")}
+        columns["vehicle_id"] = sessions["vehicle"].copy()
+        for name in ("arrive", "start", "end"):
+            columns[f"{name}_s"] = _seconds(sessions[name], self._midnights[day])
+        columns |= {name: sessions[name].copy() for name in ("kwh", "arrive_kwh", "kw")}
+        self._write("charges", np.full(len(sessions), day), columns)
 
     def graph(self, table: str, rows: pa.Table, day: int, time: int) -> None:
         count = len(rows)

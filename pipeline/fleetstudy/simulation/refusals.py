@@ -16,8 +16,10 @@ CAUSES = (
     "vehicles_busy",
     "declined",
     "limits_too_tight",
+    "vehicles_charging",  # these two are found afterwards, in `electric.refusals`
+    "battery_too_low",
 )
-_OUT_OF_REACH, _OFF_SHIFT, _SEEN_LATE, _BUSY, _DECLINED, _TOO_TIGHT = range(len(CAUSES))
+_OUT_OF_REACH, _OFF_SHIFT, _SEEN_LATE, _BUSY, _DECLINED, _TOO_TIGHT = range(6)
 
 
 @inlined

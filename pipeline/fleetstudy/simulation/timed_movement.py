@@ -86,7 +86,12 @@ def _spend_free_time(
     """Take a break that is due; else rebalance, or go home once closed; else return in time."""
     fleet, duty = world.fleet, world.fleet.duty[vehicle]
     node, leave = fleet.node[vehicle], fleet.leave[vehicle]
-    target = duty.end_node if is_closed else fleet.rebalance_target[vehicle]
+    target = fleet.rebalance_target[vehicle]
+    if node == log.plug_node[vehicle]:  # it joins the queue
+        end_leg(log, vehicle)
+        return False
+    if is_closed and (target == NONE or target != log.plug_node[vehicle]):
+        target = duty.end_node
     break_is_next = duty.break_length and (leave >= duty.break_earliest or node != duty.break_node)
     if not break_is_next and target != NONE and target != node:
         edge = next_edge(world.times, streets, node, target)

@@ -52,6 +52,7 @@ class Windows:
             self._decide_for_all(view)
         else:
             self._row |= self._no_statistics
+        operation.charge()
         unassigned = operation.unassigned()
         self._row["unassigned_requests"] = self.waiting = len(unassigned)
         if len(unassigned) or operation.now >= self._rebalance_at:

@@ -105,6 +105,11 @@ class GraphBuilder:
             self._bases = Bases(of_vehicle, np.concatenate([routes, np.empty_like(routes)]))
             self._write_bases(vehicles, free)
 
+    def _leave_no_room_in_held(self, view: View) -> None:
+        """So they stay on the lists, for when they are free again, but behind all others."""
+        if view.batteries:
+            self._bases.of_vehicle["room"][view.batteries.of_vehicle["is_held"] > 0] = 0
+
     def _link(self, world: World, pool: np.ndarray, last_rows: np.ndarray) -> None:
         kernels, search, requests = self._kernels, self._search, world.requests
         kernels.fill_cells(world, self._bases, search.weights, self._by_place, self._cells)
@@ -137,11 +142,13 @@ class GraphBuilder:
         # Neighbours ask for the same travel times, so going by place keeps those in the cache.
         self._by_place = by_place(fleet.node)
         self._write_bases(self._by_place, 0)
+        self._leave_no_room_in_held(view)
         self._link(world, pool, last_rows)
         if self._carry:
             kept, changed = commit_unrivalled(pool, self._links, standing, len(fleet.node))
             if len(changed):
                 self._write_bases(changed, self._bases_end)
+                self._leave_no_room_in_held(view)
         else:
             kept = np.arange(len(pool), dtype=np.int32)
         self._pool = pool[kept]

@@ -13,9 +13,10 @@ from fleetstudy.dispatch.pyomo_solvers import require_solver
 from fleetstudy.dispatch.rtv.bases import UNLIMITED, Search
 from fleetstudy.dispatch.rtv.builder import GraphBuilder
 from fleetstudy.dispatch.rtv.export import graph_tables
+from fleetstudy.dispatch.rtv.in_range import columns_in_range, plans_in_range
 from fleetstudy.dispatch.rtv.rtv_graph import Columns
 from fleetstudy.dispatch.rtv.trips import Graph
-from fleetstudy.model.dispatcher import FEATURES, Decision, Dispatcher
+from fleetstudy.model.dispatcher import WITH_BATTERIES, Decision, Dispatcher
 from fleetstudy.model.method import Context, View
 from fleetstudy.routing.orders import MAX_ORDERED_STOPS
 from fleetstudy.routing.route import Weights
@@ -43,7 +44,7 @@ class GraphDispatcher(Dispatcher):
     """Builds the RV and RTV graphs, and leaves the choice of trips to a subclass."""
 
     promise_slack = 0
-    honours = FEATURES
+    honours = WITH_BATTERIES
     weights = Weights()
     penalty = 0.0
 
@@ -76,6 +77,9 @@ class GraphDispatcher(Dispatcher):
         graph = self._builder.rv_graph(view)
         linked = perf_counter()
         columns, over_budget = self._builder.rtv_graph(view, graph)
+        if view.batteries:
+            fallback = self._builder.plans(graph, columns, np.empty(0, np.int64))
+            columns = columns_in_range(view, graph.pool, columns, fallback)
         listed = perf_counter()
         problem = Problem(
             vehicle=columns.vehicle,
@@ -89,6 +93,8 @@ class GraphDispatcher(Dispatcher):
         chosen, statistics = self.choose(problem, graph.pool)
         self._last = graph, problem, chosen
         plans = self._builder.plans(graph, columns, chosen)
+        if view.batteries:
+            plans = plans_in_range(view, plans)
         statistics |= {
             "rv_edges": len(graph.edges.rows),
             "trips": len(columns.vehicle),

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetstudy.compiled import hot, inlined, int64, kernel
+from fleetstudy.compiled import hot, int64, kernel
 from fleetstudy.dispatch.rtv.bases import Bases, Search
 from fleetstudy.dispatch.rtv.trips import NO_ROOM, OVER_BUDGET, Graph, find_trips
 from fleetstudy.dispatch.rtv.workspace import Workspace, new_workspace
-from fleetstudy.model.state import NONE, Fleet, World
+from fleetstudy.model.state import NONE, Fleet, World, is_plan
 from fleetstudy.routing.route import route_end
 
 
@@ -130,14 +130,6 @@ def _join_starts(starts: tuple[np.ndarray, ...]) -> np.ndarray:
     return np.concatenate([*shifted, offsets[-1:]])
 
 
-@inlined
-def _is_plan(fleet: Fleet, vehicle: int, stops: np.ndarray, first: int, end: int) -> bool:
-    same = fleet.stop_count[vehicle] == end - first
-    for position in range(end - first):
-        same &= fleet.stops[vehicle, position] == stops[first + position]
-    return same
-
-
 @kernel
 def changed_plans(
     fleet: Fleet, bases: Bases, columns: Columns, chosen: np.ndarray
@@ -160,7 +152,7 @@ def changed_plans(
             for index in range(columns.first_stop[column], columns.first_stop[column + 1]):
                 stops[end] = columns.stops[index]
                 end += 1
-        if not _is_plan(fleet, vehicle, stops, first_stop[count], end):
+        if not is_plan(fleet, vehicle, stops, first_stop[count], end):
             vehicles[count], first_stop[count + 1] = vehicle, end
             count += 1
     return vehicles[:count], first_stop[: count + 1], stops[: first_stop[count]]

@@ -3,15 +3,17 @@
 import numpy as np
 from pydantic import Field
 
-from fleetstudy.dispatch.insertion import insert_cheapest
+from fleetstudy.dispatch.insertion import insert_in_range
+from fleetstudy.dispatch.schedule.ranges import with_ranges
 from fleetstudy.dispatch.schedule.search import improve, insert_rides
 from fleetstudy.dispatch.schedule.snapshot import LONGEST_PLAN, Snapshot
 from fleetstudy.dispatch.schedule.solution import Solution, score_of
 from fleetstudy.dispatch.schedule.traffic import Traffic
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.model.dispatcher import FEATURES, Decision, Dispatcher, Plans
+from fleetstudy.model.dispatcher import WITH_BATTERIES, Decision, Dispatcher, Plans
 from fleetstudy.model.method import Context, View
 from fleetstudy.model.state import NONE, World
+from fleetstudy.routing.battery_range import batteries_allow
 from fleetstudy.routing.route import STOP, Weights, schedule
 from fleetstudy.settings.base import Section
 from fleetstudy.units import TICKS_PER_S, ticks
@@ -36,7 +38,7 @@ class ScheduleDispatcher(Dispatcher):
     Options = ScheduleOptions
     immediate = True
     plans_ahead = True
-    honours = FEATURES
+    honours = WITH_BATTERIES
     longest_plan = LONGEST_PLAN
     quick_options = {"most_iterations": 100}
 
@@ -88,12 +90,15 @@ class ScheduleDispatcher(Dispatcher):
             )
         is_better = score_of(problem, found) < score_of(problem, start)
         plans = snapshot.changed_plans(found) if is_better else {}
-        return plans if all(_is_feasible(view.world, *plan) for plan in plans.items()) else {}
+        is_feasible = all(_is_feasible(view.world, *plan) for plan in plans.items())
+        return plans if is_feasible and batteries_allow(view, *Plans.of(plans)).all() else {}
 
     def _snapshot(self, view: View, new: np.ndarray) -> tuple[Snapshot, Solution]:
         """A vehicle whose plan only the core allows, such as one excused for traffic, sits out."""
         fleet, options = view.world.fleet, self.options
         vehicles = np.flatnonzero((fleet.shift_end >= view.now) | (fleet.stop_count > 0))
+        if view.batteries:
+            vehicles = vehicles[view.batteries.of_vehicle["is_held"][vehicles] == 0]
         if (in_play := len(vehicles) + len(new) + fleet.stop_count.sum() // 2) > MOST_IN_PLAY:
             raise FleetstudyError(
                 f"dispatch=schedule plans at most {MOST_IN_PLAY:,} rides and vehicles together, "
@@ -103,6 +108,8 @@ class ScheduleDispatcher(Dispatcher):
         hours = self._traffic.ahead(view, new)
         while True:
             snapshot = Snapshot(view.world, vehicles, new, *costs, hours)
+            if view.batteries:
+                snapshot.problem = with_ranges(view, snapshot)
             start, misfits = snapshot.present_solution()
             if not misfits:
                 return snapshot, start
@@ -115,7 +122,7 @@ class ScheduleDispatcher(Dispatcher):
         vehicles = np.arange(len(view.world.fleet.node), dtype=np.int32)
         weights, plans = Weights(self.options.delay_weight, 1.0), {}
         for request in view.new.tolist():
-            if found := insert_cheapest(view.world, vehicles, request, weights):
+            if found := insert_in_range(view, vehicles, request, weights):
                 plans[found[0]] = found[2]
                 vehicles = vehicles[vehicles != found[0]]
         return plans

@@ -35,6 +35,7 @@ VEHICLE = np.dtype(
         ("break_length", np.int32),
         ("break_earliest", np.int32),
         ("break_latest", np.int32),
+        ("range_m", np.float64),  # counts only if the problem has `metres`
     ],
     align=True,
 )
@@ -49,6 +50,18 @@ class Problem(NamedTuple):
     delay_weight: float
     limits_rides: bool
     longest_plan: int  # stops
+    # [visit, next visit], if any battery may run low. The way to an end goes on to a charger.
+    metres: np.ndarray = np.empty((0, 0))
+
+
+@inlined
+def is_in_range(problem: Problem, vehicle: int, route: np.ndarray, last: int) -> bool:
+    if not len(problem.metres):
+        return True
+    metres = 0.0
+    for index in range(last):
+        metres += problem.metres[route[index].visit, route[index + 1].visit]
+    return metres <= problem.vehicles[vehicle].range_m
 
 
 @inlined

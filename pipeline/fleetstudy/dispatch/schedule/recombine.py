@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from fleetstudy.dispatch.highs_threads import own_thread_count
 from fleetstudy.dispatch.pyomo_solvers import solve_model
 from fleetstudy.dispatch.schedule.problem import Problem
 from fleetstudy.dispatch.schedule.solution import (
@@ -16,6 +15,7 @@ from fleetstudy.dispatch.schedule.solution import (
     set_route,
     stops_of,
 )
+from fleetstudy.highs_threads import own_thread_count
 from fleetstudy.model.state import NONE
 from fleetstudy.stopwatch import untimed
 
@@ -34,6 +34,8 @@ def _kinds(problem: Problem) -> list[int]:
         parts = [np.array(room.tolist()), problem.visits[start : start + 2]]
         for times in (problem.drive, problem.lag):
             parts += [times[start, :stops], times[:stops, start + 1], times[start, start + 1]]
+        if len(problem.metres):
+            parts += [problem.metres[start, :stops], problem.metres[:stops, start + 1]]
         kinds.append(first.setdefault(b"".join(part.tobytes() for part in parts), vehicle))
     return kinds
 

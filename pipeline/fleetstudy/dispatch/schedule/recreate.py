@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
 from fleetstudy.dispatch.schedule.chance import below, uniform
-from fleetstudy.dispatch.schedule.problem import Problem, load_of
+from fleetstudy.dispatch.schedule.problem import Problem, is_in_range, load_of
 from fleetstudy.dispatch.schedule.solution import (
     Solution,
     loss_of,
@@ -48,12 +48,12 @@ def _write_with(
 
 @hot
 def _exact_cost(problem: Problem, solution: Solution, ride: int, at: Position) -> float:
-    """What the position adds with ride limits, the break and others' delay; infinite if barred."""
+    """What the position adds with all limits and others' delay; infinite if it is barred."""
     trial, summary = solution.slots[len(solution.routes)], solution.routes[at.vehicle]
     last = summary.last + 2
     _write_with(solution.slots[at.vehicle], summary.last, ride, at.first, at.second, trial)
     delay = least_delay(problem, at.vehicle, trial, last)
-    if delay == np.inf:
+    if delay == np.inf or not is_in_range(problem, at.vehicle, trial, last):
         return np.inf
     if not problem.delay_weight:
         return at.cost
@@ -93,6 +93,7 @@ def _better_in_route(
     seats, places = load_of(problem, ride, vehicle)
     seats, places = room.seats - seats, room.places - places
     needs_exact = problem.limits_rides or room.break_length > 0 or problem.delay_weight > 0
+    needs_exact |= len(problem.metres) > 0
     opening = room.cost if last == 1 else 0.0
     for first in range(_first_gap_open_at(route, last, boards.earliest), last):
         before = route[first]

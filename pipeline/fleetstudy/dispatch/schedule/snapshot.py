@@ -98,6 +98,7 @@ class Snapshot:
         starts = 2 * (len(chosen) + carriers)
         for values in (visits, nodes, dwell):
             values[boarded] = values[starts]
+        self.nodes = nodes  # of the visits
         drive = slowest_times(hours, nodes, visits["latest"])
         lag = np.where(nodes[:, None] == nodes, dwell[:, None], visits["stay"][:, None] + drive)
         lag[:, nodes == NONE] = 0  # without a depot, the last drop-off need only start in the shift

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetstudy.compiled import hot, inlined, int64
-from fleetstudy.dispatch.schedule.problem import Problem, load_of, start_of
+from fleetstudy.dispatch.schedule.problem import Problem, is_in_range, load_of, start_of
 from fleetstudy.dispatch.schedule.timing import SLOT, least_delay, settle
 from fleetstudy.model.state import NONE, is_dropoff, request_of
 
@@ -49,7 +49,7 @@ def refresh(problem: Problem, solution: Solution, vehicle: int) -> bool:
         route[0].time, summary.cost = problem.visits[route[0].visit].earliest, driving
         return True
     delay = least_delay(problem, vehicle, route, last)
-    if delay == np.inf:
+    if delay == np.inf or not is_in_range(problem, vehicle, route, last):
         return False
     if room.break_length:  # it may move, so only times without it bound those of a longer route
         settle(problem, vehicle, route, last, NONE, 0)

@@ -1,0 +1,34 @@
+"""The usual baseline: charge below one level, up to another."""
+
+import numpy as np
+
+from fleetstudy.charging.assigning import to_soonest_plugs
+from fleetstudy.model.charging import (
+    BUSY,
+    FREE,
+    NO_ORDERS,
+    RESTS,
+    ChargingPolicy,
+    Orders,
+    Situation,
+)
+
+
+class ThresholdCharging(ChargingPolicy):
+    """A vehicle that falls low finishes its rides and goes. One that rests fills up at once."""
+
+    def usual_shares(self) -> tuple[float, float]:
+        return self.settings.below, self.settings.up_to
+
+    def decide(self, situation: Situation) -> tuple[Orders, np.ndarray]:
+        state, battery = situation.state, self.equipment.battery_kwh
+        is_low = situation.must_charge | (situation.kwh < self.settings.below * battery)
+        going = np.flatnonzero((is_low & (state == FREE)) | (state == RESTS))
+        withdrawn = np.flatnonzero(is_low & (state == BUSY))
+        if not len(going):
+            return NO_ORDERS, withdrawn
+        # One that has to charge though it is above the usual levels needs all that it can hold.
+        fills_up = situation.kwh >= self.settings.up_to * battery
+        shares = np.where((state == RESTS) | fills_up, 1.0, self.settings.up_to)[going]
+        free_at = situation.plugs_free_at()
+        return to_soonest_plugs(self.equipment, situation, free_at, going, shares), withdrawn

@@ -1,0 +1,28 @@
+"""What a dispatcher knows of the fleet's batteries. Only the simulation changes it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+CHARGE = np.dtype(
+    [
+        ("spare_kwh", np.float64),  # above the reserve; infinite without a battery
+        ("kwh_per_m", np.float64),
+        ("kwh_per_tick", np.float64),  # on duty,
+        ("since", np.int32),  # which `spare_kwh` has allowed for up to this time
+        ("is_held", np.int32),  # told to charge, so it takes no new rider
+    ]
+)
+
+
+class Batteries(NamedTuple):
+    """A vehicle at a plug is `ready` when its session ends, and already counts that energy."""
+
+    of_vehicle: np.ndarray  # CHARGE
+    driven_m: np.ndarray  # per vehicle: what `spare_kwh` has yet to allow for
+    charger: np.ndarray  # per node: the node of the nearest site,
+    charger_time: np.ndarray  # and the drive to it
+    notice: int  # how long a vehicle may stand before it is sent there
+    # No fastest path is longer than `extra_m` plus its time at this speed.
+    top_m_per_tick: float
+    extra_m: float

@@ -1,0 +1,1 @@
+"""Batteries in operation: their books, the queues at the plugs, and a day that repeats."""

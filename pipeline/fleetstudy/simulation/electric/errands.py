@@ -1,0 +1,137 @@
+"""Vehicles' trips to the plugs, and their sessions there."""
+
+from heapq import heapreplace
+from math import ceil
+
+import numpy as np
+
+from fleetstudy.model.charging import SHORTEST_SESSION, Equipment, Orders
+from fleetstudy.model.method import View
+from fleetstudy.model.state import NONE, Fleet
+from fleetstudy.network.many_pairs import times_between
+from fleetstudy.routing.battery_range import kwh_lacking, kwh_to_go_on
+from fleetstudy.simulation.driving import Log
+from fleetstudy.simulation.electric.books import Books
+from fleetstudy.simulation.electric.plugs import Plugs
+from fleetstudy.simulation.electric.time_off import TimeOff
+from fleetstudy.simulation.records import SESSION
+from fleetstudy.units import HOUR
+
+_ERRAND = np.dtype(
+    [("site", np.int64), ("to_kwh", np.float64), ("sent", np.int64), ("expected", np.int64)]
+)
+
+
+class Errands:
+    def __init__(
+        self,
+        equipment: Equipment,
+        books: Books,
+        time_off: TimeOff,
+        fleet: Fleet,
+        log: Log,
+        lag: int,
+    ) -> None:
+        """`lag` is the longest that a vehicle stands at a site before it is seen to be there."""
+        self._equipment, self._books, self._time_off = equipment, books, time_off
+        self._fleet, self._plug_node, self._legs, self._lag = fleet, log.plug_node, log.driving, lag
+        self._sites, self._plugs = equipment.chargers.node, Plugs(equipment.chargers)
+        self._of_vehicle = np.zeros(len(fleet.node), _ERRAND)
+        self.sessions: list[tuple[float, ...]] = []  # SESSION
+
+    def under_way(self) -> np.ndarray:
+        return self._plug_node != NONE
+
+    def drives(self, view: View, vehicles: np.ndarray) -> np.ndarray:
+        """As `Situation.drives`."""
+        fleet, sites, now = self._fleet, self._sites, view.now
+        drives = times_between(view.world.times, fleet.node[vehicles], sites).T
+        arrival = drives + np.maximum(fleet.leave[vehicles], now)[:, None]
+        shift_end = fleet.shift_end[vehicles, None]
+        limit = self._time_off.leave_by(view, vehicles[:, None], sites)
+        is_worth_it = arrival + self._lag + self._equipment.plug_in + SHORTEST_SESSION <= limit
+        goes_off_duty_there = (limit == shift_end) & (arrival <= shift_end)
+        lacking = kwh_lacking(view.world, view.streets, view.batteries, vehicles, sites)
+        allowed = (is_worth_it | goes_off_duty_there) & (lacking == lacking.min(axis=1)[:, None])
+        is_off = ~self._time_off.is_on_shift(now)[vehicles, None]
+        is_there = fleet.node[vehicles, None] == sites
+        return np.where(is_off, np.where(is_there, 0, np.inf), np.where(allowed, drives, np.inf))
+
+    def plugs_free_at(self, now: int, working_plugs: np.ndarray) -> list[list[float]]:
+        """As `Situation.plugs_free_at`, with the vehicles that are on their way."""
+        heaps = [self._plugs.free_at(site, now, n) for site, n in enumerate(working_plugs.tolist())]
+        vehicles = np.flatnonzero(self.under_way() & (self._of_vehicle["to_kwh"] > 0))
+        vehicles = vehicles[np.argsort(self._of_vehicle["expected"][vehicles], kind="stable")]
+        errands, kwh = self._of_vehicle[vehicles], self._books.kwh[vehicles]
+        lengths = self._equipment.session_lengths(vehicles, errands["site"], kwh, errands["to_kwh"])
+        for (site, _, _, arrival), length in zip(errands.tolist(), lengths.tolist(), strict=True):
+            heapreplace(heaps[site], max(heaps[site][0], arrival) + length)
+        return heaps
+
+    def start(self, view: View, orders: Orders) -> None:
+        fleet, vehicles, errands = self._fleet, orders.vehicles, self._of_vehicle
+        is_on_shift = self._time_off.is_on_shift(view.now)[vehicles]
+        sent = np.where(is_on_shift, np.maximum(fleet.leave[vehicles], view.now), view.now)
+        drives = times_between(view.world.times, fleet.node[vehicles], self._sites)
+        errands["site"][vehicles], errands["to_kwh"][vehicles] = orders.sites, orders.to_kwh
+        errands["sent"][vehicles] = sent
+        errands["expected"][vehicles] = sent + drives[orders.sites, np.arange(len(vehicles))]
+        self._plug_node[vehicles] = self._sites[orders.sites]
+        fleet.rebalance_target[vehicles[is_on_shift]] = self._plug_node[vehicles[is_on_shift]]
+
+    def follow_up(self, view: View) -> np.ndarray:
+        """Put those that have arrived in the queue. Returns the vehicles whose errand is over,
+        which includes those that a break or the end of a shift has stopped on their way."""
+        fleet, vehicles = self._fleet, np.flatnonzero(self.under_way())
+        goals = self._plug_node[vehicles]
+        is_there = fleet.node[vehicles] == goals
+        arrival = np.maximum(self._legs["end"][vehicles], self._of_vehicle["sent"][vehicles])
+        has_arrived = is_there & (arrival <= view.now)
+        over = vehicles[has_arrived | (~is_there & (fleet.rebalance_target[vehicles] != goals))]
+        self._plug_node[over] = fleet.rebalance_target[over] = NONE
+        queues = has_arrived & (self._of_vehicle["to_kwh"][vehicles] > 0)
+        if queues.any():
+            order = np.argsort(arrival[queues], kind="stable")
+            self._queue_up(view, vehicles[queues][order], arrival[queues][order])
+        return over
+
+    def _queue_up(self, view: View, vehicles: np.ndarray, arrivals: np.ndarray) -> None:
+        fleet, books, now = self._fleet, self._books, view.now
+        books.keep_to(now)
+        nodes, nows = fleet.node[vehicles], np.full(len(vehicles), now)
+        limits = np.maximum(self._time_off.leave_by(view, vehicles, nodes), arrivals)
+        books.kwh[vehicles] += books.duty_kwh(vehicles, arrivals, nows)
+        least = kwh_to_go_on(view.world, view.streets, view.batteries, vehicles, nodes, nows)
+        least += self._equipment.reserve_kwh[vehicles]
+        least[self._time_off.may_stay(vehicles, nodes)] = 0
+        each = vehicles.tolist(), arrivals.tolist(), limits.tolist(), least.tolist()
+        ends = np.array([self._book(*one) for one in zip(*each, strict=True)])
+        books.kwh[vehicles] -= books.duty_kwh(vehicles, ends, nows)
+        books.parked_until[vehicles] = ends
+        for times in (fleet.ready, fleet.leave):
+            times[vehicles] = np.maximum(times[vehicles], ends)
+        is_done = books.kwh[vehicles] >= self._of_vehicle["to_kwh"][vehicles]
+        self._time_off.note_sessions(now, vehicles, ends, is_done)
+        books.keep_to(now)
+
+    def _book(self, vehicle: int, arrival: int, limit: int, least_kwh: float) -> int:
+        """Record the session and return its end. Only `least_kwh` counts more than the limit."""
+        equipment, (site, to_kwh, _, _) = self._equipment, self._of_vehicle[vehicle].tolist()
+        kwh, curve = float(self._books.kwh[vehicle]), equipment.curve(vehicle, site)
+        start, kw = self._plugs.next_turn(site, arrival, float(curve.kw))
+        curve, flows = curve._replace(kw=kw), start + equipment.plug_in
+        in_time = curve.level_after(kwh, max(limit - flows, 0) / HOUR) if limit > flows else kwh
+        level = min(max(min(to_kwh, in_time), least_kwh), curve.battery_kwh)
+        if level <= kwh:  # it waits in vain, unless it has no need
+            start = end = limit if to_kwh > kwh else arrival
+            level, kw = kwh, 0.0
+        else:
+            end = flows + ceil(curve.hours(kwh, level) * HOUR - 1e-6)
+            self._plugs.take(site, start, end, kw)
+        self._books.kwh[vehicle] = level
+        self.sessions.append((vehicle, site, arrival, start, end, level - kwh, kwh, kw))
+        return end
+
+    def take_sessions(self) -> np.ndarray:
+        sessions, self.sessions = np.array(self.sessions, SESSION), []
+        return sessions

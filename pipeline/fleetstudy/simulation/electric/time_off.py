@@ -1,0 +1,52 @@
+"""How long each vehicle can stay at a plug."""
+
+import numpy as np
+
+from fleetstudy.model.method import View
+from fleetstudy.model.state import NONE, Fleet
+from fleetstudy.network.many_pairs import times_of_pairs
+from fleetstudy.simulation.duty import Duty
+from fleetstudy.simulation.electric.hours import DutyHours
+from fleetstudy.simulation.timetable import Timetable
+from fleetstudy.units import NEVER
+
+
+class TimeOff:
+    def __init__(self, timetable: Timetable, hours: DutyHours, duty: Duty, fleet: Fleet) -> None:
+        self._timetable, self._hours, self._duty, self._fleet = timetable, hours, duty, fleet
+        self.has_rested_until = np.zeros(len(fleet.node), np.int64)
+
+    def is_on_shift(self, now: int) -> np.ndarray:
+        return (self._duty.shift_start <= now) & (now < self._fleet.shift_end)
+
+    def needed_at(self, now: int) -> np.ndarray:
+        """When each vehicle is next on duty with the service open; now, if it is."""
+        hours, start = self._hours, self._duty.shift_start
+        opening = now if self._timetable.is_open(now) else hours.next_opening(now)
+        off_until = np.where(start > now, start, hours.starts_again)
+        return np.where(self.is_on_shift(now), opening, off_until)
+
+    def may_stay(self, vehicles: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+        depots = self._duty.end_nodes[vehicles]
+        return (depots == NONE) | (depots == nodes)
+
+    def leave_by(self, view: View, vehicles: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+        """When a session at each node must end. The arrays are broadcast against each other."""
+        now, duty = view.now, self._fleet.duty[vehicles]
+        limit = self._fleet.shift_end[vehicles].astype(np.int64) - duty["break_length"]
+        if (duty["end_node"] != NONE).any():
+            depots = np.where(duty["end_node"] == NONE, nodes, duty["end_node"])
+            pairs = (np.broadcast_to(ends, depots.shape).flatten() for ends in (nodes, depots))
+            limit = limit - times_of_pairs(view.world.times, *pairs).reshape(depots.shape)
+        limit = np.minimum(limit, np.where(duty["break_length"] > 0, duty["break_latest"], NEVER))
+        # Energy that comes after the day should have begun again would be had for nothing.
+        needed_at, is_open = self.needed_at(now)[vehicles], self._timetable.is_open(now)
+        limit = np.minimum(limit, self._hours.repeats_at if is_open else needed_at)
+        return np.where(self.is_on_shift(now)[vehicles], limit, needed_at)
+
+    def note_sessions(
+        self, now: int, vehicles: np.ndarray, ends: np.ndarray, is_done: np.ndarray
+    ) -> None:
+        """One session a rest is enough, unless the end of a shift or a break cuts it short."""
+        needed_at = self.needed_at(now)[vehicles]
+        self.has_rested_until[vehicles] = np.where(is_done | (ends >= needed_at), needed_at, 0)
