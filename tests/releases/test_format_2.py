@@ -50,6 +50,13 @@ def test_stored_results_open_whole_with_the_same_figures(copy):
     assert results.rv_graph().number_of_edges() and results.rtv_graph().number_of_edges()
 
 
+def test_stored_results_have_no_batteries(copy):
+    results = fleetstudy.load(copy / "results")
+    assert results.charges().empty and "kwh" in results.charges()
+    assert results.sites(results.scenarios[0], ["site", "plugs"]).shape == (0, 2)
+    assert results.vehicles(columns=["battery_kwh", "start_kwh"]).isna().all(axis=None)
+
+
 def test_stored_results_pass_the_audit_before_and_after_they_are_reported_again(copy):
     folder = copy / "results"
     assert audit(folder).breaches == []

@@ -40,6 +40,23 @@ def test_the_sink_streams_rows_in_order_and_writes_empty_tables(tmp_path, monkey
     assert pq.read_table(sink.files["rv_graph"]).to_pylist() == [{"scenario": "s", "cost": 0.5}]
 
 
+@pytest.mark.parametrize("rows_before", [1, 2000])
+def test_a_cleared_sink_writes_what_a_new_one_would(tmp_path, monkeypatch, rows_before):
+    monkeypatch.setattr(sink_module, "BUFFER_BYTES", 10_000)
+    written = []
+    for name in ("cleared", "new"):
+        (tmp_path / name).mkdir()
+        with ParquetSink(tmp_path / name, "s", {"legs": SCHEMA}) as sink:
+            if name == "cleared":
+                for table in ("legs", "rv_graph"):
+                    sink.write(table, pa.table({"value": range(rows_before)}))
+                sink.clear()
+            sink.write("legs", pa.table({"value": [7]}))
+        files = {path.name: path.read_bytes() for path in (tmp_path / name).iterdir()}
+        written.append((files, list(sink.files), sink.kept))
+    assert written[0] == written[1]
+
+
 class Killed(BaseException):
     pass
 

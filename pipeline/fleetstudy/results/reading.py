@@ -89,6 +89,15 @@ class Results:
     def breaks(self, scenario: str | None = None, columns: list[str] | None = None) -> pd.DataFrame:
         return self._records("breaks", scenario, columns)
 
+    def charges(
+        self, scenario: str | None = None, columns: list[str] | None = None
+    ) -> pd.DataFrame:
+        """One row for each visit to a charging site; none for a fleet without batteries."""
+        return self._records("charges", scenario, columns)
+
+    def sites(self, scenario: str | None = None, columns: list[str] | None = None) -> pd.DataFrame:
+        return self._records("sites", scenario, columns)
+
     def nodes(self) -> pd.DataFrame:
         return read_table(self.folder / "network" / "nodes.parquet").to_pandas()
 

@@ -23,6 +23,7 @@ _NOT_IN_FORMAT_1 = {
     "wheelchair_service_rate",
     *(f"unserved_{outcome}" for outcome in OUTCOMES[5:]),
 }
+_NOT_BEFORE_BATTERIES = {"charge_km", "unserved_vehicles_charging", "unserved_battery_too_low"}
 
 
 def check_row(row: Mapping[str, Any], runs: list[Run], totals: Totals, found: Findings) -> None:
@@ -37,8 +38,10 @@ def check_row(row: Mapping[str, Any], runs: list[Run], totals: Totals, found: Fi
         **cost_columns(run, totals.by_type, days),
         **fare_columns(run, totals.sums, days, row),
     }
+    may_lack = set() if "charging" in run.settings else _NOT_BEFORE_BATTERIES
+    may_lack = may_lack | (_NOT_IN_FORMAT_1 if run.format_version == 1 else set())
     for column, value in expected.items():
-        if column not in row and column in _NOT_IN_FORMAT_1 and run.format_version == 1:
+        if column not in row and column in may_lack:
             continue
         stored = nan if row.get(column) is None else row[column]
         if not isinstance(stored, Real) or not isinstance(value, Real):
@@ -131,7 +134,8 @@ def _booked_service(sums: Mapping[str, Any]) -> dict[str, float]:
 
 def _driving(sums: Mapping[str, Any], days: int) -> dict[str, float]:
     km = dict(zip(PURPOSES, sums["km"], strict=True))
-    total_km, empty_km = sum(km.values()), km["pickup"] + km["rebalance"] + km["depot"]
+    total_km = sum(km.values())
+    empty_km = km["pickup"] + km["rebalance"] + km["depot"] + km["charge"]
     return {
         "mean_passengers": per(sums["rider_ticks"], sums["vehicle_ticks"]),
         "vehicle_hours": sums["vehicle_hours"] / days,
@@ -142,6 +146,7 @@ def _driving(sums: Mapping[str, Any], days: int) -> dict[str, float]:
         "empty_km_share": per(empty_km, total_km),
         "rebalance_km": km["rebalance"],
         "depot_km": km["depot"],
+        "charge_km": km["charge"],
         "solo_km": sums["solo_km"],
         "km_saved": sums["solo_km"] - total_km,
         "distance_ratio": per(total_km, sums["solo_km"]),

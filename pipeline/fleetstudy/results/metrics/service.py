@@ -70,6 +70,7 @@ def _distance(total: Mapping[str, float]) -> dict[str, float]:
         "empty_km": empty_km,
         "rebalance_km": total["rebalance_km"],
         "depot_km": total["depot_km"],
+        "charge_km": total["charge_km"],
         "empty_km_share": ratio(empty_km, total["km"]),
         "solo_km": total["direct_km"],
         "km_saved": total["direct_km"] - total["km"],

@@ -21,7 +21,7 @@ _NO_EFFECT = {
     *("output_dir", "dispatch.target", "rebalance.target"),
     *("threads", "demand.calendar_days", "fleet.columns", "fleet.ignore_columns"),
 }
-_KEPT_WHOLE = {"fleet.types", "costs.types"}
+_KEPT_WHOLE = {"fleet.types", "costs.types", "charging.price_per_kwh"}
 
 
 def standard_factors(run: Run) -> dict[str, Any]:

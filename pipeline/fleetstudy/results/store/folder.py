@@ -27,7 +27,7 @@ Manifest = dict[str, Any]
 
 _TABLES_OF_FORMAT_1 = ("requests", "legs", "windows", "vehicles")
 REQUIRED_TABLES = (*_TABLES_OF_FORMAT_1, "shifts")
-TABLES = (*REQUIRED_TABLES, "breaks", "rv_graph", "rtv_graph")
+TABLES = (*REQUIRED_TABLES, "breaks", "charges", "sites", "rv_graph", "rtv_graph")
 REPLAY = "replay.html"
 DERIVED = ("summary.parquet", "tables", "report.html", "figures", REPLAY)
 SIZING = "sizing.parquet"
@@ -45,6 +45,8 @@ _OUR_TABLES = {
         "by_area",
         "by_rider",
         "costs_by_type",
+        "by_site",
+        "by_quarter_hour",
     )
     for kind in ("parquet", "csv", "md")
 } | {"metrics.json"}

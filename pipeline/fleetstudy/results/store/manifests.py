@@ -11,7 +11,8 @@ import pyarrow as pa
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.store.migration import (
     ADDED_COLUMNS,
-    no_breaks,
+    OPTIONAL_TABLES,
+    no_rows,
     shifts_of_format_1,
     with_added_columns,
 )
@@ -64,6 +65,10 @@ class Run:
     def settings(self) -> dict[str, Any]:
         return self.manifest["settings"]
 
+    @property
+    def has_batteries(self) -> bool:
+        return self._has_file("charges")
+
     def path(self, table: str) -> Path:
         return self.folder / table / f"{self.name}.parquet"
 
@@ -87,9 +92,12 @@ class Run:
     def _derived(self, table: str) -> pa.Table | None:
         if table == "shifts" and self.format_version == 1:
             return shifts_of_format_1(self.read("vehicles"), self.days)
-        if table == "breaks" and f"breaks/{self.name}.parquet" not in self.manifest["files"]:
-            return no_breaks(self._node_type())
+        if table in OPTIONAL_TABLES and not self._has_file(table):
+            return no_rows(table, self._node_type())
         return None
+
+    def _has_file(self, table: str) -> bool:
+        return f"{table}/{self.name}.parquet" in self.manifest["files"]
 
     def _stored(self, table: str, columns: list[str] | None) -> list[str] | None:
         if columns is None or not (added := ADDED_COLUMNS.get(table, {}).keys() & columns):

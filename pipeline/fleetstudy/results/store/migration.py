@@ -3,16 +3,17 @@
 import pandas as pd
 import pyarrow as pa
 
-from fleetstudy.schema import record_schemas
+from fleetstudy.schema import BATTERY, charging_schemas, record_schemas
 from fleetstudy.units import DAY_S
 
 # What each column that came later stands for in a run without it.
 ADDED_COLUMNS: dict[str, dict[str, object]] = {
     "requests": dict.fromkeys(["source_id", "booked_s", "earliest_dropoff_s", "dwell_s"])
     | {"warm_up": False, "arrive_by": False, "wheelchairs": 0},
-    "vehicles": {"wheelchair_places": 0, "end_node": None},
+    "vehicles": {"wheelchair_places": 0, "end_node": None} | dict.fromkeys([*BATTERY, "start_kwh"]),
     "shifts": dict.fromkeys(["break_earliest_s", "break_latest_s", "break_s"]),
 }
+OPTIONAL_TABLES = ("breaks", "charges", "sites")  # a run without the file has no rows
 
 
 def with_added_columns(
@@ -25,8 +26,8 @@ def with_added_columns(
     return rows.select(columns)
 
 
-def no_breaks(node: pa.DataType) -> pa.Table:
-    return _with_coded_keys(record_schemas(node)["breaks"].empty_table())
+def no_rows(table: str, node: pa.DataType) -> pa.Table:
+    return _with_coded_keys((record_schemas(node) | charging_schemas(node))[table].empty_table())
 
 
 def shifts_of_format_1(vehicles: pa.Table, days: list[str]) -> pa.Table:

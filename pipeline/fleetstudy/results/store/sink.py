@@ -32,7 +32,7 @@ class ParquetSink:
     def __init__(self, folder: Path, scenario: str, schemas: Mapping[str, pa.Schema]) -> None:
         self._folder = folder
         self._scenario = pa.scalar(scenario)
-        self._schemas = dict(schemas)
+        self._required, self._schemas = dict(schemas), dict(schemas)
         self._batches: dict[str, list[pa.Table]] = defaultdict(list)
         self._bytes: dict[str, int] = defaultdict(int)
         self._writers: dict[str, pq.ParquetWriter] = {}
@@ -68,6 +68,15 @@ class ParquetSink:
             self._flush(table)
         elif len(self._batches[table]) >= BUFFER_BATCHES:
             self._batches[table] = [pa.concat_tables(self._batches[table]).combine_chunks()]
+
+    def clear(self) -> None:
+        """Forget all that was written, so that the run can start again."""
+        self._open_files.close()
+        for table in self._writers:
+            self._path(table).unlink()
+        self._schemas = dict(self._required)
+        for by_table in (self._writers, self._batches, self._bytes):
+            by_table.clear()
 
     def _write_small(self, table: str) -> None:
         """In one piece, and without what only pays in a large file."""
