@@ -2,6 +2,8 @@
 
 import os
 import shutil
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,17 @@ FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND",
     "--enable-unsafe-swiftshader",  # WebGL without a graphics card
 ]
+PATIENCE_S = 120
+
+
+def eventually(check):
+    """Repeats a function until its assertions hold, for what a page does in its own time."""
+    deadline = time.monotonic() + PATIENCE_S
+    while time.monotonic() < deadline:
+        with suppress(AssertionError):
+            return check()
+        time.sleep(0.05)
+    return check()
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +55,10 @@ class Tabs:
         viewport = {"width": width, "height": height}
         self.contexts.append(self.browser.new_context(offline=True, viewport=viewport, **options))
         page = self.contexts[-1].new_page()
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(1000 * PATIENCE_S)
+        if slowdown := os.environ.get("FLEETSTUDY_BROWSER_SLOWDOWN"):
+            tools = page.context.new_cdp_session(page)
+            tools.send("Emulation.setCPUThrottlingRate", {"rate": float(slowdown)})
 
         def on_console(message):
             if message.type == "error":
@@ -69,14 +85,6 @@ class Tabs:
 @pytest.fixture
 def open_page(chromium):
     """`open_page(path, width=390)`. An error in the page, or any request, fails the test."""
-    tabs = Tabs(chromium)
-    yield tabs.open
-    tabs.close()
-
-
-@pytest.fixture(scope="module")
-def open_shared_page(chromium):
-    """The same for a module's fixture, as a large page takes seconds to load."""
     tabs = Tabs(chromium)
     yield tabs.open
     tabs.close()

@@ -3,7 +3,7 @@ import gc
 import pytest
 
 from fleetstudy import typed_once
-from tests.browser import chromium, open_page, open_shared_page  # noqa: F401
+from tests.browser import chromium, open_page  # noqa: F401
 
 typed_once.CHECKS_EACH_CALL = True
 

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import fleetstudy
+from tests.browser import eventually
 from tests.results.booked import Booked
 from tests.results.worked import request
 
@@ -21,11 +22,23 @@ METRES_PER_DEGREE = 111_195
 def opened(open_page, path):
     page = open_page(path, width=800, height=440)
     page.evaluate("ready.then((player) => { window.map = player.map.deck; })")
-    page.wait_for_function("map.isInitialized")
+    wait_for_map(page)
     return page
 
 
+def wait_for_map(page):
+    """deck.gl takes up a new size or new layers in a later frame, and icons later still."""
+    page.wait_for_function(
+        """() => {
+            const { width, height } = document.getElementById("map").getBoundingClientRect();
+            return map.isInitialized && Math.hypot(map.width - width, map.height - height) < 1
+                && map.props.layers.every((layer) => layer.isLoaded) && !map.needsRedraw();
+        }"""
+    )
+
+
 def slide(page, time_s):
+    """The panel and `drawn` follow at once; the canvas does not."""
     page.fill("#slider", str(time_s))
 
 
@@ -109,20 +122,47 @@ def test_the_slider_moves_vehicles_and_totals_as_records_of_format_1_have_them(t
 
 
 @pytest.fixture(scope="module")
-def page(tmp_path_factory, open_shared_page):
+def replay_file(tmp_path_factory):
     case = Booked()
     case.settings["study"]["title"] = case.data["label"] = HOSTILE
     case.vehicles[0] |= {"name": HOSTILE, "type": "=1+1"}
     case.requests[0]["source_id"] = HOSTILE
     case.requests.append(request(4, "f", "a", 260) | {"outcome": "gave_up", "cancel_s": 320})
-    folder = case.write(tmp_path_factory.mktemp("booked"))
-    return opened(open_shared_page, fleetstudy.replay(folder))
+    return fleetstudy.replay(case.write(tmp_path_factory.mktemp("booked")))
+
+
+@pytest.fixture
+def page(open_page, replay_file):
+    return opened(open_page, replay_file)
 
 
 def pixel_of(page, place):
     x, y = page.evaluate("(place) => map.getViewports()[0].project(place)", place)[:2]
     frame = page.locator("#map").bounding_box()
     return frame["x"] + x, frame["y"] + y
+
+
+def wait_for_pixel(page, place, pixel):
+    def is_there():
+        assert pixel_of(page, place) == pytest.approx(pixel, abs=1.5)
+
+    eventually(is_there)
+
+
+def take_hold(page, x, y):
+    """Presses, and moves down until the map follows. Returns where the pointer then is.
+
+    deck.gl takes some milliseconds to tell a drag from a click, and drops the moves until then.
+    """
+    before = pixel_of(page, [0, 0])
+    page.mouse.move(x, y)
+    page.mouse.down()
+    for down in range(2, 80, 2):
+        page.mouse.move(x, y + down)
+        wait_for_map(page)
+        if pixel_of(page, [0, 0]) != before:
+            return x, y + down
+    pytest.fail("the map does not follow a drag")
 
 
 def test_states_and_riders_follow_the_day(page):
@@ -151,6 +191,7 @@ def test_states_and_riders_follow_the_day(page):
 
 def test_a_click_shows_the_plan_and_names_stay_text(page):
     slide(page, 170)
+    wait_for_map(page)
     page.mouse.move(*pixel_of(page, [1000, 0]))
     page.wait_for_selector(".tooltip:has-text('Request 1')")
     page.mouse.move(*pixel_of(page, [1500, 0]))
@@ -198,25 +239,46 @@ def test_the_map_zooms_and_pans_with_a_true_scale(page):
     def kilometre():
         return pixel_of(page, [1000, 0])[0] - pixel_of(page, [0, 0])[0]
 
-    whole, (x, y) = kilometre(), pixel_of(page, [1000, 0])
+    whole, at_first = kilometre(), pixel_of(page, [1000, 0])
+    x, y = map(round, at_first)
     page.mouse.move(x, y)
     page.mouse.wheel(0, -300)
     page.wait_for_function("(zoom) => map.props.viewState.zoom > zoom", arg=np.log2(whole / 900))
+    wait_for_map(page)
     metres = int(page.inner_text("#scale").removesuffix(" m"))
     bar = page.locator("#scale").bounding_box()["width"]
     assert bar == pytest.approx(kilometre() * metres / 1000, abs=1)
-    page.mouse.down()
+
+    x, y = take_hold(page, x, y)
+    across, down = pixel_of(page, [1000, 0])
     page.mouse.move(x, y + 80, steps=3)
     page.mouse.up()
-    assert pixel_of(page, [1000, 0])[1] > y + 40
+    wait_for_pixel(page, [1000, 0], (across, down + 80))
     page.click("#whole")
+    wait_for_pixel(page, [1000, 0], at_first)
     assert kilometre() == pytest.approx(whole)
+
+
+def test_a_moved_map_keeps_its_middle_in_a_new_window(page):
+    def middle():
+        frame = page.locator("#map").bounding_box()
+        return frame["x"] + frame["width"] / 2, frame["y"] + frame["height"] / 2
+
+    x, y = take_hold(page, *pixel_of(page, [500, 0]))
+    across, down = np.subtract(middle(), pixel_of(page, [500, 0])).round()
+    page.mouse.move(x + across, y + down)
+    page.mouse.up()
+    wait_for_pixel(page, [500, 0], middle())
+    page.set_viewport_size({"width": 390, "height": 700})
+    page.wait_for_function("map.width === 390")
+    wait_for_pixel(page, [500, 0], middle())
 
 
 def test_it_fits_a_phone_and_prints_the_map(page):
     slide(page, 170)
     page.set_viewport_size({"width": 390, "height": 700})
     page.wait_for_function("map.width === 390")
+    wait_for_map(page)
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     assert 0 < pixel_of(page, [0, 0])[0] < pixel_of(page, [2000, 0])[0] < 390
     page.pdf()

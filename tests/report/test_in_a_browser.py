@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from fleetstudy.report.page import write_report
+from tests.browser import eventually
 from tests.report.folders import busy_scenario, write_zones
 
 TITLE = "</script><b>Vans</b> & =1+1"
@@ -14,7 +15,7 @@ SHOWN = ".side:not([hidden])"
 
 
 @pytest.fixture(scope="module")
-def report(tmp_path_factory, open_shared_page):
+def written(tmp_path_factory):
     folder, study = tmp_path_factory.mktemp("report"), {"title": TITLE}
     settings = {
         "small": {"count": 300},
@@ -25,7 +26,13 @@ def report(tmp_path_factory, open_shared_page):
         name: busy_scenario(folder, name, study=study, **own) for name, own in settings.items()
     }
     write_zones(folder, ZONES)
-    return SimpleNamespace(page=open_shared_page(write_report(folder)), requests=requests)
+    return write_report(folder), requests
+
+
+@pytest.fixture
+def report(written, open_page):
+    path, requests = written
+    return SimpleNamespace(page=open_page(path), requests=requests)
 
 
 def choose(page, first, second=None):
@@ -36,6 +43,10 @@ def choose(page, first, second=None):
     }
     page.select_option("#first", numbers[first])
     page.select_option("#second", numbers.get(second, ""))
+    page.wait_for_function(
+        """() => [...document.querySelectorAll(".plot")].every(
+            plot => !plot.clientWidth || plot.querySelector(".cartesianlayer .subplot"))"""
+    )
 
 
 def hourly_plots(page):
@@ -108,15 +119,19 @@ def test_every_chart_fits_a_phone_and_then_the_paper(report):
         plot => [plot.clientWidth, plot.querySelector("svg").getBoundingClientRect().width])"""
     choose(page, "small", "large")
     page.set_viewport_size({"width": 390, "height": 800})
-    page.wait_for_function("() => document.documentElement.scrollWidth <= 390")
-    on_phone = page.eval_on_selector_all(".plot", widths)
-    assert len(on_phone) > 20 and all(300 < room == drawn < 390 for room, drawn in on_phone)
 
+    def fitted():
+        found = page.eval_on_selector_all(".plot", widths)
+        assert len(found) > 20 and all(300 < room == drawn < 390 for room, drawn in found)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        return found
+
+    on_phone = eventually(fitted)
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     on_paper = page.eval_on_selector_all(".plot", widths)
     assert on_paper != on_phone and all(room == drawn <= 680 for room, drawn in on_paper)
     page.evaluate("dispatchEvent(new Event('afterprint'))")
-    page.set_viewport_size({"width": 1280, "height": 800})
+    assert fitted() == on_phone
 
 
 def test_two_tables_of_days_are_plain_and_fit_the_paper(tmp_path, open_page, monkeypatch):
