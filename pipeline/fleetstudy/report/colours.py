@@ -10,11 +10,15 @@ PURPOSES = {
     "pickup": ("To a pick-up", "#E69F00"),
     "rebalance": ("Moving to where needed", "#CC79A7"),
     "depot": ("To the depot or a break", "#7a5c3e"),
+    "charge": ("On the way to a plug", "#b9a2e6"),
 }
+CHARGING, QUEUEING = ("Charging", "#5e3c99"), ("Queueing for a plug", "#f0e442")
+STORED, PRICE = "#12a5b8", "#b8860b"
 # In the order of the outcomes.
 REFUSALS = (
     *(UNSERVED, "#f4845f", "#67001f", "#fbc4ab", "#d6604d", "#8c2d04"),
     *("#ff4d6d", "#4a1010", "#cc4c02", "#a4706b", "#d9a5a0", "#6e4542"),
+    *("#c2185b", "#f48fb1"),
 )
 # From light to dark.
 LOADS = (

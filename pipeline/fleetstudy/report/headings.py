@@ -9,6 +9,8 @@ import pandas as pd
 from fleetstudy.results.store.folder import is_tried_fleet
 from fleetstudy.schema import BARRED, OUTCOMES
 
+TO_CHARGING = ("vehicles_charging", "battery_too_low")  # the outcomes of riders lost to it
+
 
 class Label(NamedTuple):
     heading: str
@@ -71,6 +73,8 @@ LABELS = {
     "unserved_outside_area": Label("Outside the area"),
     "unserved_outside_hours": Label("Outside the area's hours"),
     "unserved_no_stop_in_reach": Label("No stop in reach"),
+    "unserved_vehicles_charging": Label("Vehicles charging"),
+    "unserved_battery_too_low": Label("Battery too low"),
     "mean_direct_s": Label("Mean direct trip, served (s)"),
     "mean_unserved_direct_s": Label("Mean direct trip, unserved (s)"),
     "mean_speed_kmh": Label("Riders' speed (km/h)", ".1f"),
@@ -163,7 +167,7 @@ TOPICS = {
         *("mean_direct_s", "mean_unserved_direct_s"),
     ],
     "Why requests went unserved": [
-        f"unserved_{outcome}" for outcome in OUTCOMES[1:] if outcome not in BARRED
+        f"unserved_{outcome}" for outcome in OUTCOMES[1:] if outcome not in BARRED + TO_CHARGING
     ],
     "Productivity": [
         *("vehicle_hours", "riders_per_vehicle_hour", "subsidy_per_rider", "cost_per_year"),

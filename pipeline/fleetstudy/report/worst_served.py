@@ -21,6 +21,8 @@ _REASONS = {
     "limit_below_window": "The time ran out before the request was looked at.",
     "limits_too_tight": "Even a direct ride that starts at once would be too late.",
     "declined": "An idle vehicle could have served it, but was not sent.",
+    "vehicles_charging": "One that could have served it was charging, or had been sent to.",
+    "battery_too_low": "One could have served it, but had too little charge left for the ride.",
     **dict.fromkeys(
         ("outside_area", "outside_hours", "no_stop_in_reach"),
         "The service does not cover the trip, so no fleet would serve it.",
