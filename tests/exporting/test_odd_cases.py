@@ -50,6 +50,17 @@ def test_a_fleet_of_none_exports(tmp_path):
     assert [len(sheets[name]) for name in ("Hours", "Roster", "Run sheets")] == [1, 0, 0]
 
 
+def test_a_nul_does_not_cut_an_id(tmp_path):
+    case = Worked()
+    case.requests[0]["source_id"], case.requests[1]["source_id"] = "A\0one", "A\0two"
+    folder, ids = case.write(tmp_path), ["A␀one", "A␀two"]
+    with closing(sqlite3.connect(fleetstudy.export(folder, folder / "out.gpkg"))) as database:
+        assert pd.read_sql("SELECT * FROM requests", database)["source_id"].tolist()[:2] == ids
+    sheet = pd.read_excel(fleetstudy.export(folder, folder / "out.xlsx"), "Run sheets")
+    assert sheet["Your trip id"].dropna().tolist() == ids * 2
+    assert fleetstudy.export_tables(folder)["requests"]["source_id"][0] == "A\0one"
+
+
 def test_the_users_own_files_are_not_replaced(tmp_path):
     book, layers = tmp_path / "trips.xlsx", tmp_path / "city #1.gpkg"
     openpyxl.Workbook().save(book)

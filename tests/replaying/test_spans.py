@@ -98,6 +98,17 @@ def test_a_network_without_coordinates_is_refused(tmp_path, degrees):
         write_replay(tmp_path)
 
 
+def test_only_a_replay_is_overwritten(tmp_path):
+    page = Worked().write(tmp_path) / "morning.html"
+    page.write_text("<title>My notes: replay</title>")
+    with pytest.raises(FleetstudyError, match="is no replay of fleetstudy's"):
+        replay(tmp_path, to=page)
+    assert page.read_text() == "<title>My notes: replay</title>"
+    page.unlink()
+    replay(tmp_path, to=replay(tmp_path, to=page), end="0:30")
+    assert "00:00 to 00:30" in page.read_text(encoding="utf-8")
+
+
 def test_a_bad_target_and_too_much_driving_are_refused(tmp_path, monkeypatch):
     Worked().write(tmp_path)
     with pytest.raises(FleetstudyError, match="must name an .html file"):

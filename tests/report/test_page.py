@@ -4,7 +4,9 @@ import pytest
 
 from fleetstudy.report.charts.comparisons import trade_offs
 from fleetstudy.report.colours import Looks
-from fleetstudy.report.lay_text import for_lay_reader, has_advice
+from fleetstudy.report.drawing.chart import Chart
+from fleetstudy.report.drawing.fonts import fonts_for
+from fleetstudy.report.lay_text import for_lay_reader, has_advice, is_shortened, lay_caution
 from fleetstudy.report.page import write_report
 from fleetstudy.report.questions import Study
 from fleetstudy.report.scenario_names import names_of
@@ -117,3 +119,50 @@ def test_stored_notes_lose_their_jargon_and_keep_their_figures():
     )
     note = "Of 1,200 edges, 900 have no length, and take the straight line."
     assert "no length for 900 of 1,200 streets" in for_lay_reader(note)
+
+
+@pytest.mark.parametrize(
+    ("stored", "shown"),
+    [
+        ("In 1 of 2 scenarios: service.max_walk_m has no effect without service.stops.", ""),
+        (
+            "demand.scale=1.5 makes copies of few trips. They may pool more easily.",
+            "Scaling demand by 1.5 makes copies of few trips. They may share rides more easily.",
+        ),
+        (
+            "demand.csv is a copy of nodes.csv. To count both, add data.keep_repeats=true",
+            "demand.csv is a copy of nodes.csv.",
+        ),
+        (
+            "A day runs from 04:00 to 04:00. demand.calendar_days=true cuts days at midnight.",
+            "A day runs from 04:00 to 04:00.",
+        ),
+        (
+            "Only 5 of 9 nodes can all reach each other. Check for missing edges.",
+            "Only 5 of 9 junctions can all reach each other.",
+        ),
+    ],
+)
+def test_a_caution_keeps_its_meaning_and_leaves_its_settings_to_the_last_part(stored, shown):
+    assert lay_caution(stored) == shown
+    assert is_shortened(stored)
+
+
+def test_a_caution_that_is_only_on_a_setting_is_counted_in_the_opening(tmp_path):
+    case = Worked()
+    case.data["warnings"] = ["network.open_to has no effect."]
+    opening, _, rest = markup(write_report(case.write(tmp_path))).partition("</header>")
+    assert "has a caution on" in opening
+    assert "network.open_to" not in opening
+    assert "<li>network.open_to has no effect.</li>" in rest
+
+
+def test_a_png_borrows_letters_from_other_fonts_or_knows_that_it_lacks_them():
+    def fonts(title):
+        return fonts_for(Chart("name", title, "", []))
+
+    assert fonts("Zürich, Київ") == (["DejaVu Sans"], True)
+    families, has_all = fonts("\N{MATHEMATICAL BOLD FRAKTUR CAPITAL A}")  # Matplotlib's STIX has it
+    assert len(families) == 2
+    assert has_all
+    assert fonts("\U0003fffd") == (["DejaVu Sans"], False)

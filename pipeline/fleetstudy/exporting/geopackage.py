@@ -12,7 +12,8 @@ from fleetstudy.exporting.tables import SHAPES, Tables, with_progress
 
 def write_geopackage(tables: Tables, path: Path, about: str) -> dict[str, int]:
     """Returns each layer's number of rows."""
-    return {name: _write_layer(path, name, tables.parts(name), about) for name in tables.layers}
+    parts = tables.parts_for_a_file
+    return {name: _write_layer(path, name, parts(name), about) for name in tables.layers}
 
 
 def _write_layer(path: Path, name: str, parts: Iterator[pd.DataFrame], about: str) -> int:

@@ -51,6 +51,9 @@ class Tables(Mapping[str, pd.DataFrame]):
             return getattr(sheets, name)(self.selection)
         return getattr(self._layers, name)()
 
+    def parts_for_a_file(self, name: str) -> Iterator[pd.DataFrame]:
+        return map(_without_nul, self.parts(name))
+
     @cached_property
     def _layers(self) -> "Layers":
         if not (find_spec("shapely") and find_spec("pyogrio")):
@@ -58,6 +61,12 @@ class Tables(Mapping[str, pd.DataFrame]):
         from fleetstudy.exporting.layers import Layers
 
         return Layers(self.selection)
+
+
+def _without_nul(part: pd.DataFrame) -> pd.DataFrame:
+    """GIS and Excel end a text at a NUL, so it is written as its symbol."""
+    texts = [str(name) for name, kind in part.dtypes.items() if isinstance(kind, pd.StringDtype)]
+    return part.assign(**{name: part[name].str.replace("\0", "␀") for name in texts})
 
 
 def stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:

@@ -38,7 +38,7 @@ def write_workbook(
     counts, left_out = {}, []
     for name in SHEETS:
         title = name.replace("_", " ").capitalize()
-        if (table := _if_it_fits(tables.parts(name))) is None:
+        if (table := _if_it_fits(tables.parts_for_a_file(name))) is None:
             left_out.append(_too_long(title, name))
             continue
         _write_sheet(book, title, table, currency, _TIME_FORMATS.get(name, ""))

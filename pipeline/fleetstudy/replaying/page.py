@@ -1,5 +1,6 @@
 """Writing `replay.html`."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -23,6 +24,8 @@ from fleetstudy.single_file import file_script, json_script, library_script
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _SCRIPTS = ("records.js", "panel.js", "layers.js", "map.js", "player.js")
+# Near the start of the replays of every release.
+_MARKS, _START_BYTES = (b": replay</title>", b'<symbol id="boarding"'), 200_000
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,11 @@ def write_replay(
     path = to or folder / REPLAY
     if path.suffix.lower() not in (".html", ".htm"):
         raise FleetstudyError(f"--to {path} must name an .html file, such as morning.html.")
+    if to and _is_another_page(to):
+        raise FleetstudyError(
+            f"{to} is no replay of fleetstudy's, and would be overwritten. Name another with --to, "
+            "or delete that one first."
+        )
     results = load(folder)
     scenario = choose_scenario(results, scenario)
     span = choose_span(runs_of(results.runs, scenario), day, start, end)
@@ -64,6 +72,13 @@ def write_replay(
         reason = getattr(error.__cause__, "strerror", error)
         raise FleetstudyError(f"Cannot write {path}: {reason}. Name another with --to.") from error
     return replay
+
+
+def _is_another_page(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as page:  # else there is none, or writing will fail
+        start = page.read(_START_BYTES)
+        return bool(start) and not all(mark in start for mark in _MARKS)
+    return False
 
 
 def _in_words(study: Study, scenario: str) -> str:

@@ -18,6 +18,34 @@ _REWORDED = {
     r"(?<=; )target\.min_size allowed": "the study's lower limit allowed",
     r"target\.min_size allowed": "The study's lower limit allowed",
 }
+_WORD = r"(?<![\w.=/-]){}(?![\w=/-]|\.\w)"  # and no part of a file's or a column's name
+_IN_CAUTIONS = {
+    r"demand\.scale=(\S+) makes": r"Scaling demand by \1 makes",
+    r"under service\.wheelchair_seats, ": "in this study, ",
+    r"Check the unit of .*\(data\.network_crs\)": "The streets' lengths do not fit the map",
+    r"show another fleet\.capacity": "show other seats",
+    r"the window and any computing lag": "the time until it next decides",
+    r"the arrive-by rides, which wish for no pick-up time": (
+        "the riders who gave a time to arrive by, and none to be picked up"
+    ),
+    r"; see Lateness": "",
+    r"There is no warm-up": "Nothing earlier is simulated",
+    r"The warm-up lasts only (\S+ seconds)": r"Only \1 are simulated beforehand",
+    r"in the warm-up": "just before the hours studied",
+    r"riders a vehicle-hour": "riders carried an hour",
+    r"paid vehicle-hours": "vehicles' paid hours",
+    r"\b1 shift\(s\) start ": "1 shift starts ",
+    r"shift\(s\)": "shifts",
+    r"as bad_count": "for a faulty count",
+    r"as centroids often do": "as the centres of zones often do",
+    _WORD.format("centroids"): "centre points",
+    _WORD.format("node(s?)"): r"junction\1",
+    _WORD.format("Node(s?)"): r"Junction\1",
+    _WORD.format("(?:edges|links)"): "streets",
+    _WORD.format("(?:Edges|Ways)"): "Streets",
+    _WORD.format("pooling"): "sharing rides",
+    _WORD.format("pool"): "share rides",
+}
 _SETTING = r"\b[a-z]+[._][a-z_.]*[a-z]"
 _REST = r"(?:(?!\. ).)*"  # of a sentence
 _VERBS = "Set|Raise|Lower|Ease|Add|Give|Name|Check|Leave them out"
@@ -26,18 +54,47 @@ _ADVICE = re.compile(
     rf"(?:^|(?<=\.) )(?:{_VERBS}|If {_REST}, say so) {_REST}{_SETTING}{_REST}\.(?= |$)"
     rf"|; (?:raise|set|for others, set) {_SETTING}[^.]*(?=\.)"
 )
+_GROUPS = "data|network|demand|fleet|service|costs|fares|charging|dispatch|rebalance|plan|target"
+_FILE = r"(?:csv|tsv|txt|xlsx?|xml|parquet|gpkg|shp|(?:geo)?json|graphml|osm|pbf|zip|gz)\b"
+# In a sentence for whoever made the study: it names a setting, or says what to do.
+_FOR_THE_AUTHOR = re.compile(
+    rf"(?<![\w./-])(?:{_GROUPS})\.(?!{_FILE})[a-z_]|\b(?:learned_values|carry_over|window_s)\b"
+    r"|^(?:Check|Remove|Save|Write|See) |^(?:If|Unless|To) [^,]*, (?:add|cut|fill|give|leave|set) "
+)
 
 
 def for_lay_reader(text: str) -> str:
-    text = _ADVICE.sub("", text).strip()
-    for jargon, words in _REWORDED.items():
-        text = re.sub(jargon, words, text)
-    return text
+    return _reworded(_ADVICE.sub("", text).strip(), _REWORDED)
+
+
+def lay_caution(text: str) -> str:
+    """What it means for the figures. Nothing, if it is only about a setting."""
+    first, *others = _sentences(text)
+    if _FOR_THE_AUTHOR.search(first):
+        return ""
+    return " ".join([first, *(one for one in others if not _FOR_THE_AUTHOR.search(one))])
 
 
 def has_advice(text: str) -> bool:
     """Whether `for_lay_reader` leaves out part of the text."""
     return bool(_ADVICE.search(text))
+
+
+def is_shortened(caution: str) -> bool:
+    """Whether `lay_caution` leaves out a sentence, or the name of a setting."""
+    sentences = [caution, *_sentences(caution)]
+    return has_advice(caution) or any(map(_FOR_THE_AUTHOR.search, sentences))
+
+
+def _sentences(caution: str) -> list[str]:
+    text = _ADVICE.sub("", _reworded(caution, _REWORDED | _IN_CAUTIONS)).strip()
+    return re.split(r"(?<=\.) (?=[A-Z\d]|[a-z]+\.[a-z])", text or caution)
+
+
+def _reworded(text: str, words_for: dict[str, str]) -> str:
+    for jargon, words in words_for.items():
+        text = re.sub(jargon, words, text)
+    return text
 
 
 def unbroken(text: str) -> str:

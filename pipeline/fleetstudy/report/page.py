@@ -30,7 +30,13 @@ from fleetstudy.report.drawing.png import as_png
 from fleetstudy.report.headings import METHOD_METRICS
 from fleetstudy.report.inputs import account_tables
 from fleetstudy.report.key_figures import opening_figures
-from fleetstudy.report.lay_text import for_lay_reader, has_advice, unbroken
+from fleetstudy.report.lay_text import (
+    for_lay_reader,
+    has_advice,
+    is_shortened,
+    lay_caution,
+    unbroken,
+)
 from fleetstudy.report.measures import with_margin
 from fleetstudy.report.phrases import money_of
 from fleetstudy.report.questions import Study
@@ -83,8 +89,8 @@ def write_report(folder: str | Path | Results) -> Path:
         other_answers=answers[1:],
         key_figures=opening_figures(answers[0]),
         has_failures=(results.folder / "failures.log").exists(),
-        cautions=cautions,
-        advice=list(filter(has_advice, [*remarks, *cautions])),
+        cautions=list(map(lay_caution, cautions)),
+        advice=[*filter(has_advice, remarks), *filter(is_shortened, cautions)],
         data=runs[0].manifest["data"],
         period=period_in_words(runs),
         promise=promise_in_words(runs[0], focus.row),

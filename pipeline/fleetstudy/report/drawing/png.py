@@ -6,6 +6,7 @@ Panels get fixed margins: measuring all text to lay it out would take as long as
 import io
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from math import ceil
 from textwrap import fill
 from typing import Any
@@ -36,9 +37,11 @@ from fleetstudy.report.drawing.chart import (
     Shapes,
     numbers,
 )
+from fleetstudy.report.drawing.fonts import fonts_for
 
 _WIDTH, _PIXELS_AN_INCH, _POINTS_A_PIXEL = 1000, 100, 0.72
 _LINE, _LETTER = 20, 7.6  # the room that text takes
+_NO_FONT = "(boxes stand for letters that no font here has; report.html holds the names)"
 _DASHES: Any = {None: "none", "solid": "-", "dash": "--", "dot": ":"}
 _MARKERS = {
     **{"circle": "o", "square": "s", "diamond": "D", "cross": "P"},
@@ -72,7 +75,11 @@ _STYLE: Any = {
 
 
 def as_png(chart: Chart) -> bytes:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    families, has_all_letters = fonts_for(chart)
+    if not has_all_letters:
+        chart = replace(chart, title=f"{chart.title} {_NO_FONT}")
+    style: Any = _STYLE | {"font.family": families}
+    with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure, buffer = as_figure(chart), io.BytesIO()
         FigureCanvasAgg(figure).print_png(
