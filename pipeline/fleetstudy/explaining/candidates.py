@@ -6,12 +6,23 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetstudy.explaining.batteries import batteries_at, km_to_serve
 from fleetstudy.explaining.whereabouts import first_chance_s, whereabouts
 from fleetstudy.explaining.words import Day, is_stop
-from fleetstudy.results.run_sheets import BREAK, PICK_UP, SHIFT_ENDS, SHIFT_STARTS, spells_of
+from fleetstudy.results.run_sheets import (
+    BREAK,
+    CHARGE,
+    EMPTY_DRIVES,
+    PICK_UP,
+    QUEUE,
+    SHIFT_ENDS,
+    SHIFT_STARTS,
+    spells_of,
+)
 from fleetstudy.results.store.vehicle_blocks import Block
 
-TOO_SMALL, OFF_DUTY, TOO_FAR, SHIFT_TOO_SHORT, POSSIBLE = range(5)
+TOO_SMALL, OFF_DUTY, TOO_FAR, SHIFT_TOO_SHORT, POSSIBLE, CHARGING, TOO_LOW = range(7)
+TO_CHARGE = (EMPTY_DRIVES["charge"], QUEUE, CHARGE)  # the rows of an errand to a plug
 _EQUAL_S = 0.05  # half a tick
 
 
@@ -69,7 +80,20 @@ class Candidates:
             TOO_FAR: fleet["comes_s"] > self.latest_s + _EQUAL_S,
             SHIFT_TOO_SHORT: fleet["done_s"] > fleet["end_s"] + _EQUAL_S,
         }
+        if day.run.has_batteries:
+            fleet = fleet.join(self._batteries(fleet, near["node"].to_numpy()))
+            tests[CHARGING] = fleet["charging_s"].notna()
+            tests[TOO_LOW] = fleet["needs_kwh"] > fleet["level_kwh"] - fleet["reserve_kwh"]
         return fleet.assign(verdict=np.select(list(tests.values()), list(tests), POSSIBLE))
+
+    def _batteries(self, fleet: pd.DataFrame, nodes: np.ndarray) -> pd.DataFrame:
+        own = batteries_at(self._day, self.looked_s, self.latest_s).loc[fleet.index]
+        km = km_to_serve(self._day, self._request, nodes, fleet["end_node"])
+        hours = (fleet["away_s"] + self.ride_s) / 3600
+        return own.assign(
+            needs_kwh=km * own["kwh_per_km"] + hours * own["kwh_per_hour"],
+            reserve_kwh=own["reserve_share"] * own["battery_kwh"],
+        )
 
     def _best_spells(self, fleet: pd.DataFrame) -> pd.DataFrame:
         """Of each vehicle's spells that touch the time for the pick-up, that which ends last."""
@@ -98,7 +122,7 @@ class Candidates:
 
     def gaps(self, vehicle: Any, sheet: pd.DataFrame) -> list[Gap]:
         """The times between its stops, as it made them, from which it could reach the pick-up."""
-        rows = sheet[is_stop(sheet) | sheet["event"].isin([SHIFT_STARTS, SHIFT_ENDS])]
+        rows = sheet[is_stop(sheet) | sheet["event"].isin([SHIFT_STARTS, SHIFT_ENDS, *TO_CHARGE])]
         gaps, halt_s = [], self._service["dwell_per_stop_s"]
         in_turn: list[Any] = [*rows.itertuples(), None]
         for after, before in pairwise(in_turn):
@@ -117,7 +141,8 @@ class Candidates:
     def _onward_s(self, vehicle: Any, row: Any) -> float:
         if row is None or row.event == BREAK:
             return 0
-        return self._from_end[self._position(row.node)] if row.event == PICK_UP else vehicle.back_s
+        is_a_place = row.event in (PICK_UP, *TO_CHARGE)
+        return self._from_end[self._position(row.node)] if is_a_place else vehicle.back_s
 
     def _position(self, node: Any) -> int:
         return self._day.streets.positions([node])[0]

@@ -1,7 +1,8 @@
 """Why a request was not served: the recorded reason, then what the records show of the fleet.
 
 The plans that a dispatcher tried are not stored. So a vehicle is called ruled out only by its
-size, its shift or its distance; of any other, the text says what it did instead.
+size, its shift or its distance; of any other, the text says what it did instead, and what its
+battery held.
 """
 
 from typing import Any
@@ -10,10 +11,13 @@ import numpy as np
 import pandas as pd
 
 from fleetstudy.explaining.candidates import (
+    CHARGING,
     OFF_DUTY,
     POSSIBLE,
     SHIFT_TOO_SHORT,
+    TO_CHARGE,
     TOO_FAR,
+    TOO_LOW,
     TOO_SMALL,
     Candidates,
     overrun_s,
@@ -21,12 +25,14 @@ from fleetstudy.explaining.candidates import (
 from fleetstudy.explaining.words import Day, is_stop, party, task
 from fleetstudy.report.terminal import paragraph
 from fleetstudy.report.wording import counted, duration, listed
-from fleetstudy.results.run_sheets import BREAK, PICK_UP, SomeVehicles, run_sheets
+from fleetstudy.results.run_sheets import BREAK, CHARGE, PICK_UP, QUEUE, SomeVehicles, run_sheets
 from fleetstudy.schema import BARRED
 from fleetstudy.settings.hours import on_the_clock
 
 _NEAREST, _MOST_STOPS = 5, 4
-_POSSIBLE_ALWAYS = 2  # of the vehicles that are not ruled out, so many are shown however far
+_NOT_RULED_OUT = (POSSIBLE, CHARGING, TOO_LOW)
+_ALWAYS = 2  # of each of those, so many are shown however far
+
 _REASONS = {
     "no_vehicle_in_reach": "no vehicle with enough seats could have come in time, even if empty",
     "vehicles_busy": "vehicles were near enough, but were full or bound to other riders",
@@ -40,12 +46,17 @@ _REASONS = {
     "outside_area": "an end lies outside the service area",
     "outside_hours": "the service area is closed at that time",
     "no_stop_in_reach": "an end is too far from every stop, or both ends have the same stop",
+    "vehicles_charging": "a vehicle that could have served it was charging, or had been told to",
+    "battery_too_low": "a vehicle could have served it, but not then have reached a charger above "
+    "its reserve",
 }
 _COUNTED_AS = {
     TOO_SMALL: "too small",
     OFF_DUTY: "not on duty",
     TOO_FAR: "too far away",
     SHIFT_TOO_SHORT: "too near the end of the shift",
+    CHARGING: "at a charger or on the way to one",
+    TOO_LOW: "too low on charge",
     POSSIBLE: "not ruled out by size, shift or distance",
 }
 
@@ -68,9 +79,9 @@ def refusal(day: Day, request: Any) -> list[str]:
     fleet = candidates.judged()
     nearest = fleet.assign(is_off=fleet["end_s"].isna()).sort_values(["is_off", "away_s"])
     is_shown = np.arange(len(nearest)) < _NEAREST
-    is_possible = nearest["verdict"] == POSSIBLE
-    nearest = nearest[is_shown | (is_possible & (is_possible.cumsum() <= _POSSIBLE_ALWAYS))]
-    possible = tuple(nearest.index[nearest["verdict"] == POSSIBLE])
+    is_first = nearest.groupby("verdict").cumcount() < _ALWAYS
+    nearest = nearest[is_shown | (is_first & nearest["verdict"].isin(_NOT_RULED_OUT))]
+    possible = tuple(nearest.index[nearest["verdict"].isin(_NOT_RULED_OUT)])
     sheets = run_sheets(SomeVehicles(day.run, 0, 1, possible)) if possible else pd.DataFrame()
     lines = [f"The nearest at {day.clock(candidates.looked_s)}, those on duty first:"]
     for vehicle in nearest.itertuples():
@@ -156,14 +167,59 @@ def _verdict(day: Day, candidates: Candidates, vehicle: Any, sheets: pd.DataFram
             f"before {day.clock(vehicle.done_s)}."
         )
     sheet = sheets[sheets["vehicle_id"] == vehicle.Index]
-    return f"{_other_work(day, candidates, sheet)} {_room(day, candidates, vehicle, sheet)}"
+    if vehicle.verdict == CHARGING:
+        return _errand(day, candidates, vehicle, sheet)
+    work, charge = _other_work(day, candidates, sheet), _charge(vehicle)
+    if vehicle.verdict == TOO_LOW:
+        return f"Too low on charge. {charge} {work}"
+    return " ".join(filter(None, [work, charge, _room(day, candidates, vehicle, sheet)]))
+
+
+def _charge(vehicle: Any) -> str:
+    if pd.isna(getattr(vehicle, "level_kwh", None)):
+        return ""
+    return (
+        f"Its battery held about {vehicle.level_kwh:,.1f} kWh, with a reserve of "
+        f"{vehicle.reserve_kwh:,.1f}; this ride and the ways to it and on to a charger take "
+        f"{vehicle.needs_kwh:,.1f} or more."
+    )
+
+
+def _errand(day: Day, candidates: Candidates, vehicle: Any, sheet: pd.DataFrame) -> str:
+    """The drive to a plug, the queue and the session, as far as they were still to end."""
+    ends_s = np.fmax(sheet["time_s"], sheet["until_s"])
+    rows = sheet[sheet["event"].isin(TO_CHARGE) & (ends_s > vehicle.charging_s)]
+    steps, since_s = [], vehicle.charging_s
+    for row in rows.itertuples():
+        if np.fmin(row.set_off_s, row.time_s) > since_s + 0.05 and steps:  # type: ignore[operator]
+            break
+        steps += _steps(day, row, vehicle.charging_s)
+        since_s = np.fmax(row.time_s, row.until_s)
+    text = f"It {listed(steps or ['was on the way to a plug'])}."
+    if vehicle.charging_s > candidates.looked_s:
+        return f"{_load(candidates, sheet)}, and about to go and charge. {text}"
+    return text
+
+
+def _steps(day: Day, row: Any, start_s: float) -> list[str]:
+    steps = []
+    if pd.notna(row.set_off_s) and row.time_s > start_s:
+        steps.append(f"was on the way to a plug until {day.clock(row.time_s)}")
+    if row.event not in (QUEUE, CHARGE):
+        return steps
+    verb = "queued" if row.event == QUEUE else "charged"
+    return [*steps, f"{verb} at {row.site} {day.span(row.time_s, row.until_s)}"]
+
+
+def _load(candidates: Candidates, sheet: pd.DataFrame) -> str:
+    so_far = sheet[sheet["time_s"] < candidates.looked_s]
+    riders = so_far["onboard"].iloc[-1] if len(so_far) else 0
+    return f"It had {party(riders, 0)} on board" if riders else "It was empty"
 
 
 def _other_work(day: Day, candidates: Candidates, sheet: pd.DataFrame) -> str:
     start_s, end_s = candidates.looked_s, candidates.latest_s + candidates.ride_s
-    so_far, stops = sheet[sheet["time_s"] < start_s], sheet[is_stop(sheet)]
-    riders = so_far["onboard"].iloc[-1] if len(so_far) else 0
-    text = f"It had {party(riders, 0)} on board" if riders else "It was empty"
+    text, stops = _load(candidates, sheet), sheet[is_stop(sheet)]
     on_break = (stops["event"] == BREAK) & (stops["until_s"] > start_s)
     stops = stops[(on_break | (stops["time_s"] >= start_s)) & (stops["time_s"] <= end_s)]
     if stops.empty:
@@ -185,11 +241,15 @@ def _room(day: Day, candidates: Candidates, vehicle: Any, sheet: pd.DataFrame) -
         return "Its other stops left it no time to come empty."
     gap = min(gaps, key=overrun_s)
     if not overrun_s(gap):
+        doubt = "why it was not sent"
+        if _charge(vehicle):
+            doubt = "whether its charge, an order to charge or something else kept it"
         return (
             f"It had time between its stops to pick up at {day.clock(gap.pickup_s)}; the records "
-            "do not show why it was not sent."
+            f"do not show {doubt}."
         )
     due = {PICK_UP: f"its stop to {task(gap.before)}", BREAK: "its break"}
+    due |= dict.fromkeys(TO_CHARGE, "its errand to charge")
     return (
         f"This ride, unshared, would have made it {duration(max(overrun_s(gap), 1))} late for "
         f"{due.get(gap.before.event, 'the end of its shift')} at {day.clock(gap.before.time_s)}."

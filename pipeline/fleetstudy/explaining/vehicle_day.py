@@ -7,7 +7,7 @@ import pandas as pd
 from fleetstudy.explaining.words import Day, party, task
 from fleetstudy.report.terminal import aligned, paragraph
 from fleetstudy.report.wording import counted
-from fleetstudy.results.run_sheets import BREAK, PICK_UP, SomeVehicles, run_sheets
+from fleetstudy.results.run_sheets import BREAK, CHARGE, PICK_UP, QUEUE, SomeVehicles, run_sheets
 from fleetstudy.settings.hours import on_the_clock
 
 _HEADINGS = ["Set off", "km", "Time", "Node", "On board", "What"]
@@ -27,13 +27,27 @@ def vehicle_day(day: Day, vehicle_id: int) -> str:
         paragraph(
             f"Run sheet of {day.vehicle(vehicle_id)} (vehicle_id {vehicle_id}) on {day.name}"
         ),
-        paragraph(f"Type {vehicle['type']}, with {room}.{depot}"),
+        paragraph(f"Type {vehicle['type']}, with {room}.{depot}{_battery(day, vehicle_id, sheet)}"),
         paragraph(_totals(day, sheet)),
     ]
     if sheet.empty:
         return "\n".join(opening)
     rows = [_HEADINGS, *(_cells(day, row) for row in sheet.itertuples())]
     return "\n".join([*opening, "", *aligned(rows, right=(1, 4))])
+
+
+def _battery(day: Day, vehicle_id: int, sheet: pd.DataFrame) -> str:
+    if not day.run.has_batteries:
+        return ""
+    filters = [("day", "==", day.name), ("vehicle_id", "==", vehicle_id)]
+    [own] = day.run.read("vehicles", ["battery_kwh", "start_kwh"], filters).to_pylist()
+    if own["battery_kwh"] is None:
+        return " It has no battery."
+    return (
+        f" Its battery of {own['battery_kwh']:,g} kWh starts the day with {own['start_kwh']:,.1f}, "
+        f"and takes {sheet['kwh'].sum():,.1f} in "
+        f"{counted((sheet['event'] == CHARGE).sum(), 'session')}."
+    )
 
 
 def _totals(day: Day, sheet: pd.DataFrame) -> str:
@@ -53,8 +67,10 @@ def _totals(day: Day, sheet: pd.DataFrame) -> str:
 
 def _cells(day: Day, row: Any) -> list[str]:
     what = task(row)
-    if row.event == BREAK:
+    if row.event in (BREAK, QUEUE, CHARGE):
         what += f" until {day.clock(row.until_s)}"
+        if row.event == CHARGE:
+            what += f", from {row.arrive_kwh:,.1f} to {row.arrive_kwh + row.kwh:,.1f} kWh"
     elif pd.notna(row.passengers):
         what += f": {party(row.passengers, row.wheelchairs)}{' (warm-up)' if row.warm_up else ''}"
     has_driven = pd.notna(row.set_off_s)

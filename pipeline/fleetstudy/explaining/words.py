@@ -8,7 +8,7 @@ import pandas as pd
 
 from fleetstudy.report.wording import counted
 from fleetstudy.results.routes import Streets
-from fleetstudy.results.run_sheets import BREAK, DROP_OFF, PICK_UP, vehicles_of
+from fleetstudy.results.run_sheets import BREAK, CHARGE, DROP_OFF, PICK_UP, QUEUE, vehicles_of
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.units import DAY_S
 
@@ -64,9 +64,11 @@ def party(passengers: int, wheelchairs: int) -> str:
 
 def task(row: Any) -> str:
     """A row of a run sheet, without its time and place."""
+    if row.event in (QUEUE, CHARGE):
+        return f"{row.event} at {row.site}"
     verb = {PICK_UP: "pick up", DROP_OFF: "drop off"}.get(row.event)
     return f"{verb} request {request_name(row)}" if verb else str(row.event)
 
 
 def is_stop(sheet: pd.DataFrame) -> pd.Series:
-    return sheet["event"].isin([PICK_UP, DROP_OFF, BREAK])
+    return sheet["event"].isin([PICK_UP, DROP_OFF, BREAK, QUEUE, CHARGE])

@@ -33,6 +33,10 @@ class Selection:
     def streets(self) -> Streets:
         return Streets(self.results.folder)
 
+    @cached_property
+    def has_batteries(self) -> bool:
+        return any(run.has_batteries for run in self.runs())
+
     def runs_among(self, runs: list[Run]) -> list[Run]:
         return [run for run in runs if self.day is None or self.day in run.days]
 

@@ -110,6 +110,9 @@ def run_sheets(selection: Selection) -> Parts:
                 **{name: rows[name] for name in ("source_id", "request_id", "passengers")},
                 **{name: rows[name] for name in ("wheelchairs", "onboard")},
             }
+            if selection.has_batteries:
+                charging = rows.reindex(columns=["site", "arrive_kwh", "kwh"])
+                table |= dict(charging.astype({"site": "string"}).items())
             if any(own.warm_up_s for own in selection.runs()):
                 table |= {name: rows[name] for name in ("warm_up", "warm_up_km")}
             ordered = pd.DataFrame(table).sort_values("day", kind="stable")

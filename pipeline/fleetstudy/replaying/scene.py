@@ -22,6 +22,7 @@ Columns = dict[str, Any]
 # Seen whole, a large fleet is a blot, so its map opens without the outskirts.
 _CROWD, _OUTSKIRTS = 500, 0.05
 _LEFT = ("cancelled", "gave_up")
+_SESSION_TIMES = ("arrive_s", "start_s", "end_s")
 
 
 def build_scene(span: Span, streets: Streets) -> dict[str, Any]:
@@ -30,14 +31,18 @@ def build_scene(span: Span, streets: Streets) -> dict[str, Any]:
     riders = riders_in(span)
     rides = riders[riders["is_served"]]
     breaks = span.read("breaks", ["vehicle_id", "node", "start_s", "end_s"])
+    sites = span.read("sites", ["site", "node", "plugs"]).drop_duplicates("site")
+    sessions = span.read("charges", ["vehicle_id", "site", *_SESSION_TIMES])
+    sessions = sessions[sessions["end_s"] > span.start_s]
     all_legs = span.read("legs", movement.LEG_COLUMNS)
     all_legs = all_legs.sort_values(["vehicle_id", "start_s", "end_s"])
     legs = movement.legs_to_show(span, all_legs, rides)
     standing = movement.standing_places(span, all_legs, vehicles["start_node"])
     tracks = movement.tracks(span, streets, legs, standing)
-    states = changes_of_state(span, vehicles.index, legs, rides, breaks)
+    states = changes_of_state(span, vehicles.index, legs, rides, breaks, sessions)
 
     places = _places(span, streets, riders, breaks, vehicles)
+    places["site"] = streets.positions(sites["node"])
     busy = [
         tracks.loc[tracks["time_s"] <= span.end_s, "node"],
         places["pickup"][riders["request_s"] < span.end_s],
@@ -51,6 +56,9 @@ def build_scene(span: Span, streets: Streets) -> dict[str, Any]:
         "streets": base.streets(),
         "depots": {"node": at["depot"]},
         "stops": {"node": at["stop"]},
+        "sites": {"node": at["site"], "plugs": sites["plugs"]},
+        "sessions": _timed(sessions, vehicles, *_SESSION_TIMES)
+        | {"site": pd.Index(sites["site"]).get_indexer(sessions["site"])},
         "tracks": _timed(tracks, vehicles, "time_s") | {"node": base.numbers(tracks["node"])},
         "states": _timed(states, vehicles, "time_s") | dict(states[["state", "onboard"]]),
         "breaks": _timed(breaks, vehicles, "start_s", "end_s") | {"node": at["break"]},
@@ -64,9 +72,11 @@ def build_scene(span: Span, streets: Streets) -> dict[str, Any]:
         "view": {"whole": base.box(), "opening": base.box(_OUTSKIRTS * (len(vehicles) > _CROWD))},
         "vehicles": [_vehicle(*row) for row in vehicles[["name", "type", "capacity"]].itertuples()],
         "sourceIds": _texts(riders["source_id"]),
+        "siteNames": sites["site"].tolist(),
         "states": [{"label": label, "colour": colour} for label, colour in STATES.values()],
         "outcomes": [_outcome(name) for name in OUTCOMES],
-        "colours": {"ink": colours.INK, "wait": colours.WAIT, "unserved": colours.UNSERVED},
+        "colours": {"ink": colours.INK, "wait": colours.WAIT, "unserved": colours.UNSERVED}
+        | {"site": colours.CHARGING[1]},
         "tables": {
             table: {name: _packed(values) for name, values in columns.items()}
             for table, columns in tables.items()

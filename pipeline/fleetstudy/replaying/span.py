@@ -17,6 +17,7 @@ Time = str | float | None
 _HOUR_S = 3600
 _DOTTED_CLOCK = re.compile(r"\d\d?\.(?!00|25)[0-5]\d")  # 7.30 is seldom meant as 7:18
 _MOMENTS = {"request_s", "assigned_s", "pickup_s", "dropoff_s", "cancel_s", "start_s", "end_s"}
+_MOMENTS |= {"arrive_s"}
 
 
 @dataclass(frozen=True)
@@ -116,12 +117,13 @@ def _placed(run: Run, start_s: float | None, end_s: float | None) -> tuple[float
 
 
 def _within_records(run: Run, day: str, asked: pd.Series, start_s: float, end_s: float) -> Span:
-    """Cut to the simulated hours, and any rides just before them and driving after them."""
+    """Cut to the simulated hours, and any rides just before them and driving or charging after."""
     opens, closes = (round(hour * _HOUR_S) for hour in run.hours)
     if start_s < opens and len(asked):
         opens = min(opens, 60 * floor(asked.min() / 60))
-    if end_s > closes and len(ends := _read_day(run, day, "legs", ["end_s"])["end_s"]):
-        closes = max(closes, 60 * ceil(ends.max() / 60))
+    for table in ("legs", "charges") if end_s > closes else ():
+        if len(ends := _read_day(run, day, table, ["end_s"])["end_s"]):
+            closes = max(closes, 60 * ceil(ends.max() / 60))
     return Span(run, day, max(start_s, opens), min(end_s, closes))
 
 

@@ -7,14 +7,16 @@ from fleetstudy.replaying.span import Span
 from fleetstudy.report import colours
 
 _MOST_LOADS = 4
-_EMPTY_DRIVING = ("pickup", "rebalance", "depot")
-# By name: the label and the colour. A vehicle that is off duty is not drawn.
+_EMPTY_DRIVING = ("pickup", "rebalance", "depot", "charge")
+# By name: the label and the colour. A vehicle that is off duty, and at no charger, is not drawn.
 STATES: dict[str, tuple[str, str | None]] = {
     "load_4": ("4 or more riders", colours.LOADS[4]),
     "load_3": ("3 riders", colours.LOADS[2]),
     "load_2": ("2 riders", colours.LOADS[1]),
     "load_1": ("1 rider", colours.LOADS[0]),
     **{purpose: colours.PURPOSES[purpose] for purpose in _EMPTY_DRIVING},
+    "queueing": colours.QUEUEING,
+    "charging": colours.CHARGING,
     "break": ("On a break", colours.OTHER_MEASURE),
     "idle": ("Standing empty", colours.IDLE),
     "off": ("Off duty", None),
@@ -23,7 +25,12 @@ _FAR_S = 1e7  # beyond any time on a day's clock
 
 
 def changes_of_state(
-    span: Span, vehicles: pd.Index, legs: pd.DataFrame, rides: pd.DataFrame, breaks: pd.DataFrame
+    span: Span,
+    vehicles: pd.Index,
+    legs: pd.DataFrame,
+    rides: pd.DataFrame,
+    breaks: pd.DataFrame,
+    sessions: pd.DataFrame,
 ) -> pd.DataFrame:
     """From each `time_s` on, a vehicle's `state`, as a place in `STATES`, and riders `onboard`."""
     rides = rides.rename(columns={"pickup_s": "start_s", "dropoff_s": "end_s"})
@@ -32,6 +39,8 @@ def changes_of_state(
     spells = {
         "onboard": (rides, rides["passengers"]),
         **{name: (legs[legs["purpose"] == name], 1) for name in _EMPTY_DRIVING},
+        "queueing": (sessions.assign(start_s=sessions["arrive_s"], end_s=sessions["start_s"]), 1),
+        "charging": (sessions, 1),
         "break": (breaks, 1),
         "idle": (shifts, 1),
     }

@@ -102,6 +102,17 @@ class Streets:
         inward, outward = dijkstra(graph.T, indices=target), dijkstra(graph, indices=source)
         return inward.round() / TICKS_PER_S, outward.round() / TICKS_PER_S
 
+    def km_to(self, targets: Any) -> np.ndarray:
+        """From each node to the nearest of some, by the shortest way."""
+        return dijkstra(self._km().T, indices=targets, min_only=True)
+
+    def km_from(self, source: int) -> np.ndarray:
+        return dijkstra(self._km(), indices=source)
+
+    def _km(self) -> csr_array:
+        km = self.edges["length_m"].to_numpy(float) / 1000
+        return csr_array((km, self._head, self._first_edge), (len(self.nodes),) * 2)
+
     def _walk(
         self, ticks: np.ndarray, sources: np.ndarray, targets: np.ndarray, duration_s: np.ndarray
     ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:

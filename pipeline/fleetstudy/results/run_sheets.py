@@ -16,12 +16,14 @@ from fleetstudy.units import DAY_S
 
 PICK_UP, DROP_OFF, BREAK = "pick-up", "drop-off", "break"
 SHIFT_STARTS, SHIFT_ENDS = "shift starts", "shift ends"
-# The row that ends an empty drive of each purpose, unless a pick-up or a break does.
+QUEUE, CHARGE = "queue for a plug", "charge"
+# The row that ends an empty drive of each purpose, unless a pick-up, a break or a session does.
 EMPTY_DRIVES = {"pickup": "drove towards a pick-up", "rebalance": "moved empty"}
-EMPTY_DRIVES |= {"depot": "drove towards the depot"}
+EMPTY_DRIVES |= {"depot": "drove towards the depot", "charge": "drove towards a plug"}
 AT_DEPOT = "back at the depot"
-_AT_EQUAL_TIMES = [*EMPTY_DRIVES.values(), AT_DEPOT, DROP_OFF, SHIFT_ENDS, SHIFT_STARTS, BREAK]
-_AT_EQUAL_TIMES += [PICK_UP]
+_AT_EQUAL_TIMES = [*EMPTY_DRIVES.values(), AT_DEPOT, DROP_OFF, SHIFT_ENDS, SHIFT_STARTS, QUEUE]
+_AT_EQUAL_TIMES += [CHARGE, BREAK, PICK_UP]
+_SESSION_TIMES = ["arrive_s", "start_s", "end_s"]
 _VEHICLE_COLUMNS = ["vehicle_id", "name", "type", "capacity", "wheelchair_places"]
 _RIDE_COLUMNS = [
     *("request_id", "source_id", "vehicle_id", "outcome", "passengers", "wheelchairs", "warm_up"),
@@ -69,6 +71,14 @@ def spells_of(block: Block) -> pd.DataFrame:
     return spells.agg({"vehicle_id": "first", "start_s": "min", "end_s": "max"})
 
 
+def sessions_of(block: Block) -> pd.DataFrame:
+    """Visits to charging sites by vehicle and time, on the clock of the run's first day."""
+    names = ["vehicle_id", "site", "node", *_SESSION_TIMES, "kwh", "arrive_kwh"]
+    sessions = pd.DataFrame(read_columns(block, "charges", names))
+    sessions[_SESSION_TIMES] = sessions[_SESSION_TIMES].add(sessions["offset_s"], axis=0)
+    return sessions[names].sort_values(["vehicle_id", "arrive_s"], ignore_index=True)
+
+
 def dwell_of(run: Run, dwell_s: np.ndarray, passengers: np.ndarray) -> np.ndarray:
     """A party's time to get in or out, which format 1 did not record."""
     usual = run.settings["service"]["dwell_per_rider_s"] * passengers
@@ -90,12 +100,14 @@ def run_sheets(block: Block) -> pd.DataFrame:
 
     `time_s`, `until_s` and `set_off_s` are on the clock of the run's first day, and `offset_s` is
     the midnight of the row's own `day` on it. `km` were driven since the row before, setting off
-    at `set_off_s`; as in the summary, they leave out the `warm_up_km`.
+    at `set_off_s`; as in the summary, they leave out the `warm_up_km`. A fleet with batteries
+    also has `site`, and the `kwh` charged on top of `arrive_kwh`.
     """
     run, legs, vehicles = block.run, counted_legs(block), vehicles_of(block.run)
     stops = pd.concat([*_stops(block), _breaks(block)], ignore_index=True)
-    work = pd.concat([stops, _empty_drives(legs, stops, vehicles)], ignore_index=True)
-    rows = pd.concat([work, *_shift_ends(block, work, legs, vehicles)], ignore_index=True)
+    visits = [_visits(block)] if run.has_batteries else []
+    work = pd.concat([stops, _empty_drives(legs, stops, visits, vehicles)], ignore_index=True)
+    rows = pd.concat([work, *visits, *_shift_ends(block, work, legs, vehicles)], ignore_index=True)
     rows["rank"] = pd.Index(_AT_EQUAL_TIMES).get_indexer(rows["event"])
     rows.loc[rows.pop("takes_no_time").eq(True), "rank"] = len(_AT_EQUAL_TIMES)
     rows = rows.iloc[np.lexsort((rows["rank"], _keys(rows)))].reset_index(drop=True)
@@ -169,7 +181,19 @@ def _breaks(block: Block) -> pd.DataFrame:
     return rows.assign(until_s=breaks["end_s"] + breaks["offset_s"])
 
 
-def _empty_drives(legs: Columns, stops: pd.DataFrame, vehicles: pd.DataFrame) -> pd.DataFrame:
+def _visits(block: Block) -> pd.DataFrame:
+    """A row for the time in a queue, if any, and one for the time at a plug."""
+    sessions = sessions_of(block).astype({"vehicle_id": int, "node": object, "site": "string"})
+    queues = sessions.assign(event=QUEUE, kwh=np.nan)
+    queues = queues.rename(columns={"arrive_s": "time_s", "start_s": "until_s"})
+    plugs = sessions.assign(event=CHARGE).rename(columns={"start_s": "time_s", "end_s": "until_s"})
+    rows = pd.concat([queues, plugs]).drop(columns=["arrive_s", "end_s"])
+    return rows[rows["until_s"] > rows["time_s"]]
+
+
+def _empty_drives(
+    legs: Columns, stops: pd.DataFrame, visits: list[pd.DataFrame], vehicles: pd.DataFrame
+) -> pd.DataFrame:
     """The end of each unbroken empty drive that leads to no stop."""
     starts, ends = vehicle_times(legs, "start_s"), vehicle_times(legs, "end_s")
     next_start, purpose = np.append(starts[1:], np.iinfo(np.int64).max), legs["purpose"]
@@ -181,6 +205,8 @@ def _empty_drives(legs: Columns, stops: pd.DataFrame, vehicles: pd.DataFrame) ->
         np.append(stop_keys[order], 0)[next_stop] <= next_start
     )
     leads_to_stop &= purpose != PURPOSES.index("rebalance")
+    for own in visits:
+        leads_to_stop |= (purpose == PURPOSES.index("charge")) & np.isin(ends, _keys(own))
     legs = take(legs, (purpose != PURPOSES.index("carry")) & ~goes_on & ~leads_to_stop)
     events = np.array([EMPTY_DRIVES.get(name, "") for name in PURPOSES])[legs["purpose"]]
     is_back = vehicles["end_node"].loc[legs["vehicle_id"]].to_numpy(object, na_value=None)

@@ -47,7 +47,7 @@ class Layers {
   }
 
   labels(id, data, props) {
-    const characterSet = `0123456789${STOP_LETTERS}`;
+    const characterSet = `0123456789+${STOP_LETTERS}`;
     const font = { fontFamily: "system-ui, sans-serif", fontWeight: 700, characterSet };
     return new deck.TextLayer({ id, data, getSize: 12, ...font, ...props });
   }
@@ -61,6 +61,7 @@ class Layers {
       ...ifShown("vehicles", [this.trails(onDuty, moment)]),
       ...ifShown("riders", this.riders(moment, radius)),
       ...ifShown("vehicles", this.vehicles(onDuty, radius, moment.chosen)),
+      ...(moment.sites.length ? this.sites(moment.sites, radius) : []),
       ...(moment.chosen ? this.plan(moment, radius) : []),
     ];
   }
@@ -109,6 +110,20 @@ class Layers {
     });
     const loaded = radius >= 7 && !chosen ? fleet.filter((d) => d.onboard) : [];
     return [dots, this.loads("loads", loaded)];
+  }
+
+  /** Above its place, where the vehicles at a site hide each other; so it counts them. */
+  sites(sites, radius) {
+    const getColor = rgb(this.records.colours.site);
+    const count = ({ charging, queueing }) => `${charging.length}${queueing.length ? `+${queueing.length}` : ""}`;
+    const getPixelOffset = [0, -radius - 10];
+    return [
+      this.symbols("site", sites, { pickable: true, getSize: 22, getColor, getPixelOffset }),
+      this.labels("plugged", sites.filter((site) => count(site) !== "0"), {
+        getText: count, getColor, getTextAnchor: "start", getPixelOffset: [13, -radius - 10],
+        background: true, backgroundPadding: [2, 0],
+      }),
+    ];
   }
 
   loads(id, fleet) {

@@ -76,9 +76,11 @@ class FleetMap {
   tooltip({ layer, object }) {
     if (!layer || object == null) return null; // a layer is also named when the pointer leaves it
     const { records } = this;
-    const text = layer.id === "vehicles"
-      ? `${records.vehicles[object.vehicle].name}\n${stateInWords(records, object)}`
-      : riderInWords(records, object, layer.id === "unserved");
+    const words = {
+      vehicles: () => `${records.vehicles[object.vehicle].name}\n${stateInWords(records, object)}`,
+      site: () => `${object.name}\n${siteInWords(object)}`,
+    };
+    const text = words[layer.id]?.() ?? riderInWords(records, object, layer.id === "unserved");
     return { text, className: "tooltip", style: { color: "white", backgroundColor: records.colours.ink } };
   }
 

@@ -34,6 +34,18 @@ function riderInWords(records, rider, isUnserved) {
   return [...lines, isUnserved ? records.outcomes[outcome[rider]].label : "Waiting"].join("\n");
 }
 
+function siteInWords({ plugs, charging, queueing }) {
+  const queue = queueing.length ? `, ${whole(queueing.length)} queueing` : "";
+  return `${whole(charging.length)} of ${counted(plugs, "plug")} in use${queue}`;
+}
+
+function stopInWords(records, { kind, rider, site, until }) {
+  if (kind === "break") return [`Break until ${clock(until)}`];
+  if (site !== undefined) return [`${capital(kind)} at ${records.siteNames[site]} until ${clock(until)}`];
+  const verb = kind === "pickup" ? "Pick up" : "Drop off";
+  return [`${verb} ${partyInWords(records, rider)} `, element("small", "", records.requestName(rider))];
+}
+
 class Panel {
   constructor(records) {
     this.records = records;
@@ -51,6 +63,12 @@ class Panel {
     byId("arrive-by").hidden = !riders.arriveBy.includes(1);
     byId("depot-key").hidden = !depots.node.length;
     byId("stop-key").hidden = !stops.node.length;
+    byId("chargers").hidden = !records.siteNames.length;
+    this.sites = records.siteNames.map((name) => {
+      const use = element("b", "");
+      byId("sites").append(element("li", "", element("span", "", name), use));
+      return use;
+    });
     records.vehicles.forEach(({ name }, vehicle) => byId("vehicle").append(new Option(name, vehicle)));
     byId("since").textContent = `Since ${clock(records.start)}`;
     byId("first").textContent = clock(records.start);
@@ -77,7 +95,7 @@ class Panel {
     byId("bin").textContent = step === 1 ? "minute" : `${step} minutes`;
   }
 
-  draw({ time, fleet, riders: { totals }, chosen, plan }) {
+  draw({ time, fleet, riders: { totals }, sites, chosen, plan }) {
     const figures = {
       clock: clock(time, true),
       requests: whole(totals.requests),
@@ -95,20 +113,22 @@ class Panel {
       count.textContent = whole(vehicles);
       bar.style.flexGrow = vehicles;
     });
+    sites.forEach(({ plugs, charging, queueing }, site) => {
+      const queue = queueing.length ? ` + ${whole(queueing.length)} queueing` : "";
+      this.sites[site].textContent = `${whole(charging.length)} of ${whole(plugs)}${queue}`;
+    });
     byId("plan").hidden = !chosen;
-    if (chosen) this.drawPlan(chosen, plan);
+    if (chosen) this.drawPlan(chosen, plan, sites);
   }
 
-  drawPlan(chosen, plan) {
+  drawPlan(chosen, plan, sites) {
     const { records } = this;
     const { type, seats } = records.vehicles[chosen.vehicle];
-    byId("about").textContent = [stateInWords(records, chosen), type, counted(seats, "seat")].filter(Boolean).join(" · ");
+    const site = sites.find(({ charging, queueing }) => [...charging, ...queueing].includes(chosen.vehicle));
+    byId("about").textContent = [stateInWords(records, chosen), site?.name, type, counted(seats, "seat")].filter(Boolean).join(" · ");
     byId("no-stops").hidden = plan.length > 0;
     byId("stops").replaceChildren(...plan.map((stop, index) => {
-      const verb = stop.kind === "pickup" ? "Pick up" : "Drop off";
-      const words = stop.kind === "break"
-        ? [`Break until ${clock(stop.until)}`]
-        : [`${verb} ${partyInWords(records, stop.rider)} `, element("small", "", records.requestName(stop.rider))];
+      const words = stopInWords(records, stop);
       const mark = element("i", stop.kind, STOP_LETTERS[index]);
       return element("li", "", mark, element("time", "", clock(stop.time)), element("span", "", ...words));
     }));

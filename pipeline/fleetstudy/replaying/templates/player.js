@@ -84,7 +84,8 @@ class Player {
     // How long trails and boardings last: enough to be seen at the chosen speed.
     const recently = Math.min(Math.max(1.5 * byId("speed").value, 20), 300) * SECOND;
     const [fleet, riders] = [records.fleetAt(time), records.ridersAt(time, recently)];
-    const moment = { time, recently, fleet, riders, chosen: fleet[this.vehicle], plan: this.plan() };
+    const sites = records.sitesAt(time);
+    const moment = { time, recently, fleet, riders, sites, chosen: fleet[this.vehicle], plan: this.plan() };
     byId("slider").value = time / SECOND;
     byId("slider").setAttribute("aria-valuetext", clock(time, true));
     this.panel.draw(moment);

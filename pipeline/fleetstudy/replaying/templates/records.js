@@ -109,6 +109,19 @@ class Records {
     return { ...shown, totals };
   }
 
+  /** Each charging site, with the vehicles that have a plug there and those that queue. */
+  sitesAt(time) {
+    const { sites, sessions } = this.tables;
+    const all = this.siteNames.map((name, site) => (
+      { name, position: this.place(sites.node[site]), plugs: sites.plugs[site], charging: [], queueing: [] }
+    ));
+    sessions.site.forEach((site, row) => {
+      if (time < sessions.arrive[row] || time >= sessions.end[row]) return;
+      all[site][time < sessions.start[row] ? "queueing" : "charging"].push(sessions.vehicle[row]);
+    });
+    return all;
+  }
+
   kmAt(time) {
     const { metres } = this.tables.driven;
     const steps = (time - this.start) / this.drivenStep;
@@ -116,9 +129,9 @@ class Records {
     return (before + (steps % 1) * (after - before)) / 1000;
   }
 
-  /** A vehicle's stops and breaks in order, each with the time from which it was `known`. */
+  /** A vehicle's stops, breaks and sessions in order, each with the time from which it was `known`. */
   stopsOf(vehicle) {
-    const { riders, breaks } = this.tables;
+    const { riders, breaks, sites, sessions } = this.tables;
     const own = (table) => rowsOf(table.vehicle).filter((row) => table.vehicle[row] === vehicle);
     const stops = own(riders).flatMap((rider) => [
       { kind: "pickup", rider, time: riders.settled[rider], node: riders.from[rider] },
@@ -129,6 +142,11 @@ class Records {
     for (const row of own(breaks).filter((row) => breaks.start[row] <= last)) {
       const [time, until, node] = [breaks.start[row], breaks.end[row], breaks.node[row]];
       stops.push({ kind: "break", time, until, node, known: -Infinity });
+    }
+    for (const row of own(sessions).filter((row) => sessions.arrive[row] <= last)) {
+      const [time, until, site] = [sessions.arrive[row], sessions.end[row], sessions.site[row]];
+      const kind = until > sessions.start[row] ? "charge" : "queue";
+      stops.push({ kind, time, until, site, node: sites.node[site], known: -Infinity });
     }
     return stops.sort((a, b) => a.time - b.time || (b.kind === "dropoff") - (a.kind === "dropoff"));
   }
