@@ -23,6 +23,9 @@ class MemorySink:
     def write(self, table, rows):
         self.parts[table].append(rows)
 
+    def clear(self):
+        self.parts.clear()
+
 
 def simulate(processed, overrides, requests=None):
     """The demo city's first day, or of those carried over; `requests` is its demand."""

@@ -49,7 +49,7 @@ def insert_cheapest(
 def insert_in_range(
     view: View, vehicles: np.ndarray, request: int, weights: Weights
 ) -> tuple[int, float, list[int]] | None:
-    """As `insert_cheapest`, passing over each vehicle whose battery rules out its best insertion."""
+    """As `insert_cheapest`, without the vehicles whose battery rules out their best insertion."""
     while found := insert_cheapest(view.world, vehicles, request, weights):
         if not view.batteries or batteries_allow(view, *Plans.of({found[0]: found[2]}))[0]:
             return found

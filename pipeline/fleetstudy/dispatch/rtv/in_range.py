@@ -22,7 +22,7 @@ def _protect_present_plans(
         for index in range(columns.first_member[column], columns.first_member[column + 1]):
             owner = world.requests.vehicle[pool[columns.members[index]]]
             is_present &= owner == vehicle
-            kept[column] &= owner == vehicle or owner == NONE or not is_pinned[owner]
+            kept[column] &= not (owner != NONE and is_pinned[owner]) or owner == vehicle
         if is_present and not kept[column]:
             kept[column] = True
             for position in range(fleet.stop_count[vehicle]):

@@ -1,0 +1,117 @@
+"""Electric fleets on real demand: python benchmarks/electric.py CASE FOLDER [overrides]
+
+manhattan    three days under each policy, and without batteries. --chargers names HIVE's table
+chattanooga  the battery that the vans need with overnight charging alone
+
+It needs `fleetstudy fetch` of that city, and resumes where it stopped.
+"""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from chattanooga import DAYS, OFFERED
+
+import fleetstudy
+
+MANHATTAN = ["data=manhattan", "demand.scale=1.47", "fleet.size=2150", "carry_over=true"]
+MANHATTAN += ["demand.days=[2016-03-21,2016-03-22,2016-03-23]"]
+BATTERIES = ["fleet.battery_kwh=50", "fleet.kwh_per_km=0.18"]
+FAST_KW = 50
+
+VANS = {"fleet.types": OFFERED, "dispatch.vehicle_cost_s": 7200}
+VAN_KWH_PER_KM, VAN_KWH_PER_HOUR, RESERVE = 0.35, 1.0, 0.1  # examples
+SIZES_KWH = [60, 80, 100, 120, 140]
+
+
+def fast_sites(hive: Path, folder: Path) -> Path:
+    sites = pd.read_csv(hive).query("charger_id == 'DCFC'")
+    sites = sites.rename(columns={"station_id": "name", "charger_count": "plugs"})
+    folder.mkdir(parents=True, exist_ok=True)
+    sites.assign(kw=FAST_KW)[["name", "lat", "lon", "plugs", "kw"]].to_csv(
+        folder / "chargers.csv", index=False
+    )
+    return folder / "chargers.csv"
+
+
+def manhattan(folder: Path, overrides: list[str], hive: Path) -> None:
+    electric, rows = [*BATTERIES, f"charging.file={fast_sites(hive, folder)}"], {}
+    fleets = {"no batteries": []}
+    fleets |= {name: [*electric, f"charging.policy={name}"] for name in ("planned", "threshold")}
+    for name, fleet in fleets.items():
+        own = {"output_dir": str(folder / name.replace(" ", "-"))}
+        results = fleetstudy.run(MANHATTAN, fleet, overrides, own, report=False, quiet=True)
+        row, charges = results.summary.iloc[0], results.charges()
+        driven_km = results.legs().groupby("purpose", observed=True)["km"].sum()
+        rows[name] = {
+            "served %": 100 * row.service_rate,
+            "wait s": row.mean_wait_s,
+            "sessions": len(charges),
+            "queue, minutes": (charges.start_s - charges.arrive_s).mean() / 60,
+            "km to plugs %": 100 * driven_km.get("charge", 0) / driven_km.sum(),
+            "MWh charged": charges.kwh.sum() / 1000,
+            "MWh used": 0.18 * driven_km.sum() / 1000 * bool(fleet),
+            "CPU s": sum(run.cpu_seconds for run in results.runs),
+            "audit passes": fleetstudy.audit(results.folder).ok,
+        }
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    table["points lost"] = table["served %"].iloc[0] - table["served %"]
+    table["CPU ratio"] = table["CPU s"] / table["CPU s"].iloc[0]
+    print(table.round(2).T.to_string())
+
+
+def chattanooga(folder: Path, overrides: list[str], every: int) -> None:
+    """Each run of a driver has a van of its own, and the depot a slow plug for each."""
+    rows = {}
+    for size in [None, *SIZES_KWH]:
+        fleet = {
+            "fleet.battery_kwh": size,
+            "fleet.kwh_per_km": VAN_KWH_PER_KM,
+            "fleet.kwh_per_hour": VAN_KWH_PER_HOUR,
+            "charging.depot_plugs": 42,
+            "charging.depot_kw": 11,
+        }
+        own = {"demand.days": DAYS[::every], "output_dir": str(folder / f"{size}-kwh")}
+        own |= {"study.grid": {}} | (fleet if size else {})
+        results = fleetstudy.run(
+            "study=chattanooga", VANS, own, overrides, report=False, quiet=True
+        )
+        legs, shifts, charges = results.legs(), results.shifts(), results.charges()
+        km = legs.groupby(["day", "vehicle_id"], observed=True)["km"].sum()
+        on_duty = charges.merge(shifts, on=["day", "vehicle_id"], suffixes=("", "_shift"))
+        on_duty = on_duty.query("start_s < end_s_shift and start_s_shift < end_s")
+        needed = (VAN_KWH_PER_KM * km + VAN_KWH_PER_HOUR * 10) / (1 - RESERVE)
+        rows[size or "none"] = {
+            "trips": len(results.requests()),
+            "not served": int((results.requests()["outcome"] != "served").sum()),
+            "runs": len(km),
+            "runs, most in a day": km.groupby("day", observed=True).size().max(),
+            "km": km.sum(),
+            "km, longest run": km.max(),
+            "kWh, enough for 95% of runs": np.quantile(needed, 0.95),
+            "kWh, enough for all": needed.max(),
+            "sessions on duty": len(on_duty),
+            "audit passes": fleetstudy.audit(results.folder).ok,
+        }
+    print(pd.DataFrame.from_dict(rows, orient="index").round(0).T.to_string())
+
+
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("case", choices=["manhattan", "chattanooga"])
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("--chargers", type=Path)
+    parser.add_argument("--every", type=int, default=10, help="take every nth day of Chattanooga")
+    arguments = parser.parse_intermixed_args()
+    if arguments.case == "chattanooga":
+        chattanooga(arguments.folder, arguments.overrides, arguments.every)
+    elif arguments.chargers:
+        manhattan(arguments.folder, arguments.overrides, arguments.chargers)
+    else:
+        parser.error("manhattan needs --chargers")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,116 @@
+"""Electric fleets in operation, against books that plain Python keeps from the records."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fleetstudy.config import load_settings
+from fleetstudy.dispatch.insertion import InsertionDispatcher, insert_cheapest
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.model.dispatcher import Decision, Plans
+from fleetstudy.network.prepare import prepare_network
+from fleetstudy.routing.route import Weights
+from tests.simulating import made_requests, simulate, without_timings
+
+MORNING = ["demand.start_hour=7", "demand.end_hour=9", "demand.scale=0.02", "fleet.size=10"]
+MORNING += ["service.max_wait_s=600"]
+METHODS = {
+    "rtv": ["dispatch=rtv"],
+    "lookahead": ["dispatch=lookahead", "rebalance=forecast"],
+    "insertion": ["dispatch=insertion"],
+    "schedule": ["dispatch=schedule", "dispatch.most_iterations=100", "demand.booked_share=0.5"],
+}
+KWH_PER_KM = 0.2
+
+
+@pytest.fixture
+def electric(tmp_path):
+    (tmp_path / "sites.csv").write_text("name,node,plugs,kw\nwest,17,2,20\neast,400,1,20\n")
+    return [f"charging.file={tmp_path / 'sites.csv'}", f"fleet.kwh_per_km={KWH_PER_KM}"]
+
+
+def levels(tables):
+    """Each vehicle's kWh at the start, and after each of its legs and sessions."""
+    legs, charges = tables["legs"], tables["charges"]
+    steps = pd.concat([legs.assign(kwh=-KWH_PER_KM * legs.km), charges]).sort_values("end_s")
+    return [
+        np.cumsum([start, *steps.kwh[steps.vehicle_id == vehicle]])
+        for vehicle, start in enumerate(tables["vehicles"].start_kwh)
+    ]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_battery_too_large_to_matter_changes_no_record(processed, electric, method):
+    without = simulate(processed, [*MORNING, *METHODS[method]])
+    huge = simulate(processed, [*MORNING, *METHODS[method], *electric, "fleet.battery_kwh=1000"])
+    assert huge["charges"].empty
+    for table in ("requests", "legs", "windows"):
+        pd.testing.assert_frame_equal(without_timings(huge[table]), without_timings(without[table]))
+
+
+@pytest.mark.parametrize("policy", ["planned", "threshold"])
+@pytest.mark.parametrize("method", METHODS)
+def test_no_vehicle_touches_its_reserve_and_the_day_repeats(processed, electric, method, policy):
+    small = ["fleet.battery_kwh=4", "fleet.reserve_share=0.15", f"charging.policy={policy}"]
+    tables = simulate(processed, [*MORNING, *METHODS[method], *electric, *small])
+    kwh = levels(tables)
+    assert 0.6 - 1e-9 <= min(map(min, kwh)) < 1
+    assert max(map(max, kwh)) <= 4 + 1e-9
+    assert sum(own[0] - own[-1] for own in kwh) <= 0.02 * 40
+    assert (tables["charges"].arrive_s < 9 * 3600).any()
+    assert {"served", "battery_too_low"} <= set(tables["requests"].outcome)
+
+
+def test_a_run_that_would_end_lower_starts_lower(processed, electric):
+    """The plugs give under half of what a fleet with no limits uses."""
+    day = ["demand.scale=0.01", "fleet.size=6", "service.max_wait_s=600", *electric]
+    day += ["fleet.battery_kwh=30", "charging.plugs=1", "fleet.max_charge_kw=1"]
+    free = simulate(processed, [*day, "charging.start_share=1"])
+    repeated = simulate(processed, day)
+    assert sum(own[0] - own[-1] for own in levels(free)) > 40
+    assert sum(own[0] - own[-1] for own in levels(repeated)) <= 0.02 * 180
+    assert len(repeated["vehicles"]) == 6
+    served = [(run["requests"].outcome == "served").sum() for run in (repeated, free)]
+    assert 0 < served[0] < 0.7 * served[1]
+
+
+def test_refusals_name_the_battery_or_the_plug(processed, electric, tmp_path):
+    (tmp_path / "van.csv").write_text("name,start_node\nvan,17\n")
+    settings = [*MORNING[:2], *electric, f"fleet.file={tmp_path / 'van.csv'}", "rebalance=none"]
+    settings += ["fleet.battery_kwh=1", "fleet.max_charge_kw=0.5", "charging.start_share=0.5"]
+    start = prepare_network(None, load_settings([]).network, processed).node_ids.tolist().index(17)
+    far, times = (start + 300) % 600, 7 * 3600 + np.array([10, 600, 6000])
+    tables = simulate(processed, settings, made_requests(times, [start] * 3, [far, far, start + 1]))
+    assert list(tables["requests"].outcome) == ["battery_too_low", "vehicles_charging", "served"]
+
+
+def test_planned_fills_resting_vehicles_when_power_is_cheap(processed, electric):
+    settings = [*MORNING, *electric, "fleet.battery_kwh=20", "fleet.depot=17"]
+    settings += ["charging.price_per_kwh={1:0.1,6:0.4}"]
+    planned = simulate(processed, settings)["charges"]
+    at_once = simulate(processed, [*settings, "charging.policy=threshold"])["charges"]
+    assert planned.start_s.min() >= 25 * 3600
+    assert planned.end_s.max() <= 30 * 3600
+    assert at_once.end_s.max() < 14 * 3600
+    assert planned.kwh.sum() == pytest.approx(at_once.kwh.sum(), rel=0.02)
+
+
+class Careless(InsertionDispatcher):
+    def dispatch(self, view):
+        vehicles = np.arange(len(view.world.fleet.node), dtype=np.int32)
+        found = insert_cheapest(view.world, vehicles, int(view.new[0]), Weights())
+        return Decision(Plans.of({found[0]: found[2]} if found else {}))
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        (["dispatch=kinetic_tree"], "kinetic_tree cannot honour batteries"),
+        (["charging.start_share=0.11"], "start_share=0.11, vehicle 'car-.*Raise it to at least"),
+        (["fleet.battery_kwh=0.1"], "needs .* kWh, reserve included, to get from its start"),
+        (["dispatch=plugin", f"dispatch.target={__name__}.Careless"], "battery does not allow"),
+    ],
+)
+def test_what_could_strand_a_vehicle_is_refused(processed, electric, settings, message):
+    with pytest.raises(FleetstudyError, match=message):
+        simulate(processed, [*MORNING, *electric, "fleet.battery_kwh=4", *settings])
