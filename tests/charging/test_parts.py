@@ -11,7 +11,7 @@ from fleetstudy.fleet.charge_curve import POWER_WHEN_FULL, Curve
 from fleetstudy.simulation.electric.plugs import Plugs
 
 
-@pytest.mark.parametrize(("kw", "start"), product([7, 40, 100], [5, 42, 48]))
+@pytest.mark.parametrize(("kw", "start"), list(product([7, 40, 100], [5, 42, 48])))
 def test_the_curve_follows_small_steps(kw, start):
     curve, level, step = Curve(50.0, 0.8, 100.0, kw), float(start), 1e-5
     for _ in range(10_000):

@@ -56,7 +56,7 @@ def test_no_vehicle_touches_its_reserve_and_the_day_repeats(processed, electric,
     kwh = levels(tables)
     assert 0.6 - 1e-9 <= min(map(min, kwh)) < 1
     assert max(map(max, kwh)) <= 4 + 1e-9
-    assert sum(own[0] - own[-1] for own in kwh) <= 0.02 * 40
+    assert sum(own[0] - own[-1] for own in kwh) <= 0.02 * 40 + 1e-9
     assert (tables["charges"].arrive_s < 9 * 3600).any()
     assert {"served", "battery_too_low"} <= set(tables["requests"].outcome)
 
