@@ -13,6 +13,7 @@ from fleetstudy.model.charging import (
     FREE,
     NO_ORDERS,
     RESTS,
+    SLOT,
     ChargingPolicy,
     Equipment,
     Orders,
@@ -22,15 +23,15 @@ from fleetstudy.model.method import Context
 from fleetstudy.model.state import NONE
 from fleetstudy.units import HOUR, ticks
 
-_PLAN_EVERY = ticks(900)
 # Levels are shares of a battery. Above the reserve: where a vehicle has to charge, and where the
 # fleet's mean leaves few that have to.
-_LOW, _FLOOR = 0.05, 0.25
-_SPREAD = 0.15  # of the levels around their mean
-_CEILING = 0.75  # of the mean, since a session ends where it starts to taper
-_TOP = 0.9
+_LOW, _FLOOR = 0.05, 0.3
+_SPREAD = 0.12  # of the levels around their mean
+_CAUTION = 0.07  # a run starts lower than it should end, since a second try would take as long
+_TOP = 0.92  # at which a session ends, as the rest is slow
+_CEILING = 0.8  # of the mean, which is below that
 _TOP_UP = 0.3  # what a vehicle gets that has to charge when none can be spared
-_WORTH_A_TRIP = 0.25
+_WORTH_A_TRIP = 0.2
 _BUSY_HANDICAP = 0.1  # a busy vehicle is taken only if it is this much lower than a free one
 _LEVEL_AN_HOUR = 1.0  # an hour of driving or queueing weighs as much as a whole battery
 _LONGEST_QUEUE = ticks(300)
@@ -64,7 +65,8 @@ class PlannedCharging(ChargingPolicy):
     def usual_shares(self) -> tuple[float, float]:
         slots = self._expectation.ahead(self.equipment.opens)[0]
         mean = plan_charging(slots, self._floor, self._ceiling, None, SLOTS - 1, None).start
-        return max(mean, self._floor) - _SPREAD, max(mean, self._floor) + _SPREAD
+        mean = max(mean, self._floor) - _CAUTION
+        return mean - _SPREAD, mean + _SPREAD
 
     def _plan(self, situation: Situation) -> None:
         now, expectation, level = situation.now, self._expectation, self._mean_share(situation.kwh)
@@ -74,7 +76,7 @@ class PlannedCharging(ChargingPolicy):
         due, wanted = expectation.slots_to_opening(now), min(self._started, self._ceiling)
         programme = plan_charging(slots, self._floor, self._ceiling, level, due, wanted)
         self._to_take = programme.on_duty[0] / per_kw / (expectation.vehicle_kw * TIME_AT_PLUG)
-        self._plans_at = now + _PLAN_EVERY - (now - self.equipment.opens) % _PLAN_EVERY
+        self._plans_at = now + SLOT - (now - self.equipment.opens) % SLOT
 
     def decide(self, situation: Situation) -> tuple[Orders, np.ndarray]:
         equipment, state = self.equipment, situation.state

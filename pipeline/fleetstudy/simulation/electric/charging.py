@@ -69,6 +69,7 @@ class Charging:
         self._time_off = TimeOff(timetable, hours, duty, fleet)
         self.errands = Errands(self.equipment, self.books, self._time_off, fleet, log, self._lag)
         self._was_too_low = np.zeros(len(fleet.node), bool)
+        self._has_plugs_at_depot = np.isin(duty.end_nodes, self.equipment.chargers.node)
         self._by_traffic: dict[str, Batteries] = {}
         self._decides_at, self._has_resting = NEVER, False
         if self.equipment.needs_charging.any():
@@ -149,11 +150,12 @@ class Charging:
         on_shift, needed_at = time_off.is_on_shift(now), time_off.needed_at(now)
         share = self.books.kwh / np.maximum(equipment.battery_kwh, 1e-9)
         is_free = on_shift & (fleet.stop_count == 0) & (fleet.duty["break_end"] <= now)
-        stands = np.isin(fleet.node, equipment.chargers.node) & (self._legs["end"] <= now)
+        assert view.batteries
+        stands = (view.batteries.charger_time[fleet.node] == 0) & (self._legs["end"] <= now)
         is_done = (fleet.shift_end <= now) & (fleet.stop_count == 0) & ~is_away(fleet)
         is_off = (self._duty.shift_start > now) | is_done
         stays = stands & (time_off.may_stay(np.arange(len(share)), fleet.node) | ~on_shift)
-        is_homeward = is_away(fleet) & np.isin(self._duty.end_nodes, equipment.chargers.node)
+        is_homeward = is_away(fleet) & self._has_plugs_at_depot
         rests = (is_free & ~is_homeward) | (is_off & stands)
         rests &= needed_at > now + equipment.plug_in + SHORTEST_SESSION
         rests &= (share < _FULL) & (time_off.has_rested_until <= now)
