@@ -106,10 +106,16 @@ class Worked:
             "vehicles": listed
         }
 
+    def schemas(self):
+        return record_schemas(pa.string())
+
+    def more_in_manifest(self):
+        return {}
+
     def write(self, folder):
         _write_network(folder / "network")
         name, files = f"{self.scenario}__{self.days[0]}", {}
-        for table, schema in record_schemas(pa.string()).items():
+        for table, schema in self.schemas().items():
             key = {"scenario": self.scenario, "day": self.days[0]}
             path = folder / table / f"{name}.parquet"
             path.parent.mkdir(exist_ok=True)
@@ -132,6 +138,7 @@ class Worked:
             "files": files,
             "cpu_seconds": 1.0,
             "wall_seconds": 1.0,
+            **self.more_in_manifest(),
         }
         (folder / "runs").mkdir(exist_ok=True)
         (folder / "runs" / f"{name}.json").write_text(json.dumps(manifest))

@@ -55,6 +55,30 @@ def check_form(records: Records, found: Findings) -> None:
     sound &= _whole(breaks.start, breaks.end)
     fault = "break lacks a valid vehicle, node or time"
     found.flag("form", fault, ~sound, "vehicle", breaks.vehicle_id)
+    _check_battery_form(records, found)
+
+
+def _check_battery_form(records: Records, found: Findings) -> None:
+    fleet, sessions, legs = records.vehicles, records.charges, records.legs
+    has_battery = ~np.isnan(fleet.battery_kwh)
+    electric = fleet.vehicle_id[has_battery & (fleet.day == 0)]
+    sound = (fleet.battery_kwh > 0) & (fleet.kwh_per_km >= 0) & (fleet.kwh_per_hour >= 0)
+    sound &= (fleet.reserve_share >= 0) & (fleet.taper_from < 1) & np.isfinite(fleet.start_kwh)
+    wrong = has_battery & ~(sound & records.run.has_batteries)
+    wrong |= has_battery != np.isin(fleet.vehicle_id, electric)
+    fault = "battery lacks a valid figure, or the run its sessions"
+    found.flag("form", fault, wrong, "vehicle", fleet.vehicle_id)
+
+    sound = np.isin(sessions.vehicle_id, electric) & np.isfinite(sessions.arrive_kwh)
+    sound &= _whole(sessions.arrive, sessions.start, sessions.end) & (sessions.node >= 0)
+    sound &= (sessions.arrive <= sessions.start) & (sessions.start <= sessions.end)
+    sound &= (sessions.kwh >= 0) & (sessions.kw >= 0)
+    fault = "session lacks a valid vehicle with a battery, node, time, energy or power"
+    found.flag("form", fault, ~sound, "vehicle", sessions.vehicle_id)
+
+    ids = legs.vehicle_id[legs.purpose == PURPOSES.index("charge")]
+    fault = "leg to a charger, though the vehicle has no battery"
+    found.flag("form", fault, ~np.isin(ids, electric), "vehicle", ids)
 
 
 def check_once(run: Run, arrived: int, recorded: int, found: Findings) -> None:
@@ -86,7 +110,12 @@ def check_outcomes(records: Records, sizes: np.ndarray, found: Findings) -> None
     gave_up = asked.outcome == OUTCOMES.index("gave_up")
     had_vehicle, told_apart = ~np.isnan(asked.assigned), records.run.format_version > 1
     refused = (asked.outcome != SERVED) & ~cancelled
+    of_energy = [OUTCOMES.index(name) for name in ("vehicles_charging", "battery_too_low")]
     for fault, wrong in [
+        (
+            "refused for want of energy, though no vehicle has a battery",
+            np.isin(asked.outcome, of_energy) & (not records.run.has_batteries),
+        ),
         ("refused after it was given a vehicle", refused & had_vehicle & np.isnan(asked.booked)),
         ("cancelled, though it never had a vehicle", cancelled & ~had_vehicle & told_apart),
         (

@@ -86,7 +86,7 @@ def check_fleet_km(driven: float, needed: float, found: Findings) -> None:
 
 
 def check_shifts(records: Records, duties: Columns, rides: Columns, found: Findings) -> None:
-    """Work lies within a shift, save for finishing a ride that a change in traffic held up."""
+    """Work lies within a shift, save for a ride that traffic held up, or a late return."""
     shifts, legs = records.shifts, records.legs
     opens = on_vehicle_clock(shifts.vehicle_id, shifts.start)
     closes = on_vehicle_clock(shifts.vehicle_id, np.nan_to_num(shifts.end, nan=np.inf))
@@ -101,7 +101,12 @@ def check_shifts(records: Records, duties: Columns, rides: Columns, found: Findi
     found.flag("shift", "ride is outside its vehicle's shift", wrong, "request", rides.request_id)
 
     due_off = on_duty.next_close(assigned[overtime])
-    allowed = _Spans(np.append(opens, due_off), np.append(closes, dropoffs[overtime]))
+    late = duties[duties.home_by > duties.end]
+    due_home, home = (on_vehicle_clock(late.vehicle_id, t) for t in (late.end, late.home_by))
+    allowed = _Spans(
+        np.concatenate([opens, due_off, due_home]),
+        np.concatenate([closes, dropoffs[overtime], home]),
+    )
     starts, ends = (on_vehicle_clock(legs.vehicle_id, t) for t in (legs.start, legs.end))
     # How late a vehicle may be for its depot or break is checked with those.
     excusable = legs.purpose == PURPOSES.index("depot")

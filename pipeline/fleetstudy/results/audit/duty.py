@@ -23,6 +23,7 @@ def list_duties(records: Records, rides: Columns) -> Columns:
     first = np.flatnonzero(follows)
     duties.planned[first + 1] = np.minimum(duties.planned[first + 1], duties.planned[first])
     duties.planned = np.maximum(duties.planned, records.opens[0])
+    duties.home_by = np.full(len(rows), np.nan)  # set where it had to charge on its way home
     return duties
 
 
@@ -48,7 +49,7 @@ def check_depots(records: Records, duties: Columns, halts: Columns, found: Findi
     duties, depots = duties[rows], depots[rows]
     ids, ends = duties.vehicle_id, np.nan_to_num(duties.end, nan=np.inf)
     late = halt_of(halts, ids, depots, ends, ends) < 0
-    late &= ~records.traffic_changed(duties.planned, duties.end)
+    late &= ~records.traffic_changed(duties.planned, duties.end) & ~(duties.home_by > ends)
     stays_away = halts.node[np.searchsorted(halts.vehicle_id, ids, "right") - 1] != depots
     for fault, wrong in [
         ("vehicle is not at its depot when its shift ends", late & ~stays_away),

@@ -10,7 +10,7 @@ from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Records
 from fleetstudy.results.audit.roads import Roads
 from fleetstudy.results.store.manifests import Run
-from fleetstudy.schema import RUN_OUT_HOURS
+from fleetstudy.schema import BATTERY, RUN_OUT_HOURS
 from fleetstudy.units import DAY, HOUR, TICKS_PER_S, ticks
 
 _SPELL_COLUMNS = ["start", "end", "break_earliest", "break_latest", "break_length"]
@@ -38,7 +38,8 @@ def stated_fleet(run: Run) -> list[dict[str, Any]] | None:
     for name, kind in sorted((fleet["types"] or {"car": plain}).items()):
         start, end = kind.get("shift_start_hour", 0), kind.get("shift_end_hour")
         shifts_s = [[start * 3600, end and end * 3600]]
-        stated.append({**kind, "type": name, "start_node": None, "shifts_s": shifts_s})
+        battery = {key: fleet.get(key) if kind.get(key) is None else kind[key] for key in BATTERY}
+        stated.append({**kind, **battery, "type": name, "start_node": None, "shifts_s": shifts_s})
     return stated
 
 
@@ -88,7 +89,10 @@ def check_vehicles(records: Records, roads: Roads, found: Findings) -> None:
     node = of_each(roads.indices_of_text([one["start_node"] for one in stated]))
     end_node = of_each(roads.indices_of_text([one.get("end_node") for one in stated]))
     places = of_each([one.get("wheelchair_places") or 0 for one in stated])
+    batteries = of_each([_battery(one) for one in stated])
+    recorded = np.column_stack([getattr(fleet, key) for key in BATTERY])
     for fault, wrong in [
+        ("battery differs", ~np.isclose(recorded, batteries, 1e-9, 0, equal_nan=True).all(axis=1)),
         ("seats differ", fleet.capacity != of_each([one["capacity"] for one in stated])),
         ("wheelchair places differ", fleet.wheelchair_places != places),
         ("end node differs", fleet.end_node != end_node),
@@ -100,6 +104,11 @@ def check_vehicles(records: Records, roads: Roads, found: Findings) -> None:
     if run.format_version > 1:
         apart = [one.get("end_node") is not None or any(one.get("breaks_s", [])) for one in stated]
         _check_spells(records, entry, shifts, apart, found)
+
+
+def _battery(stated: dict[str, Any]) -> list[float]:
+    own = stated if stated.get("battery_kwh") else {}
+    return [nan if own.get(key) is None else own[key] for key in BATTERY]
 
 
 def _in_ticks(stated: dict[str, Any]) -> list[Spell]:

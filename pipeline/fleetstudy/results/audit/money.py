@@ -6,12 +6,15 @@ from typing import Any
 
 from fleetstudy.results.store.manifests import Run
 
+ByType = Mapping[str, Mapping[str, float]]
+
 
 def per(amount: float, count: float) -> float:
     return amount / count if count else nan
 
 
-def cost_columns(run: Run, use: Mapping[str, Mapping[str, float]], days: int) -> dict[str, Any]:
+def cost_columns(run: Run, use: ByType, bills: ByType, plug_days: int, days: int) -> dict[str, Any]:
+    """`bills` has the part of each type's use that was electric."""
     costs, hours = run.settings["costs"], run.hours[1] - run.hours[0]
     share = run.manifest.get("day_share", 1)
     if costs.get("service_hours"):
@@ -23,10 +26,20 @@ def cost_columns(run: Run, use: Mapping[str, Mapping[str, float]], days: int) ->
         cost += share * (
             used["days"] * rate["per_vehicle_day"] + used["seats"] * rate["per_seat_day"]
         )
-        cost += used["hours"] * rate["per_vehicle_hour"] + used["km"] * rate["per_km"]
+        fuel_km = used["km"]
+        if bill := bills.get(name):
+            fuel_km -= bill["km"]
+            cost += bill["km"] * rate["electric_per_km"]
+        cost += used["hours"] * rate["per_vehicle_hour"] + fuel_km * rate["per_km"]
         revenue += used["rides"] * rate["fare_base"] + used["direct_km"] * rate["fare_per_km"]
-        grams += used["km"] * rate["co2_g_per_km"]
+        grams += fuel_km * rate["co2_g_per_km"]
         riders += used["riders"]
+    kwh = energy_cost = plug_cost = grid_grams = nan
+    if bills:
+        kwh, energy_cost = (sum(bill[key] for bill in bills.values()) for key in ("kwh", "cost"))
+        plug_cost = share * plug_days * costs["per_plug_day"]
+        grid_grams = kwh * costs["grid_co2_g_per_kwh"]
+        cost, grams = cost + energy_cost + plug_cost, grams + grid_grams
     whole_day = hours == 24 if run.format_version == 1 else share == 1
     return {
         "day_share": share,
@@ -39,6 +52,10 @@ def cost_columns(run: Run, use: Mapping[str, Mapping[str, float]], days: int) ->
         "cost_per_year": cost / days * costs.get("days_per_year", 365) if whole_day else nan,
         "co2_kg_per_day": grams / 1000 / days,
         "co2_g_per_rider": per(grams, riders),
+        "energy_cost_per_day": energy_cost / days,
+        "mean_price_per_kwh": per(energy_cost, kwh),
+        "plug_cost_per_day": plug_cost / days,
+        "grid_co2_kg_per_day": grid_grams / 1000 / days,
         "currency": costs["currency"],
         "costs_are_examples": costs["are_examples"],
         "fares_are_examples": costs["are_examples"] or run.settings["fares"]["are_examples"],
@@ -46,7 +63,7 @@ def cost_columns(run: Run, use: Mapping[str, Mapping[str, float]], days: int) ->
 
 
 def fare_columns(
-    run: Run, sums: Mapping[str, Any], days: int, row: Mapping[str, Any]
+    run: Run, sums: Mapping[str, Any], bills: ByType, days: int, row: Mapping[str, Any]
 ) -> dict[str, float]:
     """Tips and shared savings have no second implementation: the others must agree with them."""
     costs, fares, served = run.settings["costs"], run.settings["fares"], sums["served"]
@@ -62,9 +79,12 @@ def fare_columns(
     if fares["scheme"] == "discount":
         paid = solo - fares["discount"] * (solo - alone)
     income = paid + stated("mean_tip")
+    driving = costs["per_km"] * sums["km"].sum()
+    for bill in bills.values():
+        driving += bill["cost"] + bill["km"] * (costs["electric_per_km"] - costs["per_km"])
     return {
         "mean_fare": per(paid, served),
         "rider_saving_rate": per(solo - income, solo),
         "driver_income_per_day": income / days,
-        "driver_profit_per_day": (income - costs["per_km"] * sums["km"].sum()) / days,
+        "driver_profit_per_day": (income - driving) / days,
     }

@@ -14,6 +14,7 @@ from fleetstudy.results.audit.accounts import (
 )
 from fleetstudy.results.audit.driving import check_direct, check_fleet_km, check_legs, check_shifts
 from fleetstudy.results.audit.duty import check_breaks, check_depots, list_duties
+from fleetstudy.results.audit.electric import ElectricAudit
 from fleetstudy.results.audit.findings import AuditReport, Findings
 from fleetstudy.results.audit.fleet import check_census, check_fleet_size, check_vehicles
 from fleetstudy.results.audit.promises import (
@@ -40,6 +41,7 @@ class RunAudit:
         self._run, self._roads, self._totals = run, roads, totals
         self._form, self._found = Findings(run.name), Findings(run.name)
         self._roads_fault: str | None = None
+        self._electric: ElectricAudit | None = None
         # Sums over the blocks, for the checks that span them.
         self._requests = self._legs = self._arrived = self._vehicles = 0
         self._driven_km = self._needed_km = 0.0
@@ -49,6 +51,9 @@ class RunAudit:
         report.runs += 1
         try:
             sizes = vehicle_sizes(self._run)
+            if self._run.has_batteries:
+                energy = self._totals.energy
+                self._electric = ElectricAudit(self._run, self._roads, energy, self._form)
             for block in blocks_of(self._run):
                 self._check_block(read_records(block, self._roads), sizes)
             self._check_across_blocks(int(sizes[:, 0].max(initial=0)))
@@ -81,6 +86,10 @@ class RunAudit:
         check_access(records, self._roads, rides, found)
         self._check_against_roads(records)
         halts, events, duties = list_halts(records), list_events(rides), list_duties(records, rides)
+        if self._electric:
+            duties.home_by = self._electric.check_block(
+                records, rides, halts, events, duties, found
+            )
         check_shifts(records, duties, rides, found)
         check_depots(records, duties, halts, found)
         check_breaks(records, duties, halts, rides, found)
@@ -102,6 +111,8 @@ class RunAudit:
     def _check_across_blocks(self, seats: int) -> None:
         check_once(self._run, self._arrived, self._requests, self._found)
         check_fleet_size(self._run, self._vehicles, seats, self._found)
+        if self._electric and not self._form.breaches:
+            self._electric.check_across_blocks(self._found)
         if self._roads_fault:
             self._found.add("files", self._roads_fault)
         else:

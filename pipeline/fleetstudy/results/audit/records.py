@@ -12,22 +12,23 @@ from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.audit.roads import Roads
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.vehicle_blocks import Block
-from fleetstudy.schema import OUTCOMES, PURPOSES, record_schemas
+from fleetstudy.schema import OUTCOMES, PURPOSES, charging_schemas, record_schemas
 from fleetstudy.units import DAY, HOUR, TICKS_PER_S, ticks
 
 _NODES = {"origin", "destination", "pickup_node", "dropoff_node", "from_node", "to_node"}
 _NODES |= {"start_node", "end_node", "node"}
 _MOMENTS = {"request_s", "pickup_s", "dropoff_s", "assigned_s", "cancel_s", "start_s", "end_s"}
 _MOMENTS |= {"time_s", "shift_start_s", "shift_end_s", "booked_s", "earliest_dropoff_s"}
-_MOMENTS |= {"break_earliest_s", "break_latest_s"}
+_MOMENTS |= {"break_earliest_s", "break_latest_s", "arrive_s"}
 _UNUSED = {"name", "planned_pickup_s", "source_id"}
-TABLES = ("requests", "legs", "windows", "vehicles", "shifts", "breaks")
+_OF_VEHICLES = ("requests", "legs", "windows", "vehicles", "shifts", "breaks", "charges")
+TABLES = (*_OF_VEHICLES, "sites")
 
 
 class Columns(SimpleNamespace):
     """Arrays of equal length. A column `x_s` is here `x`, in ticks; null is NaN, or else -1."""
 
-    def __getitem__(self, rows: np.ndarray) -> "Columns":
+    def __getitem__(self, rows: Any) -> "Columns":
         return Columns(**{name: values[rows] for name, values in vars(self).items()})
 
 
@@ -40,6 +41,7 @@ class Records:
     vehicles: Columns
     shifts: Columns
     breaks: Columns
+    charges: Columns  # by vehicle and time
     period_names: list[str]
     period_by_hour: np.ndarray  # from a day before the first midnight
 
@@ -80,7 +82,9 @@ def on_vehicle_clock(vehicle: np.ndarray, times: np.ndarray) -> np.ndarray:
 
 def read_records(block: Block, roads: Roads) -> Records:
     run = block.run
-    requests, legs, windows, vehicles, shifts, breaks = (_read(block, t, roads) for t in TABLES)
+    stored = (read_rows(block, table, roads) for table in _OF_VEHICLES)
+    requests, legs, windows, vehicles, shifts, breaks, charges = stored
+    charges = charges[np.lexsort((charges.end, charges.arrive, charges.vehicle_id))]
     _add_needs(requests, run.settings["service"])
     shifts.break_length = vars(shifts).pop("break")
     # The sort is stable, so legs of no duration at one moment keep their stored order.
@@ -89,7 +93,7 @@ def read_records(block: Block, roads: Roads) -> Records:
     by_hour = [name for day in run.days[:-1] for name in periods[day][:24]] + periods[run.days[-1]]
     eve = run.manifest["periods_before"] if run.warm_up_s else by_hour[:1] * 24
     names, codes = np.unique(eve + by_hour, return_inverse=True)
-    tables = requests, legs[order], windows, vehicles, shifts, breaks
+    tables = requests, legs[order], windows, vehicles, shifts, breaks, charges
     return Records(run, *tables, names.tolist(), codes)
 
 
@@ -103,8 +107,9 @@ def _add_needs(asked: Columns, service: dict[str, Any]) -> None:
     asked.dwell = np.where(np.isnan(asked.dwell), asked.usual_dwell, asked.dwell)
 
 
-def _read(block: Block, table: str, roads: Roads) -> Columns:
-    names = [name for name in record_schemas(pa.int64())[table].names if name not in _UNUSED]
+def read_rows(block: Block, table: str, roads: Roads) -> Columns:
+    schema = (record_schemas(pa.int64()) | charging_schemas(pa.int64()))[table]
+    names = [name for name in schema.names if name not in _UNUSED]
     run = block.run
     rows = block.read(table, names)
     words = {
@@ -126,7 +131,7 @@ def _read(block: Block, table: str, roads: Roads) -> Columns:
             columns[name[:-2]] = np.round(column.to_numpy() * TICKS_PER_S, 4) + offset
         elif pa.types.is_integer(column.type):
             columns[name] = column.fill_null(-1).to_numpy()
-        elif name == "type":
+        elif name in ("type", "site"):
             columns[name] = column.fill_null("").to_numpy()
         elif pa.types.is_boolean(column.type):
             columns[name] = column.fill_null(False).to_numpy()

@@ -75,6 +75,15 @@ class Roads:
         """The greatest length among the fastest paths, which take `ticks`."""
         return (ticks * _TICK - self._search(period, sources, targets, ticks, longest=True)) / 1000
 
+    def km_to_nearest(self, nodes: np.ndarray) -> np.ndarray:
+        """From every node to one of these, by the shortest way. No path can be shorter."""
+        if not len(nodes):
+            return np.full(self._count, np.inf)
+        sources, targets = np.divmod(self._lengths.index.to_numpy(), self._count)
+        ends = targets.astype(np.int32), sources.astype(np.int32)
+        backward = csr_array((self._lengths.to_numpy() / 1000, ends), (self._count,) * 2)
+        return dijkstra(backward, indices=np.unique(nodes), min_only=True)
+
     def _edges(self, name: str, value: str, filters: list | None = None) -> pd.DataFrame:
         edges = read_table(self._folder / name, ["source", "target", value], filters)
         sources, targets = self.indices(edges["source"]), self.indices(edges["target"])

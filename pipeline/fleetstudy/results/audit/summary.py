@@ -23,11 +23,16 @@ _NOT_IN_FORMAT_1 = {
     "wheelchair_service_rate",
     *(f"unserved_{outcome}" for outcome in OUTCOMES[5:]),
 }
-_NOT_BEFORE_BATTERIES = {"charge_km", "unserved_vehicles_charging", "unserved_battery_too_low"}
+_NOT_BEFORE_BATTERIES = {
+    *("charge_km", "unserved_vehicles_charging", "unserved_battery_too_low"),
+    *("energy_cost_per_day", "mean_price_per_kwh", "plug_cost_per_day", "grid_co2_kg_per_day"),
+}
 
 
 def check_row(row: Mapping[str, Any], runs: list[Run], totals: Totals, found: Findings) -> None:
     run, days = runs[0], sum(len(run.days) for run in runs)
+    outcomes = dict(zip(OUTCOMES, totals.sums["outcomes"], strict=True))
+    energy, bills = totals.energy.columns(days, outcomes), totals.energy.bills(run)
     expected = {
         "days": days,
         **_settings(run, row),
@@ -35,10 +40,11 @@ def check_row(row: Mapping[str, Any], runs: list[Run], totals: Totals, found: Fi
         **_booked_service(totals.sums),
         **_driving(totals.sums, days),
         **_computing(totals.sums),
-        **cost_columns(run, totals.by_type, days),
-        **fare_columns(run, totals.sums, days, row),
+        **energy,
+        **cost_columns(run, totals.by_type, bills, totals.energy.sums["plug_days"], days),
+        **fare_columns(run, totals.sums, bills, days, row),
     }
-    may_lack = set() if "charging" in run.settings else _NOT_BEFORE_BATTERIES
+    may_lack = set() if "charging" in run.settings else {*_NOT_BEFORE_BATTERIES, *energy}
     may_lack = may_lack | (_NOT_IN_FORMAT_1 if run.format_version == 1 else set())
     for column, value in expected.items():
         if column not in row and column in may_lack:

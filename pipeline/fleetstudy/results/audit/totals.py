@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fleetstudy.results.audit.energy_totals import EnergyTotals
 from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
 from fleetstudy.schema import DISPATCH_BUDGETS, OUTCOMES, PURPOSES
 from fleetstudy.units import DAY, HOUR, TICKS_PER_S
@@ -19,6 +20,7 @@ class Totals:
         self.waits: Counter[float] = Counter()  # how often each number of seconds occurs
         self.delays: Counter[float] = Counter()
         self.most_late_s = 0.0
+        self.energy = EnergyTotals()
 
     def add(self, records: Records, all_rides: Columns, events: Columns) -> None:
         asked = records.requests[~records.requests.warm_up]
@@ -28,7 +30,7 @@ class Totals:
         self.delays.update(_count_seconds((rides.door_to_door - rides.direct)[~rides.arrive_by]))
         late_s = np.nan_to_num(rides.late).max(initial=0) / TICKS_PER_S
         self.most_late_s = max(self.most_late_s, late_s)
-        km, hours = _counted_km(records, events), _paid_hours(records)
+        km, hours = counted_km(records, events), _paid_hours(records)
         vehicle_days = len(records.vehicles.day)
         spans = zip(records.starts, records.closes, strict=True)
         sums = {
@@ -140,7 +142,7 @@ def _paid_hours(records: Records) -> np.ndarray:
     return (np.fmin(shifts.end, last) - np.maximum(shifts.start, first)).clip(min=0) / HOUR
 
 
-def _counted_km(records: Records, events: Columns) -> np.ndarray:
+def counted_km(records: Records, events: Columns) -> np.ndarray:
     legs = records.legs
     if not records.run.warm_up_s:
         return legs.km

@@ -12,7 +12,7 @@ from fleetstudy.units import DAY_S, TICKS_PER_S
 Columns = dict[str, np.ndarray]
 
 # Times of different vehicles are sorted as one array, each vehicle this far from the next.
-_VEHICLE_STRIDE = 1 << 36
+VEHICLE_STRIDE = 1 << 36
 
 
 def read_columns(block: Block, table: str, names: Sequence[str]) -> Columns:
@@ -56,7 +56,7 @@ def in_ticks(seconds: np.ndarray) -> np.ndarray:
 def vehicle_times(records: Columns, column: str) -> np.ndarray:
     """Ticks since the run began, on a scale of their own for each vehicle."""
     times = in_ticks(records[column] + records["offset_s"])
-    return records["vehicle_id"].astype(np.int64) * _VEHICLE_STRIDE + times
+    return records["vehicle_id"].astype(np.int64) * VEHICLE_STRIDE + times
 
 
 def km_between(legs: Columns, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:

@@ -20,15 +20,14 @@ from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.vehicle_blocks import blocks_of
 
 
-def summarise_fares(runs: list[Run], km: float) -> dict[str, Any]:
-    """`km` is what the fleet drove, less the warm-up's part."""
+def summarise_fares(runs: list[Run], driving_cost: float) -> dict[str, Any]:
     settings, days = runs[0].settings, sum(len(run.days) for run in runs)
     totals: dict[str, Any] = Counter()
     for run in runs:
         totals.update(fare_sums(run))
     examples = settings["fares"]["are_examples"] or settings["costs"]["are_examples"]
     return {
-        **metrics_of_totals({**totals, "km": km}, days, settings),
+        **metrics_of_totals(totals, days, driving_cost),
         "fares_are_examples": examples,
     }
 

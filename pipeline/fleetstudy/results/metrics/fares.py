@@ -72,7 +72,7 @@ def ride_fares(rides: Columns, legs: Callable[[], Columns], settings: dict[str, 
 
 
 def metrics_of_totals(
-    totals: Mapping[str, float], days: int, settings: dict[str, Any]
+    totals: Mapping[str, float], days: int, driving_cost: float
 ) -> dict[str, float]:
     income = totals["fare"] + totals["tip"]
     ratios = {
@@ -80,7 +80,7 @@ def metrics_of_totals(
         "mean_tip": (totals["tip"], totals["served"]),
         "rider_saving_rate": (totals["solo_fare"] - income, totals["solo_fare"]),
         "driver_income_per_day": (income, days),
-        "driver_profit_per_day": (income - settings["costs"]["per_km"] * totals["km"], days),
+        "driver_profit_per_day": (income - driving_cost, days),
     }
     return {name: float(part / whole) if whole else nan for name, (part, whole) in ratios.items()}
 

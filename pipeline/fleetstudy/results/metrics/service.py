@@ -9,6 +9,13 @@ import pandas as pd
 from fleetstudy.results.metrics.sums import REFUSALS, Sums
 from fleetstudy.schema import DISPATCH_BUDGETS
 
+ENERGY_METRICS = (
+    *("energy_kwh_per_day", "used_kwh", "charged_kwh", "balance_kwh", "balance_share"),
+    *("lowest_charge_share", "vehicle_days_below_reserve", "charging_sessions", "queues_left"),
+    *("mean_queue_s", "max_queue_s", "duty_share_queueing", "duty_share_plugged", "plugs"),
+    *("plug_use", "peak_kw", "lost_to_charging_rate"),
+)
+
 
 def ratio(part: float, whole: float) -> float:
     return float(part / whole) if whole else nan
@@ -58,6 +65,7 @@ def metrics_of(sums: Sums, hours_a_day: float, day: str | None = None) -> dict[s
         **_riders(total),
         **_booked_service(total),
         "max_late_s": float(days["max_late_s"].max()),
+        **_energy(sums, total, day),
         **_computing(total),
     }
 
@@ -116,6 +124,37 @@ def _booked_service(total: Mapping[str, float]) -> dict[str, float]:
         "mean_early_s": ratio(total["early_s"], total["served"] - total["with_wait"]),
         "wheelchair_requests": int(total["wheelchair"]),
         "wheelchair_service_rate": ratio(total["wheelchair_served"], total["wheelchair"]),
+    }
+
+
+def _energy(sums: Sums, service: Mapping[str, float], day: str | None) -> dict[str, float]:
+    if sums.energy is None:
+        return {"electric_vehicles": 0, **dict.fromkeys(ENERGY_METRICS, nan)}
+    days = sums.energy.days if day is None else sums.energy.days[sums.energy.days["day"] == day]
+    total, most = days.sum(numeric_only=True), days.max(numeric_only=True)
+    balance = total["charged_kwh"] - total["used_kwh"]
+    visits = total["charging_sessions"] + total["queues_left"]
+    lost = service["vehicles_charging"] + service["battery_too_low"]
+    return {
+        "electric_vehicles": int(most["electric_vehicles"]),
+        "energy_kwh_per_day": ratio(total["counted_kwh"], len(days)),
+        "used_kwh": total["used_kwh"],
+        "charged_kwh": total["charged_kwh"],
+        "balance_kwh": balance,
+        # Each run starts with its own charge.
+        "balance_share": ratio(balance, most["capacity_kwh"] * days["run"].nunique()),
+        "lowest_charge_share": days["lowest_charge_share"].min(),
+        "vehicle_days_below_reserve": int(total["below_reserve"]),
+        "charging_sessions": int(total["charging_sessions"]),
+        "queues_left": int(total["queues_left"]),
+        "mean_queue_s": ratio(total["queue_s"], visits),
+        "max_queue_s": most["max_queue_s"],
+        "duty_share_queueing": ratio(total["duty_hours_queueing"], total["duty_hours"]),
+        "duty_share_plugged": ratio(total["duty_hours_plugged"], total["duty_hours"]),
+        "plugs": int(most["plugs"]),
+        "plug_use": ratio(total["plug_hours"], 24 * total["plugs"]),
+        "peak_kw": most["peak_kw"],
+        "lost_to_charging_rate": ratio(lost, service["requests"]),
     }
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from fleetstudy.results.metrics.costs import cost_metrics
+from fleetstudy.results.metrics.costs import ELECTRIC_USE, cost_metrics, driving_cost
 from fleetstudy.results.metrics.fare_summary import summarise_fares
-from fleetstudy.results.metrics.service import metrics_of
+from fleetstudy.results.metrics.service import ENERGY_METRICS, metrics_of
 from fleetstudy.results.metrics.sums import hours_a_day, sum_runs
 from fleetstudy.results.metrics.varied_settings import (
     differing_settings,
@@ -16,6 +16,14 @@ from fleetstudy.results.metrics.varied_settings import (
 )
 from fleetstudy.results.store.atomic_write import replace_parquet
 from fleetstudy.results.store.manifests import Run, read_runs, runs_by_scenario, runs_of
+
+# Of the summary and the tables. They say nothing of a fleet without batteries.
+ELECTRIC_COLUMNS = (
+    *("electric_vehicles", "charge_km", "unserved_vehicles_charging", "unserved_battery_too_low"),
+    *("energy_cost_per_day", "mean_price_per_kwh", "plug_cost_per_day", "grid_co2_kg_per_day"),
+    *ENERGY_METRICS,
+    *ELECTRIC_USE,
+)
 
 
 def write_summary(folder: str | Path) -> pd.DataFrame:
@@ -54,5 +62,5 @@ def _measured(runs: list[Run]) -> dict[str, Any]:
         "days": len(sums.days),
         **metrics_of(sums, hours_a_day(runs[0])),
         **cost_metrics(sums, runs[0]),
-        **summarise_fares(runs, float(sums.days["km"].sum())),
+        **summarise_fares(runs, driving_cost(sums, runs[0])),
     }

@@ -17,6 +17,7 @@ from fleetstudy.results.metrics.columns import (
     sums_by_keys,
     take,
 )
+from fleetstudy.results.metrics.energy_sums import EnergySums, energy_sums
 from fleetstudy.results.metrics.rides import counted_km, in_warm_up, read_legs, read_rides
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.vehicle_blocks import Block, blocks_of
@@ -51,17 +52,23 @@ class Sums:
     types: pd.DataFrame  # type of vehicle
     waits: pd.DataFrame  # day, seconds: how many served requests waited just so long
     delays: pd.DataFrame  # the same for delay
+    energy: EnergySums | None = None  # None without batteries
 
 
 def sum_runs(runs: list[Run]) -> Sums:
     """The stacked sums of some runs."""
     parts = [run_sums(run) for run in runs]
-    return Sums(**{name: _stack([part[name] for part in parts]) for name in _KEYS})
+    electric = [energy_sums(run) for run in runs if run.has_batteries]
+    return Sums(**_frames(parts), energy=EnergySums(**_frames(electric)) if electric else None)
 
 
 def run_sums(run: Run) -> dict[str, dict[str, list]]:
     """The columns of each frame of `Sums`, computed once and kept under `cache/`."""
     return cached(run, "sums", _sum_run, on_time_s(run))
+
+
+def _frames(parts: list[dict[str, dict[str, list]]]) -> dict[str, pd.DataFrame]:
+    return {name: _stack([part[name] for part in parts]) for name in parts[0]}
 
 
 def _stack(parts: list[dict[str, list]]) -> pd.DataFrame:

@@ -1,0 +1,75 @@
+"""What the reader of an electric fleet's figures must know."""
+
+from typing import Any
+
+import pandas as pd
+
+_DEFICIT_OF_CAPACITY, _DEFICIT_OF_USE = 0.02, 0.05
+_DUTY_SHARE_QUEUEING = 0.02
+
+
+def energy_cautions(summary: pd.DataFrame) -> list[str]:
+    electric = summary[summary["electric_vehicles"] > 0]
+    found = [*_deficit(electric), *_reserve(electric), *_queues(electric), *_overbooked(electric)]
+    return [
+        text if count == len(summary) else f"In {count} of {len(summary)} scenarios: {text}"
+        for count, text in found
+    ]
+
+
+def is_in_deficit(rows: Any) -> Any:
+    """Whether a row of the summary, or each of several, lives off the charge it started with."""
+    short_of_use = -rows["balance_kwh"] > _DEFICIT_OF_USE * rows["used_kwh"]
+    return short_of_use | (rows["balance_share"] < -_DEFICIT_OF_CAPACITY)
+
+
+def _deficit(rows: pd.DataFrame) -> list[tuple[int, str]]:
+    of_use = -rows["balance_kwh"] / rows["used_kwh"]
+    short = is_in_deficit(rows)
+    if not short.any():
+        return []
+    text = (
+        f"The fleet does not put back all the energy that it uses: up to {of_use[short].max():.0%} "
+        f"of it, or {-rows['balance_share'][short].min():.1%} of the batteries, comes from the "
+        "charge that it started with. That energy is paid for, but the time to charge it is not "
+        "simulated, which flatters the service and understates the need for plugs. It happens "
+        "under charging.start_share, with very large batteries, and in a short run."
+    )
+    return [(int(short.sum()), text)]
+
+
+def _reserve(rows: pd.DataFrame) -> list[tuple[int, str]]:
+    low = rows[rows["vehicle_days_below_reserve"] > 0]
+    if low.empty:
+        return []
+    text = (
+        f"On up to {low['vehicle_days_below_reserve'].max():,.0f} vehicle-day(s) a battery fell "
+        f"below its reserve, at worst to {low['lowest_charge_share'].min():.1%}. Traffic or a "
+        "cancellation can change a path after it was planned. To keep more in hand, raise "
+        "fleet.reserve_share."
+    )
+    return [(len(low), text)]
+
+
+def _queues(rows: pd.DataFrame) -> list[tuple[int, str]]:
+    """A queue costs nothing while the vehicle is off duty."""
+    slow = rows[rows["duty_share_queueing"] > _DUTY_SHARE_QUEUEING]
+    if slow.empty:
+        return []
+    text = (
+        f"Electric vehicles spend up to {slow['duty_share_queueing'].max():.0%} of their time on "
+        f"duty in queues for a plug, the longest for {slow['max_queue_s'].max() / 60:,.0f} min. "
+        "The table by site shows where plugs or power are short."
+    )
+    return [(len(slow), text)]
+
+
+def _overbooked(rows: pd.DataFrame) -> list[tuple[int, str]]:
+    if not (count := int((rows["plug_use"] > 1).sum())):
+        return []
+    text = (
+        f"The plugs are needed for up to {24 * rows['plug_use'].max():.0f} hours for each "
+        "simulated day, so the fleet could not repeat it. Add plugs or power, or simulate several "
+        "days with carry_over=true."
+    )
+    return [(count, text)]
