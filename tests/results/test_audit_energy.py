@@ -101,7 +101,7 @@ def test_a_planted_fault_is_found(tmp_path, fault):
     checks, plant = FAULTS[fault]
     plant(case := Electric())
     fired = checks_fired(case.write(tmp_path), split=checks <= {"plugs", "balance", "form"})
-    assert fired == checks or (fired == {"power", "energy"} and "power" in checks)
+    assert fired == checks
 
 
 def test_a_battery_must_be_that_of_the_settings(tmp_path):
@@ -127,8 +127,6 @@ def test_a_cancellation_may_eat_into_the_reserve_but_flatten_no_battery(tmp_path
 def test_a_late_return_needs_a_session_that_was_needed(tmp_path, start_kwh, leaves_s, fired):
     start_with(start_kwh, end_node="b", shift_end_s=600)(case := Electric())
     case.legs.append(leg(0, "d", "b", leaves_s, leaves_s + 120, 1.0, 0, "depot"))
-    case.settings["charging"]["start_share"] = None
-    case.vehicles[0]["start_node"] = "a"
     assert checks_fired(case.write(tmp_path), split=False) == fired
 
 

@@ -156,15 +156,20 @@ def test_a_fleet_without_batteries_stands_beside_one_with_them(tmp_path):
     plain = Worked("plain")
     plain.settings["charging"]["price_per_kwh"] = 0.3
     plain.write(tmp_path)
+    flat = Electric("flat")
+    flat.settings["charging"].update(price_per_kwh=0.1, below=0.3)
+    flat.write(tmp_path)
     audited_row(Electric(), tmp_path)
     results = load(tmp_path)
     summary = results.summary.set_index("scenario")
     assert json.loads(summary.loc["worked", "charging.price_per_kwh"]) == {"0.0": 0.2, "0.25": 0.4}
+    assert pd.isna(summary.loc["plain", "charging.price_per_kwh"])
+    assert "charging.below" not in summary
     assert not np.nan_to_num(summary.loc["plain"].filter(ELECTRIC_COLUMNS).astype(float)).any()
     pd.testing.assert_frame_equal(results.charges(), pd.read_parquet(tmp_path / "charges"))
     assert results.sites("plain").empty
     [caution] = energy_cautions(results.summary)
-    assert caution.startswith("In 1 of 2 scenarios: Electric vehicles spend up to 5% of")
+    assert caution.startswith("In 2 of 3 scenarios: Electric vehicles spend up to 5% of")
 
 
 @pytest.mark.parametrize(

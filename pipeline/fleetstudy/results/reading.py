@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetstudy.results.metrics.summary import build_summary
-from fleetstudy.results.store.folder import PLAN, ROSTER_FILE, SIZING, ZONES
+from fleetstudy.results.store.folder import PLAN, PLUGS, ROSTER_FILE, SIZING, ZONES
 from fleetstudy.results.store.manifests import (
     Run,
     distinct_records,
@@ -54,6 +54,11 @@ class Results:
     def plan(self) -> pd.DataFrame | None:
         """The fleets that `plan` tried, in order; None if the folder holds no plan."""
         return self._if_stored(PLAN)
+
+    @property
+    def plugs(self) -> pd.DataFrame | None:
+        """The fewest plugs that `size` or `plan` found, one row a search; None if there is none."""
+        return self._if_stored(PLUGS)
 
     @property
     def roster(self) -> Path | None:

@@ -13,7 +13,7 @@ from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.money import cost_columns, fare_columns, per
 from fleetstudy.results.audit.totals import Totals
 from fleetstudy.results.store.manifests import Run
-from fleetstudy.schema import DISPATCH_BUDGETS, OUTCOMES, PURPOSES
+from fleetstudy.schema import BATTERY, DISPATCH_BUDGETS, OUTCOMES, PURPOSES
 
 _NOT_IN_FORMAT_1 = {
     *("simulation", "km_service_rate", "vehicle_hours", "riders_per_vehicle_hour", "day_share"),
@@ -77,10 +77,20 @@ def _settings(run: Run, row: Mapping[str, Any]) -> dict[str, Any]:
         value: Any = settings
         for part in column.split("."):
             value = value.get(part) if isinstance(value, dict) else None
+        if row[column] is None and _has_no_effect(column, run):
+            continue
         # Lists and tables are held as text, and so is a column of mixed kinds.
         if isinstance(value, str | int | float):
             stated[column] = str(value) if isinstance(row[column], str) else value
     return stated
+
+
+def _has_no_effect(key: str, run: Run) -> bool:
+    section, _, name = key.partition(".")
+    if not run.has_batteries:
+        return section == "charging" or (section == "fleet" and name in BATTERY)
+    is_level = key in ("charging.below", "charging.up_to")
+    return is_level and run.settings["charging"]["policy"] != "threshold"
 
 
 def _service(totals: Totals) -> dict[str, float]:

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from fleetstudy.results.store.manifests import Run
+from fleetstudy.schema import BATTERY
 
 # Settings that always have a column, in the order in which scenarios are sorted.
 STANDARD_FACTORS = (
@@ -20,8 +21,11 @@ _NO_EFFECT = {
     *("study", "target", "plan", "export_graphs_s", "workers", "scheduler", "processed_dir"),
     *("output_dir", "dispatch.target", "rebalance.target"),
     *("threads", "demand.calendar_days", "fleet.columns", "fleet.ignore_columns"),
+    *("charging.columns", "charging.ignore_columns"),
 }
-_KEPT_WHOLE = {"fleet.types", "costs.types", "charging.price_per_kwh"}
+_KEPT_WHOLE = {"fleet.types", "costs.types", "charging.price_per_kwh", "charging.kw"}
+_NEED_BATTERIES = ("charging.", *(f"fleet.{key}" for key in BATTERY if key != "battery_kwh"))
+_NEED_THRESHOLD = ("charging.below", "charging.up_to")
 
 
 def standard_factors(run: Run) -> dict[str, Any]:
@@ -55,13 +59,21 @@ def flat_settings(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
+def settings_in_force(run: Run) -> dict[str, Any]:
+    """As `flat_settings`, without those of batteries, or of a policy, that the run lacks."""
+    idle: tuple[str, ...] = _NEED_BATTERIES
+    if run.has_batteries:
+        idle = () if run.settings["charging"]["policy"] == "threshold" else _NEED_THRESHOLD
+    return {k: v for k, v in flat_settings(run.settings).items() if not k.startswith(idle)}
+
+
 def differing_settings(runs: list[Run]) -> pd.DataFrame:
     """A row for each run, and a column for each further setting in which they differ.
 
     A method's option counts only if it differs between runs of that same method, and the file of
     learnt values between runs that use one.
     """
-    rows = [flat_settings(run.settings) for run in runs]
+    rows = [settings_in_force(run) for run in runs]
     seen: dict[tuple[str, Any], set[Any]] = {}
     for row in rows:
         for key, value in row.items():
