@@ -14,6 +14,10 @@ from fleetstudy.units import HOUR, NEVER, ticks
 
 _IDLE_SHARE = 0.05  # of the paid hours
 _SHORT_SERVICE_HOURS = 6  # a file with fewer more likely holds a peak than a service's day
+_RATES_OF_BATTERIES = [
+    *(("costs", key) for key in ("electric_per_km", "per_plug_day", "grid_co2_g_per_kwh")),
+    ("charging", "price_per_kwh"),
+]
 _NEEDED_BY = {
     "service.stops": ("max_walk_m", "walk_speed_kmh", "wheelchairs_walk"),
     "service.area": ("area_layer", "area_crs"),
@@ -30,6 +34,8 @@ def cautions_for(settings: Settings, trips: PreparedTrips, roster: Roster) -> li
         *_unpaid_shifts(settings, trips, roster),
         *_unpaid_relief(settings, trips, spells),
         *_unused_rates(settings, roster),
+        *_fuel_rates_of_electric_types(settings, roster),
+        *_example_rates_of_batteries(settings, roster),
         *_no_room_for_wheelchairs(settings, trips, roster),
         *_unused_places(settings.service, roster),
         *_always_on_time(settings, trips),
@@ -135,6 +141,34 @@ def _unused_rates(settings: Settings, roster: Roster) -> list[str]:
         f"No vehicle is of the type {' or '.join(unused)}, so those rates of costs.types are not "
         f"used. The fleet has: {', '.join(types) or 'no vehicle'}."
     ]
+
+
+def _fuel_rates_of_electric_types(settings: Settings, roster: Roster) -> list[str]:
+    types, electric = roster.columns["type"], roster.is_electric
+    return [
+        f"Every vehicle of the type {name} has a battery, so the per_km and co2_g_per_km of "
+        "costs.types do not apply to it. Give its wear as electric_per_km; its energy is billed "
+        "by charging.price_per_kwh."
+        for name, rates in (settings.costs.types or {}).items()
+        if name in set(types[electric]) - set(types[~electric])
+        and (rates.per_km or rates.co2_g_per_km)
+        and rates.electric_per_km is None
+    ]
+
+
+def _example_rates_of_batteries(settings: Settings, roster: Roster) -> list[str]:
+    """One's own rates for a fleet with engines leave these as they were."""
+    if settings.costs.are_examples or not roster.is_electric.any():
+        return []
+    examples = [
+        f"{section}.{key}={own}"
+        for section, key in _RATES_OF_BATTERIES
+        if (own := settings.value_of(f"{section}.{key}"))
+        == type(getattr(settings, section)).model_fields[key].default
+    ]
+    if not examples:
+        return []
+    return [f"These rates are still the examples: {', '.join(examples)}. Put in your own."]
 
 
 def _hours_of_trips(trips: PreparedTrips) -> str:
