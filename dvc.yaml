@@ -43,6 +43,7 @@ stages:
       - conf
       - pipeline/fleetstudy/aliases.py
       - pipeline/fleetstudy/caching.py
+      - pipeline/fleetstudy/charging
       - pipeline/fleetstudy/compiled.py
       - pipeline/fleetstudy/compiler.py
       - pipeline/fleetstudy/config.py

@@ -72,7 +72,7 @@ charging:            # of vehicles with a battery; see docs/guides/electric.md
   depot_kw: null     # the power of each of those; for example 11
   depot_site_kw: null  # the most that one depot's plugs draw together; null is no limit
   plugs: null        # replaces every site's number of plugs
-  total_plugs: null  # or so many in all: at least one a site, in proportion to the sites' own
+  total_plugs: null  # so many in all: at least one a site, and in proportion to the sites' own
   policy: planned    # `planned` charges when vehicles can be spared and power is cheap;
                      # `threshold` goes by the next two levels
   below: 0.2         # `threshold` sends a vehicle to charge below this share of its battery

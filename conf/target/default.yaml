@@ -10,3 +10,6 @@ start_size: null     # the first size tried; null estimates it from the demand
 min_size: 1          # the smallest fleet that is tried
 max_size: null       # null is five vehicles for each rider of the peak hour, and at least 500
 max_sizes_tried: 10  # for each search
+find: vehicles       # or the fewest `plugs` for the fleet as given, or `both`: vehicles, then plugs
+plug_resolution: null  # the step between numbers of plugs; null is at most 1% of the number
+max_plugs: null      # null is one for each vehicle with a battery, or the sites' own if more

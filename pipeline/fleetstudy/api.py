@@ -56,7 +56,8 @@ def size(
     quiet: bool = False,
     **settings: object,
 ) -> "Results":
-    """Do what `fleetstudy size` does. The results' `sizing` has the answers.
+    """Do what `fleetstudy size` does. The results' `sizing` has the answers, and under
+    `target.find=plugs` or `both`, their `plugs` has the fewest plugs.
 
     It takes the arguments of `run`, and raises the same errors.
     """
@@ -75,7 +76,8 @@ def plan(
     **settings: object,
 ) -> "Results":
     """Do what `fleetstudy plan` does. The results' `plan` lists the fleets tried, and `roster`
-    is the path of the vehicle file, or None if no roster meets the goal.
+    is the path of the vehicle file, or None if no roster meets the goal. Under
+    `target.find=both`, their `plugs` has the fewest plugs for that roster.
 
     It takes the arguments of `run`, for one scenario, and raises the same errors.
     """

@@ -28,7 +28,7 @@ from fleetstudy.settings.grid import grid_points
 from fleetstudy.settings.hydra_keys import translate_hydra_keys
 from fleetstudy.settings.meanings import meanings_in
 from fleetstudy.settings.messages import dotted_items, unknown_key, validated
-from fleetstudy.settings.overrides import as_override, parse, parse_sweep
+from fleetstudy.settings.overrides import TARIFF, as_override, parse, parse_sweep
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.settings.study import StudySettings
 
@@ -207,7 +207,7 @@ def _is_declared(override: Override) -> bool:
 def _set(config: DictConfig, override: Override) -> None:
     key, value = override.key_or_group, override.value()
     if isinstance(value, dict):  # a table of the user's own keys, such as vehicle types
-        OmegaConf.update(config, key, value, merge=True, force_add=True)
+        OmegaConf.update(config, key, value, merge=key != TARIFF, force_add=True)
         return
     if _is_declared(override):
         OmegaConf.update(config, key, value, merge=False, force_add=True)

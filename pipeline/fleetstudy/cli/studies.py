@@ -38,10 +38,11 @@ def run(arguments: Namespace) -> int:
 
 
 def size(arguments: Namespace) -> int:
-    """find the smallest fleet that reaches the target
+    """find the smallest fleet, or the fewest plugs, for the target
 
     fleetstudy size target.service_rate=0.98 output_dir=outputs/size
     fleetstudy size fleet.capacity=2,4 target.p95_wait_s=240 target.seeds=3
+    fleetstudy size study=electric target.find=plugs target.service_rate=0.9
     """
     from fleetstudy.config import Composer
 

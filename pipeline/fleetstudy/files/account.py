@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 class InputAccount:
     """Plain values only, since it is stored as JSON: `InputAccount(**asdict(account))`."""
 
-    kind: str  # trips, vehicles, roads, zones, area or stops
+    kind: str  # trips, vehicles, chargers, roads, zones, area or stops
     source: str  # file names, without their folders
     read: dict[str, str] = field(default_factory=dict)  # column or tag: its meaning and unit
     passed_over: list[str] = field(default_factory=list)  # columns

@@ -46,9 +46,6 @@ _HEADERS = {
 ROLES = tuple(_HEADERS)
 # Words that make an unknown column a likely holder of a role that no column has.
 _HINTS = {
-    "kwh_per_km": "wh_.*(km|mi|miles?)$|(km|mi|miles?)_.*kwh|^(energy_)?consumption$",
-    "battery_kwh": "batter|(^|_)k?wh$",
-    "max_charge_kw": "charg.*(kw|power|rate)",
     "wheelchair_places": "wheelchair|^wc(_|$)",
     "break_min": f"({_REST}).*(length|duration)",
     "break_start": _REST,
@@ -62,6 +59,13 @@ _HINTS = {
     "shift_start": "shift|duty|start|begin|^from$|^t_?0$",
     "shift_end": "shift|duty|^end|_end|finish|until|^to$|^t_?1$",
 }
+# The same, in a fleet that has batteries.
+_BATTERY_HINTS = {
+    "kwh_per_km": "wh_.*(km|mi|miles?)$|(km|mi|miles?)_.*kwh|consumption|efficiency",
+    "max_charge_kw": "charg.*(kw|power|rate)",
+    "reserve_share": "reserve|min.*soc",
+    "battery_kwh": "batter|(^|_)k?wh$",
+}
 _START = {"start_node", "start_lat", "start_lon"}
 # Their small whole numbers are no seats, counts or nodes.
 _HARMLESS = re.compile(
@@ -69,7 +73,7 @@ _HARMLESS = re.compile(
 )
 # Limits of real fleets that the simulation does not know.
 _NOT_MODELLED = re.compile(
-    "(^|_)soc(_|$)|state_of_charge|range|speed|standing|day_of|weekday|^days?$|date$"
+    "battery|kwh|(^|_)soc(_|$)|state_of_charge|range|speed|standing|day_of|weekday|^days?$|date$"
     "|^(is_)?(status|active|available|enabled|in_service)$"
     "|^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?$"
 )
@@ -114,11 +118,17 @@ def _suspected_role(
 ) -> str | None:
     header = str(cells.name)
     values = cells[cells != ""]
-    if values.empty or _NOT_MODELLED.search(header):
+    if values.empty:
+        return None
+    for role, hint in _BATTERY_HINTS.items():
+        has_batteries = "battery_kwh" in roles or fleet.battery_kwh
+        if has_batteries and role not in roles and re.search(hint, header):
+            return role
+    if _NOT_MODELLED.search(header):
         return None
     has_start = "start_node" in roles or {"start_lat", "start_lon"} <= set(roles)
     found = {*roles, *(_START if has_start else []), *(["end_node"] if "end_lat" in roles else [])}
-    lacking = [role for role in ROLES if role not in found]
+    lacking = [role for role in ROLES if role not in {*found, *BATTERY}]
     suspects = get_close_matches(header, lacking, 1, 0.8)
     suspects += [role for role, hint in _HINTS.items() if re.search(hint, header)]
     if "shift_end" in lacking and values.str.match(_SPAN_OF_TIME).any():

@@ -1,6 +1,5 @@
 """Where and when electric vehicles charge."""
 
-import re
 from collections.abc import Mapping
 from math import inf, nan
 from typing import Any, Literal, Self
@@ -75,9 +74,6 @@ class ChargingSettings(Section):
             return _price(given)
         prices: dict[float, float] = {}
         for time, price in given.items():
-            # On the command line, {7:30:0.3} is read as 7 and "30:0.3".
-            if isinstance(price, str) and (rest := re.fullmatch(r"(\d\d): ?(.+)", price)):
-                time, price = f"{time}:{rest[1]}", rest[2]
             if (hour := _hour(time)) in prices:
                 raise ValueError(f"there are two prices from {on_the_clock(hour)}; give one")
             prices[hour] = _price(price)
@@ -87,8 +83,6 @@ class ChargingSettings(Section):
     def _consistent(self) -> Self:
         if self.below >= self.up_to:
             raise ValueError(f"below={self.below:g} must be less than up_to={self.up_to:g}")
-        if self.plugs and self.total_plugs:
-            raise ValueError("set plugs, for each site, or total_plugs, for all, not both")
         if self.depot_plugs and not self.depot_kw:
             raise ValueError("depot_plugs needs the power of a plug, as in charging.depot_kw=11")
         return self

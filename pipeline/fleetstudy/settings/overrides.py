@@ -1,5 +1,6 @@
 """Writing and reading overrides in Hydra's grammar."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import islice
@@ -14,6 +15,9 @@ from fleetstudy.errors import FleetstudyError
 from fleetstudy.settings.declared import declared_type, is_section, is_text
 from fleetstudy.settings.grid import MAX_SCENARIOS, check_scenario_count
 
+TARIFF = "charging.price_per_kwh"
+_TIME_AS_KEY = re.compile(r"""([{,]\s*)(['"]?)(\d{1,2}):(\d\d)\2(?=\s*:)""")
+
 
 def as_override(key: str, value: object) -> str:
     """The override that sets a dotted key to a Python value."""
@@ -22,6 +26,8 @@ def as_override(key: str, value: object) -> str:
 
 def parse(text: str) -> Override:
     key, equals, value = text.partition("=")
+    if key.lstrip("+") == TARIFF:  # Hydra takes no quoted key, and would end 7:30 at its colon
+        text = _TIME_AS_KEY.sub(r"\1\3\\:\4", text)
     # Hydra's grammar refuses many plain paths (accents, brackets), so those are read as text.
     is_bare = equals and not value.startswith(("[", "{", "'", '"'))
     for spelling in [text, as_override(key, value)] if is_bare else [text]:

@@ -1,11 +1,12 @@
 """Grids of scenarios, how their results are shown, and sizing targets."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from fleetstudy.settings.base import Section
+from fleetstudy.settings.charging import MAX_PLUGS
 from fleetstudy.settings.fleet import MAX_FLEET
 from fleetstudy.settings.shares import Share
 
@@ -56,6 +57,9 @@ class TargetSettings(ServiceTarget):
     min_size: int = Field(ge=1, le=MAX_FLEET)
     max_size: int | None = Field(ge=1, le=MAX_FLEET)
     max_sizes_tried: int = Field(ge=2, le=100)
+    find: Literal["vehicles", "plugs", "both"] = "vehicles"
+    plug_resolution: int | None = Field(default=None, ge=1, le=MAX_PLUGS)
+    max_plugs: int | None = Field(default=None, ge=1, le=MAX_PLUGS)
 
     @model_validator(mode="after")
     def _bracket_runs_forward(self) -> Self:

@@ -7,6 +7,7 @@ from fleetstudy.report.inputs import format_account
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.checks import uses_values
 from fleetstudy.simulation.loading import load_method
+from fleetstudy.study.electric import bears_on, idle_battery_settings
 from fleetstudy.study.planner import Defaults, Planner, differences
 
 
@@ -18,8 +19,9 @@ def briefing(
     warnings = list(planner.trips.warnings)
     if any(each.learned_values for each in scenarios) and not any(map(uses_values, scenarios)):
         warnings.append("learned_values has no effect without dispatch= or rebalance=learned.")
-    for settings in scenarios:
-        run = planner.runs_of(settings)[0]
+    runs = [planner.runs_of(settings)[0] for settings in scenarios]
+    warnings += idle_battery_settings([(run.settings, run.fleet.roster) for run in runs], defaults)
+    for settings, run in zip(scenarios, runs, strict=True):
         accounts += map(format_account, run.accounts)
         warnings += [line for account in run.accounts for line in account.warnings]
         warnings += [*run.cautions, *_limit_below_window(settings)]
@@ -60,8 +62,10 @@ def merged_scenarios(planner: Planner, scenarios: Sequence[Settings]) -> list[st
     by_row: dict[str, Settings] = {}
     keys = set()
     for settings in scenarios:
-        twin = by_row.setdefault(planner.runs_of(settings)[0].row_name, settings)
-        keys.update(differences(twin, settings) if twin is not settings else [])
+        run = planner.runs_of(settings)[0]
+        twin = by_row.setdefault(run.row_name, settings)
+        differing = differences(twin, settings) if twin is not settings else []
+        keys.update(key for key in differing if bears_on(key, settings, run.fleet.roster))
     if not keys:
         return []
     return [

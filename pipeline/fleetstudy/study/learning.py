@@ -32,9 +32,20 @@ _METHODS = {"dispatch": "lookahead", "rebalance": "forecast"}
 
 
 class _Work:
-    """A sink that keeps only the served requests' sums, and the vehicles' time."""
+    """A sink that keeps only the served requests' sums, the vehicles' time, and the lessons."""
 
-    served, direct_s, driving_s = 0, 0.0, 0.0
+    def __init__(self, lessons: Lessons) -> None:
+        self.lessons, self.served, self.direct_s, self.driving_s = lessons, 0, 0.0, 0.0
+        self.begin_run()
+
+    def begin_run(self) -> None:
+        self._sums = self.served, self.direct_s, self.driving_s
+        self._learnt = self.lessons.saved_s.copy(), self.lessons.room_s.copy()
+
+    def clear(self) -> None:
+        """Forget the run so far, which starts again, and not the runs before it."""
+        self.served, self.direct_s, self.driving_s = self._sums
+        self.lessons.saved_s[:], self.lessons.room_s[:] = self._learnt
 
     def write(self, table: str, rows: pa.Table) -> None:
         if table == "requests":
@@ -102,10 +113,11 @@ def _learn(runs: Sequence[PlannedRun], lesson: str, quiet: bool) -> Values:
     settings, network, trips = runs[0].settings, runs[0].network, runs[0].trips
     zone_m = LookaheadOptions.model_validate(settings.dispatch.options).zone_m
     zone_of, centres = grid_zones(network.lat, network.lon, zone_m)
-    lessons, work = Lessons(zone_of), _Work()
+    lessons = Lessons(zone_of)
+    work = _Work(lessons)
     with closing(ProgressBar(runs, quiet)) as bar:
         for run in runs:
-            _simulate(run, lessons, work, bar)
+            _simulate(run, work, bar)
     if not (work.served and lessons.saved_s.any()):
         raise FleetstudyError(
             "No vehicle made a difference to any request on those days, so there is nothing to "
@@ -125,10 +137,12 @@ def _learn(runs: Sequence[PlannedRun], lesson: str, quiet: bool) -> Values:
     )
 
 
-def _simulate(run: PlannedRun, lessons: Lessons, work: _Work, bar: ProgressBar) -> None:
+def _simulate(run: PlannedRun, work: _Work, bar: ProgressBar) -> None:
     def show(now: Progress) -> None:
         bar.update(run, Status(str(now.day), now.time_s, now.fraction, now.served, now.refused))
 
     inputs = run.settings, run.network, run.trips, list(run.days)
-    simulate_days(*inputs, work, show, run.fleet.roster, run.coverage, shared={Lessons: lessons})
+    work.begin_run()
+    shared = {Lessons: work.lessons}
+    simulate_days(*inputs, work, show, run.fleet.roster, run.coverage, None, shared, run.chargers)
     bar.finish(run)

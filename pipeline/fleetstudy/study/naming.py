@@ -15,7 +15,7 @@ from fleetstudy.settings.base import Section
 from fleetstudy.settings.fleet import VehicleType
 from fleetstudy.settings.messages import dotted_items
 from fleetstudy.settings.scenario import Settings
-from fleetstudy.study.keys import record_settings
+from fleetstudy.study.keys import charging_rules, record_settings
 
 MAX_NAME_LENGTH = 120
 _NOT_LISTED = (
@@ -26,11 +26,18 @@ _LABELS = {
     "window_s": "window",
     "service.max_delay_s": "delay",
     "service.max_detour": "detour",
+    "fleet.battery_kwh": "battery",
+    "fleet.kwh_per_km": "use",
+    "charging.price_per_kwh": "price",
 }
+_OF_SITES = {"kw", "depot_plugs", "depot_kw", "depot_site_kw", "plugs", "total_plugs"}
 
 
 def scenario_names(
-    settings: Settings, defaults: Mapping[str, Any], file_lacks_seats: bool = False
+    settings: Settings,
+    defaults: Mapping[str, Any],
+    file_lacks_seats: bool = False,
+    is_electric: bool = False,
 ) -> tuple[str, str]:
     """The scenario's name, such as `rtv_2000x4_wait300_scale1.47_seed1`, and that without seed.
 
@@ -50,6 +57,9 @@ def scenario_names(
         parts.append(f"stops-{_file(service.stops)}")
     if settings.learned_values:
         parts.append(_file(settings.learned_values))
+    if is_electric:
+        values |= _of_batteries(settings)
+        parts += [_file(settings.charging.file)] if settings.charging.file else []
     for key, value in values.items():
         if key not in _NOT_LISTED and value != defaults.get(key):
             label = key if key.startswith("rebalance.") else key.split(".", 1)[-1]
@@ -63,6 +73,15 @@ def scenario_names(
 def suffix_for(rates: Mapping[str, Any]) -> str:
     """What some swept rates add to a scenario's name."""
     return "".join(f"_{_part(key.removeprefix('costs.'), value)}" for key, value in rates.items())
+
+
+def _of_batteries(settings: Settings) -> dict[str, Any]:
+    """By dotted key, with a checksum for a table of prices or powers."""
+    charging = settings.charging.model_dump(include=_OF_SITES) | charging_rules(settings.charging)
+    return {f"fleet.{key}": getattr(settings.fleet, key) for key in BATTERY} | {
+        f"charging.{key}": content_key(value)[:6] if isinstance(value, dict | list) else value
+        for key, value in charging.items()
+    }
 
 
 def _model_defaults(settings: Settings) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from functools import cached_property
 from itertools import groupby
+from math import isfinite
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,16 +15,17 @@ from fleetstudy.demand.operating_days import calendar_of
 from fleetstudy.demand.prepared import PreparedTrips
 from fleetstudy.demand.reading.sources import network_source
 from fleetstudy.files.account import InputAccount
+from fleetstudy.fleet.chargers import Chargers
 from fleetstudy.fleet.depots import NO_NODE, node_indices
 from fleetstudy.fleet.roster import Roster
 from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.model.values import Values
 from fleetstudy.network.prepared import Network
 from fleetstudy.results.store.folder import Manifest
-from fleetstudy.schema import FORMAT_VERSION
+from fleetstudy.schema import BATTERY, FORMAT_VERSION
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.loading import load_method
-from fleetstudy.study.keys import record_settings
+from fleetstudy.study.keys import charging_rules, record_settings
 from fleetstudy.study.rates import Rates, rates_of
 from fleetstudy.units import NEVER, TICKS_PER_S
 
@@ -54,6 +56,7 @@ class PlannedRun:
     rates: dict[str, Rates]  # all at which it is billed, by what each adds to the scenario's name
     cautions: list[str]
     values: Values | None = None
+    chargers: Chargers | None = None  # if a vehicle has a battery
 
     @property
     def name(self) -> str:
@@ -74,6 +77,7 @@ class PlannedRun:
             [self.network.key, self.trips.key, self.fleet.roster.key, self.code_version],
             self.coverage.key,
             *self._values_checksum.values(),
+            *([self.chargers.key, charging_rules(self.settings.charging)] if self.chargers else []),
         )
 
     @property
@@ -101,8 +105,10 @@ class PlannedRun:
 
     @property
     def accounts(self) -> list[InputAccount]:
-        vehicles = filter(None, [self.fleet.roster.account])
-        return [*self.trips.accounts, *self.network.accounts, *vehicles, *self.coverage.accounts]
+        own = filter(
+            None, [self.fleet.roster.account, self.chargers.account if self.chargers else None]
+        )
+        return [*self.trips.accounts, *self.network.accounts, *own, *self.coverage.accounts]
 
     def describe(self) -> Manifest:
         """The part of the manifest that is known before the run starts."""
@@ -119,6 +125,7 @@ class PlannedRun:
             "rates": self.rates if len(self.rates) > 1 else {},
             "fleet": fleet | ({"vehicles": self._listed()} if self._lists_vehicles else {}),
             "service": self._service_nodes(),
+            **({"chargers": self._sites(self.chargers)} if self.chargers else {}),
             "day_share": calendar_of(trips).share_of_day(demand.start_hour, demand.end_hour),
             "periods": {
                 day.isoformat(): [network.period(day, hour) for hour in range(48)]
@@ -128,6 +135,7 @@ class PlannedRun:
             "inputs": network.checksums
             | trips.checksums
             | self.fleet.checksums
+            | (self.chargers.checksums if self.chargers else {})
             | self.coverage.checksums
             | self._values_checksum,
             "network": network_identity(self.settings, network),
@@ -168,10 +176,25 @@ class PlannedRun:
         nodes = {"area_nodes": coverage.area_nodes, "stop_nodes": coverage.stop_nodes}
         return {k: None if v is None else ids[v].astype(str).tolist() for k, v in nodes.items()}
 
+    def _sites(self, chargers: Chargers) -> list[dict[str, Any]]:
+        """For the audit, with node ids as text."""
+        columns = {
+            "site": chargers.names,
+            "node": self.network.node_ids[chargers.node].astype(str).tolist(),
+            "plugs": chargers.plugs.tolist(),
+            "kw": chargers.kw.tolist(),
+            "site_kw": _finite(chargers.site_kw.tolist()),
+        }
+        return [
+            dict(zip(columns, site, strict=True)) for site in zip(*columns.values(), strict=True)
+        ]
+
     def _listed(self) -> list[dict[str, Any]]:
         """The fleet as it was read, for the audit, with like vehicles in a row as one entry."""
         roster, ids = self.fleet.roster, self.network.node_ids
         own = {name: roster.columns[name].tolist() for name in _LISTED}
+        if self.chargers:
+            own |= {name: _finite(roster.columns[name].tolist()) for name in BATTERY}
         own |= {name: [[] for _ in range(len(roster))] for name in ("shifts_s", "breaks_s")}
         for vehicle, start, end, *rest in roster.shifts.to_numpy().tolist():
             end_s = None if end == NEVER else end / TICKS_PER_S
@@ -184,6 +207,10 @@ class PlannedRun:
             {"count": len(list(alike)), **dict(zip(own, values, strict=True))}
             for values, alike in groupby(zip(*own.values(), strict=True))
         ]
+
+
+def _finite(numbers: list[float]) -> list[float | None]:
+    return [number if isfinite(number) else None for number in numbers]
 
 
 def network_identity(settings: Settings, network: Network) -> dict[str, Any]:

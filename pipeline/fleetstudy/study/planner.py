@@ -28,6 +28,7 @@ from fleetstudy.settings.network import NetworkSettings
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.checks import check_scenario, refuse_seen_days, uses_values
 from fleetstudy.study.cautions import cautions_for
+from fleetstudy.study.electric import ChargerSupply, check_batteries
 from fleetstudy.study.keys import TRAFFIC_KEYS, code_version, method_modules, plug_in_modules
 from fleetstudy.study.naming import scenario_names
 from fleetstudy.study.planned_run import PlannedFleet, PlannedRun
@@ -55,7 +56,10 @@ def processed(settings: Settings) -> Path:
 class Planner:
     """Validates a command's scenarios, prepares their one data set, and cuts them into runs."""
 
-    def __init__(self, scenarios: Sequence[Settings], defaults: Defaults) -> None:
+    def __init__(
+        self, scenarios: Sequence[Settings], defaults: Defaults, is_roster: bool = False
+    ) -> None:
+        """With `is_roster`, a fleet without a file stands for those at `plan.depots`."""
         self.first, started = scenarios[0], process_time()
         self._defaults = defaults
         self._fleets: dict[str, PlannedFleet] = {}
@@ -67,10 +71,8 @@ class Planner:
         for settings in scenarios:
             _refuse_other_data(self.first, settings)
             check_scenario(settings)
-            if method_modules(settings) not in self._versions:
-                for module in plug_in_modules(settings):
-                    refuse_edits_since_import(module)
-                self._versions[method_modules(settings)] = code_version(settings)
+            self._version(settings)
+        check_batteries([(s, self._fleet(s.fleet).roster) for s in scenarios], defaults)
         types = {kind for s in scenarios for kind in self._fleet(s.fleet).roster.vehicles["type"]}
         sweeps: dict[str, list[Rates]] = defaultdict(list)
         for settings in scenarios:
@@ -81,8 +83,10 @@ class Planner:
         first, *others = self._rates.values()
         self._common_rates = first if all(rates == first for rates in others) else None
         self.network = self._network(self.first.network)
+        self._supply = ChargerSupply(self.network, self.first.plan.depots if is_roster else [])
         for settings in scenarios:
             self._coverage(settings)
+            self._supply.chargers(settings, self._fleet(settings.fleet).roster)
         self.trips = prepare_trips(self.first.data, self.network, processed(self.first))
         self.cpu_s = process_time() - started  # long if inputs had to be prepared
 
@@ -110,10 +114,11 @@ class Planner:
         settings = settings.model_copy(update={"demand": demand, "learned_values": file})
         check_scenario(settings, self.trips, self._fleet(settings.fleet).roster)
         check_depots(self._fleet(settings.fleet).roster, self.network)
-        days, version = select_days(self.trips, demand), self._versions[method_modules(settings)]
+        days, version = select_days(self.trips, demand), self._version(settings)
         whole = self._run(settings, days, version, rates or {"": rates_of(settings)})
         if whole.values:
             refuse_seen_days(settings, self.trips, days, whole.values)
+        self._supply.check_range(whole)
         return [whole] if settings.carry_over else [replace(whole, days=(day,)) for day in days]
 
     def as_of_now(self, manifest: Manifest) -> PlannedRun | None:
@@ -133,17 +138,29 @@ class Planner:
             shared["study"] = stored["study"] | self.first.study.presentation
             settings = Settings.model_validate(stored | shared | next(iter(rates.values())))
             days = [date.fromisoformat(day) for day in manifest["days"]]
-            version = code_version(settings, stored=manifest["code_version"])
+            version = code_version(settings, manifest["code_version"], self.is_electric(settings))
             return self._run(settings, days, version, rates)
         except (ValidationError, FleetstudyError, ValueError, TypeError, KeyError):
             return None
 
+    def is_electric(self, settings: Settings) -> bool:
+        return bool(self._fleet(settings.fleet).roster.is_electric.any())
+
+    def _version(self, settings: Settings) -> str:
+        modules = method_modules(settings, self.is_electric(settings))
+        if modules not in self._versions:
+            for module in plug_in_modules(settings):
+                refuse_edits_since_import(module)
+            self._versions[modules] = code_version(settings, None, self.is_electric(settings))
+        return self._versions[modules]
+
     def _run(
         self, settings: Settings, days: Sequence[date], version: str, rates: dict[str, Rates]
     ) -> PlannedRun:
-        fleet = self._fleet(settings.fleet)
+        fleet, defaults = self._fleet(settings.fleet), self._defaults(settings)
+        chargers = self._supply.chargers(settings, fleet.roster)
         return PlannedRun(
-            *scenario_names(settings, self._defaults(settings), fleet.roster.takes_default_seats),
+            *scenario_names(settings, defaults, fleet.roster.takes_default_seats, bool(chargers)),
             days=tuple(days),
             settings=settings,
             network=self._network(settings.network),
@@ -154,6 +171,7 @@ class Planner:
             rates=rates,
             cautions=self._cautions(settings, fleet),
             values=self._learned(settings.learned_values) if settings.learned_values else None,
+            chargers=chargers,
         )
 
     def _cautions(self, settings: Settings, fleet: PlannedFleet) -> list[str]:
@@ -204,9 +222,10 @@ class Planner:
 
 
 def _but_for_rates(settings: Settings) -> list[str]:
-    """Keys of the scenario, and of all that a search for its smallest fleet may try."""
+    """Keys of the scenario, and of all that a search for its fewest vehicles or plugs may try."""
     own = settings.model_dump(exclude={"costs", "fares", "study", "target", "plan"})
     searched = own | {"seed": None, "fleet": own["fleet"] | {"size": None, "types": None}}
+    searched["charging"] = own["charging"] | {"total_plugs": None}
     return [content_key(own), content_key(searched)]
 
 

@@ -18,6 +18,9 @@ class _Discard:
     def write(self, table: str, rows: pa.Table) -> None:
         pass
 
+    def clear(self) -> None:
+        pass
+
 
 class _WarmedUp(Exception):
     pass
@@ -28,7 +31,7 @@ def precompile(run: PlannedRun) -> None:
 
     Plug-ins are passed over: their kernels are not cached, and they may have side effects.
     """
-    modules = method_modules(run.settings)
+    modules = method_modules(run.settings, bool(run.chargers))
     if modules in _warm or not all(map(is_built_in, modules)):
         return
     _warm.add(modules)

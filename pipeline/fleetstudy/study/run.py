@@ -42,7 +42,7 @@ def briefed_planner(
     scenarios: Sequence[Settings], defaults: Defaults, quiet: bool = False, is_roster: bool = False
 ) -> Planner:
     """Validate the scenarios, and say what was understood of them and of their inputs."""
-    planner = Planner(scenarios, defaults)
+    planner = Planner(scenarios, defaults, is_roster)
     accounts, warnings = briefing(planner, scenarios, defaults)
     if not is_roster and any(settings.plan != PlanSettings() for settings in scenarios):
         warnings.append("WARNING: The settings under `plan` steer only `fleetstudy plan`.")
@@ -55,6 +55,7 @@ def publish(session: Session, options: RunOptions, asked: str | None = None) -> 
     """Write and print the summary of the whole folder, write its report, and say what it found."""
     from fleetstudy.report.console import format_ending, format_summary, where_to_look
     from fleetstudy.results.plans import drop_stale_plan
+    from fleetstudy.results.plug_searches import drop_stale_plug_searches
     from fleetstudy.results.searches import drop_stale_searches
 
     session.stop_workers()
@@ -65,6 +66,8 @@ def publish(session: Session, options: RunOptions, asked: str | None = None) -> 
         notify("Runs behind an earlier `size` have changed, so its answer is dropped. Repeat it.")
     if drop_stale_plan(session.store):
         notify("Runs or rates behind an earlier `plan` have changed, so its answer is dropped.")
+    if drop_stale_plug_searches(session.store):
+        notify("Runs behind an earlier search for plugs have changed, so its answer is dropped.")
     results = summarised(folder)
     if not options.quiet:
         print(format_summary(results.summary), flush=True)

@@ -97,6 +97,10 @@ class Session:
     def stored_fleet_sizes(self) -> set[int]:
         return {manifest["fleet"]["size"] for manifest in self._manifests.values()}
 
+    def stored_plug_totals(self) -> set[int]:
+        manifests = self._manifests.values()
+        return {sum(site["plugs"] for site in own.get("chargers", [])) for own in manifests}
+
     def stored_vehicle_files(self) -> dict[str, str | None]:
         """The `fleet.file` of each stored run, by the run's name."""
         return {name: own["settings"]["fleet"]["file"] for name, own in self._manifests.items()}

@@ -21,6 +21,7 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
     from fleetstudy.demand.operating_days import with_operating_hours
     from fleetstudy.demand.reading.prepare import prepare_trips
     from fleetstudy.demand.reading.sources import network_source, trip_files, zones_source
+    from fleetstudy.fleet.chargers import chargers_of, listed_sites
     from fleetstudy.fleet.depots import check_depots
     from fleetstudy.fleet.vehicles import roster_of
     from fleetstudy.network.prepare import prepare_network
@@ -41,12 +42,14 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
         demand, roster = with_operating_hours(trips, settings.demand), roster_of(settings.fleet)
         check_depots(roster, network)
         accounts = [*trips.accounts, *accounts, *filter(None, [roster.account])]
-        accounts += coverage.accounts
+        listed = listed_sites(settings.charging, network)
+        chargers_of(settings, roster, network, listed)
+        accounts += [*([listed.account] if listed else []), *coverage.accounts]
         warnings = trips.warnings + cautions_for(
             settings.model_copy(update={"demand": demand}), trips, roster
         )
         files = settings.fleet.file, settings.service.area, settings.service.stops
-        others = filter(None, [*files, settings.learned_values])
+        others = filter(None, [*files, settings.charging.file, settings.learned_values])
         sources = [*trip_files(settings.data), zones_source(settings.data), *map(Path, others)]
     if tracked:
         _warn_of_untracked([path for path in sources if path], tracked)

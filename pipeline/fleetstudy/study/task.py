@@ -16,7 +16,7 @@ import pyarrow as pa
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.results.store.folder import run_files
 from fleetstudy.results.store.sink import ParquetSink
-from fleetstudy.schema import record_schemas
+from fleetstudy.schema import charging_schemas, record_schemas
 from fleetstudy.simulation.days import Progress, simulate_days
 from fleetstudy.stopwatch import perf_counter, process_time
 from fleetstudy.study.keys import code_version
@@ -73,7 +73,8 @@ def simulate_run(run: PlannedRun, staged: Path, report: Callable[[Status], None]
     try:
         staged.mkdir(exist_ok=True)
         node = pa.int64() if run.network.node_ids.dtype.kind in "iu" else pa.string()
-        with ParquetSink(staged, run.scenario, record_schemas(node)) as sink:
+        schemas = record_schemas(node) | (charging_schemas(node) if run.chargers else {})
+        with ParquetSink(staged, run.scenario, schemas) as sink:
             simulate_days(
                 run.settings,
                 run.network,
@@ -84,6 +85,7 @@ def simulate_run(run: PlannedRun, staged: Path, report: Callable[[Status], None]
                 run.fleet.roster,
                 run.coverage,
                 run.values,
+                chargers=run.chargers,
             )
         files = run_files(run.name, sink.files)
     except Exception as error:  # one scenario's fault must not stop the others
@@ -105,7 +107,8 @@ def simulate_on_worker(run: PlannedRun, staged: Path) -> TaskResult:
             f"The worker cannot see {staged} and {run.network.folder}. Put output_dir and "
             "processed_dir on a file system that the workers share, at the same path."
         )
-    if run.settings.scheduler and code_version(run.settings) != run.code_version:
+    is_electric = bool(run.chargers)
+    if run.settings.scheduler and code_version(run.settings, None, is_electric) != run.code_version:
         return Failure(
             "The worker has other code than this command. Install the same fleetstudy and "
             "plug-ins on both, and restart the workers."

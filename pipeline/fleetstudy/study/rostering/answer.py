@@ -25,7 +25,7 @@ from fleetstudy.study.rostering.constant import NEAR_ENOUGH, ConstantSearch
 from fleetstudy.study.rostering.goal import FLOORS, Goal
 from fleetstudy.study.rostering.search import RosterSearch
 from fleetstudy.study.rostering.trials import Trial
-from fleetstudy.study.sizing.sizing import beyond_any_fleet
+from fleetstudy.study.sizing.sizing import beyond_any_fleet, lost_to_charging
 from fleetstudy.units import HOUR
 
 _WORST = {"hour": "worst hour", "area": "worst area", "wheelchair": "wheelchair riders"}
@@ -42,7 +42,7 @@ def progress_line(goal: Goal, trial: Trial) -> str:
     verdict = "meets the goal" if goal.is_met(trial) else "misses"
     return (
         f"{KINDS[trial.kind]}, {_fleet(trial)}, {_hours(trial)}, cost {trial.cost:,.0f}: "
-        f"{_service(goal, trial)}; {verdict}"
+        f"{service_words(goal, trial)}; {verdict}"
     )
 
 
@@ -90,7 +90,7 @@ def _of_roster(search: RosterSearch, best: Trial) -> str:
     opening = "The best roster found" if goal.budget else "The cheapest roster found"
     text = (
         f"{opening} {_goal(goal, best)} has {_fleet(best)}: {_hours(best)}, at {_cost(best)}. "
-        f"It has {_service(goal, best)}, and serves {share(best.mean('km_service_rate'))} of "
+        f"It has {service_words(goal, best)}, and serves {share(best.mean('km_service_rate'))} of "
         "the requested km."
     )
     shifts = best.runs[0].fleet.roster.shifts
@@ -99,6 +99,12 @@ def _of_roster(search: RosterSearch, best: Trial) -> str:
         text += (
             f" Its shifts hold {round(unpaid, 1):,.10g} more hours, before or after the simulated "
             "ones, which are not costed."
+        )
+    if best.runs[0].chargers:
+        at_sites = best.mean("duty_share_plugged") + best.mean("duty_share_queueing")
+        text += (
+            " Its shifts go to the fewest vehicles, with no time set aside for charging; in the "
+            f"simulation, those with a battery spend {share(at_sites)} of their duty at chargers."
         )
     if search.is_cut_short:
         tries = counted(len(search.rosters), "roster")
@@ -116,9 +122,10 @@ def _of_no_roster(search: RosterSearch, nearest: Trial) -> str:
         mend = "Raise plan.budget, or lower the floors."
     else:
         mend = "Ease the target, the floors or the rules for shifts, or allow more vehicles."
+    mend = " ".join([*lost_to_charging(nearest.seeds[0]), mend])
     return (
         f"No roster was found {_goal(goal, nearest)}. The nearest of {len(search.rosters)} tried "
-        f"has {_fleet(nearest)}, at {_cost(nearest)}, with {_service(goal, nearest)}. {mend}"
+        f"has {_fleet(nearest)}, at {_cost(nearest)}, with {service_words(goal, nearest)}. {mend}"
     )
 
 
@@ -143,19 +150,20 @@ def _of_no_fleet(search: RosterSearch, nearest: Trial) -> str:
         mend = f"Ease the target, the floors or the riders' limits, or raise {limit}."
     missed = (
         f"Even on duty throughout, no fleet of up to {counted(most, 'vehicle')} that was tried "
-        f"does: the nearest, of {nearest.vehicles:,}, has {_service(goal, nearest)}."
+        f"does: the nearest, of {nearest.vehicles:,}, has {service_words(goal, nearest)}."
     )
     if goal.margins(nearest).get("hour", 0) < 0:
         missed += (
             f" The hour from {on_the_clock(nearest.seen.worst_hour % 24)} misses plan.hour_floor."
         )
-    return " ".join([opening, missed, *beyond_any_fleet(nearest.seeds[0]), mend])
+    row = nearest.seeds[0]
+    return " ".join([opening, missed, *lost_to_charging(row), *beyond_any_fleet(row), mend])
 
 
 def _of_constant(search: RosterSearch, fleet: Trial, sizing: ConstantSearch) -> str:
     goal, opening, short = search.goal, f"a constant fleet of {_fleet(fleet)}", sizing.just_short
     if goal.budget:
-        text = f"Within that budget, {opening} has {_service(goal, fleet)}, at {_cost(fleet)}."
+        text = f"Within that budget, {opening} has {service_words(goal, fleet)}, at {_cost(fleet)}."
     else:
         text = f"On duty throughout, {opening} meets the same goal with {_hours(fleet)}, at "
         text += f"{_cost(fleet)}.{_saving(search, fleet)}"
@@ -217,7 +225,7 @@ def _of_check(goal: Goal, check: Trial, best: Trial) -> str:
             more += " For a margin, fit it to more days, or to a higher target and floors."
     cost = f", at {_cost(check)}" if goal.budget else ""
     return (
-        f"On {where}, the roster has {_service(goal, check)}{cost}, and {verdict}. {more.strip()}"
+        f"On {where}, the roster has {service_words(goal, check)}{cost}, and {verdict}. {more.strip()}"
     ).strip()
 
 
@@ -233,19 +241,28 @@ def _misses(goal: Goal, trial: Trial) -> list[str]:
     return list(dict.fromkeys(words.get(name, "the target is not met") for name in missed))
 
 
-def _goal(goal: Goal, trial: Trial) -> str:
-    floors = [
+def _floors(goal: Goal, trial: Trial) -> list[str]:
+    return [
         f"{share(floor) if goal.budget else percent(floor)} {_EVERY[name]}"
         for name, floor in goal.floors(trial).items()
     ]
+
+
+def goal_words(goal: Goal, trial: Trial) -> str:
+    """The target and the floors."""
+    return listed([goal_in_words(goal.settings.target), *_floors(goal, trial)])
+
+
+def _goal(goal: Goal, trial: Trial) -> str:
     if goal.budget:
+        floors = _floors(goal, trial)
         return f"for a budget of {goal.budget:,.10g}" + (
             f", with at least {listed(floors)}," if floors else ""
         )
-    return f"to serve {listed([goal_in_words(goal.settings.target), *floors])}"
+    return f"to serve {goal_words(goal, trial)}"
 
 
-def _service(goal: Goal, trial: Trial) -> str:
+def service_words(goal: Goal, trial: Trial) -> str:
     target, floors = goal.settings.target, goal.floors(trial)
     if goal.budget:
         parts = [f"service rate {share(trial.mean('service_rate'))}"]

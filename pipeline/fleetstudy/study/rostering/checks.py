@@ -41,6 +41,11 @@ def the_one_scenario(scenarios: Sequence[Settings]) -> Settings:
         )
     check_sizable(settings)
     plan, dispatcher = settings.plan, load_method(settings, "dispatch", Dispatcher)[0]
+    if plan.budget and settings.target.find != "vehicles":
+        raise FleetstudyError(
+            "The fewest plugs are those that meet the target, and plan.budget takes its place. "
+            "Set plan.budget=null, or target.find=vehicles."
+        )
     if plan.depots and settings.fleet.depot:
         raise FleetstudyError("Set plan.depots or fleet.depot, not both: make fleet.depot=null.")
     for feature, key, off in (("depots", "depots", "[]"), ("breaks", "break_min", "0")):
@@ -61,13 +66,6 @@ def the_one_scenario(scenarios: Sequence[Settings]) -> Settings:
 def check_inputs(planner: Planner, settings: Settings, offer: Offer) -> Settings:
     """The settings with the days to fit to: by default, all but those of the check."""
     plan, trips = settings.plan, planner.trips
-    nodes = set(map(str, planner.network.node_ids.tolist()))
-    for depot in plan.depots:
-        if depot not in nodes:
-            raise FleetstudyError(
-                f"plan.depots names {depot}, which is no node in the connected part of the "
-                "network. Give the id of one."
-            )
     if plan.wheelchair_floor and "wheelchairs" not in demand_features(trips, settings):
         raise FleetstudyError(
             "plan.wheelchair_floor is set, but no request has a wheelchair. Name their column in "
@@ -146,7 +144,7 @@ def doubts(run: PlannedRun, offer: Offer, usual: Mapping[str, Any]) -> list[str]
         warnings.append("The hours in fleet.types are not used: the plan chooses the shifts.")
     if alike := [name for name, kind in types.items() if kind.count and name not in offer.types]:
         warnings.append(
-            f"These types have the seats and rates of an earlier one, and count as that: "
+            f"These types have the seats, battery and rates of an earlier one, and count as that: "
             f"{', '.join(alike)}."
         )
     bounds = ("service_rate", "p95_wait_s", "worst_hour_rate")

@@ -53,7 +53,7 @@ def observe(runs: list[Run], rules: ShiftRules, offer: Offer, areas: pd.Series) 
     unserved = np.zeros_like(requests[0])
     np.add.at(requests, ((rules.slot_at(over) != slots).astype(int), hour_rows, slots), 1)
     np.add.at(unserved, (hour_rows, slots), ~is_served)
-    (busy, rebalancing), days = _at_work(runs, rules), sum(len(run.days) for run in runs)
+    (busy, rebalancing, charging), days = _at_work(runs, rules), sum(len(run.days) for run in runs)
     direct = rows["direct_s"].sum() / max(len(rows), 1) / (60 * rules.step * days)
     work_a_ride = busy[0].sum() / is_served.sum() if is_served.any() else direct
     area = areas.reindex(rows["origin"].to_numpy()).reset_index(drop=True)
@@ -66,16 +66,15 @@ def observe(runs: list[Run], rules: ShiftRules, offer: Offer, areas: pd.Series) 
         "area": float(served.groupby(area.to_numpy()).mean().min()),
         "wheelchair": float(in_wheelchair.mean()) if len(in_wheelchair) else np.nan,
     }
-    load = busy + work_a_ride * unserved.sum(axis=0)
+    load = busy + charging + work_a_ride * unserved.sum(axis=0)
     load += _REBALANCING_AS_WORK * np.minimum(rebalancing, _MOST_REBALANCING * busy)
     worst_hour = int(by_hour.idxmin()) if len(by_hour) else 0
     return Observation(requests, unserved, int(hopeless.sum()), load, worst, worst_hour)
 
 
-def _at_work(runs: list[Run], rules: ShiftRules) -> tuple[np.ndarray, np.ndarray]:
-    """The mean of the busy vehicles, and of those that rebalance, each laid out like `load`."""
-    columns = ["time_s", "vehicles_to_pickup", "vehicles_occupied", "vehicles_rebalancing"]
-    windows = pd.concat(run.read("windows", columns).to_pandas() for run in runs)
+def _at_work(runs: list[Run], rules: ShiftRules) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The mean of the vehicles that are busy, rebalance and charge, each laid out like `load`."""
+    windows = pd.concat(map(_windows, runs))
     start, end = (3600 * hour for hour in runs[0].hours)
     windows = windows[(windows["time_s"] > start) & (windows["time_s"] <= end)]
     seconds, slot_s = windows["time_s"].to_numpy() - 1, 60 * rules.step
@@ -86,7 +85,38 @@ def _at_work(runs: list[Run], rules: ShiftRules) -> tuple[np.ndarray, np.ndarray
         return sums / np.array([np.bincount(slots, part, rules.count) for part in parts]).clip(1)
 
     busy = windows["vehicles_to_pickup"] + windows["vehicles_occupied"]
-    return means(busy), means(windows["vehicles_rebalancing"])
+    return means(busy), means(windows["vehicles_rebalancing"]), means(windows["charging"])
+
+
+def _windows(run: Run) -> pd.DataFrame:
+    columns = ["day", "time_s", "vehicles_to_pickup", "vehicles_occupied", "vehicles_rebalancing"]
+    windows = run.read("windows", columns).to_pandas()
+    if not run.has_batteries:
+        return windows.assign(charging=0)
+    sessions = run.read("charges", ["day", "vehicle_id", "arrive_s", "end_s"]).to_pandas()
+    shifts = run.read("shifts", ["day", "vehicle_id", "start_s", "end_s"]).to_pandas()
+    return windows.assign(charging=charging_on_duty(windows, sessions, shifts))
+
+
+def charging_on_duty(
+    windows: pd.DataFrame, sessions: pd.DataFrame, shifts: pd.DataFrame
+) -> np.ndarray:
+    """For each window of a run, the vehicles that queue or hold a plug within a shift."""
+    days, counts = windows["day"].astype(str), np.zeros(len(windows))
+    midnights = {day: 86400.0 * number for number, day in enumerate(days.unique())}
+    booked = sessions["day"].astype(str).map(midnights)  # a session may run on into the next day
+    for day, midnight in midnights.items():
+        times = {"arrives": sessions["arrive_s"], "leaves": sessions["end_s"]}
+        today = sessions[["vehicle_id"]].assign(
+            **{k: t + booked - midnight for k, t in times.items()}
+        )
+        both = today.merge(shifts[shifts["day"].astype(str) == day], on="vehicle_id")
+        start = np.fmax(both["arrives"].to_numpy(float), both["start_s"].to_numpy(float))
+        end = np.fmin(both["leaves"].to_numpy(float), both["end_s"].to_numpy(float))
+        now = windows["time_s"][days == day]
+        begun, over = (np.sort(t[start < end]).searchsorted(now) for t in (start, end))
+        counts[days == day] = begun - over
+    return counts
 
 
 def scheduled_runs(runs: list[Run], rules: ShiftRules) -> np.ndarray:

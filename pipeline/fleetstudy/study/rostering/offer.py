@@ -5,12 +5,15 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from fleetstudy.demand.select import select_requests
+from fleetstudy.fleet.batteries import batteries
 from fleetstudy.fleet.roster import DEFAULT_TYPE
 from fleetstudy.results.metrics.areas import to_km
 from fleetstudy.results.metrics.costs import owning_cost, rate_of
-from fleetstudy.settings.fleet import MAX_FLEET, VehicleType
+from fleetstudy.settings.charging import ChargingSettings
+from fleetstudy.settings.fleet import MAX_FLEET, FleetSettings, VehicleType
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.planned_run import PlannedRun
 
@@ -23,8 +26,9 @@ class TypeOnOffer(NamedTuple):
     wheelchair_places: int
     per_day: float  # of owning one, for the simulated hours
     per_hour: float
-    per_km: float
+    per_km: float  # with a battery, its energy at the day's mean price included
     most: int  # that may be owned
+    battery: tuple[tuple[str, float], ...] = ()  # by the columns of a vehicle file; empty for none
 
 
 class Offer:
@@ -40,14 +44,16 @@ class Offer:
         for name, kind in given.items():
             if not kind.count:
                 continue
-            places = kind.wheelchair_places
+            places, battery = kind.wheelchair_places, _battery(name, kind, fleet)
+            per_km = rate_of(costs, name, "electric_per_km" if battery else "per_km")
             offered = TypeOnOffer(
                 kind.capacity,
                 fleet.wheelchair_places if places is None else places,
                 day_share * owning_cost(costs, name, 1, kind.capacity),
                 rate_of(costs, name, "per_vehicle_hour"),
-                rate_of(costs, name, "per_km"),
+                per_km + battery.get("kwh_per_km", 0) * _mean_price(settings.charging),
                 limits.get(name, MAX_FLEET),
+                tuple(battery.items()),
             )
             first = name if name in limits else names.setdefault(offered, name)
             self.types[first] = offered
@@ -86,6 +92,16 @@ class Offer:
         """Of a vehicle in an ordinary day's use, for telling the cheaper of two types."""
         kind = self.types[name]
         return kind.per_day + _ORDINARY_HOURS * kind.per_hour + _ORDINARY_KM * kind.per_km
+
+
+def _battery(name: str, kind: VehicleType, fleet: FleetSettings) -> dict[str, float]:
+    whole = batteries(pd.DataFrame([kind.model_dump()]), fleet, pd.Series([f"The type {name}"]))
+    return {str(key): float(value) for key, value in whole.iloc[0].dropna().items()}
+
+
+def _mean_price(charging: ChargingSettings) -> float:
+    hours, prices = zip(*charging.prices, strict=True)
+    return float(np.average(prices, weights=np.diff([*hours, 24])))
 
 
 def dealt(shares: Mapping[str, float], count: int, most: Mapping[str, int] | None) -> list[str]:

@@ -24,12 +24,15 @@ from fleetstudy.study.rostering.constant import constant_searches
 from fleetstudy.study.rostering.cover import Cover
 from fleetstudy.study.rostering.goal import Goal
 from fleetstudy.study.rostering.offer import Offer, depot_shares
+from fleetstudy.study.rostering.plugs import fewest_plugs
 from fleetstudy.study.rostering.search import RosterSearch
 from fleetstudy.study.rostering.shifts import ShiftRules
 from fleetstudy.study.rostering.trials import RunFailed, Trials
 from fleetstudy.study.rostering.vehicles import VehicleFiles
 from fleetstudy.study.run import RunOptions, briefed_planner, publish
 from fleetstudy.study.session import Outcome, Session, open_session
+from fleetstudy.study.sizing.plug_rounds import check_plug_searches
+from fleetstudy.study.sizing.plugs import store_answers
 
 
 def plan_roster(scenarios: Sequence[Settings], defaults: Defaults, options: RunOptions) -> Outcome:
@@ -37,6 +40,7 @@ def plan_roster(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
     settings = the_one_scenario(scenarios)
     with clear_disk_errors(), compiling_as_needed([settings], options.quiet):
         planner = briefed_planner([settings], defaults, options.quiet, is_roster=True)
+        check_plug_searches(planner, [settings])
         offer = Offer(settings, _day_share(planner.runs_of(settings)[0]))
         settings = check_inputs(planner, settings, offer)
         runs, goal = planner.runs([settings]), Goal(settings)
@@ -58,6 +62,9 @@ def plan_roster(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
             with suppress(RunFailed):
                 search.run()
             lines = [] if session.outcome.failures else _store_answer(session, search)
+            if lines and (plugs := fewest_plugs(session, planner, search)):
+                store_answers(session.store, plugs)
+                lines.append(plugs[0].note())
             publish(session, options)
     print(*lines or ["The search stopped, as a run failed."], sep="\n")
     return session.outcome

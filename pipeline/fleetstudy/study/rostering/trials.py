@@ -120,6 +120,12 @@ class Trials:
         return Candidate(CHECK, check_scenarios(self._settings, fleet), shifts)
 
     def simulate(self, candidates: Sequence[Candidate]) -> list[Trial]:
+        """As `measure`, for fleets that take part in the plan."""
+        trials = self.measure(candidates)
+        self.all += trials
+        return trials
+
+    def measure(self, candidates: Sequence[Candidate]) -> list[Trial]:
         """All at once, so that workers share them. Raises `RunFailed`."""
         runs = [self._planner.runs(candidate.scenarios) for candidate in candidates]
         together = {run.name: run for own in runs for run in own}
@@ -128,7 +134,6 @@ class Trials:
             raise RunFailed
         trials = list(map(self._measure, candidates, runs))
         self._session.set_aside(run.name for t in trials if not t.is_borrowed for run in t.runs)
-        self.all += trials
         return trials
 
     def keep(self, trials: Sequence[Trial]) -> None:

@@ -16,7 +16,10 @@ from fleetstudy.study.rostering.shifts import Shift, ShiftRules, Shifts
 
 
 def chained(shifts: Shifts, rules: ShiftRules) -> list[Shifts]:
-    """Each vehicle's shifts. Unless the day is a ring, no fewer vehicles could drive them."""
+    """Each vehicle's shifts. Unless the day is a ring, no fewer vehicles could drive them.
+
+    Shifts may touch, whatever the battery: only a simulation tells what charging then costs.
+    """
     vehicles = []
     for kind in sorted({shift.type for shift in shifts}):
         own = [shift for shift in shifts if shift.type == kind]
@@ -74,8 +77,16 @@ class VehicleFiles:
             vehicle: dict[str, object] = {"name": f"{kind}-{numbers[kind]}", "type": kind}
             vehicle["capacity"] = self.offer.types[kind].capacity
             vehicle["wheelchair_places"] = self.offer.types[kind].wheelchair_places
+            vehicle |= self._battery(kind)
             vehicles.append(vehicle | ({"start_node": depot, "end_node": depot} if depot else {}))
         return vehicles
+
+    def _battery(self, kind: str) -> dict[str, float]:
+        """A type without one says so wherever `fleet.battery_kwh` might give it one."""
+        has_any = self.settings.fleet.battery_kwh or any(
+            t.battery for t in self.offer.types.values()
+        )
+        return dict(self.offer.types[kind].battery) or ({"battery_kwh": 0} if has_any else {})
 
     def _times(self, shift: Shift) -> dict[str, object]:
         times = dict(zip(("shift_start", "shift_end"), self.rules.minutes(shift), strict=True))

@@ -16,7 +16,9 @@ from fleetstudy.study.planner import Defaults, PlannedRun, Planner
 from fleetstudy.study.run import RunOptions, briefed_planner, publish
 from fleetstudy.study.session import Outcome, Session, open_session
 from fleetstudy.study.sizing.fleets import check_sizable, new_search, peak_solo_riders, resized
-from fleetstudy.study.sizing.sizing import Sizing
+from fleetstudy.study.sizing.plug_rounds import check_plug_searches, find_plugs
+from fleetstudy.study.sizing.plugs import store_answers
+from fleetstudy.study.sizing.sizing import Sizing, with_seeds
 from fleetstudy.study.sizing.titles import titles
 
 _COLUMN_TYPES = {
@@ -29,29 +31,60 @@ _COLUMN_TYPES = {
 
 
 def size_fleets(scenarios: Sequence[Settings], defaults: Defaults, options: RunOptions) -> Outcome:
-    """Find each scenario's smallest fleet, and store the answers beside the runs behind them."""
-    for settings in scenarios:
+    """Find each scenario's fewest vehicles or plugs, and store the answers beside their runs."""
+    to_size = [settings for settings in scenarios if settings.target.find != "plugs"]
+    for settings in to_size:
         check_sizable(settings)
     with clear_disk_errors(), compiling_as_needed(scenarios, options.quiet):
         planner = briefed_planner(scenarios, defaults, options.quiet)
-        sizings = _sizings(planner, scenarios)
+        check_plug_searches(planner, scenarios)
+        sizings = _sizings(planner, to_size)
+        fleets = _given_fleets(planner, [s for s in scenarios if s.target.find == "plugs"])
         with open_session(planner, only=options.only, quiet=options.quiet) as session:
-            _take_in_stored(session, planner, sizings)
-            while tries := [(s, size) for s in sizings for size in s.next_sizes()]:
-                tried = [one for sizing, size in tries for one in sizing.scenarios(size)]
-                session.ensure(planner.runs(tried))
-                for sizing, size in tries:
-                    sizing.measure(session, size)
-                    session.say(sizing.describe_try(size))
-                _share_tries(sizings)
-            measured = any(sizing.summaries for sizing in sizings)
-            keys = scenario_keys(read_runs(session.store.folder)) if measured else {}
-            answers = pd.DataFrame([sizing.answer(keys) for sizing in sizings])
-            session.store.remove_derived()
-            session.store.write_table(SIZING, answers.astype(_COLUMN_TYPES))
+            _find_sizes(session, planner, sizings)
+            fleets += [
+                (sizing.title, sizing.scenarios(size))
+                for sizing in sizings
+                if sizing.settings.target.find == "both" and (size := sizing.search.bracket[1])
+            ]
+            if plugs := find_plugs(session, planner, fleets):
+                store_answers(session.store, plugs)
+            if sizings:
+                _store_sizes(session, sizings)
             publish(session, options)
-    print(*(sizing.sentence() for sizing in sizings), sep="\n")
+    sentences = [sizing.sentence() for sizing in sizings]
+    print(*sentences, *(f"{search.title}: {search.note()}" for search in plugs), sep="\n")
     return session.outcome
+
+
+def _find_sizes(session: Session, planner: Planner, sizings: Sequence[Sizing]) -> None:
+    _take_in_stored(session, planner, sizings)
+    while tries := [(s, size) for s in sizings for size in s.next_sizes()]:
+        tried = [one for sizing, size in tries for one in sizing.scenarios(size)]
+        session.ensure(planner.runs(tried))
+        for sizing, size in tries:
+            sizing.measure(session, size)
+            session.say(sizing.describe_try(size))
+        _share_tries(sizings)
+
+
+def _store_sizes(session: Session, sizings: Sequence[Sizing]) -> None:
+    measured = any(sizing.summaries for sizing in sizings)
+    keys = scenario_keys(read_runs(session.store.folder)) if measured else {}
+    answers = pd.DataFrame([sizing.answer(keys) for sizing in sizings])
+    session.store.remove_derived()
+    session.store.write_table(SIZING, answers.astype(_COLUMN_TYPES))
+
+
+def _given_fleets(
+    planner: Planner, scenarios: Sequence[Settings]
+) -> list[tuple[str, list[Settings]]]:
+    """Those whose plugs alone are sought: each one's title, and its scenario for each seed."""
+    distinct = list({settings.model_dump_json(): settings for settings in scenarios}.values())
+    days: dict[str, set[date]] = {}
+    for settings in distinct:
+        _refuse_other_days(days, planner.runs(with_seeds(settings)))
+    return list(zip(titles(distinct, with_size=True), map(with_seeds, distinct), strict=True))
 
 
 def _take_in_stored(session: Session, planner: Planner, sizings: Sequence[Sizing]) -> None:
@@ -85,7 +118,9 @@ def _sizings(planner: Planner, scenarios: Sequence[Settings]) -> list[Sizing]:
     for settings in scenarios:
         if not settings.fleet.types:
             settings = settings.model_copy(update={"fleet": resized(settings.fleet, 1)})
-        distinct.setdefault(settings.model_dump_json(), settings)
+        # A sweep over chargers gives a fleet without batteries several times.
+        idle = None if planner.is_electric(settings) else {"charging"}
+        distinct.setdefault(settings.model_dump_json(exclude=idle), settings)
     sizings = []
     solo_riders: dict[str, float] = {}
     days: dict[str, set[date]] = {}

@@ -32,11 +32,8 @@ class Sizing:
     failed_size: int | None = None
 
     def scenarios(self, size: int) -> list[Settings]:
-        fleet, first = resized(self.settings.fleet, size), self.settings.seed
-        return [
-            self.settings.model_copy(update={"fleet": fleet, "seed": seed})
-            for seed in range(first, first + self.settings.target.seeds)
-        ]
+        fleet = resized(self.settings.fleet, size)
+        return with_seeds(self.settings.model_copy(update={"fleet": fleet}))
 
     def next_sizes(self) -> list[int]:
         return [] if self.failed_size else self.search.next_sizes()
@@ -128,7 +125,8 @@ class Sizing:
                 f"No fleet of up to {counted(low, 'vehicle')} that was tried serves "
                 f"{goal_in_words(self.settings.target)}: that one has {self._values(low)}."
             )
-            notes += beyond_any_fleet(self.summaries[low][0])
+            row = self.summaries[low][0]
+            notes += [*lost_to_charging(row), *beyond_any_fleet(row)]
         if self.failed_size:
             notes.append(f"The search stopped, as a run of {self.failed_size:,} vehicles failed.")
         elif self.ending == OUT_OF_TRIES:
@@ -161,6 +159,20 @@ class Sizing:
         target = self.settings.target
         values = cautious_values(target, self.summaries[size])
         return supported_in_words(target, values, target.seeds)
+
+
+def with_seeds(settings: Settings) -> list[Settings]:
+    seeds = range(settings.seed, settings.seed + settings.target.seeds)
+    return [settings.model_copy(update={"seed": seed}) for seed in seeds]
+
+
+def lost_to_charging(row: Mapping[str, Any]) -> list[str]:
+    if not (row["electric_vehicles"] and row["lost_to_charging_rate"]):
+        return []
+    return [
+        f"It loses {share(row['lost_to_charging_rate'])} of the requests to charging, which more "
+        "plugs, power or battery may mend."
+    ]
 
 
 def beyond_any_fleet(row: Mapping[str, Any]) -> list[str]:

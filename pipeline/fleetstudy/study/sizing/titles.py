@@ -1,8 +1,10 @@
 """Names that tell one command's searches apart."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
+from fleetstudy.settings.fleet import VehicleType
 from fleetstudy.settings.messages import dotted_items
 from fleetstudy.settings.scenario import Settings
 
@@ -10,7 +12,7 @@ _METHODS = ("dispatch", "rebalance")
 _IN_EVERY_TITLE = ("fleet.capacity", "fleet.size", "fleet.types.", "service.max_wait_s", "study.")
 
 
-def titles(scenarios: Sequence[Settings]) -> list[str]:
+def titles(scenarios: Sequence[Settings], with_size: bool = False) -> list[str]:
     """Such as "Capacity 4, 300 s wait limit, demand.scale=0.3": with each setting that differs."""
     rows = [dict(dotted_items(settings.model_dump(mode="json"))) for settings in scenarios]
     seen: dict[tuple[str, Any], set[str]] = {}
@@ -19,7 +21,7 @@ def titles(scenarios: Sequence[Settings]) -> list[str]:
             seen.setdefault((key, _owner(row, key)), set()).add(str(value))
     varied = {key for (key, _), values in seen.items() if len(values) > 1}
     return [
-        ", ".join([_fleet(settings), _wait(settings), *_differences(row, varied)])
+        ", ".join([_fleet(settings, with_size), _wait(settings), *_differences(row, varied)])
         for settings, row in zip(scenarios, rows, strict=True)
     ]
 
@@ -46,8 +48,16 @@ def _wait(settings: Settings) -> str:
     return f"{settings.service.max_wait_s:g} s wait limit"
 
 
-def _fleet(settings: Settings) -> str:
-    if not settings.fleet.types:
-        return f"Capacity {settings.fleet.capacity}"
-    kinds = settings.fleet.types.items()
-    return "Mix of " + " to ".join(f"{k.count:,} {name} ({k.capacity} seats)" for name, k in kinds)
+def _fleet(settings: Settings, with_size: bool) -> str:
+    fleet = settings.fleet
+    if fleet.file:
+        return f"Fleet of {Path(fleet.file).name}"
+    if not fleet.types:
+        opening = f"Fleet of {fleet.size:,}, capacity" if with_size else "Capacity"
+        return f"{opening} {fleet.capacity}"
+    kinds = fleet.types.items()
+    return "Mix of " + " to ".join(f"{k.count:,} {name} ({_outfit(k)})" for name, k in kinds)
+
+
+def _outfit(kind: VehicleType) -> str:
+    return f"{kind.capacity} seats" + (f", {kind.battery_kwh:g} kWh" if kind.battery_kwh else "")
