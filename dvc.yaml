@@ -53,6 +53,7 @@ stages:
       - pipeline/fleetstudy/files
       - pipeline/fleetstudy/fingerprint.py
       - pipeline/fleetstudy/fleet
+      - pipeline/fleetstudy/highs_threads.py
       - pipeline/fleetstudy/model
       - pipeline/fleetstudy/network
       - pipeline/fleetstudy/rebalance
