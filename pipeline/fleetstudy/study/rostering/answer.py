@@ -225,12 +225,8 @@ def _of_check(goal: Goal, check: Trial, best: Trial) -> str:
             more += " For a margin, fit it to more days, or to a higher target and floors."
     cost = f", at {_cost(check)}" if goal.budget else ""
     return (
-<<<<<<< HEAD
         f"On {where}, the roster has {service_words(goal, check)}{cost}, and {verdict}. "
         f"{more.strip()}"
-=======
-        f"On {where}, the roster has {service_words(goal, check)}{cost}, and {verdict}. {more.strip()}"
->>>>>>> results
     ).strip()
 
 
