@@ -1,0 +1,177 @@
+"""Electric fleets in studies, on a synthetic village: reuse, refusals, and the fewest plugs."""
+
+import json
+
+import pandas as pd
+import pyarrow as pa
+import pytest
+
+import fleetstudy
+from fleetstudy.dispatch.learned.lessons import Lessons
+from fleetstudy.errors import FleetstudyError
+from fleetstudy.study.learning import _Work
+from fleetstudy.study.planner import Planner
+from fleetstudy.study.rostering.observation import charging_on_duty
+from fleetstudy.study.run import briefed_planner
+from tests.study.commands import CHECKOUT, COMPOSER
+from tests.study.rostering import village
+
+SITES = "name,node,plugs,kw\nwest,5,2,4\neast,12,1,4\n"
+BATTERY = ["fleet.battery_kwh=2", "fleet.kwh_per_km=0.2"]
+QUIET = {"report": False, "quiet": True}
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    base = village.settings(tmp_path_factory.mktemp("village"), by_hour=(25, 25, 25))
+    base = [line for line in base if line not in village.RULES]
+    return [*base, "demand.start_hour=8", "demand.end_hour=11", "fleet.size=5"]
+
+
+@pytest.fixture
+def base(inputs, tmp_path):
+    (tmp_path / "sites.csv").write_text(SITES)
+    sites, folder = f"charging.file={tmp_path / 'sites.csv'}", f"output_dir={tmp_path / 'out'}"
+    return [*inputs, sites, folder, "charging.policy=threshold", *BATTERY]
+
+
+def planned(*overrides):
+    """As on a command line, the last value of a setting holds."""
+    latest = {line.partition("=")[0]: line for line in overrides}
+    scenarios = COMPOSER.swept_scenarios(list(latest.values()))
+    return briefed_planner(scenarios, COMPOSER.defaults_for, quiet=True).runs(scenarios)
+
+
+def test_a_run_is_named_and_keyed_by_just_what_bears_on_it(base, tmp_path):
+    changes = ["fleet.battery_kwh=3", "fleet.kwh_per_hour=0.1", "charging.plugs=4"]
+    changes += ["charging.below=0.3", "charging.policy=planned", "charging.plug_in_s=0"]
+    changes += ["charging.price_per_kwh={7:0.3,9:0.1}", "charging.price_per_kwh={7:0.3,9:0.2}"]
+    scenarios = [COMPOSER.settings([*base, change]) for change in ["seed=0", *changes]]
+    runs = Planner(scenarios, COMPOSER.defaults_for).runs(scenarios)
+    assert len({run.key for run in runs}) == len({run.name for run in runs}) == len(scenarios)
+    assert runs[0].code_version != runs[5].code_version
+    assert planned(*base, "charging.policy=planned", "charging.up_to=0.9")[0].key == runs[5].key
+    (tmp_path / "sites.csv").write_text("name;node;plugs;kw;note\nwest;5;2;4;x\neast;12;1;4,0;\n")
+    assert planned(*base)[0].key == runs[0].key
+    (tmp_path / "sites.csv").write_text(SITES.replace("east,12", "east,11"))
+    assert planned(*base)[0].key != runs[0].key
+
+
+def test_a_sweep_has_the_fleet_without_batteries_once(inputs, base, capsys):
+    sweep = [*base[:-3], BATTERY[1], "fleet.battery_kwh=0,2", "charging.policy=planned,threshold"]
+    results = fleetstudy.run(sweep, **QUIET)
+    assert sorted(results.summary["electric_vehicles"]) == [0, 5, 5]
+    assert not [line for line in capsys.readouterr().err.splitlines() if "charging." in line]
+    assert results.charges()["scenario"].nunique() == 2
+    assert fleetstudy.audit(results.folder).ok
+    [plain] = planned(*inputs)
+    assert plain.key in {run.manifest["key"] for run in results.runs}
+    # Another command judges them by their manifests alone.
+    assert len(fleetstudy.run(inputs, output_dir=results.folder, **QUIET).summary) == 3
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        (["fleet.battery_kwh=null"], "is set, and no vehicle has a battery"),
+        (["charging.file=null"], "there is no charger"),
+        (["charging.below=0.1"], "below=0.1 is not above the reserve_share of 0.1"),
+        (["charging.start_share=0.05"], "start_share=0.05 is not above"),
+        (["fleet.battery_kwh=0.1"], "last 0.45 km above the reserve, and it may start at node"),
+        (["fleet.battery_kwh=0.1", "fleet.depot=5"], "too little for any trip"),
+    ],
+)
+def test_what_cannot_work_is_refused_before_any_run(base, overrides, message):
+    with pytest.raises(FleetstudyError, match=message):
+        planned(*base, *overrides)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "warning"),
+    [
+        (["fleet.battery_kwh=null,2"], "Some scenarios have no battery"),
+        (["fleet.battery_kwh=0"], "have no effect without a battery"),
+        (["charging.policy=planned", "charging.below=0.3"], "without charging.policy=threshold"),
+        (["charging.depot_kw=11"], "depot_kw has no effect without charging.depot_plugs"),
+    ],
+)
+def test_idle_settings_are_named(base, overrides, warning, capsys):
+    planned(*base, *overrides)
+    assert warning in capsys.readouterr().err
+
+
+def test_the_example_study_has_both_policies_and_no_battery(processed, monkeypatch):
+    monkeypatch.chdir(CHECKOUT)
+    runs = planned("study=electric", f"processed_dir={processed}")
+    policies = [run.chargers and run.settings.charging.policy for run in runs]
+    assert policies == ["planned", "threshold", None]
+
+
+def test_the_fewest_plugs_agree_with_a_sweep_and_can_be_run(base, tmp_path, capsys):
+    search = ["target.find=plugs", "target.service_rate=0.85", "target.max_plugs=7"]
+    [answer] = fleetstudy.size(base, search, **QUIET).plugs.to_dict("records")
+    assert answer["note"] in capsys.readouterr().out
+    swept = fleetstudy.run(base, "charging.total_plugs=range(2,8)", **QUIET)
+    rates = swept.summary.groupby("plugs")["service_rate"].first()
+    assert answer["plugs"] == rates[rates < 0.85].index.max() + 1 > 3
+    assert answer["service_rate"] == rates[answer["plugs"]]
+    assert f"charging.total_plugs={answer['plugs']}." in answer["note"]
+    assert len(swept.plugs) == 1
+
+    hopeless = fleetstudy.size(base, search, "target.p95_wait_s=1", **QUIET)
+    assert hopeless.plugs["plugs"].isna().all()
+    assert "No number of plugs up to 7" in hopeless.plugs["note"][0]
+    assert hopeless.scenarios == swept.scenarios
+
+    (tmp_path / "sites.csv").write_text(SITES.replace("east,12", "east,11"))
+    assert fleetstudy.run(base, **QUIET).plugs is None
+
+
+def test_plugs_are_sought_for_the_fleet_that_is_found_and_tries_may_run_out(base):
+    search = ["target.find=both", "target.service_rate=0.85", "target.max_sizes_tried=2"]
+    results = fleetstudy.size(base, search, "charging.plugs=50", "target.start_size=6", **QUIET)
+    [answer] = results.plugs.to_dict("records")
+    assert answer["fleet_size"] == results.sizing["fleet_size"].item()
+    assert answer["ending"] == "out_of_tries"
+    assert f"takes at most {answer['plugs']} plugs" in answer["note"]
+    assert len(json.loads(answer["tried"])) == 3
+
+
+def test_a_roster_keeps_its_batteries_and_charges_at_the_plans_depots(inputs, tmp_path):
+    plugs = ["charging.depot_plugs=3", "charging.depot_kw=11", "charging.policy=threshold"]
+    plan = [*village.RULES, "plan.depots=[5,12]", "plan.max_rosters_tried=3", "plan.check_seeds=0"]
+    plan += ["target.service_rate=0.8", "plan.hour_floor=0", "target.find=both"]
+    plan += ["fleet.types={van:{count:1,capacity:4,battery_kwh:4,kwh_per_km:0.25}}"]
+    results = fleetstudy.plan(inputs, plugs, plan, output_dir=tmp_path / "plan", **QUIET)
+    roster, [answer] = pd.read_csv(results.roster), results.plugs.to_dict("records")
+    assert {*zip(roster["battery_kwh"], roster["kwh_per_km"], strict=True)} == {(4, 0.25)}
+    assert "of their duty at chargers" in " ".join(results.plan["note"].dropna())
+    assert fleetstudy.audit(results.folder).ok
+    again = {"fleet.file": results.roster, "charging.total_plugs": answer["plugs"]}
+    rerun = fleetstudy.run(inputs, plugs, again, output_dir=tmp_path / "again", **QUIET)
+    assert set(rerun.sites()["node"]) == set(roster["end_node"])
+    assert rerun.summary["service_rate"].item() == answer["service_rate"] >= 0.8
+    assert rerun.summary["plugs"].item() == answer["plugs"] < 6
+
+
+def test_only_charging_within_a_shift_counts_as_need():
+    def table(columns, *rows):
+        return pd.DataFrame(rows, columns=["day", *columns.split()])
+
+    windows = table("time_s", *((day, time) for day in "ab" for time in (100, 200, 300)))
+    sessions = table("vehicle_id arrive_s end_s", ("a", 0, 50, 350), ("a", 1, 250, 86_550))
+    shifts = table(
+        "vehicle_id start_s end_s", ("a", 0, 150, 250), ("a", 1, 0, None), ("b", 1, 0, None)
+    )
+    assert charging_on_duty(windows, sessions, shifts).tolist() == [0, 1, 1, 1, 0, 0]
+
+
+def test_a_run_that_starts_again_teaches_once():
+    work, leg = _Work(Lessons(pd.Series([0]).to_numpy())), pa.table({"start_s": [0], "end_s": [5]})
+    for _ in range(2):
+        work.begin_run()
+        for _ in range(3):
+            work.clear()
+            work.write("legs", leg)
+            work.lessons.saved_s += 1
+    assert (work.driving_s, work.lessons.saved_s.max()) == (10, 2)
