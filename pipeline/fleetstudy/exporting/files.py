@@ -22,6 +22,10 @@ _WORKBOOK_NOTES = [
     "sheets has a row for each thing that a vehicle did, with the distance since its last row.",
     "The headers are the column names of docs/reference/results.md, in words.",
 ]
+_ON_CHARGING = (
+    "Sessions has a row for each visit to a charging site, and Sites sums them over all of a "
+    "scenario's days. Like Charged in Summary, both include the warm-up and the night after."
+)
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,7 @@ def _workbook(selection: Selection, path: Path, scope: str) -> tuple[dict[str, i
     if selection.day:
         notes.append("Summary and Costs still cover all of a scenario's days.")
     notes += [*cautions_of(selection.results), *_WORKBOOK_NOTES]
+    notes += [_ON_CHARGING] * selection.has_batteries
     return write_workbook(Tables(selection), path, notes)
 
 

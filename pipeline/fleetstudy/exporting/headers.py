@@ -14,8 +14,12 @@ _MONEY = "money"
 _UNITS = [
     (r"^(un)?served(_|$)", "requests", "#,##0"),
     (r"_rate$|^(empty_km|day)_share$", "share", "0.0%"),
+    (r"_charge_share$|^(balance|duty)_share|^plug_use$", "share", "0.0%"),
+    (r"price_per_kwh$", _MONEY, "0.000"),
+    (r"(^|_)kwh(_|$)", "kWh", "#,##0.0"),
+    (r"(^|_)kw$", "kW", "#,##0.0"),
     (r"^mean_speed_kmh$", "km/h", "0.0"),
-    (r"^co2_kg", "kg", "#,##0.0"),
+    (r"(^|_)co2_kg", "kg", "#,##0.0"),
     (r"^co2_g", "g", "#,##0"),
     (r"(^|_)(cost|revenue|margin|subsidy|income|profit|fare|tip)(_per_\w+)?$", _MONEY, "#,##0.00"),
     (r"(^|_)km(_|$)", "km", "#,##0.0"),
@@ -33,12 +37,19 @@ _UNITS = [
     (r"requests$|^riders", "", "#,##0"),
 ]
 _WORDS = {"km": "distance", "co2": "CO2", "cpu": "CPU", "seconds": "time", "p95": "95th percentile"}
-_WORDS |= dict.fromkeys(["s", "m", "kg", "g", "kmh"], "")  # these stand in the unit
+_WORDS |= {"kw": "power"}
+_WORDS |= dict.fromkeys(["s", "m", "kg", "g", "kmh", "kwh"], "")  # these stand in the unit
 _NAMES = {"lat": "Latitude", "lon": "Longitude", "onboard": "On board", "source_id": "Your trip id"}
 _NAMES |= {
     "hour": "Hour of the request",
     "scenario_no": "Scenario no.",
     "mean_passengers": "Mean load",
+    "kwh": "Energy used",
+    "energy_kwh_per_day": "Energy used per day",
+    "mean_price_per_kwh": "Mean price of a kWh",
+    "arrive_kwh": "Charge on arrival",
+    "site_kw": "Limit of the site",
+    "charge_km": "Distance to plugs",
 }
 _NAMES |= {
     "cpu_seconds_per_window": "CPU time per window",

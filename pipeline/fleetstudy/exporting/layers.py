@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from fleetstudy.exporting import charging
 from fleetstudy.exporting.selection import Selection, day_names, moments
 from fleetstudy.results.metrics.areas import areas_of, square_corners
 from fleetstudy.results.metrics.breakdowns import by_area
@@ -26,7 +27,7 @@ _BY_STREET = ["vehicles", "riders", "km", "empty_km", "rider_km"]
 
 
 class Layers:
-    """Like the summary, every layer leaves out the warm-up."""
+    """Like the summary, every layer but those of charging leaves out the warm-up."""
 
     def __init__(self, selection: Selection) -> None:
         selection.streets.require_coordinates("map layers")
@@ -184,6 +185,17 @@ class Layers:
             table.insert(1, "zone_id", zone.astype("string").where(zone != ""))
             table.insert(2, "name", zone.map(zones["name"]).astype("string"))
             yield table.assign(geometry=pd.Series([shapes.get(own) for own in zone], dtype=object))
+
+    def charges(self) -> Parts:
+        """A point at the site of each session."""
+        return map(self._at_nodes, charging.sessions(self._selection))
+
+    def chargers(self) -> Parts:
+        return map(self._at_nodes, charging.sites(self._selection))
+
+    def _at_nodes(self, table: pd.DataFrame) -> pd.DataFrame:
+        points = shapely.points(self._points[self._streets.positions(table["node"])])
+        return table.assign(geometry=pd.Series(shapely.to_wkb(points), dtype=object))
 
     def _service_in(self, areas: pd.DataFrame) -> Parts:
         for scenario, runs in self._selection.scenarios.items():

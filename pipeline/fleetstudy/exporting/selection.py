@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from fleetstudy.report.choosing import choose_scenario, require_day
 from fleetstudy.results.reading import Results
@@ -34,6 +35,12 @@ class Selection:
         return Streets(self.results.folder)
 
     @cached_property
+    def places(self) -> pd.DataFrame:
+        """Each node's `lat` and `lon`, if those find it on a map."""
+        places = self.streets.nodes.set_index("node_id")[["lat", "lon"]]
+        return places if self.streets.is_on_the_globe else places * np.nan
+
+    @cached_property
     def has_batteries(self) -> bool:
         return any(run.has_batteries for run in self.runs())
 
@@ -59,6 +66,12 @@ class Selection:
 
 def day_names(run: Run, numbers: np.ndarray) -> pd.Series:
     return pd.Series(pd.array(run.days, "string").take(numbers))
+
+
+def as_nodes(run: Run, nodes: pd.Series) -> pd.Series:
+    """Ids of the network's own type, of which some may be missing."""
+    kind = run.read("vehicles", ["start_node"])["start_node"].type
+    return nodes.astype("Int64" if pa.types.is_integer(kind) else "string")
 
 
 def moments(days: pd.Series, seconds: "pd.Series | np.ndarray") -> pd.Series:

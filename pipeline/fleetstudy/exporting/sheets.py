@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
-from fleetstudy.exporting.selection import Selection, day_names, moments
+from fleetstudy.exporting.selection import Selection, as_nodes, day_names, moments
 from fleetstudy.report.choosing import scenarios_in_words
 from fleetstudy.results import run_sheets as records
 from fleetstudy.results.metrics.breakdowns import by_day, by_hour
@@ -57,10 +56,10 @@ def costs(selection: Selection) -> Parts:
 
 def roster(selection: Selection) -> Parts:
     for run in selection.runs():
-        yield selection.rows(run.scenario, _roster(run))
+        yield selection.rows(run.scenario, _roster(run, selection.has_batteries))
 
 
-def _roster(run: Run) -> pd.DataFrame:
+def _roster(run: Run, has_batteries: bool) -> pd.DataFrame:
     """A row a shift and day. A vehicle with no shift that day is still owned, and has one."""
     whole = Block(run, 0, 1)
     shifts = read_columns(whole, "shifts", ["vehicle_id", *_SHIFT_TIMES, "break_s"])
@@ -70,7 +69,10 @@ def _roster(run: Run) -> pd.DataFrame:
     paid_s = np.fmin(rows["end_s"], end).clip(start) - rows["start_s"].clip(start, end)
     day = day_names(run, rows["day"].to_numpy())
     vehicles = records.vehicles_of(run).drop(columns="start_node")
-    vehicles["end_node"] = _as_nodes(run, vehicles["end_node"])
+    vehicles["end_node"] = as_nodes(run, vehicles["end_node"])
+    if has_batteries:
+        batteries = run.read("vehicles", ["vehicle_id", "battery_kwh"]).to_pandas()
+        vehicles = vehicles.join(batteries.drop_duplicates("vehicle_id").set_index("vehicle_id"))
     vehicles = vehicles.rename(columns={"name": "vehicle", "end_node": "depot_node"})
     return pd.concat(
         [
@@ -85,13 +87,12 @@ def _roster(run: Run) -> pd.DataFrame:
 
 
 def run_sheets(selection: Selection) -> Parts:
-    places = selection.streets.nodes.set_index("node_id")[["lat", "lon"]]
-    places = places if selection.streets.is_on_the_globe else places * np.nan
+    places = selection.places
     for run in selection.runs():
         names = records.vehicles_of(run)["name"]
         for block in blocks_of(run):
             rows = records.run_sheets(block)
-            day, node = rows["day"].astype("string"), _as_nodes(run, rows["node"])
+            day, node = rows["day"].astype("string"), as_nodes(run, rows["node"])
             time, until, set_off = (
                 moments(day, rows[name] - rows["offset_s"])
                 for name in ("time_s", "until_s", "set_off_s")
@@ -112,14 +113,9 @@ def run_sheets(selection: Selection) -> Parts:
             }
             if selection.has_batteries:
                 charging = rows.reindex(columns=["site", "arrive_kwh", "kwh"])
-                table |= dict(charging.astype({"site": "string"}).items())
+                table["site"] = charging["site"].astype("string")
+                table |= {"arrive_kwh": charging["arrive_kwh"], "charged_kwh": charging["kwh"]}
             if any(own.warm_up_s for own in selection.runs()):
                 table |= {name: rows[name] for name in ("warm_up", "warm_up_km")}
             ordered = pd.DataFrame(table).sort_values("day", kind="stable")
             yield selection.rows(run.scenario, ordered)
-
-
-def _as_nodes(run: Run, nodes: pd.Series) -> pd.Series:
-    """Ids of the network's own type, of which some may be missing."""
-    kind = run.read("vehicles", ["start_node"])["start_node"].type
-    return nodes.astype("Int64" if pa.types.is_integer(kind) else "string")

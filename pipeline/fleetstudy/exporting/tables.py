@@ -9,7 +9,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.exporting import sheets
+from fleetstudy.exporting import charging, sheets
 from fleetstudy.exporting.selection import Selection
 
 if TYPE_CHECKING:
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 SHEETS = ("summary", "days", "hours", "costs", "roster", "run_sheets")
 SHAPES = {"requests": "Point", "routes": "LineString", "streets": "LineString", "areas": "Polygon"}
-SHAPES |= {"zones": "MultiPolygon"}
+SHAPES |= {"zones": "MultiPolygon", "charges": "Point", "chargers": "Point"}
+_ELECTRIC_SHEETS, _ELECTRIC_LAYERS = ("sessions", "sites"), ("charges", "chargers")
 
 
 class Tables(Mapping[str, pd.DataFrame]):
@@ -25,20 +26,22 @@ class Tables(Mapping[str, pd.DataFrame]):
 
     def __init__(self, selection: Selection) -> None:
         self.selection = selection
-        has_zones = selection.results.zones() is not None
-        self.layers = [name for name in SHAPES if name != "zones" or has_zones]
+        has = dict.fromkeys(_ELECTRIC_LAYERS, selection.has_batteries)
+        has["zones"] = selection.results.zones() is not None
+        self.layers = [name for name in SHAPES if has.get(name, True)]
+        self.sheets = [*SHEETS, *_ELECTRIC_SHEETS * selection.has_batteries]
 
     def __repr__(self) -> str:
         return f"Tables({', '.join(self)})"
 
     def __iter__(self) -> Iterator[str]:
-        return iter([*SHEETS, *self.layers])
+        return iter([*self.sheets, *self.layers])
 
     def __len__(self) -> int:
-        return len(SHEETS) + len(self.layers)
+        return len(self.sheets) + len(self.layers)
 
     def __contains__(self, name: object) -> bool:
-        return name in SHEETS or name in self.layers
+        return name in self.sheets or name in self.layers
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self:
@@ -49,6 +52,8 @@ class Tables(Mapping[str, pd.DataFrame]):
         """A table in pieces of bounded size, of which there is at least one."""
         if name in SHEETS:
             return getattr(sheets, name)(self.selection)
+        if name in _ELECTRIC_SHEETS:
+            return getattr(charging, name)(self.selection)
         return getattr(self._layers, name)()
 
     def parts_for_a_file(self, name: str) -> Iterator[pd.DataFrame]:

@@ -13,7 +13,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from fleetstudy.exporting.headers import header
-from fleetstudy.exporting.tables import SHEETS, Tables, stacked, with_progress
+from fleetstudy.exporting.tables import Tables, stacked, with_progress
 from fleetstudy.exporting.target import MARK
 
 EXCEL_ROWS = 1_048_576
@@ -21,6 +21,7 @@ _ROWS_AT_ONCE = 20_000
 _EXCEL_EPOCH = np.datetime64("1899-12-30")
 _LARGEST_EXACT = 10**15  # Excel keeps 15 digits
 _TIME_FORMATS = {"run_sheets": "hh:mm:ss", "roster": "yyyy-mm-dd hh:mm"}
+_TIME_FORMATS |= {"sessions": "yyyy-mm-dd hh:mm:ss"}
 _FORMATS = {"O": "@", "b": '"TRUE";;"FALSE"'}  # under @, text stays text when it is edited
 _LONG_NAMES = ("scenario", "group", "simulation")  # go last; the number tells scenarios apart
 _HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bottom": 1}
@@ -36,7 +37,7 @@ def write_workbook(
     book = Workbook(path, {"constant_memory": True, "tmpdir": str(path.parent)})
     book.set_properties({"comments": MARK})
     counts, left_out = {}, []
-    for name in SHEETS:
+    for name in tables.sheets:
         title = name.replace("_", " ").capitalize()
         if (table := _if_it_fits(tables.parts_for_a_file(name))) is None:
             left_out.append(_too_long(title, name))

@@ -1,6 +1,7 @@
 """What a result rests on, in words and lists."""
 
 from fleetstudy.report.booked_service import booked_assumptions, duties_in_words
+from fleetstudy.report.electric import electric_assumptions, electric_rates
 from fleetstudy.report.headings import show
 from fleetstudy.report.text_tables import Shown
 from fleetstudy.report.wording import Row, counted, duration, listed
@@ -11,7 +12,7 @@ from fleetstudy.settings.hours import on_the_clock
 
 _PATHS = (
     *("data.root", "data.trips", "data.network", "data.zones", "fleet.file"),
-    *("service.area", "service.stops", "learned_values"),
+    *("service.area", "service.stops", "learned_values", "charging.file"),
 )
 _TRAFFIC = {
     "mean": "Each street takes its daily mean travel time.",
@@ -77,6 +78,7 @@ def assumptions(runs: list[Run], row: Row) -> list[tuple[str, str]]:
         ("Roads", f"{traffic} The fleet does not change the traffic."),
         ("Stops", _dwell(runs[0], row)),
         ("Operation", operation),
+        *electric_assumptions(runs[0]),
         ("Rates", _rates(runs[0])),
         (
             "Chance",
@@ -125,7 +127,7 @@ def _rates(run: Run) -> str:
         "In {currency}: {per_vehicle_day:g} a vehicle-day and {per_seat_day:g} a seat-day, "
         "{per_vehicle_hour:g} a vehicle-hour and {per_km:g} a km. The fare is {fare_base:g} and "
         "{fare_per_km:g} a direct km. CO2 is {co2_g_per_km:g} g a km."
-    ).format_map(costs)
+    ).format_map(costs) + electric_rates(run)
     if (share := day_share(run)) < 1:
         text += f" The simulated hours bear {share:.1%} of the daily rates."
     else:

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from fleetstudy.report.headings import RIDER_METRICS, TOPICS, show
+from fleetstudy.report.headings import ELECTRIC_TOPICS, RIDER_METRICS, TO_CHARGING, TOPICS, show
 from fleetstudy.report.measures import plain_table
 from fleetstudy.report.text_tables import Shown
 from fleetstudy.report.wording import Row, counted, duration, share
@@ -29,6 +29,10 @@ def topics_of(groups: pd.DataFrame) -> dict[str, list[str]]:
     topics["Why requests went unserved"] += [name for name in _BARRED if groups[name].any()]
     if groups["depot_km"].any():
         topics["Distance"].insert(topics["Distance"].index("km_saved"), "depot_km")
+    if groups["electric_vehicles"].any():
+        topics["Why requests went unserved"] += [f"unserved_{name}" for name in TO_CHARGING]
+        topics["Distance"].insert(topics["Distance"].index("km_saved"), "charge_km")
+        topics |= ELECTRIC_TOPICS
     kinds = [[count, *own] for count, own in _OF_A_KIND.items() if groups[count].any()]
     if kinds:
         own = [column for columns in kinds for column in columns]
@@ -141,6 +145,6 @@ def duties_in_words(run: Run) -> str:
         )
     if (returning or resting) and run.settings["network"]["traffic"] == "hourly":
         sentences.append("Slowing traffic can make them late for that, and overtime is not paid.")
-    return " ".join(
-        [*sentences, f"Vehicles need no {'' if resting else 'breaks, '}fuel or charging."]
-    )
+    needs = "fuel" if run.has_batteries else "fuel or charging"
+    breaks = "" if resting else "breaks or " if run.has_batteries else "breaks, "
+    return " ".join([*sentences, f"Vehicles need no {breaks}{needs}."])

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from fleetstudy.report.wording import counted, duration
+from fleetstudy.results.metrics.energy_cautions import energy_cautions
 from fleetstudy.results.reading import Results
 from fleetstudy.results.store.folder import is_tried_fleet
 from fleetstudy.results.store.manifests import Run
@@ -52,6 +53,7 @@ def cautions_of(results: Results) -> list[str]:
             "Long trips are refused more often than short ones: the share of requested km served "
             f"is up to {100 * shortfall:.1f} points below the share of requests."
         )
+    cautions += energy_cautions(summary)
     days: dict[str, set[str]] = defaultdict(set)
     for run in results.runs:
         days[run.scenario].update(run.days)

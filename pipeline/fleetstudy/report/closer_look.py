@@ -7,11 +7,13 @@ from fleetstudy.report.answer import Answer
 from fleetstudy.report.areas import areas_for
 from fleetstudy.report.assumptions import period_in_words
 from fleetstudy.report.booked_service import rider_table
+from fleetstudy.report.charts.energy import charge_and_power
 from fleetstudy.report.charts.maps import Maps
 from fleetstudy.report.charts.occupancy import occupancy
 from fleetstudy.report.charts.riders import bin_widths, distributions, through_the_day
 from fleetstudy.report.drawing.chart import Chart
-from fleetstudy.report.headings import TOPICS, TYPE_METRICS
+from fleetstudy.report.electric import electric_findings, site_table
+from fleetstudy.report.headings import ELECTRIC_TYPE_METRICS, TOPICS, TYPE_METRICS
 from fleetstudy.report.key_figures import compared_columns, compared_figures
 from fleetstudy.report.measures import plain_table
 from fleetstudy.report.phrases import money_of
@@ -22,6 +24,7 @@ from fleetstudy.report.wording import Row, describe, setting_name
 from fleetstudy.report.worst_served import WorstServed, reasons_table, worst_served
 from fleetstudy.results.metrics.breakdowns import by_day, by_hour
 from fleetstudy.results.metrics.costs import costs_by_type
+from fleetstudy.results.metrics.energy_tables import by_quarter_hour, by_site
 from fleetstudy.results.metrics.sums import hours_a_day, sum_runs
 from fleetstudy.settings.study import ServiceTarget
 
@@ -37,6 +40,7 @@ class CloserLook:
     is_focus: bool  # whether the first answer names it
     money: str
     worst: WorstServed
+    electric: list[tuple[str, str]]  # of its mean over seeds; empty without batteries
     charts: dict[str, Chart | None]
     tables: dict[str, Shown | None]
     for_chooser: dict[str, Any]
@@ -73,14 +77,25 @@ def closer_looks(
             "hours": through_the_day(hours, days),
             "waits": distributions(own, widths),
             "occupancy": occupancy(runs, row),
+            "energy": None,
         }
         daily = ["day", "requests", *TOPICS["Service"]]
+        by_type = ELECTRIC_TYPE_METRICS if runs[0].has_batteries else TYPE_METRICS
         tables = {
             "reasons": reasons_table(own),
             "riders": rider_table(own, row),
             "days": plain_table(by_day(own, hours_a_day(runs[0])), daily) if days > 1 else None,
-            "types": shown(costs_by_type(own, runs[0]), TYPE_METRICS),
+            "types": shown(costs_by_type(own, runs[0]), by_type),
+            "sites": None,
         }
+        electric = []
+        if runs[0].has_batteries:
+            sites = by_site(own)
+            electric, tables["sites"] = (
+                electric_findings(runs[0], row, sites),
+                site_table(sites, days),
+            )
+            charts["energy"] = charge_and_power(by_quarter_hour(own), row, runs[0].hours[1])
         target = targets.get(group) or ServiceTarget.within(runs[0].settings["target"])
         for_chooser = {
             "period": period,
@@ -89,7 +104,8 @@ def closer_looks(
             "figures": compared_figures(row, columns, target.service_rate),
         }
         money = money_of(groups.loc[groups["group"] == group, ["currency", "costs_are_examples"]])
+        name, is_focus = names[group], group == focus
         looks.append(
-            CloserLook(row, names[group], group == focus, money, worst, charts, tables, for_chooser)
+            CloserLook(row, name, is_focus, money, worst, electric, charts, tables, for_chooser)
         )
     return looks

@@ -8,10 +8,10 @@ import pandas as pd
 from fleetstudy.report.cautions import cautions_of
 from fleetstudy.report.choosing import choose_scenario, scenarios_in_words
 from fleetstudy.report.headings import heading, show
-from fleetstudy.report.phrases import cost_period, first_row, service_of, whose_wait
+from fleetstudy.report.phrases import cost_period, first_row, is_electric, service_of, whose_wait
 from fleetstudy.report.questions import Study
 from fleetstudy.report.terminal import paragraph
-from fleetstudy.report.wording import Row, counted, duration, within
+from fleetstudy.report.wording import Row, amount, counted, duration, share, within
 from fleetstudy.results.metrics.varied_settings import varying_factors
 from fleetstudy.results.reading import Results
 
@@ -32,7 +32,8 @@ def format_summary(summary: pd.DataFrame) -> str:
     lateness = ["late_requests", "max_late_s"] if summary["late_requests"].any() else []
     money = ["cost_per_rider"] if any(name.startswith("costs.") for name in varying) else []
     booked = ["on_time_rate", "booking_refusal_rate"] if summary["booked_requests"].any() else []
-    columns = [*factors, *seed, *_PRINTED, *booked, *lateness, *money]
+    electric = ["peak_kw"] if summary["electric_vehicles"].any() else []
+    columns = [*factors, *seed, *_PRINTED, *booked, *electric, *lateness, *money]
     cells = [[heading(c, short=True), *(show(c, value) for value in summary[c])] for c in columns]
     if len(summary) > 1:  # which --scenario takes
         cells.insert(0, ["No.", *map(str, range(1, len(summary) + 1))])
@@ -49,7 +50,8 @@ def format_ending(results: Results, asked: str | None) -> str:
         words = scenarios_in_words(results)
         topics["Answer"] = _answer(results)
         topics["Scenario"] = [f"No. {list(words).index(name) + 1}: {words[name]}"]
-    topics |= {"Service": [_service(row)], "Cost": [_cost(row)], "Cautions": _cautions(results)}
+    topics |= {"Service": [_service(row)], "Cost": [_cost(row)]}
+    topics |= {"Energy": [_energy(row)] if is_electric(row) else [], "Cautions": _cautions(results)}
     lines = [
         _beside("" if number else f"{topic}:", entry)
         for topic, entries in topics.items()
@@ -96,6 +98,15 @@ def _cost(row: Row) -> str:
         text += f", or {row['cost_per_rider']:,.2f} a rider"
     text += f"; fares bring in {row['revenue_per_day']:,.0f}."
     return text + " These are example rates." * bool(row["costs_are_examples"])
+
+
+def _energy(row: Row) -> str:
+    return (
+        f"{amount(row['energy_kwh_per_day'])} kWh {cost_period(row)}, and a peak of "
+        f"{amount(row['peak_kw'])} kW at {counted(row['plugs'], 'plug')}. Charged less used is "
+        f"{row['balance_kwh']:+z,.1f} kWh. {share(row['lost_to_charging_rate'])} of requests are "
+        "lost to charging."
+    )
 
 
 def _cautions(results: Results) -> list[str]:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from fleetstudy.report.answer import Answer
 from fleetstudy.report.booked_service import booked_figures
+from fleetstudy.report.electric import electric_figures
 from fleetstudy.report.headings import show
 from fleetstudy.report.lay_text import unbroken
 from fleetstudy.report.measures import is_share, name_of, with_margin
@@ -14,7 +15,7 @@ from fleetstudy.report.wording import Row, duration, share, within
 from fleetstudy.results.metrics.seeds import INTERVAL
 
 _KM = "km_service_rate"
-_MONEY = ("cost_per_day", "cost_per_rider", "subsidy_per_rider")
+_MONEY = ("cost_per_day", "energy_cost_per_day", "cost_per_rider", "subsidy_per_rider")
 
 
 def opening_figures(answer: Answer) -> list[tuple[str, str]]:
@@ -37,6 +38,7 @@ def opening_figures(answer: Answer) -> list[tuple[str, str]]:
         (value("distance_ratio"), "km driven for each km of the same rides alone"),
         (value("cost_per_day"), f"cost {cost_period(focus)} {money}"),
         (value("cost_per_rider"), f"cost per rider {money}"),
+        *electric_figures(focus),
     ]
     return [(text, words) for text, words in figures if text != "-"]
 
@@ -61,6 +63,12 @@ def compared_columns(groups: pd.DataFrame) -> dict[str, str]:
         "relaxed_rate": if_any("Rides with widened limits", "relaxed_rate"),
         "walking_rate": if_any("Rides with a walk", "walking_rate"),
         "total_km": "km driven" + " over all days" * bool((groups["days"] > 1).any()),
+        "plugs": if_any("Plugs", "electric_vehicles"),
+        "energy_kwh_per_day": if_any("kWh used", "electric_vehicles"),
+        "peak_kw": if_any("Peak power (kW)", "electric_vehicles"),
+        "mean_queue_s": if_any("Average queue for a plug", "electric_vehicles"),
+        "lost_to_charging_rate": if_any("Requests lost to charging", "electric_vehicles"),
+        "energy_cost_per_day": if_any("Electricity", "electric_vehicles"),
         "cost_per_day": "Cost",
         "cost_per_rider": "Cost per rider",
         "subsidy_per_rider": "Subsidy per rider",
@@ -75,7 +83,8 @@ def compared_figures(row: Row, columns: dict[str, str], target_rate: float) -> d
     """
     examples = ", example rates" if row["costs_are_examples"] else ""
     figures = {}
-    for column, name in (columns | {"cost_per_day": f"Cost {cost_period(row)}"}).items():
+    for column, name in columns.items():
+        name += f" {cost_period(row)}" * column.endswith("_per_day")
         if pd.notna(row.get(column)):
             margin = row.get(column + INTERVAL, 0)
             beside = target_rate if column == "service_rate" else None

@@ -57,7 +57,7 @@ _TEMPLATES = Path(__file__).parent / "templates"
 _OWN_FIGURES = (
     *("frontier", "frontier_[0-9]", "fleet_size", "effect_of_*", "scenarios", "methods"),
     *("occupancy", "occupancy_all", "by_hour", "waits", "unserved_map", "vehicle_route"),
-    *("on_duty", "shifts"),
+    *("on_duty", "shifts", "energy"),
 )
 
 
@@ -102,6 +102,7 @@ def write_report(folder: str | Path | Results) -> Path:
         money=money_of(groups),
         part_days="day_share" in groups and (groups["day_share"] < 1).any(),
         has_barred=any(groups[f"unserved_{outcome}"].any() for outcome in BARRED),
+        has_batteries=groups["electric_vehicles"].any(),
         has_intervals=groups["seeds"].max() > 1,
         charts=charts,
         tables=_tables(study, answers, runs[0]) | roster_tables(study, plan),

@@ -15,10 +15,20 @@ def first_row(frame: pd.DataFrame) -> Row:
     return frame.head(1).to_dict("records")[0]  # type: ignore[return-value]
 
 
+def is_electric(row: Row) -> bool:
+    """Whether any of its vehicles has a battery."""
+    return bool(row["electric_vehicles"] > 0)
+
+
 def fleet_of(study: Study, row: Row) -> str:
     """Such as "40 vehicles of 4 seats", or "5 vehicles of up to 8 seats (4 car, 1 van)"."""
     fleet = study.runs[row["scenario"]][0].settings["fleet"]
     vehicles, seats = counted(row["fleet_size"], "vehicle"), counted(row["capacity"], "seat")
+    if is_electric(row):
+        if row["electric_vehicles"] == row["fleet_size"]:
+            vehicles = counted(row["fleet_size"], "electric vehicle")
+        else:
+            vehicles += f" ({row['electric_vehicles']:,.0f} electric)"
     if fleet["types"]:
         mix = [f"{kind['count']:,} {name}" for name, kind in fleet["types"].items()]
         return f"{vehicles} of up to {seats} ({', '.join(mix)})"

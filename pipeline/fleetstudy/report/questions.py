@@ -16,7 +16,17 @@ from fleetstudy.settings.study import ServiceTarget
 FLEET = ("fleet_size", "capacity", "fleet.types", "fleet.file")
 # With the methods' options, these are all the choices. Any other setting is a condition, so one
 # that is added later starts a question of its own.
-_CHOICES = (*FLEET, "dispatch", "rebalance", "learned_values", "window_s", "threads")
+_CHOICES: tuple[str, ...] = (
+    *FLEET,
+    "dispatch",
+    "rebalance",
+    "learned_values",
+    "window_s",
+    "threads",
+)
+# Not the batteries or the plugs' power: no rate prices those, so the largest would win for free.
+PLUGS = ("charging.plugs", "charging.total_plugs", "charging.depot_plugs")
+_CHOICES += (*PLUGS, "charging.policy", "charging.below", "charging.up_to")
 _METHODS = ("dispatch.", "rebalance.")
 _DAYS = "demand.days"
 _RELAXATION = "dispatch.max_relaxation"  # a method's option, but it changes what is promised

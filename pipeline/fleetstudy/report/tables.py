@@ -12,6 +12,7 @@ from fleetstudy.report.text_tables import markdown_text, shown, to_csv, to_markd
 from fleetstudy.results.metrics.areas import areas_of
 from fleetstudy.results.metrics.breakdowns import by_area, by_day, by_hour, by_rider
 from fleetstudy.results.metrics.costs import costs_by_type
+from fleetstudy.results.metrics.energy_tables import by_quarter_hour, by_site
 from fleetstudy.results.metrics.seeds import INTERVAL, mean_over_seeds
 from fleetstudy.results.metrics.sums import hours_a_day, sum_runs
 from fleetstudy.results.metrics.varied_settings import factor_columns, naming_factors
@@ -27,6 +28,16 @@ _IN_MARKDOWN = {
     "by_rider": RIDER_METRICS,
     "costs_by_type": [*TYPE_METRICS, "currency", "costs_are_examples"],
 }
+_ELECTRIC = {
+    "by_site": [
+        *("site", "plugs", "kw", "site_kw", "charging_sessions", "charged_kwh", "mean_queue_s"),
+        *("max_queue_s", "plug_use", "peak_kw"),
+    ],
+    "by_quarter_hour": [
+        *("day", "hour", "mean_charge_share", "lowest_charge_share", "kw", "vehicles_plugged"),
+        *("vehicles_queueing", "price_per_kwh"),
+    ],
+}
 _HEADLINES = [*TOPICS["Service"], "p95_wait_s", "mean_delay_s", "cost_per_rider"]
 
 
@@ -39,8 +50,9 @@ def write_tables(folder: str | Path | Results) -> Path:
     _write(target / "tradeoffs", groups, _tradeoffs_page(groups, names, cautions_of(results)))
     _write_methods(target / "methods", groups, names)
     seed = ["seed"] if results.summary["seed"].nunique() > 1 else []
+    columns = _IN_MARKDOWN | _ELECTRIC
     for name, table in _breakdowns(results).items():
-        _write(target / name, table, to_markdown(shown(table, names + seed + _IN_MARKDOWN[name])))
+        _write(target / name, table, to_markdown(shown(table, names + seed + columns[name])))
     headlines = groups.set_index("group")[_HEADLINES].round(6).iterrows()
     metrics = {group: row.dropna().to_dict() for group, row in headlines}
     replace_file(target / "metrics.json", json.dumps(metrics, indent=2) + "\n")
@@ -87,6 +99,9 @@ def _breakdowns(results: Results) -> dict[str, pd.DataFrame]:
         parts["by_hour"][scenario] = by_hour(sums)
         parts["by_area"][scenario] = by_area(sums, areas)
         parts["by_rider"][scenario] = by_rider(sums)
+        if first.has_batteries:
+            parts.setdefault("by_site", {})[scenario] = by_site(sums)
+            parts.setdefault("by_quarter_hour", {})[scenario] = by_quarter_hour(sums)
         parts["costs_by_type"][scenario] = costs_by_type(sums, first).assign(
             currency=costs["currency"], costs_are_examples=costs["are_examples"]
         )

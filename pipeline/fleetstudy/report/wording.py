@@ -1,5 +1,6 @@
 """Scenarios and numbers in plain words."""
 
+import json
 from collections.abc import Mapping, Sequence
 from math import ceil
 from typing import Any
@@ -20,12 +21,20 @@ _PHRASES = {
     "demand_scale": "demand ×{}",
     "dispatch.max_relaxation": "limits widened up to ×{}",
     "costs.currency": "in {}",
+    "fleet.battery_kwh": "batteries of {} kWh",
+    "fleet.kwh_per_km": "{} kWh a km",
+    "fleet.kwh_per_hour": "{} kWh an hour on duty",
+    "fleet.max_charge_kw": "charging at up to {} kW",
+    "charging.file": "chargers of {}",
+    "charging.depot_kw": "depot plugs of {} kW",
+    "charging.depot_site_kw": "at most {} kW a depot",
 }
 _TIMED = {
     "max_wait_s": "{} wait limit",
     "max_delay_s": "{} delay limit",
     "window_s": "matched every {}",
     "demand.warm_up_s": "{} warm-up",
+    "charging.plug_in_s": "{} to plug in",
 }
 _ON_THE_CLOCK = {"demand.start_hour": "from {}", "demand.end_hour": "until {}"}
 _SHARES = {
@@ -33,6 +42,11 @@ _SHARES = {
     "demand.booked_share": "{} booked ahead",
     "demand.wheelchair_share": "{} with a wheelchair",
     "demand.share": "{} of the trips",
+    "fleet.reserve_share": "a reserve of {}",
+    "fleet.taper_from": "slower charging above {}",
+    "charging.below": "charging below {}",
+    "charging.up_to": "charging up to {}",
+    "charging.start_share": "batteries start at {}",
 }
 METHOD_NAMES = {
     "dispatch": {
@@ -68,8 +82,13 @@ _CONDITIONS: dict[tuple[str, Any], str] = {
     ("network.traffic", "mean"): "average traffic",
     ("network.traffic", "hourly"): "traffic by the hour",
     ("network.traffic", "fixed_hour"): "one hour's traffic all day",
+    ("charging.policy", "planned"): "planned charging",
+    ("charging.policy", "threshold"): "charging when low",
+    ("fleet.battery_kwh", 0): "no batteries",
 }
-_COUNTED = {"fleet_size": "vehicle", "capacity": "seat"}
+_COUNTED = {"fleet_size": "vehicle", "capacity": "seat", "charging.total_plugs": "plug"}
+_PLUGS_AT = {"charging.plugs": "a site", "charging.depot_plugs": "a depot"}
+_UNSET = {"fleet.battery_kwh": "no batteries", "charging.start_share": "a day that can repeat"}
 _LONGEST_VALUE = 40
 
 
@@ -92,14 +111,18 @@ def listed(items: Sequence[str]) -> str:
 
 def describe(row: Row, factors: Sequence[str]) -> str:
     """Such as "2,000 vehicles, 4 seats, 5 min wait limit". Null settings yield to the others."""
-    phrases = [_phrase(name, row[name]) for name in factors if not pd.isna(row[name])]
+    phrases = [
+        _UNSET[name] if pd.isna(row[name]) else _phrase(name, row[name])
+        for name in factors
+        if name in _UNSET or not pd.isna(row[name])
+    ]
     return ", ".join(phrases or [f"{setting_name(name)} not set" for name in factors])
 
 
 def setting_name(name: str) -> str:
     if name == "demand.on_demand":
         return "booking ahead"
-    return heading(name).lower().partition(" (")[0]
+    return heading(name).lower().partition(" (")[0].replace("kwh", "kWh")
 
 
 def _phrase(name: str, value: Any) -> str:
@@ -107,6 +130,10 @@ def _phrase(name: str, value: Any) -> str:
         return counted(value, _COUNTED[name])
     if name == "demand.days":
         return f"on {value}"
+    if name in _PLUGS_AT:
+        return f"{counted(value, 'plug')} {_PLUGS_AT[name]}"
+    if name == "charging.price_per_kwh":
+        return f"a kWh at {tariff(json.loads(str(value)))}"
     if (name, value) in _CONDITIONS:
         return _CONDITIONS[name, value]
     if name in _TIMED:
@@ -126,6 +153,13 @@ def _phrase(name: str, value: Any) -> str:
         return _PHRASES[name].format(text)
     unit = f" {name[-1]}" if name.endswith(("_s", "_m")) else ""
     return f"{setting_name(name)} {text}{unit}"
+
+
+def tariff(prices: float | Mapping[Any, float]) -> str:
+    """Such as "0.3 from 07:00 and 0.1 from 22:30"."""
+    if not isinstance(prices, Mapping):
+        return f"{prices:g}"
+    return listed([f"{price:g} from {on_the_clock(float(at))}" for at, price in prices.items()])
 
 
 def duration(seconds: float) -> str:

@@ -4,14 +4,19 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from fleetstudy.report.colours import IDLE, LOADS, PURPOSES
+from fleetstudy.report.colours import CHARGING, IDLE, LOADS, PURPOSES, QUEUEING
 from fleetstudy.report.drawing.chart import Axis, Chart, Layer, Panel, Tips, clock_axis
 from fleetstudy.report.wording import Row, amount, counted
+from fleetstudy.results.metrics.columns import Columns
+from fleetstudy.results.run_sheets import sessions_of, spells_of
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.parquet import read_batches
+from fleetstudy.results.store.vehicle_blocks import Block
 from fleetstudy.schema import MAX_OCCUPANCY_COLUMN
 from fleetstudy.settings.hours import on_the_clock
+from fleetstudy.units import DAY_S
 
 # From the bottom up, each with its label and colour.
 _STATES = {
@@ -24,8 +29,15 @@ _STATES = {
     },
     "vehicles_to_pickup": PURPOSES["pickup"],
     "vehicles_rebalancing": PURPOSES["rebalance"],
+    "to_a_plug": PURPOSES["charge"],
+    "queueing": QUEUEING,
+    "charging": CHARGING,
     "vehicles_idle": ("Idle", IDLE),
 }
+# The windows count each of these within another state.
+_PART_OF = {"to_a_plug": "vehicles_rebalancing", "queueing": "vehicles_idle"}
+_PART_OF |= {"charging": "vehicles_idle"}
+_RECORDED = ["time_s", *(name for name in _STATES if name not in _PART_OF)]
 _STEPS, _MOST_PANELS = 96, 48
 
 
@@ -47,6 +59,7 @@ def occupancy(runs: list[Run], row: Row) -> Chart:
             " A vehicle that waits for a booking's time, takes a break or drives to its depot"
             " counts as idle."
         )
+    caption += " Those that charge off shift are left out." * runs[0].has_batteries
     panel = Panel("Vehicles", clock_axis(*runs[0].hours), up, layers, tips)
     return Chart("occupancy", "What the vehicles are doing", caption, [panel])
 
@@ -69,8 +82,14 @@ def _profile(runs: list[Run]) -> tuple[np.ndarray, np.ndarray]:
     start, end = runs[0].hours
     sums = np.zeros((_STEPS + 1, 2 + len(_STATES)))
     for run in runs:
-        for batch in read_batches(run.path("windows"), ["time_s", *_STATES]):
-            columns = [batch[name].to_numpy(zero_copy_only=False) for name in ("time_s", *_STATES)]
+        errands = _errands(run) if run.has_batteries else {}
+        for batch in read_batches(run.path("windows"), ["day"] * bool(errands) + _RECORDED):
+            own = {name: batch[name].to_numpy(zero_copy_only=False) for name in _RECORDED}
+            own |= dict.fromkeys(_PART_OF, np.zeros(batch.num_rows))
+            if errands:
+                days = pd.Index(run.days).get_indexer(batch["day"].to_pylist())
+                own |= _split_off(own, errands, own["time_s"] + DAY_S * days)
+            columns = [own[name] for name in ("time_s", *_STATES)]
             windows = np.nan_to_num(np.column_stack([np.ones(batch.num_rows), *columns]))
             windows = windows[(windows[:, 1] >= 3600 * start) & (windows[:, 1] <= 3600 * end)]
             steps = np.ceil((windows[:, 1] / 3600 - start) / (end - start) * _STEPS - 1e-9)
@@ -78,3 +97,29 @@ def _profile(runs: list[Run]) -> tuple[np.ndarray, np.ndarray]:
     sums = sums[sums[:, 0] > 0]
     means = sums[:, 1:] / sums[:, :1]
     return means[:, 0] / 3600, means[:, 1:]
+
+
+def _errands(run: Run) -> dict[str, pd.DataFrame]:
+    """The spells on duty in each state of charging, on the clock of the run's first day."""
+    whole = Block(run, 0, 1)
+    legs = run.read("legs", ["day", "start_s", "end_s"], [("purpose", "==", "charge")]).to_pandas()
+    offset_s = DAY_S * pd.Index(run.days).get_indexer(legs.pop("day").astype(str))
+    visits = sessions_of(whole).merge(spells_of(whole), on="vehicle_id", suffixes=("", "_shift"))
+    visits = visits[["arrive_s", "start_s", "end_s"]].clip(
+        visits["start_s_shift"], visits["end_s_shift"], axis=0
+    )
+    return {
+        "to_a_plug": legs.add(offset_s, axis=0),
+        "queueing": visits[["arrive_s", "start_s"]],
+        "charging": visits[["start_s", "end_s"]],
+    }
+
+
+def _split_off(counts: Columns, errands: dict[str, pd.DataFrame], times: np.ndarray) -> Columns:
+    counts = dict(counts)
+    for name, spells in errands.items():
+        begun, ended = (np.searchsorted(np.sort(spells[edge]), times, "right") for edge in spells)
+        within = np.nan_to_num(counts[_PART_OF[name]])
+        counts[name] = np.minimum(begun - ended, within)
+        counts[_PART_OF[name]] = within - counts[name]
+    return counts

@@ -1,0 +1,193 @@
+"""What the report says only of a fleet with batteries."""
+
+import pandas as pd
+
+from fleetstudy.report.headings import show
+from fleetstudy.report.lay_text import unbroken
+from fleetstudy.report.phrases import cost_period, is_electric
+from fleetstudy.report.text_tables import Shown
+from fleetstudy.report.wording import Row, amount, counted, duration, listed, percent, share, tariff
+from fleetstudy.results.store.manifests import Run
+from fleetstudy.schema import BATTERY
+from fleetstudy.settings.charging import ChargingSettings
+
+_MOST_KINDS = 4
+_EVEN_SHARE = 0.02  # of the batteries' capacity; the simulation holds the balance within it
+
+
+def electric_figures(row: Row) -> list[tuple[str, str]]:
+    if not is_electric(row):
+        return []
+    money = f"({row['currency']}{', example rates' * bool(row['costs_are_examples'])})"
+    return [
+        (f"{amount(row['energy_kwh_per_day'])} kWh", f"used {cost_period(row)}"),
+        (f"{amount(row['peak_kw'])} kW", f"drawn at the peak, by {counted(row['plugs'], 'plug')}"),
+        (_money(row["energy_cost_per_day"]), f"of the cost is electricity {money}"),
+        (share(row["lost_to_charging_rate"]), "of requests lost to charging"),
+    ]
+
+
+def electric_findings(run: Run, row: Row, sites: pd.DataFrame) -> list[tuple[str, str]]:
+    """Topics and statements for one scenario. `sites` is as `by_site` gives it."""
+    needs = (
+        f"{listed([words for words, _ in _kinds(run, ['battery_kwh'])])}; and "
+        f"{counted(row['plugs'], 'plug')} at {counted(len(sites), 'site')}. Together these draw "
+        f"at most {amount(row['peak_kw'])} kW."
+    )
+    return [
+        ("Equipment", needs),
+        ("Energy", _energy(row)),
+        ("The next day", _balance(row)),
+        ("Queues", _queues(row)),
+        ("Riders lost", _lost(row)),
+    ]
+
+
+def _money(value: float) -> str:
+    return f"{value:,.{0 if value >= 100 else 2}f}"
+
+
+def _energy(row: Row) -> str:
+    price = row["mean_price_per_kwh"]
+    return (
+        f"The fleet uses {amount(row['energy_kwh_per_day'])} kWh {cost_period(row)}. That costs "
+        f"{_money(row['energy_cost_per_day'])} {row['currency']}"
+        + ("" if pd.isna(price) else f", at {price:.3g} a kWh on average")
+        + f", and making it emits {amount(row['grid_co2_kg_per_day'])} kg of CO2"
+        + f"{' (example rates)' * bool(row['costs_are_examples'])}."
+    )
+
+
+def _balance(row: Row) -> str:
+    balance, size = row["balance_kwh"], abs(row["balance_share"])
+    text = (
+        f"In all, {amount(row['charged_kwh'])} kWh are charged and {amount(row['used_kwh'])} used"
+    )
+    if round(balance, 2):
+        text += (
+            f", so the batteries end {amount(abs(balance))} kWh "
+            f"{'fuller' if balance > 0 else 'emptier'} than they began: {share(size)} of what "
+            "they hold"
+        )
+    if balance < 0 and size > _EVEN_SHARE:
+        text += ". The fleet could not keep this up day after day"
+    elif row["charged_kwh"]:
+        text += ". The fleet can start the next day much as it did this one"
+    text += ". What is not put back is paid for all the same" * bool(round(balance, 2) < 0)
+    return f"{text}. The emptiest battery falls to {share(row['lowest_charge_share'])}."
+
+
+def _queues(row: Row) -> str:
+    if not (row["charging_sessions"] or row["queues_left"]):
+        return "No vehicle goes to charge."
+    text = "No vehicle has to wait for a plug."
+    if row["max_queue_s"] > 0:
+        text = (
+            f"A vehicle waits {duration(row['mean_queue_s'])} for a plug on average, and at most "
+            f"{duration(row['max_queue_s'])}."
+        )
+    if row["queues_left"]:
+        text += f" {amount(row['queues_left'])} of the visits end without a turn."
+    return (
+        f"{text} Vehicles spend {share(row['duty_share_plugged'])} of their time on duty at a plug"
+        + f", and {share(row['duty_share_queueing'])} in a queue" * bool(row["max_queue_s"] > 0)
+        + f". Plugs are in use for {share(row['plug_use'])} of the day."
+    )
+
+
+def _lost(row: Row) -> str:
+    charging, low = row["unserved_vehicles_charging"], row["unserved_battery_too_low"]
+    text = "No request was refused because a vehicle was charging or low."
+    if charging or low:
+        text = (
+            f"{share(row['lost_to_charging_rate'])} of requests: {amount(charging)} because a "
+            f"vehicle was charging, and {amount(low)} because a battery was too low."
+        )
+    return f"{text} Only the same fleet without batteries can show the whole effect."
+
+
+def site_table(sites: pd.DataFrame, days: int) -> Shown:
+    columns = {
+        "Site": sites["site"],
+        "Plugs": sites["plugs"].map("{:,}".format),
+        "kW a plug": sites["kw"].map("{:,g}".format),
+        "Limit (kW)": sites["site_kw"].map(lambda kw: show("site_kw", kw)),
+        "Peak (kW)": sites["peak_kw"].map(amount),
+        "kWh a day": (sites["charged_kwh"] / days).map(amount),
+        "Charges a day": (sites["charging_sessions"] / days).map(amount),
+        "Plugs in use": sites["plug_use"].map(share),
+        "Average queue": sites["mean_queue_s"].map(duration).map(unbroken),
+        "Longest queue": sites["max_queue_s"].map(duration).map(unbroken),
+    }
+    if sites["site_kw"].isna().all():
+        del columns["Limit (kW)"]
+    rows = list(map(list, zip(*columns.values(), strict=True)))
+    return Shown(list(columns), rows, [name == "Site" for name in columns])
+
+
+def electric_assumptions(run: Run) -> list[tuple[str, str]]:
+    if not run.has_batteries:
+        return []
+    batteries = [
+        f"{words}: {_battery(kind)}." if kind else f"{words}." for words, kind in _kinds(run)
+    ]
+    batteries.append(
+        "Energy goes by distance and time on duty, whatever the speed, load or weather, and "
+        "charging loses none. A vehicle takes a ride only if it can then reach a charger above "
+        "its reserve."
+    )
+    return [("Batteries", " ".join(batteries)), ("Charging", _charging(run))]
+
+
+def _kinds(run: Run, by: list[str] | None = None) -> list[tuple[str, Row | None]]:
+    """The vehicles whose batteries are alike, the commonest first: in words, and one's values."""
+    fleet = run.read("vehicles", ["vehicle_id", *BATTERY]).to_pandas().drop_duplicates("vehicle_id")
+    electric = fleet[fleet["battery_kwh"].notna()]
+    counts = electric.value_counts(by or list(BATTERY), dropna=False).reset_index()
+    kinds: list[tuple[str, Row | None]] = [
+        (f"{counted(kind['count'], 'vehicle')} with {kind['battery_kwh']:,g} kWh", kind)  # type: ignore[misc]
+        for kind in counts.head(_MOST_KINDS).to_dict("records")
+    ]
+    if len(rest := counts[_MOST_KINDS:]):
+        sizes = " to ".join(f"{kwh:,g}" for kwh in rest["battery_kwh"].agg(["min", "max"]).unique())
+        kinds.append((f"{rest['count'].sum():,} more with {sizes} kWh", None))
+    if others := len(fleet) - len(electric):
+        kinds.append((f"{counted(others, 'vehicle')} with no battery", None))
+    return kinds
+
+
+def _battery(kind: Row) -> str:
+    parts = [f"{kind['kwh_per_km']:g} kWh a km"]
+    parts += [f"{kind['kwh_per_hour']:g} kWh an hour on duty"] * bool(kind["kwh_per_hour"])
+    parts.append(f"a reserve of {percent(kind['reserve_share'])}")
+    if pd.notna(kind["max_charge_kw"]):
+        parts.append(f"charging at up to {kind['max_charge_kw']:g} kW")
+    return listed([*parts, f"slower charging above {percent(kind['taper_from'])}"])
+
+
+def _charging(run: Run) -> str:
+    charging = run.settings["charging"]
+    policy = "Vehicles charge when they can be spared and power is cheap, by the expected demand."
+    if charging["policy"] == "threshold":
+        below, up_to = percent(charging["below"]), percent(charging["up_to"])
+        policy = f"A vehicle goes to charge below {below}, and stays until it has {up_to}."
+    start = "The batteries start at levels that the fleet gets back to, as far as it can."
+    if charging["start_share"] is not None:
+        start = f"The batteries start at {percent(charging['start_share'])}, whatever they end at."
+    return (
+        f"{policy} Queues go by arrival, and plugging in takes {duration(charging['plug_in_s'])}. "
+        f"Only this fleet uses the plugs, and none fails. {start}"
+    )
+
+
+def electric_rates(run: Run) -> str:
+    """Follows the other rates."""
+    if not run.has_batteries:
+        return ""
+    costs, price = run.settings["costs"], run.settings["charging"]["price_per_kwh"]
+    is_example = price == ChargingSettings().price_per_kwh and not costs["are_examples"]
+    return (
+        " With a battery, a km costs {electric_per_km:g} in place of that, and CO2 is "
+        "{grid_co2_g_per_kwh:g} g a kWh. A plug costs {per_plug_day:g} a day, ".format_map(costs)
+        + f"and a kWh {tariff(price)}{' (an example)' * is_example}."
+    )
