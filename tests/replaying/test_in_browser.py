@@ -12,6 +12,7 @@ import pytest
 import fleetstudy
 from tests.browser import eventually
 from tests.results.booked import Booked
+from tests.results.electric import Electric
 from tests.results.worked import request
 
 FORMAT_1 = Path(__file__).parents[1] / "releases" / "format_1" / "results"
@@ -294,3 +295,28 @@ def test_it_fits_a_phone_and_prints_the_map(page):
         }"""
     )
     assert orange_pixels > 100  # the van, on its way to a pick-up
+
+
+def test_vehicles_drive_to_a_plug_queue_and_charge(tmp_path, open_page):
+    case = Electric()
+    for row in [*case.charges, *case.chargers]:
+        row["site"] = HOSTILE
+    page = opened(open_page, fleetstudy.replay(case.write(tmp_path)))
+    for time_s, states, use in [
+        (350, {"On the way to a plug": 2, "Standing empty": 1}, "0 of 1"),
+        (1000, {"Charging": 1, "Standing empty": 2}, "1 of 1"),
+        (
+            500,
+            {"Queueing for a plug": 1, "Charging": 1, "Standing empty": 1},
+            "1 of 1 + 1 queueing",
+        ),
+    ]:
+        slide(page, time_s)
+        assert legend(page) == states
+        assert figures(page, "sites") == [f"{HOSTILE}\n{use}"]
+    [site] = drawn(page, "site")
+    assert [dot["position"] for dot in drawn(page, "vehicles")[:2]] == [site["position"]] * 2
+    page.select_option("#vehicle", "1")
+    assert figures(page, "about")[0].startswith(f"Queueing for a plug · {HOSTILE}")
+    slide(page, 350)
+    assert f"Charge at {HOSTILE} until 00:31" in figures(page, "stops")[0]

@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetstudy.report.choosing import choose_scenario, require_day
+from fleetstudy.results.metrics.summary import ELECTRIC_COLUMNS
 from fleetstudy.results.reading import Results
 from fleetstudy.results.routes import Streets
 from fleetstudy.results.store.manifests import Run, runs_by_scenario
@@ -54,10 +55,17 @@ class Selection:
         for run in self.runs_among(self.scenarios[scenario]):
             yield from blocks_of(run)
 
+    def in_use(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Without the columns of batteries, if no fleet has any."""
+        if self.has_batteries:
+            return table
+        return table.drop(columns=list(ELECTRIC_COLUMNS), errors="ignore")
+
     def rows(self, scenario: str, table: pd.DataFrame) -> pd.DataFrame:
         """Those of the chosen day, behind the scenario's number in the summary and its name."""
         if self.day and "day" in table:
             table = table[table["day"] == self.day]
+        table = self.in_use(table)
         number = self.results.summary["scenario"].tolist().index(scenario) + 1
         whose = pd.DataFrame({"scenario_no": number, "scenario": scenario}, table.index)
         whose = whose.astype({"scenario": "string"})

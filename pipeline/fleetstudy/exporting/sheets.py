@@ -25,7 +25,7 @@ def summary(selection: Selection) -> Parts:
     table = selection.results.summary.copy()
     table.insert(1, "description", table["scenario"].map(scenarios_in_words(selection.results)))
     table.insert(0, "scenario_no", range(1, len(table) + 1))
-    yield table[table["scenario"].isin(selection.scenarios)]
+    yield selection.in_use(table[table["scenario"].isin(selection.scenarios)])
 
 
 def days(selection: Selection) -> Parts:

@@ -6,7 +6,7 @@ from fleetstudy.report.headings import show
 from fleetstudy.report.text_tables import Shown
 from fleetstudy.report.wording import Row, counted, duration, listed
 from fleetstudy.results.metrics.costs import day_share
-from fleetstudy.results.metrics.varied_settings import flat_settings
+from fleetstudy.results.metrics.varied_settings import settings_in_force
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.settings.hours import on_the_clock
 
@@ -156,7 +156,7 @@ def network_notes(run: Run) -> Shown:
 def provenance(run: Run) -> Shown:
     """All that is needed to repeat a run, but for the place of the user's files."""
     manifest = run.manifest
-    rows = [[key, _text(value)] for key, value in flat_settings(run.settings).items()]
+    rows = [[key, _text(value)] for key, value in settings_in_force(run).items()]
     rows = [row for row in rows if row[0] not in _PATHS]
     rows += [[f"sha256 of {name}", checksum] for name, checksum in manifest["inputs"].items()]
     rows += [[key, _text(manifest[key])] for key in ("code_version", "format_version")]

@@ -7,12 +7,12 @@ from fleetstudy.report.lay_text import unbroken
 from fleetstudy.report.phrases import cost_period, is_electric
 from fleetstudy.report.text_tables import Shown
 from fleetstudy.report.wording import Row, amount, counted, duration, listed, percent, share, tariff
+from fleetstudy.results.metrics.energy_cautions import is_in_deficit
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BATTERY
 from fleetstudy.settings.charging import ChargingSettings
 
 _MOST_KINDS = 4
-_EVEN_SHARE = 0.02  # of the batteries' capacity; the simulation holds the balance within it
 
 
 def electric_figures(row: Row) -> list[tuple[str, str]]:
@@ -69,10 +69,10 @@ def _balance(row: Row) -> str:
             f"{'fuller' if balance > 0 else 'emptier'} than they began: {share(size)} of what "
             "they hold"
         )
-    if balance < 0 and size > _EVEN_SHARE:
-        text += ". The fleet could not keep this up day after day"
-    elif row["charged_kwh"]:
-        text += ". The fleet can start the next day much as it did this one"
+    if is_in_deficit(row) or row["plug_use"] > 1:
+        text += ". This does not show that the fleet can keep this up day after day"
+    else:
+        text += ". The fleet has the charge to repeat the day"
     text += ". What is not put back is paid for all the same" * bool(round(balance, 2) < 0)
     return f"{text}. The emptiest battery falls to {share(row['lowest_charge_share'])}."
 

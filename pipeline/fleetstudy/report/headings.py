@@ -46,6 +46,7 @@ LABELS = {
             "fleet.reserve_share": "Battery reserve",
             "fleet.max_charge_kw": "Charging speed (kW)",
             "charging.file": "Charging sites",
+            "charging.start_share": "Charge at the start",
             "charging.policy": "Way of charging",
             "charging.plugs": "Plugs at each site",
             "charging.total_plugs": "Plugs in all",

@@ -6,7 +6,7 @@ from pathlib import PurePath
 import pandas as pd
 
 from fleetstudy.report.questions import FLEET, Study, choices, conditions, days_in_words, days_of
-from fleetstudy.report.wording import Row, counted, describe, listed, share
+from fleetstudy.report.wording import Row, applies, counted, describe, listed, share
 from fleetstudy.results.store.folder import is_tried_fleet
 from fleetstudy.settings.study import ServiceTarget
 
@@ -70,7 +70,7 @@ def terms_of(study: Study, row: Row, *more: str, varied: Sequence[str] = ()) -> 
 
 
 def conditions_of(study: Study, row: Row, varied: Sequence[str] = ()) -> str:
-    names = dict.fromkeys(["max_wait_s", *conditions(study.groups)])
+    names = [name for name in ["max_wait_s", *conditions(study.groups)] if applies(name, row)]
     terms = {name: describe(row, [name]) for name in names if name not in varied}
     if "max_wait_s" in terms and study.runs[row["scenario"]][0].manifest["data"]["has_own_limits"]:
         terms["max_wait_s"] += " or the trip's own"

@@ -28,7 +28,7 @@ _CHOICES: tuple[str, ...] = (
 PLUGS = ("charging.plugs", "charging.total_plugs", "charging.depot_plugs")
 _CHOICES += (*PLUGS, "charging.policy", "charging.below", "charging.up_to")
 _METHODS = ("dispatch.", "rebalance.")
-_DAYS = "demand.days"
+_DAYS, _BATTERIES = "demand.days", "fleet.battery_kwh"
 _RELAXATION = "dispatch.max_relaxation"  # a method's option, but it changes what is promised
 
 
@@ -36,7 +36,8 @@ class Study:
     """A folder's scenarios, under the conditions that really held for each.
 
     `summary` has a row a scenario and `groups` the means over seeds. In both, `demand.days` gives
-    the days that a row covers, whatever was asked for.
+    the days that a row covers, whatever was asked for, and `fleet.battery_kwh` the sizes that its
+    vehicles have.
     """
 
     def __init__(self, results: Results) -> None:
@@ -113,12 +114,23 @@ def days_in_words(days: list[str]) -> str:
     return ", ".join(span[0] if len(span) == 1 else f"{span[0]} to {span[-1]}" for span in spans)
 
 
+def _battery_sizes(run: Run) -> list[float]:
+    return sorted(run.read("vehicles", ["battery_kwh"])[0].drop_null().unique().to_pylist())
+
+
 def _under_real_conditions(summary: pd.DataFrame, runs: dict[str, list[Run]]) -> pd.DataFrame:
     own = [runs[scenario] for scenario in summary["scenario"]]
     real: dict[str, list] = {
         _DAYS: [days_in_words(days_of(some)) for some in own],
         _RELAXATION: [some[0].settings["dispatch"].get("max_relaxation", 1) for some in own],
     }
+    if any(some[0].has_batteries for some in own):  # which types and files may give too
+        sizes = [_battery_sizes(some[0]) for some in own]
+        as_text = any(len(one) > 1 for one in sizes)
+        real[_BATTERIES] = [
+            None if not one else " and ".join(map("{:g}".format, one)) if as_text else one[0]
+            for one in sizes
+        ]
     summary = summary.drop(columns=[name for name in factor_columns(summary) if name in real])
     for name, values in real.items():
         if len(set(values)) > 1:

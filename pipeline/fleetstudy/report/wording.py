@@ -10,6 +10,7 @@ import pandas as pd
 from fleetstudy.caching import content_key
 from fleetstudy.report.headings import heading, show
 from fleetstudy.results.metrics.target import criteria_of
+from fleetstudy.schema import BATTERY
 from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.settings.study import ServiceTarget
 
@@ -88,7 +89,8 @@ _CONDITIONS: dict[tuple[str, Any], str] = {
 }
 _COUNTED = {"fleet_size": "vehicle", "capacity": "seat", "charging.total_plugs": "plug"}
 _PLUGS_AT = {"charging.plugs": "a site", "charging.depot_plugs": "a depot"}
-_UNSET = {"fleet.battery_kwh": "no batteries", "charging.start_share": "a day that can repeat"}
+_BATTERY_SIZE = "fleet.battery_kwh"
+_OF_BATTERIES = ("charging.", *(f"fleet.{name}" for name in BATTERY))
 _LONGEST_VALUE = 40
 
 
@@ -112,11 +114,17 @@ def listed(items: Sequence[str]) -> str:
 def describe(row: Row, factors: Sequence[str]) -> str:
     """Such as "2,000 vehicles, 4 seats, 5 min wait limit". Null settings yield to the others."""
     phrases = [
-        _UNSET[name] if pd.isna(row[name]) else _phrase(name, row[name])
+        "no batteries" if pd.isna(row[name]) else _phrase(name, row[name])
         for name in factors
-        if name in _UNSET or not pd.isna(row[name])
+        if name == _BATTERY_SIZE or not pd.isna(row[name])
     ]
     return ", ".join(phrases or [f"{setting_name(name)} not set" for name in factors])
+
+
+def applies(name: str, row: Row) -> bool:
+    """Whether a setting is worth naming: of a fleet without batteries, only that it has none."""
+    is_idle = name.startswith(_OF_BATTERIES) and not row["electric_vehicles"]
+    return name == _BATTERY_SIZE or not is_idle
 
 
 def setting_name(name: str) -> str:
