@@ -1,4 +1,5 @@
 import html
+import json
 import re
 
 import numpy as np
@@ -8,12 +9,14 @@ import pytest
 from fleetstudy.report.charts.energy import charge_and_power
 from fleetstudy.report.charts.occupancy import occupancy
 from fleetstudy.report.console import format_ending
+from fleetstudy.report.lay_text import for_lay_reader
 from fleetstudy.report.page import write_report
 from fleetstudy.report.tables import write_tables
 from fleetstudy.results.metrics.energy_tables import by_quarter_hour
 from fleetstudy.results.metrics.sums import sum_runs
 from fleetstudy.results.reading import load
-from tests.report.folders import markup, sentences
+from fleetstudy.results.searches import scenario_keys
+from tests.report.folders import answers, markup, sentences
 from tests.results.electric import Electric
 from tests.results.worked import Worked, window
 
@@ -39,7 +42,7 @@ def test_the_page_says_what_the_fleet_needs_and_draws(tmp_path):
         "waits 3 min for a plug on average, and at most 6 min",
         "25.0% of requests: 0 because a vehicle was charging, and 1 because a battery was too low",
         "1 kWh a km, 3.6 kWh an hour on duty, a reserve of 10%, charging at up to 18 kW",
-        "a kWh 0.2 from 00:00 and 0.4 from 00:15. These rates are examples.",
+        "a kWh 0.2 from 00:00 and 0.4 from 00:15.",
         "Site </script>=1+1 Plugs 1",
     ]:
         assert statement in words(page)
@@ -97,3 +100,28 @@ def test_plugs_compete_but_batteries_do_not(tmp_path):
         "batteries of 20 kWh).",
         "no batteries).",
     ]
+
+
+def test_the_fewest_plugs_are_an_answer_of_their_own(tmp_path):
+    def write(name, size, plugs, total=None):
+        case = Electric(name)
+        case.requests.pop()
+        case.vehicles += [case.vehicles[2] | {"vehicle_id": 3}] * (size - 3)
+        case.settings["fleet"]["size"], case.chargers[0]["plugs"] = size, plugs
+        case.settings["charging"]["total_plugs"] = total
+        case.write(tmp_path)
+
+    write("given", 3, 4)
+    write("fewest", 3, 1, total=1)
+    note = "It takes 1 plug (1 at St. Ann). That gives all. To run it, add charging.total_plugs=1."
+    search = {"scenario": "fewest", "note": note, "tried": '[{"plugs": 1}, {"plugs": 4}]'}
+    search["run_keys"] = json.dumps(scenario_keys(load(tmp_path).runs))
+    pd.DataFrame([search]).to_parquet(tmp_path / "plugs.parquet")
+    [answer] = answers(tmp_path)
+    assert answer.sentence == "It takes 1 plug (1 at St. Ann; 5 min wait limit)."
+    assert for_lay_reader(answer.remarks[0]) == "That gives all."
+
+    write("larger", 4, 4)
+    first, second = sentences(tmp_path)
+    assert first == answer.sentence
+    assert "is 3 vehicles (2 electric) of 2 seats (4 plugs, 5 min" in second

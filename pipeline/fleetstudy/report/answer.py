@@ -1,5 +1,7 @@
 """The findings that the report opens with: one for each question and target."""
 
+import json
+import re
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -13,14 +15,17 @@ from fleetstudy.report.phrases import (
     terms_of,
     whose_wait,
 )
-from fleetstudy.report.questions import Study, choices, compares_fleets
+from fleetstudy.report.questions import TOTAL_PLUGS, Study, choices, compares_fleets
 from fleetstudy.report.roster import Plan
 from fleetstudy.report.verdicts import Verdict, from_grid, from_searches
 from fleetstudy.report.wording import Row, describe, duration, listed, setting_name, share
 from fleetstudy.results.metrics.seeds import INTERVAL
 from fleetstudy.results.metrics.varied_settings import naming_factors
+from fleetstudy.results.plug_searches import current_plug_searches
 from fleetstudy.results.searches import Search, current_searches
 from fleetstudy.settings.study import ServiceTarget
+
+_AFTER_THE_PLUGS = re.compile(r"(?<=\.) (?=That gives |Add |The search )")  # a site may be St. Ann
 
 
 @dataclass(frozen=True)
@@ -36,22 +41,60 @@ class Answer:
 def find_answers(study: Study, plan: Plan | None = None) -> list[Answer]:
     """A plan's comes first, then those of `size`, then those with most scenarios behind them."""
     searches = current_searches(study.results)
-    if plan is None:
-        return _answers(study, study.groups, study.questions(), searches)
+    planned, plugs = [_of_plan(study, plan)] if plan else [], _of_plugs(study)
+    # These fleets answer to floors or plugs that others were not held to, so they do not compete.
+    apart = _groups([*planned, *plugs])
+    if searches or len(apart) < len(study.groups):
+        apart -= _with_their_own_plugs(study, plugs, searches) - _groups(planned)
+    others, *questions = (
+        some[~some["group"].isin(apart)] for some in [study.groups, *study.questions()]
+    )
+    questions = [some for some in questions if len(some)]
+    answers = _answers(study, others, questions, searches) if questions else []
+    sized = [answer for answer in answers if answer.searches]
+    return [*planned, *sized, *plugs, *answers[len(sized) :]]
+
+
+def _groups(answers: list[Answer]) -> set[str]:
+    return {group for answer in answers for group in answer.rows["group"]}
+
+
+def _with_their_own_plugs(study: Study, plugs: list[Answer], searches: list[Search]) -> set[str]:
+    """The groups from which searches for plugs started, and which other answers may need."""
+    names = [name for search in searches for own in search.scenarios.values() for name in own]
+    for name in (name for answer in plugs for name in answer.rows["scenario"]):
+        names += [name] * (study.runs[name][0].settings["charging"]["total_plugs"] is None)
+    return study.groups_of(names) & _groups(plugs)
+
+
+def _of_plugs(study: Study) -> list[Answer]:
+    answers, groups = [], study.groups
+    held = [name for name in study.varied if name != TOTAL_PLUGS]
+    for search in current_plug_searches(study.results).to_dict("records"):
+        focus = first_row(groups[groups["group"].isin(study.groups_of([search["scenario"]]))])
+        is_own = groups["plugs"].isin([one["plugs"] for one in json.loads(search["tried"])])
+        for name in held:
+            is_own &= groups[name].isna() if pd.isna(focus[name]) else groups[name] == focus[name]
+        sentence, *rest = _AFTER_THE_PLUGS.split(search["note"], maxsplit=1)
+        terms = terms_of(study, focus, varied=[TOTAL_PLUGS])
+        remarks = [*rest, *concessions_of(focus)]
+        [target] = study.targets(groups[groups["group"] == focus["group"]])
+        rows = study.judged(groups[is_own], target)
+        sentence = sentence.removesuffix(".")
+        sentence = (
+            f"{sentence[:-1]}; {terms[1:]}" if sentence.endswith(")") else f"{sentence} {terms}"
+        )
+        answers.append(Answer(f"{sentence}.", focus, rows, remarks, target))
+    return answers
+
+
+def _of_plan(study: Study, plan: Plan) -> Answer:
     own = [study.groups_of([row["scenario"]]) for row in plan.named.values()]
-    planned = set().union(*own)
-    rows = study.groups[study.groups["group"].isin(planned)]
+    rows = study.groups[study.groups["group"].isin(set().union(*own))]
     focus = first_row(rows[rows["group"].isin(own[0])])
     lead, *notes = (row["note"] for row in plan.named.values())
     sentence, _, rest = lead.partition(". ")
-    answer = Answer(f"{sentence}.", focus, rows, [rest, *notes, *concessions_of(focus)])
-    if len(rows) == len(study.groups):
-        return [answer]
-    # A plan's fleets answer to floors that others were not held to, so they do not compete.
-    others, *questions = (
-        some[~some["group"].isin(planned)] for some in [study.groups, *study.questions()]
-    )
-    return [answer, *_answers(study, others, [some for some in questions if len(some)], searches)]
+    return Answer(f"{sentence}.", focus, rows, [rest, *notes, *concessions_of(focus)])
 
 
 def _answers(

@@ -62,7 +62,7 @@ def format_ending(results: Results, asked: str | None) -> str:
 
 def _is_a_search(results: Results) -> bool:
     """`size` and `plan` go on to print their own answer."""
-    return results.plan is not None or results.sizing is not None
+    return any(found is not None for found in (results.plan, results.sizing, results.plugs))
 
 
 def _beside(label: str, text: str) -> str:

@@ -51,7 +51,7 @@ _IN_CAUTIONS = {
 }
 _SETTING = r"\b[a-z]+[._][a-z_.]*[a-z]"
 _REST = r"(?:(?!\. ).)*"  # of a sentence
-_VERBS = "Set|Raise|Lower|Ease|Add|Give|Name|Check|Leave them out"
+_VERBS = "Set|Raise|Lower|Ease|Add|Give|Name|Check|Leave them out|To run it, add"
 # A sentence, or a last clause, that only tells which setting to change.
 _ADVICE = re.compile(
     rf"(?:^|(?<=\.) )(?:{_VERBS}|If {_REST}, say so) {_REST}{_SETTING}{_REST}\.(?= |$)"

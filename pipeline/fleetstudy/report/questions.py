@@ -14,6 +14,7 @@ from fleetstudy.results.store.manifests import Run, runs_by_scenario
 from fleetstudy.settings.study import ServiceTarget
 
 FLEET = ("fleet_size", "capacity", "fleet.types", "fleet.file")
+TOTAL_PLUGS = "charging.total_plugs"
 # With the methods' options, these are all the choices. Any other setting is a condition, so one
 # that is added later starts a question of its own.
 _CHOICES: tuple[str, ...] = (
@@ -25,8 +26,8 @@ _CHOICES: tuple[str, ...] = (
     "threads",
 )
 # Not the batteries or the plugs' power: no rate prices those, so the largest would win for free.
-PLUGS = ("charging.plugs", "charging.total_plugs", "charging.depot_plugs")
-_CHOICES += (*PLUGS, "charging.policy", "charging.below", "charging.up_to")
+_CHOICES += (TOTAL_PLUGS, "charging.plugs", "charging.depot_plugs")
+_CHOICES += ("charging.policy", "charging.below", "charging.up_to")
 _METHODS = ("dispatch.", "rebalance.")
 _DAYS, _BATTERIES = "demand.days", "fleet.battery_kwh"
 _RELAXATION = "dispatch.max_relaxation"  # a method's option, but it changes what is promised
@@ -135,6 +136,8 @@ def _under_real_conditions(summary: pd.DataFrame, runs: dict[str, list[Run]]) ->
     for name, values in real.items():
         if len(set(values)) > 1:
             summary.insert(list(summary).index("days"), name, values)
+    if TOTAL_PLUGS in summary:  # not set where the sites keep their own
+        summary[TOTAL_PLUGS] = summary["plugs"]
     if _DAYS in summary:  # seeds that cover different days have no common mean
         uneven = summary.groupby("group")[_DAYS].transform("nunique") > 1
         summary["group"] = summary["group"].mask(uneven, summary["group"] + " " + summary[_DAYS])
