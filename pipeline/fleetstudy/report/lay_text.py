@@ -36,6 +36,9 @@ _IN_CAUTIONS = {
     r"paid vehicle-hours": "vehicles' paid hours",
     r"\b1 shift\(s\) start ": "1 shift starts ",
     r"shift\(s\)": "shifts",
+    r"under charging\.start_share": "when the study sets that charge",
+    r"On up to (\S+) vehicle-day\(s\) a battery": r"In up to \1 of the vehicles' days, a battery",
+    r"The table by site": "The table of charging sites",
     r"as bad_count": "for a faulty count",
     r"as centroids often do": "as the centres of zones often do",
     _WORD.format("centroids"): "centre points",
@@ -48,7 +51,7 @@ _IN_CAUTIONS = {
 }
 _SETTING = r"\b[a-z]+[._][a-z_.]*[a-z]"
 _REST = r"(?:(?!\. ).)*"  # of a sentence
-_VERBS = "Set|Raise|Lower|Ease|Add|Give|Name|Check|Leave them out"
+_VERBS = "Set|Raise|Lower|Ease|Add|Give|Name|Check|Leave them out|To run it, add"
 # A sentence, or a last clause, that only tells which setting to change.
 _ADVICE = re.compile(
     rf"(?:^|(?<=\.) )(?:{_VERBS}|If {_REST}, say so) {_REST}{_SETTING}{_REST}\.(?= |$)"

@@ -6,7 +6,7 @@ from pathlib import PurePath
 import pandas as pd
 
 from fleetstudy.report.questions import FLEET, Study, choices, conditions, days_in_words, days_of
-from fleetstudy.report.wording import Row, counted, describe, listed, share
+from fleetstudy.report.wording import Row, applies, counted, describe, listed, share
 from fleetstudy.results.store.folder import is_tried_fleet
 from fleetstudy.settings.study import ServiceTarget
 
@@ -15,10 +15,20 @@ def first_row(frame: pd.DataFrame) -> Row:
     return frame.head(1).to_dict("records")[0]  # type: ignore[return-value]
 
 
+def is_electric(row: Row) -> bool:
+    """Whether any of its vehicles has a battery."""
+    return bool(row["electric_vehicles"] > 0)
+
+
 def fleet_of(study: Study, row: Row) -> str:
     """Such as "40 vehicles of 4 seats", or "5 vehicles of up to 8 seats (4 car, 1 van)"."""
     fleet = study.runs[row["scenario"]][0].settings["fleet"]
     vehicles, seats = counted(row["fleet_size"], "vehicle"), counted(row["capacity"], "seat")
+    if is_electric(row):
+        if row["electric_vehicles"] == row["fleet_size"]:
+            vehicles = counted(row["fleet_size"], "electric vehicle")
+        else:
+            vehicles += f" ({row['electric_vehicles']:,.0f} electric)"
     if fleet["types"]:
         mix = [f"{kind['count']:,} {name}" for name, kind in fleet["types"].items()]
         return f"{vehicles} of up to {seats} ({', '.join(mix)})"
@@ -60,7 +70,7 @@ def terms_of(study: Study, row: Row, *more: str, varied: Sequence[str] = ()) -> 
 
 
 def conditions_of(study: Study, row: Row, varied: Sequence[str] = ()) -> str:
-    names = dict.fromkeys(["max_wait_s", *conditions(study.groups)])
+    names = [name for name in ["max_wait_s", *conditions(study.groups)] if applies(name, row)]
     terms = {name: describe(row, [name]) for name in names if name not in varied}
     if "max_wait_s" in terms and study.runs[row["scenario"]][0].manifest["data"]["has_own_limits"]:
         terms["max_wait_s"] += " or the trip's own"
