@@ -20,9 +20,9 @@ MANHATTAN += ["demand.days=[2016-03-21,2016-03-22,2016-03-23]"]
 BATTERIES = ["fleet.battery_kwh=50", "fleet.kwh_per_km=0.18"]
 FAST_KW = 50
 
-VANS = {"fleet.types": OFFERED, "dispatch.vehicle_cost_s": 7200}
+VANS = {"fleet.types": OFFERED, "dispatch.vehicle_cost_s": 7200, "demand.on_demand": False}
 VAN_KWH_PER_KM, VAN_KWH_PER_HOUR, RESERVE = 0.35, 1.0, 0.1  # examples
-SIZES_KWH = [60, 80, 100, 120, 140]
+SIZES_KWH = [80, 120, 160, 200]
 
 
 def fast_sites(hive: Path, folder: Path) -> Path:
@@ -70,17 +70,17 @@ def chattanooga(folder: Path, overrides: list[str], every: int) -> None:
             "fleet.kwh_per_km": VAN_KWH_PER_KM,
             "fleet.kwh_per_hour": VAN_KWH_PER_HOUR,
             "charging.depot_plugs": 42,
-            "charging.depot_kw": 11,
+            "charging.depot_kw": 19,
+            "charging.policy": "threshold",
         }
         own = {"demand.days": DAYS[::every], "output_dir": str(folder / f"{size}-kwh")}
-        own |= {"study.grid": {}} | (fleet if size else {})
+        own |= fleet if size else {}
         results = fleetstudy.run(
             "study=chattanooga", VANS, own, overrides, report=False, quiet=True
         )
-        legs, shifts, charges = results.legs(), results.shifts(), results.charges()
+        legs, charges = results.legs(), results.charges()
         km = legs.groupby(["day", "vehicle_id"], observed=True)["km"].sum()
-        on_duty = charges.merge(shifts, on=["day", "vehicle_id"], suffixes=("", "_shift"))
-        on_duty = on_duty.query("start_s < end_s_shift and start_s_shift < end_s")
+        rides_after = charges.merge(results.requests(), on=["day", "vehicle_id"])
         needed = (VAN_KWH_PER_KM * km + VAN_KWH_PER_HOUR * 10) / (1 - RESERVE)
         rows[size or "none"] = {
             "trips": len(results.requests()),
@@ -91,7 +91,7 @@ def chattanooga(folder: Path, overrides: list[str], every: int) -> None:
             "km, longest run": km.max(),
             "kWh, enough for 95% of runs": np.quantile(needed, 0.95),
             "kWh, enough for all": needed.max(),
-            "sessions on duty": len(on_duty),
+            "rides after a top-up": len(rides_after.query("pickup_s >= end_s")),
             "audit passes": fleetstudy.audit(results.folder).ok,
         }
     print(pd.DataFrame.from_dict(rows, orient="index").round(0).T.to_string())

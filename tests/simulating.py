@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from fleetstudy.config import load_settings
 from fleetstudy.demand.reading.prepare import prepare_trips
+from fleetstudy.fleet.vehicles import roster_of
 from fleetstudy.network.prepare import prepare_network
 from fleetstudy.simulation.checks import check_scenario
 from fleetstudy.simulation.days import simulate_days
@@ -32,7 +33,7 @@ def simulate(processed, overrides, requests=None):
     settings = load_settings([*overrides, f"processed_dir={processed}"])
     network = prepare_network(None, settings.network, processed)
     trips = prepare_trips(settings.data, network, processed)
-    check_scenario(settings, trips)
+    check_scenario(settings, trips, roster_of(settings.fleet))
     sink, days = MemorySink(), settings.demand.days if settings.carry_over else trips.days[:1]
     if requests is None:
         simulate_days(settings, network, trips, days, sink)

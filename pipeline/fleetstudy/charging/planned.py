@@ -73,7 +73,7 @@ class PlannedCharging(ChargingPolicy):
         if self._started is None:
             self._started = level if self.settings.start_share is None else 0.0
         slots, per_kw = expectation.ahead(now)
-        due, wanted = expectation.slots_to_opening(now), min(self._started, self._ceiling)
+        due, wanted = expectation.slots_to_opening(now), min(self._started, _CEILING)
         programme = plan_charging(slots, self._floor, self._ceiling, level, due, wanted)
         self._to_take = programme.on_duty[0] / per_kw / (expectation.vehicle_kw * TIME_AT_PLUG)
         self._plans_at = now + SLOT - (now - self.equipment.opens) % SLOT
