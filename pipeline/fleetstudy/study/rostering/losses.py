@@ -16,6 +16,8 @@ _LARGEST_CORRECTION = 2.5
 # than a curve of this spread, as a share of the load, the curve is moved and not made steeper.
 _LEAST_SPREAD, _MOVE = 0.04, 3
 _BISECTIONS = 40
+# Charging moves about from roster to roster, so a slot keeps this much of what it had before.
+_CHARGING_KEPT = 0.85
 
 
 def unserved_share(vehicles: np.ndarray, load: np.ndarray, spread: np.ndarray) -> np.ndarray:
@@ -33,6 +35,7 @@ class Losses:
         """From what a constant fleet did."""
         self.requests = seen.requests
         self._load, self._is_ring = seen.load, is_ring
+        self._charging: np.ndarray | float = 0.0
         load, slots = seen.load[0], np.arange(seen.load.shape[1])
         self.next_slot = np.roll(slots, -1) if is_ring else np.minimum(slots + 1, slots[-1])
         # The root is chance, as in a queue. The rest is the area to cover, alike at all hours.
@@ -66,7 +69,8 @@ class Losses:
         ratio = (self._smooth(lost) + _DOUBT) / (self._smooth(expected) + _DOUBT)
         expected *= ratio**_TRUST
         expected *= (lost.sum() + 0.5) / (expected.sum() + 0.5)
-        self._load = np.where(staffed, seen.load, self._load)
+        self._charging = np.maximum(seen.charging, _CHARGING_KEPT * self._charging)
+        self._load = np.where(staffed, seen.load - seen.charging + self._charging, self._load)
         spread = _bisect(
             lambda spread: self._by_slot(vehicles, spread) < expected,
             self._spread / _LARGEST_CORRECTION,

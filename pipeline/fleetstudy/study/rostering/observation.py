@@ -31,6 +31,7 @@ class Observation:
     load: np.ndarray  # vehicles at work, were all served: in each slot, and in its second half
     worst: dict[str, float]  # the lowest share served of an `hour`, an `area`, the `wheelchair`s
     worst_hour: int
+    charging: np.ndarray | float = 0.0  # the part of `load` that is at chargers
 
     @property
     def requests_by_hour(self) -> np.ndarray:
@@ -69,7 +70,7 @@ def observe(runs: list[Run], rules: ShiftRules, offer: Offer, areas: pd.Series) 
     load = busy + charging + work_a_ride * unserved.sum(axis=0)
     load += _REBALANCING_AS_WORK * np.minimum(rebalancing, _MOST_REBALANCING * busy)
     worst_hour = int(by_hour.idxmin()) if len(by_hour) else 0
-    return Observation(requests, unserved, int(hopeless.sum()), load, worst, worst_hour)
+    return Observation(requests, unserved, int(hopeless.sum()), load, worst, worst_hour, charging)
 
 
 def _at_work(runs: list[Run], rules: ShiftRules) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -65,6 +65,8 @@ def plan_roster(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
             if lines and (plugs := fewest_plugs(session, planner, search)):
                 store_answers(session.store, plugs)
                 lines.append(plugs[0].note())
+            elif lines and settings.target.find != "vehicles":
+                lines.append("No plugs were sought, as no roster with batteries was found.")
             publish(session, options)
     print(*lines or ["The search stopped, as a run failed."], sep="\n")
     return session.outcome

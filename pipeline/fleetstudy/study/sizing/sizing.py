@@ -127,6 +127,8 @@ class Sizing:
             )
             row = self.summaries[low][0]
             notes += [*lost_to_charging(row), *beyond_any_fleet(row)]
+            if self.settings.target.find == "both":
+                notes.append("No plugs were sought.")
         if self.failed_size:
             notes.append(f"The search stopped, as a run of {self.failed_size:,} vehicles failed.")
         elif self.ending == OUT_OF_TRIES:
