@@ -81,6 +81,8 @@ def test_the_advice_for_a_table_without_power_works(read, network):
         ("name,node,plugs,kw\na,1,0,50", "", "no site of .* has a plug"),
         ("name,node,plugs,kw\na,1,2,50\na,2,2,50", "", "site 2 has name 'a'. Write each site's"),
         ("name,node,plugs,kw\na,1,2,50\nTotal,,2,50", "", "delete the total"),
+        ("name,node,plugs,kw\na,1,2,50\nb,2,3,50\nTotal,3,5,100", "", "delete the total"),
+        ("name,node,plugs,kw\nZoë a,1,2,50\nZoe\u0308\xa0a,2,3,50", "", "each site's name once"),
         ("name,node,plugs,kw\na,99,2,50", "", "node '99'. Write the id of a node in the connected"),
         ("name,node,plugs,kw\na,1,2.5,50", "", "plugs '2.5'"),
         ("name,node,plugs,kw\na,1,,50", "", "plugs ''"),

@@ -118,11 +118,16 @@ class _ChargerFile:
         return to_numbers(cells)
 
     def names(self) -> pd.Series:
-        names = self._cells["name"]
+        # Names that look the same must be the same, and none may steer the terminal.
+        names = self._cells["name"].str.normalize("NFC")
+        names = names.str.replace("[\x00-\x20\x7f-\xa0]+", " ", regex=True).str.strip()
         is_total = names.str.fullmatch(TOTAL, case=False)
-        # A site may be called Total, but a sum is at no place.
+        # A site may be called Total, but a sum is at no place or has the others' plugs.
+        plugs = self._numbers("plugs")
+        is_sum = (plugs == plugs.sum() / 2) & (len(plugs) > 2)
         is_placed = (self._cells[["node", "lat", "lon"]] != "").any(axis=1)
-        self.require("name", ~is_total | is_placed, "only sites in the table: delete the total")
+        is_total &= is_sum | ~is_placed
+        self.require("name", ~is_total, "only sites in the table: delete the total")
         return names.where(names != "", "site " + (names.index + 1).astype(str))
 
     def plugs(self) -> pd.Series:

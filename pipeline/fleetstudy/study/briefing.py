@@ -60,7 +60,7 @@ def _limit_below_window(settings: Settings) -> list[str]:
 def merged_scenarios(planner: Planner, scenarios: Sequence[Settings]) -> list[str]:
     """A warning if a sweep gives fewer rows than it has scenarios."""
     by_row: dict[str, Settings] = {}
-    keys = set()
+    keys: set[str] = set()
     for settings in scenarios:
         run = planner.runs_of(settings)[0]
         twin = by_row.setdefault(run.row_name, settings)
