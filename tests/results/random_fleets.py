@@ -28,61 +28,68 @@ def scenario(seed, folder):
     def maybe(chance, *overrides):
         return list(overrides) if random.random() < chance else []
 
-    start, end = random.choice([(7, 10), (6.5, 12), (16, 21), (20, 26), (0, 24)])
+    start, end = random.choices([(7, 10), (6.5, 11), (16, 19), (22, 25), (0, 24)], [3, 3, 3, 1, 1])[
+        0
+    ]
     days = random.choice(["[2024-03-05]", "[2024-03-05,2024-03-06]"])
     vehicles = _vehicles(random, start, end)
     depot = next((row["end_node"] for row in vehicles if row["battery_kwh"]), None)
     at_depots = maybe(0.6 * bool(depot), f"charging.depot_plugs={random.randint(1, 3)}")
     if at_depots:
         at_depots += ["charging.depot_kw=7", *maybe(0.3, "charging.depot_site_kw=11")]
+    upsets = maybe(0.2, "network.traffic=hourly") + maybe(0.15, "service.cancel_share=0.2")
     folder.mkdir(parents=True, exist_ok=True)
     for name, rows in [("vehicles", vehicles), ("sites", _sites(random))]:
         pd.DataFrame(rows, dtype=object).to_csv(folder / f"{name}.csv", index=False)
     return [
         *METHODS[seed % len(METHODS)],
-        *(f"seed={seed}", f"demand.days={days}", f"demand.scale={random.choice([0.004, 0.01])}"),
+        *(f"seed={seed}", f"demand.days={days}", f"demand.scale={random.choice([0.004, 0.012])}"),
         *(f"demand.start_hour={start}", f"demand.end_hour={end}", "service.max_wait_s=900"),
-        f"window_s={random.choice([60, 120, 170])}",
+        f"window_s={random.choice([45, 120, 170, 300])}",
         f"fleet.file={folder / 'vehicles.csv'}",
-        f"charging.policy={random.choice(['planned', 'threshold'])}",
+        f"charging.policy={random.choice(['planned', 'threshold', 'threshold'])}",
         *maybe(0.5 if at_depots else 1, f"charging.file={folder / 'sites.csv'}"),
         *at_depots,
         *maybe(0.7, "carry_over=true"),
         *maybe(0.3, "demand.warm_up_s=1800"),
         *maybe(0.5, "demand.booked_share=0.5"),
-        *maybe(0.25, "network.traffic=hourly"),
-        *maybe(0.2, "service.cancel_share=0.2"),
+        *upsets,
+        f"fleet.reserve_share={0.15 if upsets else random.choice([0, 0.1])}",
+        *maybe(0.4, "charging.below=0.16", "charging.up_to=0.5"),
+        *maybe(0.15, "rebalance=cruise") * (seed % 2 == 0),
         *maybe(0.5, "service.dwell_per_stop_s=20", "service.dwell_per_rider_s=15"),
         *maybe(0.5, "charging.price_per_kwh={1:0.1,8.2:0.4,18:0.2}"),
         *maybe(0.2, "charging.start_share=0.9"),
-        *maybe(0.2, "charging.plug_in_s=0"),
+        *maybe(0.4, f"charging.plug_in_s={random.choice([0, 400])}"),
     ]
 
 
 def _vehicles(random, start, end):
-    have_depots, have_shifts, have_breaks, use_by_hour = (random.random() < 0.5 for _ in range(4))
-    sizes = random.choice([[5], [8], [20], [6, 15], [8, 0], [8, 5000]])
+    have_depots, have_shifts, have_breaks = (random.random() < 0.65 for _ in range(3))
+    kwh_per_hour = random.choice([0, 0.6, 1.5])
+    sizes = random.choice([[4], [5], [8], [5, 15], [5, 0], [5, 5000]])
     depots, rows = random.sample(NODES, 2), []
-    for number in range(random.randint(2, 6)):
+    for number in range(random.randint(2, 7)):
         battery, depot = sizes[number % len(sizes)], random.choice(depots) if have_depots else None
         row = {"name": f"v{number}", "type": f"kind{battery}", "capacity": 3}
         row |= {"start_node": depot, "end_node": depot, "battery_kwh": battery}
         if battery:
-            row |= {"kwh_per_km": 0.2, "kwh_per_hour": 0.6 * use_by_hour}
+            row |= {"kwh_per_km": 0.2, "kwh_per_hour": kwh_per_hour}
             row |= {"max_charge_kw": random.choice([None, None, 9])}
         for first, last in _shifts(random, start, end) if have_shifts else [(None, None)]:
             shift = {"shift_start": _clock(first), "shift_end": _clock(last)}
             if have_shifts and have_breaks and last - first >= 2:
-                shift |= {"break_start": _clock(first + 0.75), "break_end": _clock(first + 1.5)}
-                shift |= {"break_min": 20}
+                since = random.choice([first + 0.25, first + 0.75, last - 1])
+                shift |= {"break_start": _clock(since), "break_end": _clock(since + 0.75)}
+                shift |= {"break_min": random.choice([15, 45])}
             rows.append(row | shift)
     return [{name: row.get(name) for row_ in rows for name in row_} for row in rows]
 
 
 def _shifts(random, start, end):
-    first = start + random.choice([0, 0, 0.5])
+    first = start + random.choice([-0.5, 0, 0, 0.5])
     last = min(end + random.choice([-0.5, 0, 0.5]), first + 20)
-    if random.random() < 0.3 and (middle := round(2 * (first + last)) / 4) < 23:
+    if random.random() < 0.3 and first >= 0 and (middle := round(2 * (first + last)) / 4) < 23:
         return [(first, middle), (middle + random.choice([0, 0.5]), last)]
     return [(first, last)]
 
