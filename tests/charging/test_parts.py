@@ -4,10 +4,10 @@ from itertools import product
 
 import numpy as np
 import pytest
-from fleetstudy.fleet.chargers import Chargers
 
 from fleetstudy.charging.programme import Slots, plan_charging
 from fleetstudy.fleet.charge_curve import POWER_WHEN_FULL, Curve
+from fleetstudy.fleet.chargers import Chargers
 from fleetstudy.simulation.electric.plugs import Plugs
 
 

@@ -130,6 +130,22 @@ def test_a_late_return_needs_a_session_that_was_needed(tmp_path, start_kwh, leav
     assert checks_fired(case.write(tmp_path), split=False) == fired
 
 
+def test_no_ride_is_given_to_a_vehicle_below_its_reserve_even_if_riders_cancel(tmp_path):
+    start_with(4, reserve_share=0.45)(case := Electric())
+    case.settings["service"]["cancel_share"] = 0.1
+    [breach] = audit(case.write(tmp_path)).breaches
+    assert "ride is given to a vehicle below its reserve" in breach
+
+
+def test_a_session_leaves_no_time_for_riders_or_a_break(tmp_path):
+    case = Electric()
+    case.requests[0]["dropoff_s"] = 400
+    case.breaks.append({"vehicle_id": 1, "node": "d", "start_s": 500, "end_s": 600})
+    breaches = " ".join(audit(case.write(tmp_path)).breaches)
+    assert "a rider gets in or out during a session (1 in all; vehicle 0)" in breaches
+    assert "a break lies within a session (1 in all; vehicle 1)" in breaches
+
+
 def test_every_electric_column_of_the_summary_is_checked(tmp_path):
     summary = write_summary(Electric().write(tmp_path))
     columns = summary.columns.intersection(ELECTRIC_COLUMNS)

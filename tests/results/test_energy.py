@@ -4,6 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fleetstudy.config import load_settings
+from fleetstudy.demand.reading.prepare import prepare_trips
+from fleetstudy.fleet.vehicles import roster_of
+from fleetstudy.network.prepare import prepare_network
 from fleetstudy.results.audit import audit
 from fleetstudy.results.metrics.breakdowns import by_day
 from fleetstudy.results.metrics.costs import costs_by_type
@@ -12,6 +16,7 @@ from fleetstudy.results.metrics.energy_tables import by_quarter_hour, by_site
 from fleetstudy.results.metrics.summary import ELECTRIC_COLUMNS, write_summary
 from fleetstudy.results.metrics.sums import sum_runs
 from fleetstudy.results.reading import load
+from fleetstudy.study.cautions import cautions_for
 from tests.results.electric import NEXT_DAY, Electric
 from tests.results.splitting import blocks_of_size
 from tests.results.worked import Worked
@@ -185,3 +190,19 @@ def test_a_fleet_without_batteries_stands_beside_one_with_them(tmp_path):
 def test_cautions(changes, words):
     cautions = energy_cautions(pd.DataFrame([ON_PAPER | {"duty_share_queueing": 0} | changes]))
     assert [words in caution for caution in cautions] == [True] * bool(words)
+
+
+def test_rates_that_were_meant_for_engines_earn_a_caution(processed):
+    electric = ["fleet.types={van:{count:2,capacity:4,battery_kwh:50,kwh_per_km:0.2}}"]
+    own_rates = ["costs.are_examples=false", "costs.per_plug_day=3"]
+    settings = load_settings([*electric, *own_rates, "costs.types={van:{per_km:0.3}}"])
+    network = prepare_network(None, settings.network, processed)
+    trips = prepare_trips(settings.data, network, processed)
+
+    def cautions(settings):
+        return " ".join(cautions_for(settings, trips, roster_of(settings.fleet)))
+
+    assert "Give its wear as electric_per_km" in cautions(settings)
+    examples = "electric_per_km=0.1, costs.grid_co2_g_per_kwh=400.0, charging.price_per_kwh=0.2."
+    assert examples in cautions(settings)
+    assert "per_km" not in cautions(load_settings(electric))

@@ -6,10 +6,9 @@ from fleetstudy.results.audit.books import ROUNDING_KWH, Books
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
 from fleetstudy.results.audit.stops import halt_of
-from fleetstudy.schema import PURPOSES
+from fleetstudy.schema import BALANCE_TOLERANCE, PURPOSES
 from fleetstudy.units import HOUR, ticks
 
-_ALLOWED_DEFICIT = 0.02  # of the fleet's batteries
 _TOO_LARGE_TO_MATTER = 0.1  # the most that is used of such a battery
 _DETOUR_FACTOR, _DETOUR_KM = 2.0, 0.5  # a fastest path against the shortest
 
@@ -149,4 +148,4 @@ def shortfall_kwh(books: Books) -> float:
         fleet.start_kwh == fleet.battery_kwh
     )
     exempt &= ~np.isin(fleet.vehicle_id, sessions.vehicle_id)
-    return float(lost[~exempt].sum() - _ALLOWED_DEFICIT * fleet.battery_kwh.sum())
+    return float(lost[~exempt].sum() - BALANCE_TOLERANCE * fleet.battery_kwh.sum())

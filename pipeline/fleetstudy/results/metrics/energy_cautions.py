@@ -4,7 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-_DEFICIT_OF_CAPACITY, _DEFICIT_OF_USE = 0.02, 0.05
+from fleetstudy.schema import BALANCE_TOLERANCE
+
+_DEFICIT_OF_USE = 0.05
 _DUTY_SHARE_QUEUEING = 0.02
 
 
@@ -20,7 +22,7 @@ def energy_cautions(summary: pd.DataFrame) -> list[str]:
 def is_in_deficit(rows: Any) -> Any:
     """Whether a row of the summary, or each of several, lives off the charge it started with."""
     short_of_use = -rows["balance_kwh"] > _DEFICIT_OF_USE * rows["used_kwh"]
-    return short_of_use | (rows["balance_share"] < -_DEFICIT_OF_CAPACITY)
+    return short_of_use | (rows["balance_share"] < -BALANCE_TOLERANCE)
 
 
 def _deficit(rows: pd.DataFrame) -> list[tuple[int, str]]:
