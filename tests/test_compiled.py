@@ -1,14 +1,18 @@
 """Compiled code is never stale, wherever it can or cannot be kept, and none is made in vain."""
 
+import gc
 import os
 import pickle
 import re
 import shutil
 import subprocess
 import sys
+import weakref
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
+import numpy as np
 import pytest
 
 from fleetstudy.compiled import NEWEST_TRIED_NUMBA, kernel
@@ -44,7 +48,7 @@ def bare_package(folder):
     """A copy of fleetstudy with nothing but what compiles."""
     package = folder / "fleetstudy"
     (package / "__pycache__").mkdir(parents=True)
-    for name in ("compiled", "compiler", "fingerprint", "aliases", "stopwatch"):
+    for name in ("compiled", "compiler", "lowering", "fingerprint", "aliases", "stopwatch"):
         shutil.copy(PACKAGE / f"{name}.py", package)
     (package / "__init__.py").touch()
     return package
@@ -115,6 +119,54 @@ def test_a_kernel_compiles_nothing_of_the_other_kind_of_rules(is_plain):
     rules = Rules(0, 0, False, not is_plain)._replace(is_plain=is_plain)
     assert numba.njit(pipeline_class=KernelCompiler)(choose)(rules) == (1 if is_plain else 2)
     assert (bool(plain.signatures), bool(timed.signatures)) == (is_plain, not is_plain)
+
+
+class Pair(NamedTuple):
+    first: np.ndarray
+    second: np.ndarray
+
+
+def swapped(pair, spare, turns):
+    """Returns, packs and overwrites arguments and their fields."""
+    kept, last = pair.first, pair.second
+    for _ in range(turns):
+        last, spare = spare, last + kept
+    return Pair(last, kept), spare, pair
+
+
+@pytest.fixture(scope="module")
+def compiled_swapped():
+    return numba.njit(pipeline_class=KernelCompiler)(swapped)
+
+
+@pytest.mark.parametrize("turns", [0, 1, 3])
+def test_arguments_live_as_long_as_a_result_holds_them(compiled_swapped, turns):
+    def arguments():
+        return Pair(np.arange(3), np.arange(3) * 10), np.full(3, 7), turns
+
+    given = arguments()
+    watched = [weakref.ref(array) for array in (*given[0], given[1])]
+    result = compiled_swapped(*given)
+    del given
+    np.testing.assert_equal(result, swapped(*arguments()))
+    assert [array() is not None for array in watched] == [True, True, turns < 2]
+    del result
+    gc.collect()
+    assert [array() is None for array in watched] == [True] * 3
+
+
+def test_numba_is_left_as_it_was_after_a_kernel_fails_to_compile():
+    def state():
+        return (
+            gc.isenabled(),
+            numba.types.Function.get_call_type,
+            numba.core.codegen.create_pass_builder,
+        )
+
+    before = state()
+    with pytest.raises(numba.TypingError):
+        numba.njit(pipeline_class=KernelCompiler)(lambda x: x.absent)(1)
+    assert state() == before
 
 
 def test_rules_behave_as_a_named_tuple_in_and_out_of_compiled_code():

@@ -1,20 +1,29 @@
 """How Numba compiles our kernels: each as one piece, with all that it calls.
 
 Left alone, Numba optimises every function and makes machine code of it, and does so again in each
-caller. All that we use of its internals to avoid that is in this file.
+caller. All that we use of its internals to avoid that is in this file and in `lowering.py`.
 """
 
 import gc
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
+from functools import partial
+from inspect import iscode
 from typing import Any
 
+import numba
 from llvmlite import binding as llvm
-from numba.core import ir
+from numba.core import codegen, errors, ir, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.ir_utils import build_definitions, get_definition, guard
 from numba.core.runtime import rtsys
-from numba.core.untyped_passes import IRProcessing
+from numba.core.typed_passes import NativeLowering, NopythonRewrites
+from numba.core.typing.templates import _OverloadFunctionTemplate
+from numba.core.untyped_passes import InlineClosureLikes, IRProcessing
+
+from fleetstudy.lowering import LeanLowering
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)
@@ -69,6 +78,10 @@ class _Library(JITCodeLibrary):
 class _Part(_Library):
     """LLVM code that is only ever linked into a caller, and optimised there."""
 
+    def add_linking_library(self, library: Any) -> None:
+        if library is not rtsys.library:  # every caller links it
+            super().add_linking_library(library)
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -86,7 +99,62 @@ class _Whole(_Library):
         for function in self._final_module.functions:
             if not function.is_declaration and function.name.startswith("_ZN10fleetstudy"):
                 function.linkage = "private"
+            elif function.name.startswith("_ZN7cpython"):  # long, and run once a call
+                function.add_function_attribute("noinline")
+                function.add_function_attribute("optnone")
         super()._optimize_final_module()
+
+
+def _without_unrolling(machine: Any, **options: Any) -> Any:
+    """Our loops are short or wait for memory, so unrolling them only makes more to compile."""
+    tuning = llvm.create_pipeline_tuning_options(speed_level=int(options["opt"]))
+    tuning.loop_vectorization = options["loop_vectorize"]
+    tuning.slp_vectorization = options["slp_vectorize"]
+    tuning.loop_unrolling = tuning.loop_interleaving = False
+    return llvm.create_pass_builder(machine, tuning)
+
+
+_signatures: dict[tuple[Any, ...], Any] = {}
+
+
+def _remembered_call_type(function: Any, context: Any, args: Any, keywords: Any) -> Any:
+    """Numba tries all that `+` or `len` may mean each time that it meets one."""
+    key = function, context, tuple(args), tuple(dict(keywords).items())
+    if (signature := _signatures.get(key)) is None:
+        signature = types.BaseFunction.get_call_type(function, context, args, keywords)
+        if function.get_impl_key(signature) is function.typing_key:  # not compiled for this caller
+            _signatures[key] = signature
+    return signature
+
+
+@contextmanager
+def _replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
+    before = getattr(owner, name, None)  # what is replaced varies with Numba's version
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, before)
+
+
+@contextmanager
+def _numba_tuned() -> Iterator[None]:
+    """While one of ours compiles. Numba's lock keeps other threads' compiling out."""
+    as_part = partial(numba.jit, pipeline_class=PartCompiler)
+    with ExitStack() as stack:
+        if gc.isenabled():  # compiling makes millions of objects, which live until it ends
+            gc.disable()
+            stack.callback(gc.enable)
+        for change in [
+            # `min`, `np.empty` and the like need no machine code of their own either.
+            (_OverloadFunctionTemplate, "_get_jit_decorator", lambda _: as_part),
+            # Typing makes and drops thousands of errors, and would set up the terminal for each.
+            (errors, "ColorShell", nullcontext),
+            (types.Function, "get_call_type", _remembered_call_type),
+            (codegen, "create_pass_builder", _without_unrolling),
+        ]:
+            stack.enter_context(_replaced(*change))
+        yield
 
 
 class KernelCompiler(CompilerBase):
@@ -100,22 +168,30 @@ class KernelCompiler(CompilerBase):
         # starts with. By now it has taken its copy of them.
         state.flags.forceinline = self._is_inlined
         state.flags.no_compile = state.flags.no_cpython_wrapper = self.library is _Part
+        state.flags.no_cfunc_wrapper = True
         state.library = self.library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
         passes = DefaultPassBuilder.define_nopython_pipeline(state)
+        idle = self._idle_passes()
+        passes.passes = [
+            (LeanLowering if one is NativeLowering else one, text)
+            for one, text in passes.passes
+            if one not in idle
+        ]
         passes.add_pass_after(_FoldConstantFields, IRProcessing)
         passes.finalize()
         return [passes]
 
+    def _idle_passes(self) -> list[Any]:
+        """Those that would take long to find nothing to do."""
+        idle = [] if self.state.flags.nrt else [NopythonRewrites]  # it fuses array expressions
+        has_closures = any(map(iscode, self.state.func_id.code.co_consts))
+        return idle if has_closures else [*idle, InlineClosureLikes]
+
     def compile_extra(self, function: Any) -> Any:
         self._is_inlined, self.state.flags.forceinline = self.state.flags.forceinline, False
-        was_collecting = gc.isenabled()
-        gc.disable()  # compiling makes millions of objects, which live until it ends
-        try:
+        with _numba_tuned():
             result = super().compile_extra(function)
-        finally:
-            if was_collecting:
-                gc.enable()
         if self.library is _Whole:  # as Numba does for a stored kernel; a part may then `print`
             for environment in result._find_referenced_environments():
                 result.library.codegen.set_env(environment.env_name, environment)
