@@ -43,6 +43,7 @@ stages:
       - conf
       - pipeline/fleetstudy/aliases.py
       - pipeline/fleetstudy/caching.py
+      - pipeline/fleetstudy/charging
       - pipeline/fleetstudy/compiled.py
       - pipeline/fleetstudy/compiler.py
       - pipeline/fleetstudy/config.py
@@ -52,6 +53,7 @@ stages:
       - pipeline/fleetstudy/files
       - pipeline/fleetstudy/fingerprint.py
       - pipeline/fleetstudy/fleet
+      - pipeline/fleetstudy/highs_threads.py
       - pipeline/fleetstudy/model
       - pipeline/fleetstudy/network
       - pipeline/fleetstudy/rebalance

@@ -9,6 +9,8 @@ import pandas as pd
 from fleetstudy.results.store.folder import is_tried_fleet
 from fleetstudy.schema import BARRED, OUTCOMES
 
+TO_CHARGING = ("vehicles_charging", "battery_too_low")  # the outcomes of riders lost to it
+
 
 class Label(NamedTuple):
     heading: str
@@ -28,13 +30,31 @@ LABELS = {
     "seed": Label("Seed", ".0f"),
     "seeds": Label("Seeds"),
     "day": Label("Day"),
-    "hour": Label("Hour"),
+    "hour": Label("Hour", "g"),
     "area": Label("Area"),
     "lat": Label("Latitude", ".4f"),
     "lon": Label("Longitude", ".4f"),
     "type": Label("Vehicle type"),
     "rider": Label("Kind of ride"),
     "demand.on_demand": Label("All on demand", short="demand.on_demand"),
+    **{
+        key: Label(words, ",.10g", key)
+        for key, words in {
+            "fleet.battery_kwh": "Battery size (kWh)",
+            "fleet.kwh_per_km": "Energy use (kWh a km)",
+            "fleet.kwh_per_hour": "Energy use on duty (kWh an hour)",
+            "fleet.reserve_share": "Battery reserve",
+            "fleet.max_charge_kw": "Charging speed (kW)",
+            "charging.file": "Charging sites",
+            "charging.start_share": "Charge at the start",
+            "charging.policy": "Way of charging",
+            "charging.plugs": "Plugs at each site",
+            "charging.total_plugs": "Plugs in all",
+            "charging.depot_plugs": "Plugs at each depot",
+            "charging.depot_kw": "Depot plugs' power (kW)",
+            "charging.price_per_kwh": "Price of a kWh",
+        }.items()
+    },
     "requests": Label("Requests"),
     "unserved": Label("Unserved"),
     "service_rate": Label("Served", ".1%"),
@@ -71,6 +91,8 @@ LABELS = {
     "unserved_outside_area": Label("Outside the area"),
     "unserved_outside_hours": Label("Outside the area's hours"),
     "unserved_no_stop_in_reach": Label("No stop in reach"),
+    "unserved_vehicles_charging": Label("Vehicles charging"),
+    "unserved_battery_too_low": Label("Battery too low"),
     "mean_direct_s": Label("Mean direct trip, served (s)"),
     "mean_unserved_direct_s": Label("Mean direct trip, unserved (s)"),
     "mean_speed_kmh": Label("Riders' speed (km/h)", ".1f"),
@@ -117,6 +139,38 @@ LABELS = {
     "rider_saving_rate": Label("Riders' saving", ".1%"),
     "driver_income_per_day": Label("Drivers' income per day"),
     "driver_profit_per_day": Label("Drivers' profit per day"),
+    "site": Label("Site"),
+    "plugs": Label("Plugs"),
+    "kw": Label("Power (kW)", ",.1f"),
+    "site_kw": Label("Limit (kW)", ",g"),
+    "electric_vehicles": Label("Electric vehicles"),
+    "charge_km": Label("km to plugs"),
+    "energy_kwh_per_day": Label("Energy per day (kWh)", short="kWh/day"),
+    "used_kwh": Label("Used (kWh)"),
+    "charged_kwh": Label("Charged (kWh)"),
+    "balance_kwh": Label("Charged less used (kWh)"),
+    "balance_share": Label("As a share of the batteries", ".1%"),
+    "mean_charge_share": Label("Mean charge", ".1%"),
+    "lowest_charge_share": Label("Lowest charge", ".1%"),
+    "charging_sessions": Label("Charging sessions"),
+    "queues_left": Label("Queues left without a turn"),
+    "mean_queue_s": Label("Mean queue (s)"),
+    "max_queue_s": Label("Longest queue (s)"),
+    "duty_share_queueing": Label("Duty spent queueing", ".1%"),
+    "duty_share_plugged": Label("Duty spent at a plug", ".1%"),
+    "plug_use": Label("Plugs in use", ".1%"),
+    "peak_kw": Label("Peak power (kW)", short="Peak kW"),
+    "vehicles_plugged": Label("Vehicles at a plug", ",.1f"),
+    "vehicles_queueing": Label("Vehicles queueing", ",.1f"),
+    "lost_to_charging_rate": Label("Lost to charging", ".1%"),
+    "price_per_kwh": Label("Price of a kWh", ".4g"),
+    "mean_price_per_kwh": Label("Mean price of a kWh", ".3g"),
+    "energy_cost_per_day": Label("Electricity per day"),
+    "plug_cost_per_day": Label("Plugs' cost per day"),
+    "grid_co2_kg_per_day": Label("Grid's CO2 per day (kg)"),
+    "kwh": Label("Energy (kWh)"),
+    "energy_cost": Label("Of that, electricity"),
+    "plug_cost": Label("Of that, plugs"),
     "note": Label("Note"),
     "currency": Label("Currency"),
     "costs_are_examples": Label("Example rates"),
@@ -163,7 +217,7 @@ TOPICS = {
         *("mean_direct_s", "mean_unserved_direct_s"),
     ],
     "Why requests went unserved": [
-        f"unserved_{outcome}" for outcome in OUTCOMES[1:] if outcome not in BARRED
+        f"unserved_{outcome}" for outcome in OUTCOMES[1:] if outcome not in BARRED + TO_CHARGING
     ],
     "Productivity": [
         *("vehicle_hours", "riders_per_vehicle_hour", "subsidy_per_rider", "cost_per_year"),
@@ -176,6 +230,16 @@ TOPICS = {
     "Computing": [
         *("seconds_per_window", "cpu_seconds_per_window", "seconds_per_request"),
         *("trip_budgets_hit", "solver_budgets_hit"),
+    ],
+}
+ELECTRIC_TOPICS = {
+    "Energy": [
+        *("electric_vehicles", "energy_kwh_per_day", "energy_cost_per_day", "mean_price_per_kwh"),
+        *("grid_co2_kg_per_day", "balance_kwh", "balance_share", "lowest_charge_share"),
+    ],
+    "Charging": [
+        *("plugs", "plug_cost_per_day", "peak_kw", "plug_use", "charging_sessions"),
+        *("mean_queue_s", "max_queue_s", "duty_share_plugged", "lost_to_charging_rate"),
     ],
 }
 METHOD_METRICS = [
@@ -191,4 +255,8 @@ RIDER_METRICS = [
 TYPE_METRICS = [
     *("type", "vehicle_days", "vehicle_hours", "km", "riders_served", "cost", "revenue"),
     *("margin", "co2_kg"),
+]
+ELECTRIC_TYPE_METRICS = [
+    *("type", "vehicle_days", "vehicle_hours", "km", "kwh", "riders_served", "cost"),
+    *("energy_cost", "plug_cost", "revenue", "margin", "co2_kg"),
 ]

@@ -30,7 +30,13 @@ from fleetstudy.report.drawing.png import as_png
 from fleetstudy.report.headings import METHOD_METRICS
 from fleetstudy.report.inputs import account_tables
 from fleetstudy.report.key_figures import opening_figures
-from fleetstudy.report.lay_text import for_lay_reader, has_advice, unbroken
+from fleetstudy.report.lay_text import (
+    for_lay_reader,
+    has_advice,
+    is_shortened,
+    lay_caution,
+    unbroken,
+)
 from fleetstudy.report.measures import with_margin
 from fleetstudy.report.phrases import money_of
 from fleetstudy.report.questions import Study
@@ -51,7 +57,7 @@ _TEMPLATES = Path(__file__).parent / "templates"
 _OWN_FIGURES = (
     *("frontier", "frontier_[0-9]", "fleet_size", "effect_of_*", "scenarios", "methods"),
     *("occupancy", "occupancy_all", "by_hour", "waits", "unserved_map", "vehicle_route"),
-    *("on_duty", "shifts"),
+    *("on_duty", "shifts", "energy"),
 )
 
 
@@ -83,8 +89,8 @@ def write_report(folder: str | Path | Results) -> Path:
         other_answers=answers[1:],
         key_figures=opening_figures(answers[0]),
         has_failures=(results.folder / "failures.log").exists(),
-        cautions=cautions,
-        advice=list(filter(has_advice, [*remarks, *cautions])),
+        cautions=list(map(lay_caution, cautions)),
+        advice=[*filter(has_advice, remarks), *filter(is_shortened, cautions)],
         data=runs[0].manifest["data"],
         period=period_in_words(runs),
         promise=promise_in_words(runs[0], focus.row),
@@ -96,6 +102,7 @@ def write_report(folder: str | Path | Results) -> Path:
         money=money_of(groups),
         part_days="day_share" in groups and (groups["day_share"] < 1).any(),
         has_barred=any(groups[f"unserved_{outcome}"].any() for outcome in BARRED),
+        has_batteries=groups["electric_vehicles"].any(),
         has_intervals=groups["seeds"].max() > 1,
         charts=charts,
         tables=_tables(study, answers, runs[0]) | roster_tables(study, plan),

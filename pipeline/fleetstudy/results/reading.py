@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetstudy.results.metrics.summary import build_summary
-from fleetstudy.results.store.folder import PLAN, ROSTER_FILE, SIZING, ZONES
+from fleetstudy.results.store.folder import PLAN, PLUGS, ROSTER_FILE, SIZING, ZONES
 from fleetstudy.results.store.manifests import (
     Run,
     distinct_records,
@@ -56,6 +56,11 @@ class Results:
         return self._if_stored(PLAN)
 
     @property
+    def plugs(self) -> pd.DataFrame | None:
+        """The fewest plugs that `size` or `plan` found, one row a search; None if there is none."""
+        return self._if_stored(PLUGS)
+
+    @property
     def roster(self) -> Path | None:
         """The vehicle file that `plan` wrote, for `fleet.file`; None unless a plan found one."""
         path = self.folder / ROSTER_FILE
@@ -88,6 +93,15 @@ class Results:
 
     def breaks(self, scenario: str | None = None, columns: list[str] | None = None) -> pd.DataFrame:
         return self._records("breaks", scenario, columns)
+
+    def charges(
+        self, scenario: str | None = None, columns: list[str] | None = None
+    ) -> pd.DataFrame:
+        """One row for each visit to a charging site; none for a fleet without batteries."""
+        return self._records("charges", scenario, columns)
+
+    def sites(self, scenario: str | None = None, columns: list[str] | None = None) -> pd.DataFrame:
+        return self._records("sites", scenario, columns)
 
     def nodes(self) -> pd.DataFrame:
         return read_table(self.folder / "network" / "nodes.parquet").to_pandas()

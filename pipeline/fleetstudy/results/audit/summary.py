@@ -13,7 +13,7 @@ from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.money import cost_columns, fare_columns, per
 from fleetstudy.results.audit.totals import Totals
 from fleetstudy.results.store.manifests import Run
-from fleetstudy.schema import DISPATCH_BUDGETS, OUTCOMES, PURPOSES
+from fleetstudy.schema import BATTERY, DISPATCH_BUDGETS, OUTCOMES, PURPOSES
 
 _NOT_IN_FORMAT_1 = {
     *("simulation", "km_service_rate", "vehicle_hours", "riders_per_vehicle_hour", "day_share"),
@@ -23,10 +23,16 @@ _NOT_IN_FORMAT_1 = {
     "wheelchair_service_rate",
     *(f"unserved_{outcome}" for outcome in OUTCOMES[5:]),
 }
+_NOT_BEFORE_BATTERIES = {
+    *("charge_km", "unserved_vehicles_charging", "unserved_battery_too_low"),
+    *("energy_cost_per_day", "mean_price_per_kwh", "plug_cost_per_day", "grid_co2_kg_per_day"),
+}
 
 
 def check_row(row: Mapping[str, Any], runs: list[Run], totals: Totals, found: Findings) -> None:
     run, days = runs[0], sum(len(run.days) for run in runs)
+    outcomes = dict(zip(OUTCOMES, totals.sums["outcomes"], strict=True))
+    energy, bills = totals.energy.columns(days, outcomes), totals.energy.bills(run)
     expected = {
         "days": days,
         **_settings(run, row),
@@ -34,11 +40,14 @@ def check_row(row: Mapping[str, Any], runs: list[Run], totals: Totals, found: Fi
         **_booked_service(totals.sums),
         **_driving(totals.sums, days),
         **_computing(totals.sums),
-        **cost_columns(run, totals.by_type, days),
-        **fare_columns(run, totals.sums, days, row),
+        **energy,
+        **cost_columns(run, totals.by_type, bills, totals.energy.sums["plug_days"], days),
+        **fare_columns(run, totals.sums, bills, days, row),
     }
+    may_lack = set() if "charging" in run.settings else {*_NOT_BEFORE_BATTERIES, *energy}
+    may_lack = may_lack | (_NOT_IN_FORMAT_1 if run.format_version == 1 else set())
     for column, value in expected.items():
-        if column not in row and column in _NOT_IN_FORMAT_1 and run.format_version == 1:
+        if column not in row and column in may_lack:
             continue
         stored = nan if row.get(column) is None else row[column]
         if not isinstance(stored, Real) or not isinstance(value, Real):
@@ -68,10 +77,20 @@ def _settings(run: Run, row: Mapping[str, Any]) -> dict[str, Any]:
         value: Any = settings
         for part in column.split("."):
             value = value.get(part) if isinstance(value, dict) else None
+        if row[column] is None and _has_no_effect(column, run):
+            continue
         # Lists and tables are held as text, and so is a column of mixed kinds.
         if isinstance(value, str | int | float):
             stated[column] = str(value) if isinstance(row[column], str) else value
     return stated
+
+
+def _has_no_effect(key: str, run: Run) -> bool:
+    section, _, name = key.partition(".")
+    if not run.has_batteries:
+        return section == "charging" or (section == "fleet" and name in BATTERY)
+    is_level = key in ("charging.below", "charging.up_to")
+    return is_level and run.settings["charging"]["policy"] != "threshold"
 
 
 def _service(totals: Totals) -> dict[str, float]:
@@ -131,7 +150,8 @@ def _booked_service(sums: Mapping[str, Any]) -> dict[str, float]:
 
 def _driving(sums: Mapping[str, Any], days: int) -> dict[str, float]:
     km = dict(zip(PURPOSES, sums["km"], strict=True))
-    total_km, empty_km = sum(km.values()), km["pickup"] + km["rebalance"] + km["depot"]
+    total_km = sum(km.values())
+    empty_km = km["pickup"] + km["rebalance"] + km["depot"] + km["charge"]
     return {
         "mean_passengers": per(sums["rider_ticks"], sums["vehicle_ticks"]),
         "vehicle_hours": sums["vehicle_hours"] / days,
@@ -142,6 +162,7 @@ def _driving(sums: Mapping[str, Any], days: int) -> dict[str, float]:
         "empty_km_share": per(empty_km, total_km),
         "rebalance_km": km["rebalance"],
         "depot_km": km["depot"],
+        "charge_km": km["charge"],
         "solo_km": sums["solo_km"],
         "km_saved": sums["solo_km"] - total_km,
         "distance_ratio": per(total_km, sums["solo_km"]),

@@ -27,10 +27,10 @@ Manifest = dict[str, Any]
 
 _TABLES_OF_FORMAT_1 = ("requests", "legs", "windows", "vehicles")
 REQUIRED_TABLES = (*_TABLES_OF_FORMAT_1, "shifts")
-TABLES = (*REQUIRED_TABLES, "breaks", "rv_graph", "rtv_graph")
+TABLES = (*REQUIRED_TABLES, "breaks", "charges", "sites", "rv_graph", "rtv_graph")
 REPLAY = "replay.html"
 DERIVED = ("summary.parquet", "tables", "report.html", "figures", REPLAY)
-SIZING = "sizing.parquet"
+SIZING, PLUGS = "sizing.parquet", "plugs.parquet"
 PLAN, ROSTER_FILE, ROSTERS_TRIED = "plan.parquet", "roster.csv", "rosters"
 ZONES = "network/zones.parquet"
 SET_ASIDE = "set_aside"
@@ -45,6 +45,8 @@ _OUR_TABLES = {
         "by_area",
         "by_rider",
         "costs_by_type",
+        "by_site",
+        "by_quarter_hour",
     )
     for kind in ("parquet", "csv", "md")
 } | {"metrics.json"}
