@@ -53,8 +53,9 @@ class _BorrowingLower(Lower):
             return self._borrowed[value.name], self.typeof(value.name)
         elif getattr(value, "op", None) == "getattr" and value.value.name in self._borrowed:
             owner = self.typeof(value.value.name)
-            if isinstance(owner, types.BaseNamedTuple) and value.attr in owner.fields:
-                field = owner.fields.index(value.attr)
+            fields = getattr(owner, "fields", ())  # an array has none
+            if value.attr in fields:
+                field = fields.index(value.attr)
                 return (*self._borrowed[value.value.name], field), owner[field]
         return (), None
 
