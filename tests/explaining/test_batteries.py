@@ -46,6 +46,16 @@ def test_a_vehicle_with_the_charge_is_not_cleared_of_having_been_held(tmp_path):
     )
 
 
+def test_the_charge_that_later_work_took_is_told(tmp_path):
+    case = Electric()
+    case.requests[3] |= {"destination": "e", "direct_s": 240, "direct_km": 2}
+    case.requests[3] |= {"max_wait_s": 200}  # ends before the vehicle sets off to charge
+    assert_says(
+        told(case.write(tmp_path), request=3),
+        "take 2.5 or more. Its other work left only 2.5 by its next charge, at 00:06:00.",
+    )
+
+
 @pytest.mark.parametrize(
     ("time_s", "levels"),
     [(0, [5, 5]), (120, [4.25, 4.13]), (2860, [5.5, 6.6]), (86_400 + 1000, [5.5, 4.86])],

@@ -172,7 +172,25 @@ def _verdict(day: Day, candidates: Candidates, vehicle: Any, sheets: pd.DataFram
     work, charge = _other_work(day, candidates, sheet), _charge(vehicle)
     if vehicle.verdict == TOO_LOW:
         return f"Too low on charge. {charge} {work}"
-    return " ".join(filter(None, [work, charge, _room(day, candidates, vehicle, sheet)]))
+    later, room = (
+        _later_use(day, candidates, vehicle, sheet),
+        _room(day, candidates, vehicle, sheet),
+    )
+    return " ".join(filter(None, [work, charge, later, room]))
+
+
+def _later_use(day: Day, candidates: Candidates, vehicle: Any, sheet: pd.DataFrame) -> str:
+    """A battery must also last for the rides that are already promised."""
+    visits = sheet[sheet["event"].isin([QUEUE, CHARGE]) & (sheet["time_s"] > candidates.looked_s)]
+    if visits.empty:
+        return ""
+    visit = visits.iloc[0]
+    if visit["arrive_kwh"] - vehicle.needs_kwh >= vehicle.reserve_kwh:
+        return ""
+    return (
+        f"Its other work left only {visit['arrive_kwh']:,.1f} by its next charge, at "
+        f"{day.clock(visit['time_s'])}."
+    )
 
 
 def _charge(vehicle: Any) -> str:

@@ -1,5 +1,8 @@
 """What the report says only of a fleet with batteries."""
 
+from collections.abc import Callable
+from typing import Any
+
 import pandas as pd
 
 from fleetstudy.report.headings import show
@@ -10,7 +13,9 @@ from fleetstudy.report.wording import Row, amount, counted, duration, listed, pe
 from fleetstudy.results.metrics.energy_cautions import is_in_deficit
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BATTERY
+from fleetstudy.settings.base import Section
 from fleetstudy.settings.charging import ChargingSettings
+from fleetstudy.settings.fleet import FleetSettings
 
 _MOST_KINDS = 4
 
@@ -30,9 +35,9 @@ def electric_figures(row: Row) -> list[tuple[str, str]]:
 def electric_findings(run: Run, row: Row, sites: pd.DataFrame) -> list[tuple[str, str]]:
     """Topics and statements for one scenario. `sites` is as `by_site` gives it."""
     needs = (
-        f"{listed([words for words, _ in _kinds(run, ['battery_kwh'])])}; and "
-        f"{counted(row['plugs'], 'plug')} at {counted(len(sites), 'site')}. Together these draw "
-        f"at most {amount(row['peak_kw'])} kW."
+        f"{listed([words for words, _ in _kinds(run, ['battery_kwh'])])}. They charge at "
+        f"{counted(row['plugs'], 'plug')}, on {counted(len(sites), 'site')}. At their peak these "
+        f"draw {amount(row['peak_kw'])} kW."
     )
     return [
         ("Equipment", needs),
@@ -145,7 +150,10 @@ def _kinds(run: Run, by: list[str] | None = None) -> list[tuple[str, Row | None]
     electric = fleet[fleet["battery_kwh"].notna()]
     counts = electric.value_counts(by or list(BATTERY), dropna=False).reset_index()
     kinds: list[tuple[str, Row | None]] = [
-        (f"{counted(kind['count'], 'vehicle')} with {kind['battery_kwh']:,g} kWh", kind)  # type: ignore[misc]
+        (
+            f"{counted(kind['count'], 'vehicle')} with a battery of {kind['battery_kwh']:,g} kWh",
+            kind,
+        )  # type: ignore[misc]
         for kind in counts.head(_MOST_KINDS).to_dict("records")
     ]
     if len(rest := counts[_MOST_KINDS:]):
@@ -159,10 +167,17 @@ def _kinds(run: Run, by: list[str] | None = None) -> list[tuple[str, Row | None]
 def _battery(kind: Row) -> str:
     parts = [f"{kind['kwh_per_km']:g} kWh a km"]
     parts += [f"{kind['kwh_per_hour']:g} kWh an hour on duty"] * bool(kind["kwh_per_hour"])
-    parts.append(f"a reserve of {percent(kind['reserve_share'])}")
+    parts.append(f"a reserve of {_stated(kind, FleetSettings, 'reserve_share', percent)}")
     if pd.notna(kind["max_charge_kw"]):
         parts.append(f"charging at up to {kind['max_charge_kw']:g} kW")
-    return listed([*parts, f"slower charging above {percent(kind['taper_from'])}"])
+    taper = _stated(kind, FleetSettings, "taper_from", percent)
+    return listed([*parts, f"slower charging above {taper}"])
+
+
+def _stated(values: Row, section: type[Section], key: str, written: Callable[[Any], str]) -> str:
+    """A value that was left at its default is no operator's own."""
+    is_example = values[key] == section.model_fields[key].default
+    return written(values[key]) + " (an example)" * is_example
 
 
 def _charging(run: Run) -> str:
@@ -174,8 +189,9 @@ def _charging(run: Run) -> str:
     start = "The batteries start at levels that the fleet gets back to, as far as it can."
     if charging["start_share"] is not None:
         start = f"The batteries start at {percent(charging['start_share'])}, whatever they end at."
+    plug_in = _stated(charging, ChargingSettings, "plug_in_s", duration)
     return (
-        f"{policy} Queues go by arrival, and plugging in takes {duration(charging['plug_in_s'])}. "
+        f"{policy} Queues go by arrival, and plugging in takes {plug_in}. "
         f"Only this fleet uses the plugs, and none fails. {start}"
     )
 
@@ -184,10 +200,8 @@ def electric_rates(run: Run) -> str:
     """Follows the other rates."""
     if not run.has_batteries:
         return ""
-    costs, price = run.settings["costs"], run.settings["charging"]["price_per_kwh"]
-    is_example = price == ChargingSettings().price_per_kwh and not costs["are_examples"]
+    price = _stated(run.settings["charging"], ChargingSettings, "price_per_kwh", tariff)
     return (
-        " With a battery, a km costs {electric_per_km:g} in place of that, and CO2 is "
-        "{grid_co2_g_per_kwh:g} g a kWh. A plug costs {per_plug_day:g} a day, ".format_map(costs)
-        + f"and a kWh {tariff(price)}{' (an example)' * is_example}."
-    )
+        " A vehicle with a battery has {electric_per_km:g} a km and {grid_co2_g_per_kwh:g} g of CO2 "
+        "a kWh instead. A plug costs {per_plug_day:g} a day, and a kWh {price}."
+    ).format(**run.settings["costs"], price=price)

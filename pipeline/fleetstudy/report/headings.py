@@ -47,7 +47,7 @@ LABELS = {
             "fleet.max_charge_kw": "Charging speed (kW)",
             "charging.file": "Charging sites",
             "charging.start_share": "Charge at the start",
-            "charging.policy": "Way of charging",
+            "charging.policy": "Charging method",
             "charging.plugs": "Plugs at each site",
             "charging.total_plugs": "Plugs in all",
             "charging.depot_plugs": "Plugs at each depot",
