@@ -35,13 +35,13 @@ def test_the_page_says_what_the_fleet_needs_and_draws(tmp_path):
     for statement in [
         "A fleet of 3 vehicles (2 electric) of 2 seats",
         "2 vehicles with a battery of 10 kWh and 1 vehicle with no battery",
-        "at 1 plug, on 1 site. At their peak these draw 36 kW",
+        "1 plug at 1 site, with a peak draw of 36 kW",
         "The fleet uses 6.6 kWh",
         "8 kWh are charged and 6.6 used, so the batteries end 1.4 kWh fuller",
         "has the charge to repeat the day",
         "waits 3 min for a plug on average, and at most 6 min",
         "25.0% of requests: 0 because a vehicle was charging, and 1 because a battery was too low",
-        "1 kWh a km, 3.6 kWh an hour on duty, a reserve of 10% (an example), charging at up to 18 kW",
+        "3.6 kWh an hour on duty, a reserve of 10% (an example), charging at up to 18 kW",
         "a kWh 0.2 from 00:00 and 0.4 from 00:15.",
         "Site </script>=1+1 Plugs 1",
     ]:

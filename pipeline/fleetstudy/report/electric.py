@@ -35,9 +35,9 @@ def electric_figures(row: Row) -> list[tuple[str, str]]:
 def electric_findings(run: Run, row: Row, sites: pd.DataFrame) -> list[tuple[str, str]]:
     """Topics and statements for one scenario. `sites` is as `by_site` gives it."""
     needs = (
-        f"{listed([words for words, _ in _kinds(run, ['battery_kwh'])])}. They charge at "
-        f"{counted(row['plugs'], 'plug')}, on {counted(len(sites), 'site')}. At their peak these "
-        f"draw {amount(row['peak_kw'])} kW."
+        f"{listed([words for words, _ in _kinds(run, ['battery_kwh'])])}. "
+        f"{counted(row['plugs'], 'plug')} at {counted(len(sites), 'site')}, with a peak draw of "
+        f"{amount(row['peak_kw'])} kW."
     )
     return [
         ("Equipment", needs),
@@ -202,6 +202,6 @@ def electric_rates(run: Run) -> str:
         return ""
     price = _stated(run.settings["charging"], ChargingSettings, "price_per_kwh", tariff)
     return (
-        " A vehicle with a battery has {electric_per_km:g} a km and {grid_co2_g_per_kwh:g} g of CO2 "
-        "a kWh instead. A plug costs {per_plug_day:g} a day, and a kWh {price}."
+        " With a battery, it is {electric_per_km:g} a km and {grid_co2_g_per_kwh:g} g of "
+        "CO2 a kWh instead. A plug costs {per_plug_day:g} a day, and a kWh {price}."
     ).format(**run.settings["costs"], price=price)

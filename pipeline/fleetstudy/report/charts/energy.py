@@ -23,6 +23,7 @@ from fleetstudy.report.wording import Row, amount, share
 from fleetstudy.settings.hours import on_the_clock
 
 _QUARTER = 0.25
+_FEWEST_FOR_A_BAND = 10  # vehicles
 _LEVELS: dict[str, tuple[str, str, Dash, float]] = {
     "p90_charge_share": ("80% of vehicles lie between", STORED, "dash", 1),
     "mean_charge_share": ("Average charge", STORED, "solid", 2.5),
@@ -38,7 +39,8 @@ def charge_and_power(quarters: pd.DataFrame, row: Row, closes: float) -> Chart:
     is_busy = (day.index < closes) | (day["vehicles_plugged"] > 0)
     day = day.loc[: day.index[is_busy].max() + _QUARTER]
     clock = clock_axis(day.index[0], day.index[-1] + _QUARTER)
-    panels = [_charge(day, clock), _power(day, clock), _plugs(day, clock, row["plugs"])]
+    has_band = row["electric_vehicles"] >= _FEWEST_FOR_A_BAND
+    panels = [_charge(day, clock, has_band), _power(day, clock), _plugs(day, clock, row["plugs"])]
     if day["price_per_kwh"].round(9).nunique() > 1:
         panels.append(_price(day, clock, row["currency"]))
     caption = "Power and vehicles are averages over each quarter of an hour"
@@ -50,16 +52,17 @@ def charge_and_power(quarters: pd.DataFrame, row: Row, closes: float) -> Chart:
     return Chart("energy", "Charge and power through the day", caption, panels, across, 220)
 
 
-def _charge(day: pd.DataFrame, clock: Axis) -> Panel:
+def _charge(day: pd.DataFrame, clock: Axis, has_band: bool) -> Panel:
     marks = [
         Line(day.index, day[column], colour, label, dash, width=width)
         for column, (label, colour, dash, width) in _LEVELS.items()
+        if has_band or dash != "dash"
     ]
     lines = [
         [
             f"At {on_the_clock(hour)}",
             f"Average charge: {share(mean)}",
-            f"80% lie between {share(low)} and {share(high)}",
+            *[f"80% lie between {share(low)} and {share(high)}"] * has_band,
             f"The emptiest: {share(least)}",
         ]
         for hour, high, mean, low, least in day[list(_LEVELS)].itertuples()

@@ -34,9 +34,9 @@ _STATES = {
     "charging": CHARGING,
     "vehicles_idle": ("Idle", IDLE),
 }
-# The windows count each of these within another state.
-_PART_OF = {"to_a_plug": "vehicles_rebalancing", "queueing": "vehicles_idle"}
-_PART_OF |= {"charging": "vehicles_idle"}
+# The windows count these within other states: at a site as idle, unless a ride is waiting.
+_PART_OF = {"to_a_plug": ["vehicles_rebalancing"]}
+_PART_OF |= {name: ["vehicles_idle", "vehicles_to_pickup"] for name in ("queueing", "charging")}
 _RECORDED = ["time_s", *(name for name in _STATES if name not in _PART_OF)]
 _STEPS, _MOST_PANELS = 96, 48
 
@@ -119,7 +119,7 @@ def _split_off(counts: Columns, errands: dict[str, pd.DataFrame], times: np.ndar
     counts = dict(counts)
     for name, spells in errands.items():
         begun, ended = (np.searchsorted(np.sort(spells[edge]), times, "right") for edge in spells)
-        within = np.nan_to_num(counts[_PART_OF[name]])
-        counts[name] = np.minimum(begun - ended, within)
-        counts[_PART_OF[name]] = within - counts[name]
+        for state in _PART_OF[name]:
+            moved = np.minimum(begun - ended - counts[name], np.nan_to_num(counts[state]))
+            counts[name], counts[state] = counts[name] + moved, counts[state] - moved
     return counts
