@@ -13,7 +13,6 @@ PURPOSES = {
     "charge": ("On the way to a plug", "#b9a2e6"),
 }
 CHARGING, QUEUEING = ("Charging", "#5e3c99"), ("Queueing for a plug", "#f0e442")
-STORED, PRICE = "#12a5b8", "#b8860b"
 # In the order of the outcomes.
 REFUSALS = (
     *(UNSERVED, "#f4845f", "#67001f", "#fbc4ab", "#d6604d", "#8c2d04"),

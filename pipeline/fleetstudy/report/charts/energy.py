@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fleetstudy.report.colours import CHARGING, INK, PRICE, QUEUEING, STORED
+from fleetstudy.report.colours import CHARGING, INK, OTHER_MEASURE, QUEUEING
 from fleetstudy.report.drawing.chart import (
     Axis,
     Bars,
@@ -25,9 +25,9 @@ from fleetstudy.settings.hours import on_the_clock
 _QUARTER = 0.25
 _FEWEST_FOR_A_BAND = 10  # vehicles
 _LEVELS: dict[str, tuple[str, str, Dash, float]] = {
-    "p90_charge_share": ("80% of vehicles lie between", STORED, "dash", 1),
-    "mean_charge_share": ("Average charge", STORED, "solid", 2.5),
-    "p10_charge_share": ("80% of vehicles lie between", STORED, "dash", 1),
+    "p90_charge_share": ("80% of vehicles lie between", CHARGING[1], "dash", 1),
+    "mean_charge_share": ("Average charge", CHARGING[1], "solid", 2.5),
+    "p10_charge_share": ("80% of vehicles lie between", CHARGING[1], "dash", 1),
     "lowest_charge_share": ("The emptiest battery", INK, "dot", 1.3),
 }
 
@@ -99,7 +99,7 @@ def _price(day: pd.DataFrame, clock: Axis, currency: str) -> Panel:
     prices = day["price_per_kwh"]
     tips = _tips(day, prices, [[f"{price:.4g} {currency} a kWh"] for price in prices])
     hours = np.append(day.index, day.index[-1] + _QUARTER)
-    line = Line(hours, np.append(prices, prices.iloc[-1]), PRICE, is_stepped=True)
+    line = Line(hours, np.append(prices, prices.iloc[-1]), OTHER_MEASURE, is_stepped=True)
     return Panel(f"Price of a kWh ({currency})", clock, axis_from_zero(prices), [line], tips)
 
 

@@ -53,7 +53,8 @@ def occupancy(runs: list[Run], row: Row) -> Chart:
     ]
     up = Axis(limits=(0, max(row["fleet_size"], 1)), is_whole=True)
     tips = Tips(hours, counts.sum(axis=1) / 2, lines)
-    caption = "Vehicles on shift, by the number of riders on board; the average over the days."
+    caption = "Vehicles on shift, by the number of riders on board"
+    caption += "; the average over the days." if row["days"] > 1 else "."
     if row["booked_requests"] or row["depot_km"]:
         caption += (
             " A vehicle that waits for a booking's time, takes a break or drives to its depot"
