@@ -9,10 +9,11 @@ import pytest
 from fleetstudy.report.charts.energy import charge_and_power
 from fleetstudy.report.charts.occupancy import occupancy
 from fleetstudy.report.console import format_ending
+from fleetstudy.report.electric import electric_findings
 from fleetstudy.report.lay_text import for_lay_reader
 from fleetstudy.report.page import write_report
 from fleetstudy.report.tables import write_tables
-from fleetstudy.results.metrics.energy_tables import by_quarter_hour
+from fleetstudy.results.metrics.energy_tables import by_quarter_hour, by_site
 from fleetstudy.results.metrics.sums import sum_runs
 from fleetstudy.results.reading import load
 from fleetstudy.results.searches import scenario_keys
@@ -37,8 +38,8 @@ def test_the_page_says_what_the_fleet_needs_and_draws(tmp_path):
         "2 vehicles with a battery of 10 kWh and 1 vehicle with no battery",
         "1 plug at 1 site, with a peak draw of 36 kW",
         "The fleet uses 6.6 kWh",
-        "8 kWh are charged and 6.6 used, so the batteries end 1.4 kWh fuller",
-        "has the charge to repeat the day",
+        "8 kWh are charged and 6.6 used. The batteries end fuller than they began, by 6.8%",
+        "has the charge to repeat these hours, if it works no others",
         "waits 3 min for a plug on average, and at most 6 min",
         "25.0% of requests: 0 because a vehicle was charging, and 1 because a battery was too low",
         "3.6 kWh an hour on duty, a reserve of 10% (an example), charging at up to 18 kW",
@@ -50,6 +51,15 @@ def test_the_page_says_what_the_fleet_needs_and_draws(tmp_path):
     assert (tmp_path / "figures" / "energy.png").exists()
     assert pd.read_csv(write_tables(tmp_path) / "by_site.csv")["charged_kwh"].tolist() == [8]
     assert "a peak of 36 kW at 1 plug" in " ".join(format_ending(load(tmp_path), None).split())
+
+
+def test_a_fleet_that_lives_off_its_first_charge_is_not_said_to_repeat_the_day(tmp_path):
+    [run] = (results := load(Electric().with_a_second_day().write(tmp_path))).runs
+    findings = electric_findings(run, results.summary.iloc[0], by_site(sum_runs([run])))
+    assert dict(findings)["The next day"].startswith(
+        "Over the 2 days, 8 kWh are charged and 10 used. The batteries end emptier than they "
+        "began, by 11.2% of what they hold; that energy is paid for all the same. This does not"
+    )
 
 
 def test_other_studies_hear_nothing_of_batteries(tmp_path):

@@ -42,7 +42,7 @@ def electric_findings(run: Run, row: Row, sites: pd.DataFrame) -> list[tuple[str
     return [
         ("Equipment", needs),
         ("Energy", _energy(row)),
-        ("The next day", _balance(row)),
+        ("The next day", _balance(run, row)),
         ("Queues", _queues(row)),
         ("Riders lost", _lost(row)),
     ]
@@ -63,23 +63,27 @@ def _energy(row: Row) -> str:
     )
 
 
-def _balance(row: Row) -> str:
-    balance, size = row["balance_kwh"], abs(row["balance_share"])
-    text = (
-        f"In all, {amount(row['charged_kwh'])} kWh are charged and {amount(row['used_kwh'])} used"
-    )
-    if round(balance, 2):
-        text += (
-            f", so the batteries end {amount(abs(balance))} kWh "
-            f"{'fuller' if balance > 0 else 'emptier'} than they began: {share(size)} of what "
-            "they hold"
+def _balance(run: Run, row: Row) -> str:
+    span = f"Over the {row['days']:g} days" if row["days"] > 1 else "In all"
+    sentences = [
+        f"{span}{', with the time simulated beforehand' * bool(run.warm_up_s)}, "
+        f"{amount(row['charged_kwh'])} kWh are charged and {amount(row['used_kwh'])} used."
+    ]
+    if balance := round(row["balance_kwh"], 2):
+        sentences.append(
+            f"The batteries end {'an average day ' * bool(row['days'] > len(run.days))}"
+            f"{'fuller' if balance > 0 else 'emptier'} than they began, by "
+            f"{share(abs(row['balance_share']))} of what they hold"
+            f"{'; that energy is paid for all the same' * bool(balance < 0)}."
         )
     if is_in_deficit(row) or row["plug_use"] > 1:
-        text += ". This does not show that the fleet can keep this up day after day"
+        sentences.append("This does not show that the fleet can keep it up day after day.")
+    elif row["day_share"] < 1:
+        sentences.append("The fleet has the charge to repeat these hours, if it works no others.")
     else:
-        text += ". The fleet has the charge to repeat the day"
-    text += ". What is not put back is paid for all the same" * bool(round(balance, 2) < 0)
-    return f"{text}. The emptiest battery falls to {share(row['lowest_charge_share'])}."
+        sentences.append("The fleet has the charge to repeat the day.")
+    sentences.append(f"The emptiest battery falls to {share(row['lowest_charge_share'])}.")
+    return " ".join(sentences)
 
 
 def _queues(row: Row) -> str:

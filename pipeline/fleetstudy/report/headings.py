@@ -49,7 +49,7 @@ LABELS = {
             "charging.start_share": "Charge at the start",
             "charging.policy": "Charging method",
             "charging.plugs": "Plugs at each site",
-            "charging.total_plugs": "Plugs in all",
+            "charging.total_plugs": "Plugs",
             "charging.depot_plugs": "Plugs at each depot",
             "charging.depot_kw": "Depot plugs' power (kW)",
             "charging.price_per_kwh": "Price of a kWh",

@@ -21,6 +21,8 @@ _NAMES = {
     "mean_km_per_vehicle_day": "km a vehicle drives a day",
     "mean_ride_s": "Average ride",
     "ride_time_ratio": "Times as long as a direct ride",
+    "mean_queue_s": "Average queue for a plug",
+    "lost_to_charging_rate": "Requests lost to charging",
     "mean_fare": "Average shared fare",
     "cpu_seconds_per_window": "Computer seconds a decision",
 }

@@ -31,6 +31,7 @@ def fleet_of(study: Study, row: Row) -> str:
             vehicles += f" ({row['electric_vehicles']:,.0f} electric)"
     if fleet["types"]:
         mix = [f"{kind['count']:,} {name}" for name, kind in fleet["types"].items()]
+        mix = [part for part in mix if not part.startswith("0 ")] or mix
         return f"{vehicles} of up to {seats} ({', '.join(mix)})"
     if fleet["file"]:
         source = "" if is_tried_fleet(fleet["file"]) else f" from {PurePath(fleet['file']).name}"

@@ -90,7 +90,7 @@ _CONDITIONS: dict[tuple[str, Any], str] = {
 _COUNTED = {"fleet_size": "vehicle", "capacity": "seat", "charging.total_plugs": "plug"}
 _PLUGS_AT = {"charging.plugs": "a site", "charging.depot_plugs": "a depot"}
 _BATTERY_SIZE = "fleet.battery_kwh"
-_OF_BATTERIES = ("charging.", *(f"fleet.{name}" for name in BATTERY))
+OF_BATTERIES = ("charging.", *(f"fleet.{name}" for name in BATTERY))
 _LONGEST_VALUE = 40
 
 
@@ -123,7 +123,7 @@ def describe(row: Row, factors: Sequence[str]) -> str:
 
 def applies(name: str, row: Row) -> bool:
     """Whether a setting is worth naming: of a fleet without batteries, only that it has none."""
-    is_idle = name.startswith(_OF_BATTERIES) and not row["electric_vehicles"]
+    is_idle = name.startswith(OF_BATTERIES) and not row["electric_vehicles"]
     return name == _BATTERY_SIZE or not is_idle
 
 

@@ -22,7 +22,7 @@ from fleetstudy.report.measures import (
     written,
 )
 from fleetstudy.report.questions import FLEET, conditions
-from fleetstudy.report.wording import describe, setting_name
+from fleetstudy.report.wording import OF_BATTERIES, describe, setting_name
 from fleetstudy.results.metrics.seeds import INTERVAL
 from fleetstudy.results.metrics.varied_settings import varying_factors
 
@@ -32,6 +32,9 @@ _METHOD_METRICS = [
     "cpu_seconds_per_window",
 ]
 _MONEY_METRICS = ["cost_per_rider", "margin_per_rider", "mean_fare", "co2_g_per_rider"]
+_ELECTRIC_METRICS = [
+    *("service_rate", "lost_to_charging_rate", "mean_queue_s", "peak_kw", "cost_per_rider"),
+]
 _MOST_PANELS, _MOST_NAMED_LINES, _MOST_BARS = 4, 21, 60
 _LETTERS_A_LINE, _LINE_HEIGHT, _BAR_HEIGHT = 44, 15, 14
 
@@ -105,6 +108,8 @@ def _by_setting(lines: dict[str, pd.DataFrame], setting: str, looks: Looks) -> C
     drawn = pd.concat(lines.values())
     is_rate = setting.startswith(("costs.", "fares."))
     metrics = _MONEY_METRICS if is_rate else with_km([*_METRICS, "cost_per_rider"], drawn)
+    if setting.startswith(OF_BATTERIES) and drawn["electric_vehicles"].all():
+        metrics = with_km(_ELECTRIC_METRICS, drawn)
     panels = [_curve_panel(lines, setting, metric, drawn, looks) for metric in metrics]
     caption = "Only the points were simulated. Along a line, all other settings are held"
     delay_follows = any(rows["max_delay_s"].nunique() > 1 for rows in lines.values())
