@@ -252,7 +252,7 @@ def test_every_measure_has_its_unit_and_a_header_of_its_own(exported):
 
 def test_a_sheet_past_the_row_limit_is_left_out_and_said_to_be(tmp_path, monkeypatch, capsys):
     folder, path = Booked().write(tmp_path), tmp_path / "out.xlsx"
-    monkeypatch.setattr(workbook, "SHEETS", ["roster", "run_sheets"])
+    monkeypatch.setattr("fleetstudy.exporting.tables.SHEETS", ["roster", "run_sheets"])
     monkeypatch.setattr(workbook, "EXCEL_ROWS", 11)  # ten rows and their header
     assert len(pd.read_excel(fleetstudy.export(folder, path), "Run sheets")) == 10
     monkeypatch.setattr(workbook, "EXCEL_ROWS", 10)

@@ -39,7 +39,7 @@ def test_the_page_says_what_the_fleet_needs_and_draws(tmp_path):
         "1 plug at 1 site, with a peak draw of 36 kW",
         "The fleet uses 6.6 kWh",
         "8 kWh are charged and 6.6 used. The batteries end fuller than they began, by 6.8%",
-        "has the charge to repeat these hours, if it works no others",
+        "has the charge to repeat the day",
         "waits 3 min for a plug on average, and at most 6 min",
         "25.0% of requests: 0 because a vehicle was charging, and 1 because a battery was too low",
         "3.6 kWh an hour on duty, a reserve of 10% (an example), charging at up to 18 kW",

@@ -207,7 +207,8 @@ def _errand(day: Day, candidates: Candidates, vehicle: Any, sheet: pd.DataFrame)
     """The drive to a plug, the queue and the session, as far as they were still to end."""
     ends_s = np.fmax(sheet["time_s"], sheet["until_s"])
     rows = sheet[sheet["event"].isin(TO_CHARGE) & (ends_s > vehicle.charging_s)]
-    steps, since_s = [], vehicle.charging_s
+    steps: list[str] = []
+    since_s = vehicle.charging_s
     for row in rows.itertuples():
         if np.fmin(row.set_off_s, row.time_s) > since_s + 0.05 and steps:  # type: ignore[operator]
             break

@@ -116,6 +116,8 @@ def days_in_words(days: list[str]) -> str:
 
 
 def _battery_sizes(run: Run) -> list[float]:
+    if not run.has_batteries:
+        return []
     return sorted(run.read("vehicles", ["battery_kwh"])[0].drop_null().unique().to_pylist())
 
 

@@ -39,7 +39,7 @@ def charge_and_power(quarters: pd.DataFrame, row: Row, closes: float) -> Chart:
     is_busy = (day.index < closes) | (day["vehicles_plugged"] > 0)
     day = day.loc[: day.index[is_busy].max() + _QUARTER]
     clock = clock_axis(day.index[0], day.index[-1] + _QUARTER)
-    has_band = row["electric_vehicles"] >= _FEWEST_FOR_A_BAND
+    has_band = bool(row["electric_vehicles"] >= _FEWEST_FOR_A_BAND)
     panels = [_charge(day, clock, has_band), _power(day, clock), _plugs(day, clock, row["plugs"])]
     if day["price_per_kwh"].round(9).nunique() > 1:
         panels.append(_price(day, clock, row["currency"]))
