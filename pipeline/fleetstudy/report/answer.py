@@ -147,7 +147,9 @@ def _describe(study: Study, rows: pd.DataFrame) -> Answer:
     seeds = sorted({rows["seeds"].min(), rows["seeds"].max()})
     means = f"average of {' to '.join(map(str, seeds))} repeats" if seeds[-1] > 1 else ""
     terms = terms_of(study, best, means, varied=names).replace("()", "")
-    opening, remarks = f"A fleet of {fleet_of(study, best)} serves", []
+    is_alike = rows["electric_vehicles"].nunique() == 1  # else "electric" holds only for some
+    fleet = fleet_of(study, best if is_alike else {**best, "electric_vehicles": 0})
+    opening, remarks = f"A fleet of {fleet} serves", []
     if len(rows) == 1:
         wait = f", at an average wait of {duration(best['mean_wait_s'])}{whose_wait(best)}"
         wait = wait if pd.notna(best["mean_wait_s"]) else ""
