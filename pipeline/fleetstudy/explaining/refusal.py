@@ -172,7 +172,25 @@ def _verdict(day: Day, candidates: Candidates, vehicle: Any, sheets: pd.DataFram
     work, charge = _other_work(day, candidates, sheet), _charge(vehicle)
     if vehicle.verdict == TOO_LOW:
         return f"Too low on charge. {charge} {work}"
-    return " ".join(filter(None, [work, charge, _room(day, candidates, vehicle, sheet)]))
+    later, room = (
+        _later_use(day, candidates, vehicle, sheet),
+        _room(day, candidates, vehicle, sheet),
+    )
+    return " ".join(filter(None, [work, charge, later, room]))
+
+
+def _later_use(day: Day, candidates: Candidates, vehicle: Any, sheet: pd.DataFrame) -> str:
+    """A battery must also last for the rides that are already promised."""
+    visits = sheet[sheet["event"].isin([QUEUE, CHARGE]) & (sheet["time_s"] > candidates.looked_s)]
+    if visits.empty:
+        return ""
+    visit = visits.iloc[0]
+    if visit["arrive_kwh"] - vehicle.needs_kwh >= vehicle.reserve_kwh:
+        return ""
+    return (
+        f"Its other work left only {visit['arrive_kwh']:,.1f} by its next charge, at "
+        f"{day.clock(visit['time_s'])}."
+    )
 
 
 def _charge(vehicle: Any) -> str:
@@ -189,7 +207,8 @@ def _errand(day: Day, candidates: Candidates, vehicle: Any, sheet: pd.DataFrame)
     """The drive to a plug, the queue and the session, as far as they were still to end."""
     ends_s = np.fmax(sheet["time_s"], sheet["until_s"])
     rows = sheet[sheet["event"].isin(TO_CHARGE) & (ends_s > vehicle.charging_s)]
-    steps, since_s = [], vehicle.charging_s
+    steps: list[str] = []
+    since_s = vehicle.charging_s
     for row in rows.itertuples():
         if np.fmin(row.set_off_s, row.time_s) > since_s + 0.05 and steps:  # type: ignore[operator]
             break

@@ -1,5 +1,8 @@
 """What the report says only of a fleet with batteries."""
 
+from collections.abc import Callable
+from typing import Any
+
 import pandas as pd
 
 from fleetstudy.report.headings import show
@@ -10,7 +13,9 @@ from fleetstudy.report.wording import Row, amount, counted, duration, listed, pe
 from fleetstudy.results.metrics.energy_cautions import is_in_deficit
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BATTERY
+from fleetstudy.settings.base import Section
 from fleetstudy.settings.charging import ChargingSettings
+from fleetstudy.settings.fleet import FleetSettings
 
 _MOST_KINDS = 4
 
@@ -30,14 +35,14 @@ def electric_figures(row: Row) -> list[tuple[str, str]]:
 def electric_findings(run: Run, row: Row, sites: pd.DataFrame) -> list[tuple[str, str]]:
     """Topics and statements for one scenario. `sites` is as `by_site` gives it."""
     needs = (
-        f"{listed([words for words, _ in _kinds(run, ['battery_kwh'])])}; and "
-        f"{counted(row['plugs'], 'plug')} at {counted(len(sites), 'site')}. Together these draw "
-        f"at most {amount(row['peak_kw'])} kW."
+        f"{listed([words for words, _ in _kinds(run, ['battery_kwh'])])}. "
+        f"{counted(row['plugs'], 'plug')} at {counted(len(sites), 'site')}, with a peak draw of "
+        f"{amount(row['peak_kw'])} kW."
     )
     return [
         ("Equipment", needs),
         ("Energy", _energy(row)),
-        ("The next day", _balance(row)),
+        ("The next day", _balance(run, row)),
         ("Queues", _queues(row)),
         ("Riders lost", _lost(row)),
     ]
@@ -58,23 +63,27 @@ def _energy(row: Row) -> str:
     )
 
 
-def _balance(row: Row) -> str:
-    balance, size = row["balance_kwh"], abs(row["balance_share"])
-    text = (
-        f"In all, {amount(row['charged_kwh'])} kWh are charged and {amount(row['used_kwh'])} used"
-    )
-    if round(balance, 2):
-        text += (
-            f", so the batteries end {amount(abs(balance))} kWh "
-            f"{'fuller' if balance > 0 else 'emptier'} than they began: {share(size)} of what "
-            "they hold"
+def _balance(run: Run, row: Row) -> str:
+    span = f"Over the {row['days']:g} days" if row["days"] > 1 else "In all"
+    sentences = [
+        f"{span}{', with the time simulated beforehand' * bool(run.warm_up_s)}, "
+        f"{amount(row['charged_kwh'])} kWh are charged and {amount(row['used_kwh'])} used."
+    ]
+    if balance := round(row["balance_kwh"], 2):
+        sentences.append(
+            f"The batteries end {'an average day ' * bool(row['days'] > len(run.days))}"
+            f"{'fuller' if balance > 0 else 'emptier'} than they began, by "
+            f"{share(abs(row['balance_share']))} of what they hold"
+            f"{'; that energy is paid for all the same' * bool(balance < 0)}."
         )
     if is_in_deficit(row) or row["plug_use"] > 1:
-        text += ". This does not show that the fleet can keep this up day after day"
+        sentences.append("This does not show that the fleet can keep it up day after day.")
+    elif row["day_share"] < 1:
+        sentences.append("The fleet has the charge to repeat these hours, if it works no others.")
     else:
-        text += ". The fleet has the charge to repeat the day"
-    text += ". What is not put back is paid for all the same" * bool(round(balance, 2) < 0)
-    return f"{text}. The emptiest battery falls to {share(row['lowest_charge_share'])}."
+        sentences.append("The fleet has the charge to repeat the day.")
+    sentences.append(f"The emptiest battery falls to {share(row['lowest_charge_share'])}.")
+    return " ".join(sentences)
 
 
 def _queues(row: Row) -> str:
@@ -145,7 +154,10 @@ def _kinds(run: Run, by: list[str] | None = None) -> list[tuple[str, Row | None]
     electric = fleet[fleet["battery_kwh"].notna()]
     counts = electric.value_counts(by or list(BATTERY), dropna=False).reset_index()
     kinds: list[tuple[str, Row | None]] = [
-        (f"{counted(kind['count'], 'vehicle')} with {kind['battery_kwh']:,g} kWh", kind)  # type: ignore[misc]
+        (
+            f"{counted(kind['count'], 'vehicle')} with a battery of {kind['battery_kwh']:,g} kWh",
+            kind,
+        )  # type: ignore[misc]
         for kind in counts.head(_MOST_KINDS).to_dict("records")
     ]
     if len(rest := counts[_MOST_KINDS:]):
@@ -159,10 +171,17 @@ def _kinds(run: Run, by: list[str] | None = None) -> list[tuple[str, Row | None]
 def _battery(kind: Row) -> str:
     parts = [f"{kind['kwh_per_km']:g} kWh a km"]
     parts += [f"{kind['kwh_per_hour']:g} kWh an hour on duty"] * bool(kind["kwh_per_hour"])
-    parts.append(f"a reserve of {percent(kind['reserve_share'])}")
+    parts.append(f"a reserve of {_stated(kind, FleetSettings, 'reserve_share', percent)}")
     if pd.notna(kind["max_charge_kw"]):
         parts.append(f"charging at up to {kind['max_charge_kw']:g} kW")
-    return listed([*parts, f"slower charging above {percent(kind['taper_from'])}"])
+    taper = _stated(kind, FleetSettings, "taper_from", percent)
+    return listed([*parts, f"slower charging above {taper}"])
+
+
+def _stated(values: Row, section: type[Section], key: str, written: Callable[[Any], str]) -> str:
+    """A value that was left at its default is no operator's own."""
+    is_example = values[key] == section.model_fields[key].default
+    return written(values[key]) + " (an example)" * is_example
 
 
 def _charging(run: Run) -> str:
@@ -174,8 +193,9 @@ def _charging(run: Run) -> str:
     start = "The batteries start at levels that the fleet gets back to, as far as it can."
     if charging["start_share"] is not None:
         start = f"The batteries start at {percent(charging['start_share'])}, whatever they end at."
+    plug_in = _stated(charging, ChargingSettings, "plug_in_s", duration)
     return (
-        f"{policy} Queues go by arrival, and plugging in takes {duration(charging['plug_in_s'])}. "
+        f"{policy} Queues go by arrival, and plugging in takes {plug_in}. "
         f"Only this fleet uses the plugs, and none fails. {start}"
     )
 
@@ -184,10 +204,8 @@ def electric_rates(run: Run) -> str:
     """Follows the other rates."""
     if not run.has_batteries:
         return ""
-    costs, price = run.settings["costs"], run.settings["charging"]["price_per_kwh"]
-    is_example = price == ChargingSettings().price_per_kwh and not costs["are_examples"]
+    price = _stated(run.settings["charging"], ChargingSettings, "price_per_kwh", tariff)
     return (
-        " With a battery, a km costs {electric_per_km:g} in place of that, and CO2 is "
-        "{grid_co2_g_per_kwh:g} g a kWh. A plug costs {per_plug_day:g} a day, ".format_map(costs)
-        + f"and a kWh {tariff(price)}{' (an example)' * is_example}."
-    )
+        " With a battery, it is {electric_per_km:g} a km and {grid_co2_g_per_kwh:g} g of "
+        "CO2 a kWh instead. A plug costs {per_plug_day:g} a day, and a kWh {price}."
+    ).format(**run.settings["costs"], price=price)
