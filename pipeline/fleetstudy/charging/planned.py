@@ -27,6 +27,7 @@ from fleetstudy.units import HOUR, ticks
 # fleet's mean leaves few that have to.
 _LOW, _FLOOR = 0.05, 0.3
 _SPREAD = 0.12  # of the levels around their mean
+_LAGGING = 0.25  # below that mean
 _CAUTION = 0.07  # a run starts lower than it should end, since a second try would take as long
 _TOP = 0.92  # at which a session ends, as the rest is slow
 _CEILING = 0.8  # of the mean, which is below that
@@ -53,7 +54,7 @@ class PlannedCharging(ChargingPolicy):
         self._ceiling = 1.0 if equipment.rests_at_a_plug[self._counted].all() else _CEILING
         self._floor = min(self._mean_share(equipment.reserve_kwh) + _FLOOR, self._ceiling)
         self._started: float | None = None
-        self._plans_at, self._to_take = 0, 0.0
+        self._plans_at, self._to_take, self._is_good_time = 0, 0.0, False
 
     def begin_day(self, context: Context) -> None:
         if self._counted.any():
@@ -76,6 +77,7 @@ class PlannedCharging(ChargingPolicy):
         due, wanted = expectation.slots_to_opening(now), min(self._started, _CEILING)
         programme = plan_charging(slots, self._floor, self._ceiling, level, due, wanted)
         self._to_take = programme.on_duty[0] / per_kw / (expectation.vehicle_kw * TIME_AT_PLUG)
+        self._is_good_time = programme.is_good_time
         self._plans_at = now + SLOT - (now - self.equipment.opens) % SLOT
 
     def decide(self, situation: Situation) -> tuple[Orders, np.ndarray]:
@@ -86,8 +88,11 @@ class PlannedCharging(ChargingPolicy):
         share = situation.kwh / self._battery
         is_low = situation.must_charge | (share < self._reserve + _LOW)
         urgent, withdrawn = (np.flatnonzero(is_low & (state == own)) for own in (FREE, BUSY))
-        taken = np.count_nonzero((state == CHARGES) & (situation.needed_at <= situation.now))
+        taken = int(((state == CHARGES) & (situation.needed_at <= situation.now)).sum())
         more = round(self._to_take) - taken - len(urgent) - len(withdrawn)
+        if self._is_good_time:  # the LP knows only the mean level
+            lags = ~is_low & (share < self._mean_share(situation.kwh) - _LAGGING)
+            more = max(more, int(np.count_nonzero(lags & (state == FREE))))
         may_go = ~is_low & (share < _TOP - _WORTH_A_TRIP)
         # Without a depot, it charges off duty only if it ends its shift at a site.
         leaving = (situation.shift_end < situation.now + _LAST_CALL) & (situation.depot == NONE)

@@ -29,18 +29,19 @@ class Slots(NamedTuple):
 class Programme(NamedTuple):
     on_duty: np.ndarray  # what vehicles on duty take in each slot
     start: float
+    is_good_time: bool  # more would now cost less than the dearest that is planned
 
 
 def plan_charging(
     slots: Slots, floor: float, ceiling: float, start: float | None, due: int, wanted: float | None
 ) -> Programme:
     """The cheapest charging that holds the fleet between two levels, and brings it to `wanted`
-    by the end of slot `due`. Without a `start`, it is the one to which the fleet returns."""
+    by the end of slot `due`. Without a `start`, it is the highest to which the fleet returns."""
     count, is_cyclic = len(slots.used), start is None
     band = np.minimum(slots.by_plugs, slots.on_duty) / _BANDS
     taken = (np.arange(_BANDS)[:, None] + 0.5) * band / np.maximum(slots.on_duty, 1e-12)
     scarcity = np.exp(np.minimum((slots.work + taken - _TIGHT) / _STEEPNESS, np.log(_DEAREST)))
-    price = slots.price + _HASTE * np.arange(count)
+    price = slots.price + _HASTE * np.arange(count) * (not is_cyclic)
     # The variables: each band and the resting by slot, what each slot lacks of the floor, what is
     # lacking when due, and the start.
     costs = [*(price + _DETOUR + scarcity), price, np.full(count, _BELOW_FLOOR)]
@@ -57,9 +58,14 @@ def plan_charging(
         bounds[-1] = start
     with own_thread_count():
         solved = linprog(
-            np.append(costs, [_NOT_REPEATED, _HASTE]),
+            np.append(costs, [_NOT_REPEATED, -_HASTE]),
             rows,
             np.append(limits, -(wanted or 0) - used[due]),
             bounds=bounds,
         )
-    return Programme(solved.x[: _BANDS * count].reshape(_BANDS, count).sum(axis=0), solved.x[-1])
+    by_band, band_costs = (
+        solved.x[: _BANDS * count].reshape(_BANDS, count),
+        np.array(costs[:_BANDS]),
+    )
+    is_good_time = band_costs[0, 0] <= band_costs[by_band > 1e-9].max(initial=0)
+    return Programme(by_band.sum(axis=0), solved.x[-1], bool(is_good_time))

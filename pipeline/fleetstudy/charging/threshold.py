@@ -22,13 +22,13 @@ class ThresholdCharging(ChargingPolicy):
 
     def decide(self, situation: Situation) -> tuple[Orders, np.ndarray]:
         state, battery = situation.state, self.equipment.battery_kwh
-        is_low = situation.must_charge | (situation.kwh < self.settings.below * battery)
+        is_below = situation.kwh < self.settings.below * battery
+        is_low = situation.must_charge | is_below
         going = np.flatnonzero((is_low & (state == FREE)) | (state == RESTS))
         withdrawn = np.flatnonzero(is_low & (state == BUSY))
         if not len(going):
             return NO_ORDERS, withdrawn
-        # One that has to charge though it is above the usual levels needs all that it can hold.
-        fills_up = situation.kwh >= self.settings.up_to * battery
-        shares = np.where((state == RESTS) | fills_up, 1.0, self.settings.up_to)[going]
+        # One that has to charge though it is not below the level needs all that it can hold.
+        shares = np.where((state == RESTS) | ~is_below, 1.0, self.settings.up_to)[going]
         free_at = situation.plugs_free_at()
         return to_soonest_plugs(self.equipment, situation, free_at, going, shares), withdrawn

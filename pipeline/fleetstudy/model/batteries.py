@@ -10,6 +10,7 @@ CHARGE = np.dtype(
         ("kwh_per_m", np.float64),
         ("kwh_per_tick", np.float64),  # on duty,
         ("since", np.int32),  # which `spare_kwh` has allowed for up to this time
+        ("longest_break", np.int32),  # which may come before it gets to a plug, in any shift
         ("is_held", np.int32),  # told to charge, so it takes no new rider
     ]
 )

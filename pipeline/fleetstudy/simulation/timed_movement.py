@@ -83,17 +83,19 @@ def _keeps_duty(world: World, streets: Streets, vehicle: int, edge: int) -> bool
 def _spend_free_time(
     world: World, streets: Streets, log: Log, vehicle: int, until: int, is_closed: bool
 ) -> bool:
-    """Take a break that is due; else rebalance, or go home once closed; else return in time."""
+    """Go to a plug; else take a break that is due; else rebalance, or go home once closed; else
+    return in time."""
     fleet, duty = world.fleet, world.fleet.duty[vehicle]
     node, leave = fleet.node[vehicle], fleet.leave[vehicle]
     target = fleet.rebalance_target[vehicle]
     if node == log.plug_node[vehicle]:  # it joins the queue
         end_leg(log, vehicle)
         return False
-    if is_closed and (target == NONE or target != log.plug_node[vehicle]):
+    is_off_to_charge = target != NONE and target == log.plug_node[vehicle]
+    if is_closed and not is_off_to_charge:
         target = duty.end_node
     break_is_next = duty.break_length and (leave >= duty.break_earliest or node != duty.break_node)
-    if not break_is_next and target != NONE and target != node:
+    if (is_off_to_charge or not break_is_next) and target != NONE and target != node:
         edge = next_edge(world.times, streets, node, target)
         if _keeps_duty(world, streets, vehicle, edge):
             if leave >= until:

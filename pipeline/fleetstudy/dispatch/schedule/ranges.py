@@ -23,7 +23,7 @@ def with_ranges(view: View, snapshot: Snapshot) -> Problem:
     last = np.minimum(int(stops["latest"].max(initial=0)), fleet.shift_end[vehicles])
     way_on = 2 * int(batteries.charger_time[places].max(initial=0)) + 2 * batteries.notice
     way_on += int(problem.drive.max(initial=0)) + int(stops["stay"].max(initial=0))
-    until = last.astype(np.int64) + way_on + problem.vehicles["break_length"]
+    until = last.astype(np.int64) + way_on + problem.vehicles["break_length"] + own["longest_break"]
     kwh = own["spare_kwh"] - own["kwh_per_tick"] * np.maximum(until - own["since"], 0)
     with np.errstate(divide="ignore"):  # where there is no battery
         range_m = kwh / own["kwh_per_m"] - batteries.driven_m[vehicles] - _ROUNDING_M

@@ -5,6 +5,8 @@ import numpy as np
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.model.batteries import CHARGE
 from fleetstudy.model.charging import Equipment
+from fleetstudy.model.state import NONE
+from fleetstudy.simulation.driving import Log
 from fleetstudy.simulation.duty import Duty
 from fleetstudy.simulation.electric.hours import DutyHours
 from fleetstudy.units import HOUR
@@ -15,10 +17,9 @@ _ROUNDING_KWH = 1e-9
 class Books:
     """A session counts in full as soon as its vehicle joins the queue."""
 
-    def __init__(
-        self, equipment: Equipment, hours: DutyHours, duty: Duty, driven_m: np.ndarray
-    ) -> None:
-        self._equipment, self._hours, self._duty, self._driven_m = equipment, hours, duty, driven_m
+    def __init__(self, equipment: Equipment, hours: DutyHours, duty: Duty, log: Log) -> None:
+        self._equipment, self._hours, self._duty = equipment, hours, duty
+        self._driven_m, self._plug_node = log.driven_m, log.plug_node
         self.kwh, self.driven_kwh = equipment.battery_kwh.copy(), 0.0
         self.parked_until = np.zeros(len(self.kwh), np.int64)  # the end of its last session
         self._kept_to = equipment.opens
@@ -27,6 +28,8 @@ class Books:
         self.of_vehicle = np.zeros(len(self.kwh), CHARGE)
         self.of_vehicle["kwh_per_m"] = equipment.kwh_per_km / 1000
         self.of_vehicle["kwh_per_tick"] = equipment.kwh_per_hour / HOUR
+        spells = duty.spells
+        np.maximum.at(self.of_vehicle["longest_break"], spells["vehicle"], spells["break_length"])
 
     def keep_to(self, now: int) -> None:
         """Take off what has been used, and tell the dispatcher what is left."""
@@ -40,9 +43,13 @@ class Books:
             self.kwh -= own["kwh_per_tick"] * self._hours.ticks_between(since, now)
             own["since"] = np.maximum(np.maximum(self.parked_until, self._duty.shift_start), now)
         self._kept_to, own["spare_kwh"] = now, self.kwh - self._least
-        if self.kwh.min() < -_ROUNDING_KWH:
+        # One on its way to a plug may have arrived, and so have used less than it seems.
+        self.refuse_flat(np.flatnonzero((self.kwh < 0) & (self._plug_node == NONE)))
+
+    def refuse_flat(self, vehicles: np.ndarray) -> None:
+        for vehicle in vehicles[self.kwh[vehicles] < -_ROUNDING_KWH]:
             raise FleetstudyError(
-                f"The battery of vehicle '{self._duty.names[self.kwh.argmin()]}' ran flat, as its "
+                f"The battery of vehicle '{self._duty.names[vehicle]}' ran flat, as its "
                 "way to a plug grew longer than its reserve allows for. Raise fleet.reserve_share "
                 "or fleet.battery_kwh, or add a charger near its depot."
             )

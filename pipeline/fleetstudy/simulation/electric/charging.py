@@ -65,7 +65,7 @@ class Charging:
             INTERVAL + ticks(settings.window_s),
             notice_of_bookings,
         )
-        self.books = Books(self.equipment, hours, duty, log.driven_m)
+        self.books = Books(self.equipment, hours, duty, log)
         self._time_off = TimeOff(timetable, hours, duty, fleet)
         self.errands = Errands(self.equipment, self.books, self._time_off, fleet, log, self._lag)
         self._was_too_low = np.zeros(len(fleet.node), bool)
@@ -88,6 +88,7 @@ class Charging:
 
     def least_start(self, view: View) -> np.ndarray:
         """The kWh with which each vehicle can just reach a charger from its start."""
+        assert view.batteries
         equipment, fleet = self.equipment, self._fleet
         self.books.keep_to(view.now)
         vehicles, times = np.arange(len(fleet.node)), fleet.leave.astype(np.int64)
@@ -122,6 +123,7 @@ class Charging:
         return ACCEPTED, NONE
 
     def within_range(self, view: View, moves: Moves) -> Moves:
+        assert view.batteries
         vehicles, targets = (np.ascontiguousarray(part, np.int32) for part in moves)
         allowed = moves_in_range(view.world, view.streets, view.batteries, vehicles, targets)
         allowed &= ~self.is_taken(view.now)[vehicles]
@@ -190,6 +192,7 @@ class Charging:
         )
 
     def note_causes(self, view: View, passed_over: np.ndarray, causes: np.ndarray) -> None:
+        assert view.batteries
         is_at_plug = (self.books.parked_until > view.now) & self._time_off.is_on_shift(view.now)
         roads = view.world, view.streets, view.batteries
         note_battery_causes(*roads, is_at_plug, passed_over, view.now, causes, self._was_too_low)

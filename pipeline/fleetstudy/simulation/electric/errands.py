@@ -44,6 +44,7 @@ class Errands:
 
     def drives(self, view: View, vehicles: np.ndarray) -> np.ndarray:
         """As `Situation.drives`."""
+        assert view.batteries
         fleet, sites, now = self._fleet, self._sites, view.now
         drives = times_between(view.world.times, fleet.node[vehicles], sites).T
         arrival = drives + np.maximum(fleet.leave[vehicles], now)[:, None]
@@ -88,19 +89,21 @@ class Errands:
         arrival = np.maximum(self._legs["end"][vehicles], self._of_vehicle["sent"][vehicles])
         has_arrived = is_there & (arrival <= view.now)
         over = vehicles[has_arrived | (~is_there & (fleet.rebalance_target[vehicles] != goals))]
-        self._plug_node[over] = fleet.rebalance_target[over] = NONE
         queues = has_arrived & (self._of_vehicle["to_kwh"][vehicles] > 0)
         if queues.any():
             order = np.argsort(arrival[queues], kind="stable")
             self._queue_up(view, vehicles[queues][order], arrival[queues][order])
+        self._plug_node[over] = fleet.rebalance_target[over] = NONE
         return over
 
     def _queue_up(self, view: View, vehicles: np.ndarray, arrivals: np.ndarray) -> None:
+        assert view.batteries
         fleet, books, now = self._fleet, self._books, view.now
         books.keep_to(now)
         nodes, nows = fleet.node[vehicles], np.full(len(vehicles), now)
         limits = np.maximum(self._time_off.leave_by(view, vehicles, nodes), arrivals)
         books.kwh[vehicles] += books.duty_kwh(vehicles, arrivals, nows)
+        books.refuse_flat(vehicles)
         least = kwh_to_go_on(view.world, view.streets, view.batteries, vehicles, nodes, nows)
         least += self._equipment.reserve_kwh[vehicles]
         least[self._time_off.may_stay(vehicles, nodes)] = 0

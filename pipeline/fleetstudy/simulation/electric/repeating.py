@@ -7,6 +7,7 @@ from fleetstudy.model.charging import ChargingPolicy, Equipment
 from fleetstudy.schema import BALANCE_TOLERANCE
 
 _GOLDEN = 0.6180339887  # its multiples spread evenly, however many are taken
+_LARGE_GAIN = 0.15  # a day that gains more charges more than a steady one would
 
 
 class Levels:
@@ -43,13 +44,14 @@ class Levels:
         return np.where(starts_full, 1.0, low + (high - low) * spread)
 
     def are_settled(self, equipment: Equipment, ended: np.ndarray) -> bool:
-        """Whether the run stands. If not, the next `start` is lower."""
+        """Whether the run stands. If not, the next `start` follows from its end."""
         counted, battery = equipment.needs_charging, equipment.battery_kwh
         if self._start_share is not None or not counted.any():
             return True
         lost_share = (self._started - ended)[counted].sum() / battery[counted].sum()
         room_share = (self._started - self._least)[counted].sum() / battery[counted].sum()
-        if min(lost_share, room_share) <= BALANCE_TOLERANCE:
+        was_far_too_low = not self._tries and lost_share < -_LARGE_GAIN
+        if min(lost_share, room_share) <= BALANCE_TOLERANCE and not was_far_too_low:
             return True
         self._next = np.where(counted, ended - (2**self._tries - 1) * lost_share * battery, battery)
         self._tries += 1

@@ -68,5 +68,5 @@ class ElectricRun:
         return self._charging.errands.take_sessions()
 
     def repeats(self) -> bool:
-        """If not, the next try starts lower."""
+        """If not, the next try starts from other levels."""
         return self._levels.are_settled(self._charging.equipment, self.levels())
