@@ -157,7 +157,7 @@ class Charging:
         is_done = (fleet.shift_end <= now) & (fleet.stop_count == 0) & ~is_away(fleet)
         is_off = (self._duty.shift_start > now) | is_done
         stays = stands & (time_off.may_stay(np.arange(len(share)), fleet.node) | ~on_shift)
-        is_homeward = is_away(fleet) & self._has_plugs_at_depot
+        is_homeward = self._has_plugs_at_depot & ~stays
         rests = (is_free & ~is_homeward) | (is_off & stands)
         rests &= needed_at > now + equipment.plug_in + SHORTEST_SESSION
         rests &= (share < _FULL) & (time_off.has_rested_until <= now)

@@ -54,9 +54,14 @@ class Errands:
         goes_off_duty_there = (limit == shift_end) & (arrival <= shift_end)
         lacking = kwh_lacking(view.world, view.streets, view.batteries, vehicles, sites)
         allowed = (is_worth_it | goes_off_duty_there) & (lacking == lacking.min(axis=1)[:, None])
-        is_off = ~self._time_off.is_on_shift(now)[vehicles, None]
         is_there = fleet.node[vehicles, None] == sites
-        return np.where(is_off, np.where(is_there, 0, np.inf), np.where(allowed, drives, np.inf))
+        is_off = ~self._time_off.is_on_shift(now)[vehicles]
+        # Once it has been left at a site for the night, nobody is there to drive it.
+        is_left = self._time_off.may_stay(vehicles, fleet.node[vehicles]) & is_there.any(axis=1)
+        is_left &= self._time_off.needed_at(now)[vehicles] > now
+        allowed[is_left] &= is_there[is_left]
+        allowed[is_off] = is_there[is_off]
+        return np.where(allowed, drives, np.inf)
 
     def plugs_free_at(self, now: int, working_plugs: np.ndarray) -> list[list[float]]:
         """As `Situation.plugs_free_at`, with the vehicles that are on their way."""
