@@ -53,4 +53,6 @@ def test_the_programme_charges_where_power_is_cheap_and_vehicles_are_spare():
 def test_the_programme_keeps_above_the_floor_and_finds_a_start_that_returns():
     slots = day([1.5, 1.4, 0.5, 0.5], [0.2] * 4)
     assert plan_charging(slots, 0.3, 0.9, 0.4, 3, 0.4).on_duty == pytest.approx([0, 0.1, 0.2, 0.1])
-    assert plan_charging(slots, 0.3, 0.9, None, 3, None).start == pytest.approx(0.5)
+    assert plan_charging(slots, 0.3, 0.9, None, 3, None).start == pytest.approx(0.9)
+    reversed_prices = day([0.5, 0.5, 1.4, 1.5], [0.2] * 4)
+    assert plan_charging(reversed_prices, 0.3, 0.9, None, 3, None).start == pytest.approx(0.7)

@@ -53,6 +53,9 @@ class PlannedCharging(ChargingPolicy):
         self._reserve = equipment.reserve_kwh / self._battery
         self._ceiling = 1.0 if equipment.rests_at_a_plug[self._counted].all() else _CEILING
         self._floor = min(self._mean_share(equipment.reserve_kwh) + _FLOOR, self._ceiling)
+        self._near_plugs = (
+            int(equipment.working_plugs().sum()) + 1
+        ) // 2  # the rest mean long drives
         self._started: float | None = None
         self._plans_at, self._to_take, self._is_good_time = 0, 0.0, False
 
@@ -92,7 +95,7 @@ class PlannedCharging(ChargingPolicy):
         more = round(self._to_take) - taken - len(urgent) - len(withdrawn)
         if self._is_good_time:  # the LP knows only the mean level
             lags = ~is_low & (share < self._mean_share(situation.kwh) - _LAGGING)
-            more = max(more, int(np.count_nonzero(lags & (state == FREE))))
+            more = max(more, min(int((lags & (state == FREE)).sum()), self._near_plugs - taken))
         may_go = ~is_low & (share < _TOP - _WORTH_A_TRIP)
         # Without a depot, it charges off duty only if it ends its shift at a site.
         leaving = (situation.shift_end < situation.now + _LAST_CALL) & (situation.depot == NONE)

@@ -10,7 +10,7 @@ from fleetstudy.settings.charging import ChargingSettings
 from fleetstudy.units import HOUR, ticks
 
 _STEP = ticks(300)
-_MARGIN = 1.25  # on the time that a session should take
+_MARGIN = 1.4  # on the time that a site's sessions should take, which never fit end to end
 
 
 def _is_best_now(
@@ -50,8 +50,10 @@ def orders_at_rest(
     to_come = (equipment.battery_kwh - situation.kwh)[expected & (situation.state != RESTS)].sum()
     working = np.array([len(heap) for heap in free_at])
     queues = np.bincount(trial.sites, own, len(working)) / working + to_come / (kw @ working) * HOUR
-    lengths = _MARGIN * np.maximum(own, queues[trial.sites] + own * (queues[trial.sites] > own))
-    latest = np.minimum(situation.needed_at[vehicles] - lengths, situation.known_by[vehicles])
+    lengths = np.maximum(own, queues[trial.sites])
+    latest = np.minimum(
+        situation.needed_at[vehicles] - _MARGIN * lengths, situation.known_by[vehicles]
+    )
     stays = situation.stays_at_a_site[vehicles]
     can_wait = stays | (situation.depot[vehicles] == NONE)
     waits = can_wait & ~_is_best_now(settings, now, np.minimum(lengths, last - now), latest - _STEP)
