@@ -22,7 +22,7 @@ FAST_KW = 50
 
 VANS = {"fleet.types": OFFERED, "dispatch.vehicle_cost_s": 7200, "demand.on_demand": False}
 VAN_KWH_PER_KM, VAN_KWH_PER_HOUR, RESERVE = 0.35, 1.0, 0.1  # examples
-SIZES_KWH = [80, 120, 160, 200]
+SIZES_KWH = [60, 80, 120, 160]
 
 
 def fast_sites(hive: Path, folder: Path) -> Path:
