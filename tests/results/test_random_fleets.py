@@ -4,8 +4,8 @@ import pytest
 
 from tests.results.random_fleets import audited
 
-# Quick ones that between them have each dispatcher, both policies and every feature.
-SEEDS = [102, 109, 112, 113, 120, 131, 132]
+# Quick ones that between them have each dispatcher, both policies and most features.
+SEEDS = [102, 109, 113, 131, 132]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

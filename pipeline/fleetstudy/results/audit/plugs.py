@@ -25,9 +25,9 @@ def read_sessions(run: Run, roads: Roads, found: Findings) -> tuple[Columns, Col
     found.flag("form", "session is at no known site", unknown, "vehicle", sessions.vehicle_id)
     vehicle = _positions(fleet.vehicle_id, sessions.vehicle_id)
     known = ~unknown & (vehicle >= 0)  # the blocks report an unknown vehicle
-    sessions, vehicle = sessions[known], fleet[vehicle[known]]
-    sessions.type, sessions.battery_kwh = vehicle.type, vehicle.battery_kwh
-    sessions.taper_from, own_kw = vehicle.taper_from, vehicle.max_charge_kw
+    sessions, own = sessions[known], fleet[vehicle[known]]
+    sessions.type, sessions.battery_kwh = own.type, own.battery_kwh
+    sessions.taper_from, own_kw = own.taper_from, own.max_charge_kw
     sessions.most_kw = np.where(np.isnan(own_kw), sites.kw[sessions.place], own_kw)
     sessions.flows = sessions.start + ticks(run.settings["charging"]["plug_in_s"])
     return sites, sessions
