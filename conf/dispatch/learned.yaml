@@ -9,8 +9,8 @@ room_weight: 0.85     # the share of a second that is given back for free seats 
 end_weight: 1.0       # how much the value of the zone in which a plan ends counts
 horizon_s: 1200       # for so long a vehicle is taken to earn there
 promise_slack_s: 120  # how much later than planned a pick-up may become, within the waiting limit
-# While few vehicles stand idle, a request is refused if it costs so many times the driving that
-# a mean one takes, and its own dwell. null refuses nobody for their cost.
+# While few vehicles stand idle, a request is refused if it costs so many times the sum of a mean
+# one's driving and its own dwell. null refuses nobody for their cost.
 request_worth: 3
 length_share: 0.3     # the share of that worth that grows with a request's length
 gap: 0.02             # as in lookahead
