@@ -191,15 +191,19 @@ def kwh_to_go_on(
 def kwh_lacking(
     world: World, streets: Streets, batteries: Batteries, vehicles: np.ndarray, sites: np.ndarray
 ) -> np.ndarray:
-    """As [vehicle, site]: how far the drive to each of these nodes would cut into the reserve."""
+    """As [vehicle, site]: how far the drive to each of these nodes would cut into the reserve.
+
+    It may have to leave the queue there for a break, and wait to be sent again.
+    """
     lacking = np.zeros((len(vehicles), len(sites)), np.float64)
     for row, vehicle in enumerate(vehicles):
         node, spare = world.fleet.node[vehicle], spare_kwh(batteries, vehicle)
+        standing = batteries.notice + batteries.of_vehicle[vehicle].longest_break
         for column, site in enumerate(sites):
             drive = travel_time_to(world.times, node, site)
-            arrival = world.fleet.leave[vehicle] + drive
+            until = world.fleet.leave[vehicle] + drive + standing
             metres = batteries.extra_m + batteries.top_m_per_tick * drive
-            if _kwh(batteries, vehicle, metres, arrival) > spare:
+            if _kwh(batteries, vehicle, metres, until) > spare:
                 metres = path_length_m(world.times, streets, node, site)
-                lacking[row, column] = max(_kwh(batteries, vehicle, metres, arrival) - spare, 0.0)
+                lacking[row, column] = max(_kwh(batteries, vehicle, metres, until) - spare, 0.0)
     return lacking
