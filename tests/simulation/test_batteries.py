@@ -8,6 +8,7 @@ from fleetstudy.config import load_settings
 from fleetstudy.dispatch.insertion import InsertionDispatcher, insert_cheapest
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.model.dispatcher import Decision, Plans
+from fleetstudy.network.many_pairs import lengths_between
 from fleetstudy.network.prepare import prepare_network
 from fleetstudy.routing.route import Weights
 from tests.simulating import made_requests, simulate, without_timings
@@ -93,6 +94,35 @@ def test_planned_fills_resting_vehicles_when_power_is_cheap(processed, electric)
     assert planned.end_s.max() <= 30 * 3600
     assert at_once.end_s.max() < 14 * 3600
     assert planned.kwh.sum() == pytest.approx(at_once.kwh.sum(), rel=0.02)
+
+
+def test_a_large_battery_that_starts_low_is_charged(processed, electric):
+    settings = [*MORNING, *electric, "fleet.battery_kwh=1000", "charging.start_share=0.102"]
+    tables = simulate(processed, [*settings, "charging.policy=threshold"])
+    assert (tables["charges"].arrive_s < 9 * 3600).any()
+
+
+def test_no_vehicle_goes_to_a_site_from_which_it_could_not_get_home(processed, tmp_path):
+    """The van starts halfway between its depot's slow plug and a fast one."""
+    network = prepare_network(None, load_settings([]).network, processed)
+    nodes = np.arange(network.node_count, dtype=np.int32)
+    km = lengths_between(*network.roads("mean"), nodes, nodes) / 1000
+    far = km[0].argmax()
+    depot, fast, start = network.node_ids[[0, far, np.maximum(km[0], km[far]).argmin()]]
+    (tmp_path / "sites.csv").write_text(f"name,node,plugs,kw\nslow,{depot},1,1\nfast,{fast},1,50\n")
+    (tmp_path / "van.csv").write_text(f"name,start_node,end_node\nvan,{start},{depot}\n")
+    settings = [*MORNING[:2], f"charging.file={tmp_path / 'sites.csv'}", "rebalance=none"]
+    settings += [
+        f"fleet.file={tmp_path / 'van.csv'}",
+        "fleet.kwh_per_km=0.2",
+        "network.traffic=mean",
+    ]
+    settings += [f"fleet.battery_kwh={0.9 * KWH_PER_KM * km[0, far]}", "fleet.reserve_share=0"]
+    settings += ["charging.policy=threshold", "charging.below=0.95", "charging.up_to=1"]
+    requests = made_requests([8.9 * 3600], [0], [1])
+    tables = simulate(processed, [*settings, "charging.start_share=0.9"], requests)
+    assert set(tables["charges"].site) == {"slow"}
+    assert min(levels(tables)[0]) >= 0
 
 
 class Careless(InsertionDispatcher):

@@ -8,11 +8,13 @@ from fleetstudy.fleet.chargers import Chargers
 from fleetstudy.fleet.roster import Roster
 from fleetstudy.model.charging import SLOT, Equipment
 from fleetstudy.network.times import Streets
+from fleetstudy.settings.charging import ChargingSettings
 from fleetstudy.simulation.electric.hours import DutyHours
 from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.units import DAY, HOUR, ticks
 
-# A battery does not matter if driving nonstop through the run would use less than this share.
+# A battery does not matter if driving nonstop through the run would use less than this share,
+# and less than half of what it starts with above its reserve.
 _NEGLIGIBLE = 0.1
 _LONG_REST = 2 * HOUR
 _USUAL_LEG = ticks(300)
@@ -25,7 +27,7 @@ def equipment_of(
     hours: DutyHours,
     depots: np.ndarray,
     streets: Streets,
-    plug_in: int,
+    settings: ChargingSettings,
 ) -> Equipment:
     columns = roster.columns
     battery, per_km, per_hour, reserve, taper_from = (
@@ -34,6 +36,7 @@ def equipment_of(
     )
     speed_kmh = streets.length_m.sum() / 1000 / max(streets.duration.sum(dtype=float), 1) * HOUR
     nonstop = hours.ticks_between(0, hours.repeats_at) / HOUR * (speed_kmh * per_km + per_hour)
+    negligible = np.minimum(_NEGLIGIBLE, ((settings.start_share or 1) - reserve) / 2)
     opens = timetable.opens[0]
     slots = np.arange(opens, opens + DAY, SLOT).tolist()
     on_duty = np.array([hours.ticks_between(start, start + SLOT) / SLOT for start in slots])
@@ -42,7 +45,7 @@ def equipment_of(
     rests_at_depot = np.isin(depots, chargers.node) & (time_off >= _LONG_REST)
     return Equipment(
         chargers=chargers,
-        needs_charging=roster.is_electric & (nonstop > _NEGLIGIBLE * battery),
+        needs_charging=roster.is_electric & (nonstop > negligible * battery),
         battery_kwh=battery,
         reserve_kwh=reserve * battery,
         kwh_per_km=per_km,
@@ -53,7 +56,7 @@ def equipment_of(
         on_duty=on_duty,
         opens=opens,
         speed_kmh=speed_kmh,
-        plug_in=plug_in,
+        plug_in=ticks(settings.plug_in_s),
     )
 
 

@@ -53,6 +53,8 @@ class Errands:
         is_worth_it = arrival + self._lag + self._equipment.plug_in + SHORTEST_SESSION <= limit
         goes_off_duty_there = (limit == shift_end) & (arrival <= shift_end)
         lacking = kwh_lacking(view.world, view.streets, view.batteries, vehicles, sites)
+        has_depot = fleet.duty["end_node"][vehicles] != NONE
+        lacking[has_depot] += self._lacking_to_get_home(view, vehicles[has_depot])
         allowed = (is_worth_it | goes_off_duty_there) & (lacking == lacking.min(axis=1)[:, None])
         is_there = fleet.node[vehicles, None] == sites
         is_off = ~self._time_off.is_on_shift(now)[vehicles]
@@ -62,6 +64,16 @@ class Errands:
         allowed[is_left] &= is_there[is_left]
         allowed[is_off] = is_there[is_off]
         return np.where(allowed, drives, np.inf)
+
+    def _lacking_to_get_home(self, view: View, vehicles: np.ndarray) -> np.ndarray:
+        """As [vehicle, site]: the kWh by which even a full battery falls short from there."""
+        assert view.batteries
+        equipment, shape = self._equipment, (len(vehicles), len(self._sites))
+        each, nodes = np.repeat(vehicles, shape[1]), np.tile(self._sites, shape[0])
+        nows = np.full(len(each), view.now)
+        needed = kwh_to_go_on(view.world, view.streets, view.batteries, each, nodes, nows)
+        usable = equipment.battery_kwh[each] - equipment.reserve_kwh[each]
+        return np.maximum(needed - usable, 0).reshape(shape)
 
     def plugs_free_at(self, now: int, working_plugs: np.ndarray) -> list[list[float]]:
         """As `Situation.plugs_free_at`, with the vehicles that are on their way."""

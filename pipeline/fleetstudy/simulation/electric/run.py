@@ -13,7 +13,7 @@ from fleetstudy.simulation.electric.repeating import Levels
 from fleetstudy.simulation.loading import load_policy
 from fleetstudy.simulation.operation import Operation
 from fleetstudy.simulation.timetable import Timetable
-from fleetstudy.units import DAY, ticks
+from fleetstudy.units import DAY
 
 
 class ElectricRun:
@@ -33,9 +33,8 @@ class ElectricRun:
     ) -> None:
         settings, fleet, roster = context.settings, operation.fleet, self._roster
         hours, streets = DutyHours(duty.spells, timetable, len(roster)), operation.view().streets
-        plug_in = ticks(settings.charging.plug_in_s)
         equipment = equipment_of(
-            roster, self.chargers, timetable, hours, duty.end_nodes, streets, plug_in
+            roster, self.chargers, timetable, hours, duty.end_nodes, streets, settings.charging
         )
         policy = load_policy(settings)(equipment, context)
         self._charging = operation.charging = Charging(
