@@ -135,7 +135,7 @@ class Careless(InsertionDispatcher):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        (["dispatch=kinetic_tree"], "kinetic_tree cannot honour batteries"),
+        (["dispatch=kinetic_tree"], "kinetic_tree cannot honour batteries.*battery_kwh=0,"),
         (["charging.start_share=0.11"], "start_share=0.11, vehicle 'car-.*Raise it to at least"),
         (["fleet.battery_kwh=0.1"], "needs .* kWh, reserve included, to get from its start"),
         (["dispatch=plugin", f"dispatch.target={__name__}.Careless"], "battery does not allow"),

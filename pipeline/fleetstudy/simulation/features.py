@@ -14,7 +14,7 @@ _WITHOUT = {
     "stops": "set service.stops=null",
     "depots": "set fleet.depot=null, and pass over end nodes with fleet.ignore_columns",
     "breaks": "pass over those columns with fleet.ignore_columns",
-    "batteries": "set fleet.battery_kwh=null, and give no type or vehicle a battery",
+    "batteries": "set fleet.battery_kwh=0, and give no type or vehicle a battery",
 }
 
 

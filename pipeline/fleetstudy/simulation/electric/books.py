@@ -49,9 +49,10 @@ class Books:
     def refuse_flat(self, vehicles: np.ndarray) -> None:
         for vehicle in vehicles[self.kwh[vehicles] < -_ROUNDING_KWH]:
             raise FleetstudyError(
-                f"The battery of vehicle '{self._duty.names[vehicle]}' ran flat, as its "
-                "way to a plug grew longer than its reserve allows for. Raise fleet.reserve_share "
-                "or fleet.battery_kwh, or add a charger near its depot."
+                f"The battery of vehicle '{self._duty.names[vehicle]}' ran flat. Its way to a "
+                "plug grew longer than its reserve allows for, or it kept having to leave the "
+                "queue for a break. Raise fleet.reserve_share or fleet.battery_kwh, or add plugs, "
+                "best near its depot."
             )
 
     def duty_kwh(self, vehicles: np.ndarray, first: np.ndarray, last: np.ndarray) -> np.ndarray:
