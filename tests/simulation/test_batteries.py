@@ -125,6 +125,23 @@ def test_no_vehicle_goes_to_a_site_from_which_it_could_not_get_home(processed, t
     assert min(levels(tables)[0]) >= 0
 
 
+@pytest.mark.parametrize("policy", ["planned", "threshold"])
+def test_a_second_shift_takes_bookings_on_its_new_charge(processed, electric, tmp_path, policy):
+    """The battery lasts for one of the two rides."""
+    shifts = "van,17,17,07:00,09:00\nvan,17,17,11:00,13:00\n"
+    (tmp_path / "van.csv").write_text(f"name,start_node,end_node,shift_start,shift_end\n{shifts}")
+    network = prepare_network(None, load_settings([]).network, processed)
+    depot = network.node_ids.tolist().index(17)
+    ends = np.array([depot, (depot + 300) % 600], np.int32)
+    kwh = KWH_PER_KM * lengths_between(*network.roads("mean"), ends, ends).sum() / 1000
+    settings = ["demand.start_hour=7", "demand.end_hour=13", *METHODS["schedule"], *electric]
+    settings += [f"fleet.file={tmp_path / 'van.csv'}", f"fleet.battery_kwh={1.6 * kwh}"]
+    settings += ["network.traffic=mean", "rebalance=none", f"charging.policy={policy}"]
+    settings += ["charging.below=0.11"]
+    requests = made_requests([8.3 * 3600, 12 * 3600], ends[[0, 0]], ends[[1, 1]], booked_s=0.0)
+    assert list(simulate(processed, settings, requests)["requests"].outcome) == ["served"] * 2
+
+
 class Careless(InsertionDispatcher):
     def dispatch(self, view):
         vehicles = np.arange(len(view.world.fleet.node), dtype=np.int32)

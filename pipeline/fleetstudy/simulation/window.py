@@ -73,6 +73,8 @@ class Windows:
             self._answer_one_by_one(first, last)
         self._run_until(end)
         operation.admit(last)
+        if len(operation.waiting_list.requests):  # a new shift can count on the charge before it
+            operation.charge()
         recalled = operation.recall()
         self.refused += operation.close_finished()
         if len(recalled):

@@ -72,6 +72,7 @@ class Charging:
         self._has_plugs_at_depot = np.isin(duty.end_nodes, self.equipment.chargers.node)
         self._by_traffic: dict[str, Batteries] = {}
         self._decides_at, self._has_resting = NEVER, False
+        self._shifts_seen = duty.shifts_taken
         if self.equipment.needs_charging.any():
             self._decides_at, self._working_plugs = 0, self.equipment.working_plugs()
 
@@ -104,7 +105,12 @@ class Charging:
         return least
 
     def next_call(self) -> int:
-        return 0 if self.errands.under_way().any() else self._decides_at
+        return 0 if self.errands.under_way().any() else self._next_decision()
+
+    def _next_decision(self) -> int:
+        """A vehicle that is done with a shift gets its session before the next one's bookings."""
+        is_due = self._decides_at < NEVER and self._duty.shifts_taken != self._shifts_seen
+        return 0 if is_due else self._decides_at
 
     def is_done_for_the_night(self, now: int) -> bool:
         is_out = is_away(self._fleet) & (self._duty.shift_start <= now)
@@ -135,8 +141,8 @@ class Charging:
         errands, is_held = self.errands, self.books.of_vehicle["is_held"]
         was_held, over = is_held > 0, errands.follow_up(view)
         is_held[over] = False
-        if view.now >= self._decides_at:
-            self._decides_at = view.now + INTERVAL
+        if view.now >= self._next_decision():
+            self._decides_at, self._shifts_seen = view.now + INTERVAL, self._duty.shifts_taken
             self.books.keep_to(view.now)
             orders, withdrawn = self.policy.decide(self._situation(view))
             if len(orders.vehicles):
