@@ -8,6 +8,7 @@ from fleetstudy.config import load_settings
 from fleetstudy.dispatch.insertion import InsertionDispatcher, insert_cheapest
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.model.dispatcher import Decision, Plans
+from fleetstudy.network.many_pairs import lengths_between
 from fleetstudy.network.prepare import prepare_network
 from fleetstudy.routing.route import Weights
 from tests.simulating import made_requests, simulate, without_timings
@@ -95,6 +96,52 @@ def test_planned_fills_resting_vehicles_when_power_is_cheap(processed, electric)
     assert planned.kwh.sum() == pytest.approx(at_once.kwh.sum(), rel=0.02)
 
 
+def test_a_large_battery_that_starts_low_is_charged(processed, electric):
+    settings = [*MORNING, *electric, "fleet.battery_kwh=1000", "charging.start_share=0.102"]
+    tables = simulate(processed, [*settings, "charging.policy=threshold"])
+    assert (tables["charges"].arrive_s < 9 * 3600).any()
+
+
+def test_no_vehicle_goes_to_a_site_from_which_it_could_not_get_home(processed, tmp_path):
+    """The van starts halfway between its depot's slow plug and a fast one."""
+    network = prepare_network(None, load_settings([]).network, processed)
+    nodes = np.arange(network.node_count, dtype=np.int32)
+    km = lengths_between(*network.roads("mean"), nodes, nodes) / 1000
+    far = km[0].argmax()
+    depot, fast, start = network.node_ids[[0, far, np.maximum(km[0], km[far]).argmin()]]
+    (tmp_path / "sites.csv").write_text(f"name,node,plugs,kw\nslow,{depot},1,1\nfast,{fast},1,50\n")
+    (tmp_path / "van.csv").write_text(f"name,start_node,end_node\nvan,{start},{depot}\n")
+    settings = [*MORNING[:2], f"charging.file={tmp_path / 'sites.csv'}", "rebalance=none"]
+    settings += [
+        f"fleet.file={tmp_path / 'van.csv'}",
+        "fleet.kwh_per_km=0.2",
+        "network.traffic=mean",
+    ]
+    settings += [f"fleet.battery_kwh={0.9 * KWH_PER_KM * km[0, far]}", "fleet.reserve_share=0"]
+    settings += ["charging.policy=threshold", "charging.below=0.95", "charging.up_to=1"]
+    requests = made_requests([8.9 * 3600], [0], [1])
+    tables = simulate(processed, [*settings, "charging.start_share=0.9"], requests)
+    assert set(tables["charges"].site) == {"slow"}
+    assert min(levels(tables)[0]) >= 0
+
+
+@pytest.mark.parametrize("policy", ["planned", "threshold"])
+def test_a_second_shift_takes_bookings_on_its_new_charge(processed, electric, tmp_path, policy):
+    """The battery lasts for one of the two rides."""
+    shifts = "van,17,17,07:00,09:00\nvan,17,17,11:00,13:00\n"
+    (tmp_path / "van.csv").write_text(f"name,start_node,end_node,shift_start,shift_end\n{shifts}")
+    network = prepare_network(None, load_settings([]).network, processed)
+    depot = network.node_ids.tolist().index(17)
+    ends = np.array([depot, (depot + 300) % 600], np.int32)
+    kwh = KWH_PER_KM * lengths_between(*network.roads("mean"), ends, ends).sum() / 1000
+    settings = ["demand.start_hour=7", "demand.end_hour=13", *METHODS["schedule"], *electric]
+    settings += [f"fleet.file={tmp_path / 'van.csv'}", f"fleet.battery_kwh={1.6 * kwh}"]
+    settings += ["network.traffic=mean", "rebalance=none", f"charging.policy={policy}"]
+    settings += ["charging.below=0.11"]
+    requests = made_requests([8.3 * 3600, 12 * 3600], ends[[0, 0]], ends[[1, 1]], booked_s=0.0)
+    assert list(simulate(processed, settings, requests)["requests"].outcome) == ["served"] * 2
+
+
 class Careless(InsertionDispatcher):
     def dispatch(self, view):
         vehicles = np.arange(len(view.world.fleet.node), dtype=np.int32)
@@ -105,7 +152,7 @@ class Careless(InsertionDispatcher):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        (["dispatch=kinetic_tree"], "kinetic_tree cannot honour batteries"),
+        (["dispatch=kinetic_tree"], "kinetic_tree cannot honour batteries.*battery_kwh=0,"),
         (["charging.start_share=0.11"], "start_share=0.11, vehicle 'car-.*Raise it to at least"),
         (["fleet.battery_kwh=0.1"], "needs .* kWh, reserve included, to get from its start"),
         (["dispatch=plugin", f"dispatch.target={__name__}.Careless"], "battery does not allow"),
