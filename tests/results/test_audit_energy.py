@@ -130,6 +130,15 @@ def test_a_late_return_needs_a_session_that_was_needed(tmp_path, start_kwh, leav
     assert checks_fired(case.write(tmp_path), split=False) == fired
 
 
+@pytest.mark.parametrize(("reserve", "fired"), [(0.34, set()), (0.25, {"balance"})])
+def test_a_fleet_may_end_lower_only_if_it_could_not_start_lower(tmp_path, reserve, fired):
+    never_charge(case := Electric())
+    case.settings["service"]["cancel_share"] = 0.1  # which excuses the reserve
+    for vehicle in case.vehicles[:2]:
+        vehicle["reserve_share"] = reserve
+    assert checks_fired(case.write(tmp_path)) == fired
+
+
 def test_no_ride_is_given_to_a_vehicle_below_its_reserve_even_if_riders_cancel(tmp_path):
     start_with(4, reserve_share=0.45)(case := Electric())
     case.settings["service"]["cancel_share"] = 0.1

@@ -181,8 +181,8 @@ def test_a_fleet_without_batteries_stands_beside_one_with_them(tmp_path):
     ("changes", "words"),
     [
         ({}, None),
-        ({"balance_kwh": -0.4, "balance_share": -0.01}, "does not put back"),
-        ({"balance_kwh": -0.1, "balance_share": -0.03}, "does not put back"),
+        ({"balance_kwh": -0.4, "balance_share": -0.01}, "uses little of the batteries"),
+        ({"balance_kwh": -0.1, "balance_share": -0.03}, "cannot keep this fleet going"),
         ({"vehicle_days_below_reserve": 2}, "below its reserve"),
         ({"plug_use": 1.5}, "36 hours"),
     ],

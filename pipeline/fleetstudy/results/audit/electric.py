@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fleetstudy.results.audit.books import ROUNDING_KWH, Books
+from fleetstudy.results.audit.balance import Balance
+from fleetstudy.results.audit.books import Books
 from fleetstudy.results.audit.energy import (
     check_books,
     check_levels,
     check_standing,
     late_returns,
-    shortfall_kwh,
 )
 from fleetstudy.results.audit.energy_totals import EnergyTotals
 from fleetstudy.results.audit.findings import Findings
@@ -25,8 +25,8 @@ class ElectricAudit:
     def __init__(self, run: Run, roads: Roads, totals: EnergyTotals, form: Findings) -> None:
         self._run, self._totals = run, totals
         self._sites, self._sessions = read_sessions(run, roads, form)
-        self._km_to_site = roads.km_to_nearest(self._sites.node[self._sites.node >= 0])
-        self._shortfall_kwh = 0.0
+        nodes = self._sites.node[self._sites.node >= 0]
+        self._km_to_site, self._balance = roads.km_to_nearest(nodes), Balance(run, roads, nodes)
 
     def check_block(
         self,
@@ -42,12 +42,11 @@ class ElectricAudit:
         check_books(records, books, found)
         check_levels(records, books, rides, self._km_to_site, found)
         check_standing(records, halts, events, found)
-        self._shortfall_kwh += shortfall_kwh(books)
+        self._balance.add_block(records, books)
         self._totals.add_block(records, books, counted_km(records, events))
         return late_returns(records, books, duties, self._km_to_site)
 
     def check_across_blocks(self, found: Findings) -> None:
         check_sessions(self._sites, self._sessions, found)
-        if self._shortfall_kwh > ROUNDING_KWH and not self._run.settings["charging"]["start_share"]:
-            found.add("balance", "the fleet ends with over 2% of its batteries less than it began")
+        self._balance.check(found)
         self._totals.add_run(self._run, self._sites, self._sessions)

@@ -6,10 +6,9 @@ from fleetstudy.results.audit.books import ROUNDING_KWH, Books
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
 from fleetstudy.results.audit.stops import halt_of
-from fleetstudy.schema import BALANCE_TOLERANCE, PURPOSES
+from fleetstudy.schema import PURPOSES
 from fleetstudy.units import HOUR, ticks
 
-_TOO_LARGE_TO_MATTER = 0.1  # the most that is used of such a battery
 _DETOUR_FACTOR, _DETOUR_KM = 2.0, 0.5  # a fastest path against the shortest
 
 
@@ -138,14 +137,3 @@ def late_returns(
         if at == depot and leg > first and left < own.reserve_share * own.battery_kwh:
             home_by[duty] = now
     return home_by
-
-
-def shortfall_kwh(books: Books) -> float:
-    """By how much the block's vehicles end with less than they may."""
-    fleet, sessions = books.fleet, books.sessions
-    lost = fleet.start_kwh - books.at_end
-    exempt = (lost < _TOO_LARGE_TO_MATTER * fleet.battery_kwh) & (
-        fleet.start_kwh == fleet.battery_kwh
-    )
-    exempt &= ~np.isin(fleet.vehicle_id, sessions.vehicle_id)
-    return float(lost[~exempt].sum() - BALANCE_TOLERANCE * fleet.battery_kwh.sum())

@@ -34,9 +34,15 @@ def _deficit(rows: pd.DataFrame) -> list[tuple[int, str]]:
         f"The fleet does not put back all the energy that it uses: up to {of_use[short].max():.0%} "
         f"of it, or {-rows['balance_share'][short].min():.1%} of the batteries, comes from the "
         "charge that it started with. That energy is paid for, but the time to charge it is not "
-        "simulated, which flatters the service and understates the need for plugs. It happens "
-        "under charging.start_share, with very large batteries, and in a short run."
+        "simulated, which flatters the service and understates the need for plugs. "
     )
+    if (rows["balance_share"] < -BALANCE_TOLERANCE).any():
+        text += (
+            "Unless charging.start_share is set, or the batteries are too large to matter, these "
+            "plugs cannot keep this fleet going: add plugs or power, above all at its depots."
+        )
+    else:
+        text += "The run uses little of the batteries. Simulate more hours, or days in a row."
     return [(int(short.sum()), text)]
 
 
