@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+import fleetstudy
 from fleetstudy.results.audit import audit
 from fleetstudy.results.metrics.summary import ELECTRIC_COLUMNS, write_summary
 from tests.results.electric import Electric, session
@@ -55,6 +56,18 @@ def never_charge(case):
     case.charges[0].update(start_s=400, end_s=1100, kwh=3)
 
 
+def hide_behind_a_large_battery(case):
+    """It starts full, and has no need of a plug."""
+    never_charge(case)
+    case.vehicles[0].update(battery_kwh=1000, start_kwh=1000)
+    case.charges[0].update(end_s=900, kwh=2)
+
+
+def charge_into_the_next_day(case):
+    case.charges[1].update(start_s=86_000, end_s=87_100)
+    case.vehicles[1]["kwh_per_hour"], case.charges[1]["arrive_kwh"] = 0, 3
+
+
 def charge_twice(case):
     case.charges.append(session(0, 700, 760, 760, 5.5, 0, 0))
 
@@ -80,6 +93,8 @@ FAULTS = {
     "energy overnight": ({"energy"}, second_day_with(6)),
     "another start_share": ({"energy"}, set_charging(start_share=0.6)),
     "a day that cannot be repeated": ({"balance"}, never_charge),
+    "a deficit beside a large battery": ({"balance"}, hide_behind_a_large_battery),
+    "charging when needed again": ({"balance"}, charge_into_the_next_day),
     "a plug used twice": ({"plugs"}, plug_in_at_once),
     "a queue jumped": ({"queue"}, jump_the_queue),
     "a site's power exceeded": ({"power"}, overload_the_site),
@@ -137,6 +152,25 @@ def test_a_fleet_may_end_lower_only_if_it_could_not_start_lower(tmp_path, reserv
     for vehicle in case.vehicles[:2]:
         vehicle["reserve_share"] = reserve
     assert checks_fired(case.write(tmp_path)) == fired
+
+
+def test_a_battery_too_large_to_matter_may_lose_over_a_tenth_in_a_busy_hour(tmp_path, processed):
+    (tmp_path / "sites.csv").write_text("name,node,plugs,kw\nhub,38,1,22\n")
+    results = fleetstudy.run(
+        [
+            *("dispatch=insertion", "demand.days=[2024-03-05]", "demand.scale=0.2"),
+            *("demand.start_hour=11", "demand.end_hour=12", "fleet.size=10"),
+            *("fleet.battery_kwh=47", "fleet.kwh_per_km=0.2"),
+            f"charging.file={tmp_path / 'sites.csv'}",
+        ],
+        output_dir=str(tmp_path / "results"),
+        processed_dir=str(processed),
+        workers=1,
+        report=False,
+        quiet=True,
+    )
+    assert results.charges().empty and results.summary["balance_share"][0] < -0.1
+    assert audit(results.folder).breaches == []
 
 
 def test_no_ride_is_given_to_a_vehicle_below_its_reserve_even_if_riders_cancel(tmp_path):

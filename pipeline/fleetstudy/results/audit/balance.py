@@ -8,11 +8,30 @@ from fleetstudy.results.audit.records import Columns, Records
 from fleetstudy.results.audit.roads import Roads
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BALANCE_TOLERANCE
-from fleetstudy.units import HOUR, ticks
+from fleetstudy.units import DAY, HOUR, ticks
 
-_TOO_LARGE_TO_MATTER = 0.1  # the most that is used of such a battery
+# A battery does not matter if driving nonstop would use a tenth. In between, either is accepted.
+_TOO_LARGE_TO_MATTER, _SURELY_MATTERS = 0.095, 0.105
 _DECISION_AND_SHORTEST_SESSION_S = 360
 _KM_FACTOR = 1.1  # equally fast paths differ in length
+
+
+def check_last_sessions(records: Records, books: Books, found: Findings) -> None:
+    """Energy that comes once the run would have begun again is had for nothing."""
+    sessions, shifts = books.sessions, records.shifts
+    shifts = shifts[np.isin(shifts.vehicle_id, books.fleet.vehicle_id)]
+    starts = np.maximum(shifts.start, records.opens[shifts.day])
+    is_worked = starts < np.fmin(shifts.end, records.closes[shifts.day])
+    needed = np.full(len(books.fleet.day), np.inf)
+    again = starts + DAY * len(records.run.days)
+    np.minimum.at(needed, books.row_of(shifts.vehicle_id[is_worked]), again[is_worked])
+    np.maximum.at(needed, books.row_of(shifts.vehicle_id), shifts.start)  # one of the run-out
+    row = books.row_of(sessions.vehicle_id)
+    wrong = (sessions.kwh > 0) & (sessions.end > np.maximum(needed[row], records.closes[-1]) + 1)
+    depots = books.fleet.end_node[row]
+    wrong &= (depots < 0) | (depots == sessions.node)  # elsewhere it may need it to get home
+    fault = "vehicle still charges when it would be needed again"
+    found.flag("balance", fault, wrong, "vehicle", sessions.vehicle_id)
 
 
 class Balance:
@@ -23,19 +42,21 @@ class Balance:
 
     def add_block(self, records: Records, books: Books) -> None:
         fleet = books.fleet
-        lost = fleet.start_kwh - books.at_end
-        exempt = lost < _TOO_LARGE_TO_MATTER * fleet.battery_kwh
-        exempt &= fleet.start_kwh == fleet.battery_kwh
+        self._period = records.period_names[records.period_at(records.opens[:1])[0]]
+        kw = fleet.kwh_per_km * self._roads.mean_speed_kmh(self._period) + fleet.kwh_per_hour
+        nonstop_share = kw * books.duty_by(fleet.vehicle_id, np.array(np.inf)) / HOUR
+        nonstop_share /= fleet.battery_kwh
+        exempt = (nonstop_share < _SURELY_MATTERS) & (fleet.start_kwh == fleet.battery_kwh)
         exempt &= ~np.isin(fleet.vehicle_id, books.sessions.vehicle_id)
-        self._lost_kwh += lost[~exempt].sum()
-        self._allowed_kwh += BALANCE_TOLERANCE * fleet.battery_kwh.sum()
+        self._lost_kwh += (fleet.start_kwh - books.at_end)[~exempt].sum()
+        may_matter = ~exempt | (nonstop_share > _TOO_LARGE_TO_MATTER)
+        self._allowed_kwh += BALANCE_TOLERANCE * fleet.battery_kwh[may_matter].sum()
         counted = fleet[~exempt]
         shifts = records.shifts[np.isin(records.shifts.vehicle_id, counted.vehicle_id)]
         counted.longest_break = np.zeros(len(counted.day))
         rows = np.searchsorted(counted.vehicle_id, shifts.vehicle_id)
         np.fmax.at(counted.longest_break, rows, shifts.break_length)
         self._fleets.append(counted)
-        self._period = records.period_names[records.period_at(records.opens[:1])[0]]
 
     def check(self, found: Findings) -> None:
         """A fleet may end lower only if it could not have started lower."""

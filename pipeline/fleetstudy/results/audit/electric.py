@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleetstudy.results.audit.balance import Balance
+from fleetstudy.results.audit.balance import Balance, check_last_sessions
 from fleetstudy.results.audit.books import Books
 from fleetstudy.results.audit.energy import (
     check_books,
@@ -42,6 +42,7 @@ class ElectricAudit:
         check_books(records, books, found)
         check_levels(records, books, rides, self._km_to_site, found)
         check_standing(records, halts, events, found)
+        check_last_sessions(records, books, found)
         self._balance.add_block(records, books)
         self._totals.add_block(records, books, counted_km(records, events))
         return late_returns(records, books, duties, self._km_to_site)

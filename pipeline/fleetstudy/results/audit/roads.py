@@ -84,6 +84,12 @@ class Roads:
         backward = csr_array((self._lengths.to_numpy() / 1000, ends), (self._count,) * 2)
         return dijkstra(backward, indices=np.unique(nodes), min_only=True)
 
+    def mean_speed_kmh(self, period: str) -> float:
+        """Of driving every edge once."""
+        edges = self._edges("edge_times.parquet", "travel_time_s", [("period", "==", period)])
+        seconds = edges.groupby("pair")["travel_time_s"].min().sum()
+        return 3.6 * self._lengths.sum() / seconds if seconds else 0.0
+
     def _edges(self, name: str, value: str, filters: list | None = None) -> pd.DataFrame:
         edges = read_table(self._folder / name, ["source", "target", value], filters)
         sources, targets = self.indices(edges["source"]), self.indices(edges["target"])
