@@ -89,9 +89,12 @@ class Batteries:
         vehicles, sessions = self._rows(), self._charging
         if not len(sessions["vehicle"]):
             return np.zeros((len(vehicles), len(times)))
-        last, begun = _latest(sessions, vehicles, times, sessions["kwh"])
-        rest = sessions["kwh"][last] - delivered(sessions, last, times)
-        return begun - np.where(last >= 0, rest, 0)
+        last, kwh = _latest(sessions, vehicles, times, sessions["kwh"])
+        # The curve takes much memory, and few of the cells lie within a session.
+        vehicle, moment = np.nonzero((last >= 0) & (times < sessions["end"][last]))
+        rows = last[vehicle, moment]
+        kwh[vehicle, moment] -= sessions["kwh"][rows] - delivered(sessions, rows, times[moment])
+        return kwh
 
     def _rows(self) -> np.ndarray:
         return np.arange(len(self.fleet["vehicle_id"]))[:, None]
