@@ -80,7 +80,7 @@ def _refusals_by_cost(settings: Settings) -> list[str]:
     return [
         "When few vehicles stand idle, this dispatcher refuses some costly rides that it could "
         "take, to serve more others. They are mostly bound for remote places, which maps of where "
-        "requests start do not show. Set dispatch.request_worth=null to refuse none."
+        "requests start do not show. Set dispatch.request_worth=null to refuse none for their cost."
     ]
 
 

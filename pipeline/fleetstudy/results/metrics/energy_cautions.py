@@ -66,8 +66,7 @@ def _queues(rows: pd.DataFrame) -> list[tuple[int, str]]:
         return []
     text = (
         f"Electric vehicles spend up to {slow['duty_share_queueing'].max():.0%} of their time on "
-        f"duty in queues for a plug, the longest for {slow['max_queue_s'].max() / 60:,.0f} min. "
-        "The table by site shows where plugs or power are short."
+        "duty in queues for a plug. The table by site shows where plugs or power are short."
     )
     return [(len(slow), text)]
 
