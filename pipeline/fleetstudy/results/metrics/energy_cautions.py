@@ -34,9 +34,15 @@ def _deficit(rows: pd.DataFrame) -> list[tuple[int, str]]:
         f"The fleet does not put back all the energy that it uses: up to {of_use[short].max():.0%} "
         f"of it, or {-rows['balance_share'][short].min():.1%} of the batteries, comes from the "
         "charge that it started with. That energy is paid for, but the time to charge it is not "
-        "simulated, which flatters the service and understates the need for plugs. It happens "
-        "under charging.start_share, with very large batteries, and in a short run."
+        "simulated, which flatters the service and understates the need for plugs. "
     )
+    if (rows["balance_share"] < -BALANCE_TOLERANCE).any():
+        text += (
+            "Unless charging.start_share is set, or the batteries are too large to matter, these "
+            "plugs cannot keep this fleet going: add plugs or power, above all at its depots."
+        )
+    else:
+        text += "The run uses little of the batteries. Simulate more hours, or days in a row."
     return [(int(short.sum()), text)]
 
 
@@ -60,8 +66,7 @@ def _queues(rows: pd.DataFrame) -> list[tuple[int, str]]:
         return []
     text = (
         f"Electric vehicles spend up to {slow['duty_share_queueing'].max():.0%} of their time on "
-        f"duty in queues for a plug, the longest for {slow['max_queue_s'].max() / 60:,.0f} min. "
-        "The table by site shows where plugs or power are short."
+        "duty in queues for a plug. The table by site shows where plugs or power are short."
     )
     return [(len(slow), text)]
 
