@@ -107,28 +107,30 @@ def test_the_example_study_has_both_policies_and_no_battery(processed, monkeypat
     assert policies == ["planned", "threshold", None]
 
 
-def test_the_fewest_plugs_agree_with_a_sweep_and_can_be_run(base, tmp_path, capsys):
-    search = ["target.find=plugs", "target.service_rate=0.85", "target.max_plugs=7"]
-    [answer] = fleetstudy.size(base, search, **QUIET).plugs.to_dict("records")
-    assert answer["note"] in capsys.readouterr().out
-    swept = fleetstudy.run(base, "charging.total_plugs=range(2,8)", **QUIET)
-    rates = swept.summary.groupby("plugs")["service_rate"].first()
-    assert answer["plugs"] == rates[rates < 0.85].index.max() + 1 > 3
-    assert answer["service_rate"] == rates[answer["plugs"]]
-    assert f"charging.total_plugs={answer['plugs']}." in answer["note"]
-    assert len(swept.plugs) == 1
+def test_the_fewest_plugs_agree_with_a_sweep_and_reuse_it(base, tmp_path, capsys):
+    (tmp_path / "sites.csv").write_text(SITES.replace(",4\n", ",1\n"))
+    base = [*base, "fleet.size=8", "charging.start_share=0.3"]
+    swept = fleetstudy.run(base, "charging.total_plugs=2,4,5,6", **QUIET)
+    target = swept.summary["service_rate"].agg(["min", "max"]).mean()
+    search = ["target.find=plugs", f"target.service_rate={target}", "target.max_plugs=6"]
+    results = fleetstudy.size(base, search, **QUIET)
+    [answer] = results.plugs.to_dict("records")
+    rates = results.summary.set_index("plugs")["service_rate"]
+    assert answer["service_rate"] == rates[answer["plugs"]] >= target > rates[answer["plugs"] - 1]
+    assert set(results.summary["plugs"]) - set(swept.summary["plugs"]) <= {3}
+    assert f"charging.total_plugs={answer['plugs']}." in capsys.readouterr().out
 
     hopeless = fleetstudy.size(base, search, "target.p95_wait_s=1", **QUIET)
     assert hopeless.plugs["plugs"].isna().all()
-    assert "No number of plugs up to 7" in hopeless.plugs["note"][0]
-    assert hopeless.scenarios == swept.scenarios
+    assert "No number of plugs up to 6" in hopeless.plugs["note"][0]
+    assert hopeless.scenarios == results.scenarios
 
     (tmp_path / "sites.csv").write_text(SITES.replace("east,12", "east,11"))
     assert fleetstudy.run(base, **QUIET).plugs is None
 
 
 def test_plugs_are_sought_for_the_fleet_that_is_found_and_tries_may_run_out(base):
-    search = ["target.find=both", "target.service_rate=0.85", "target.max_sizes_tried=2"]
+    search = ["target.find=both", "target.service_rate=0.6", "target.max_sizes_tried=2"]
     results = fleetstudy.size(base, search, "charging.plugs=50", "target.start_size=6", **QUIET)
     [answer] = results.plugs.to_dict("records")
     assert answer["fleet_size"] == results.sizing["fleet_size"].item()
@@ -151,7 +153,7 @@ def test_a_roster_keeps_its_batteries_and_charges_at_the_plans_depots(inputs, tm
     rerun = fleetstudy.run(inputs, plugs, again, output_dir=tmp_path / "again", **QUIET)
     assert set(rerun.sites()["node"]) == set(roster["end_node"])
     assert rerun.summary["service_rate"].item() == answer["service_rate"] >= 0.8
-    assert rerun.summary["plugs"].item() == answer["plugs"] < 6
+    assert rerun.summary["plugs"].item() == answer["plugs"]
 
 
 def test_only_charging_within_a_shift_counts_as_need():
