@@ -9,6 +9,7 @@ from tests.fleet.test_vehicle_file import read
 from tests.study.commands import COMPOSER
 
 NONE = [None] * 6
+SITES = "charging.file=sites.csv"
 
 
 def batteries(roster):
@@ -41,7 +42,7 @@ def test_columns_can_be_named_or_ignored(tmp_path):
     ignored = "fleet.ignore_columns=[battery_kwh]"
     named = read(tmp_path, text, ignored, "fleet.columns.battery_kwh=akku", "fleet.kwh_per_km=1")
     assert batteries(named)[0][0] == 70
-    assert batteries(read(tmp_path, "name,seats,battery_kwh\na,4,60\n", ignored)) == [NONE]
+    assert batteries(read(tmp_path, "name,seats,battery_kwh\na,4,60\n", ignored, SITES)) == [NONE]
 
 
 @pytest.mark.parametrize(
@@ -59,12 +60,34 @@ def test_columns_can_be_named_or_ignored(tmp_path):
 )
 def test_a_battery_that_cannot_be_understood_is_refused(tmp_path, text, message):
     with pytest.raises(FleetstudyError, match=message):
-        read(tmp_path, f"name,{text}\n")
+        read(tmp_path, f"name,{text}\n", SITES)
 
 
 def test_likely_slips_are_named(tmp_path):
-    roster = read(tmp_path, "name,battery,kwh_per_km\na,60000,0.2\n")
+    roster = read(tmp_path, "name,battery,kwh_per_km\na,60000,0.2\n", SITES)
     assert "If battery is in Wh" in roster.account.warnings[-1]
     roster = read(tmp_path, "name,seats,battery_wh\na,4,60000\n")
     assert "battery_wh" in roster.account.warnings[-1]
     assert not roster.is_electric.any()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "battery_kwh\na,4,60",
+        "battery_kwh,kwh_per_km\na,4,60,0.2",
+        "battery,reserve,max_kw,kwh_per_100_km\na,4,12 V,yes,n/a,18",
+    ],
+)
+def test_a_files_batteries_are_only_named_until_a_setting_asks_for_them(tmp_path, text):
+    roster = read(tmp_path, f"name,seats,{text}\n")
+    assert batteries(roster) == [NONE]
+    assert roster.account.passed_over == text.partition("\n")[0].split(",")
+    assert "To simulate batteries, add chargers by charging.file" in roster.account.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    "asking", [SITES, "fleet.kwh_per_km=0.3", "fleet.columns.battery_kwh=battery_kwh"]
+)
+def test_any_setting_of_batteries_or_charging_asks_for_them(tmp_path, asking):
+    assert read(tmp_path, "name,battery_kwh,kwh_per_km\na,60,0.2\n", asking).is_electric.all()

@@ -15,7 +15,8 @@ from tests.study.commands import COMPOSER
 
 
 def roster(path, *overrides):
-    return roster_of(COMPOSER.settings([f"fleet.file={path}", *overrides]).fleet)
+    settings = COMPOSER.settings([f"fleet.file={path}", *overrides])
+    return roster_of(settings.fleet, settings.charging.is_set)
 
 
 def read(tmp_path, text, *overrides, encoding="utf-8"):
@@ -115,8 +116,8 @@ def test_a_column_that_may_hold_the_end_node_is_asked_about(tmp_path, shift):
 
 
 def test_limits_that_are_not_modelled_are_named(tmp_path):
-    fleet = read(tmp_path, "name,seats,speed,range_km\na,8,60,300\n")
-    assert "speed, range_km" in fleet.account.warnings[-1]
+    fleet = read(tmp_path, "name,seats,battery_kwh,range_km\na,8,60,300\n")
+    assert "battery_kwh, range_km" in fleet.account.warnings[-1]
 
 
 @pytest.mark.parametrize(

@@ -177,3 +177,16 @@ def test_a_run_that_starts_again_teaches_once():
             work.write("legs", leg)
             work.lessons.saved_s += 1
     assert (work.driving_s, work.lessons.saved_s.max()) == (10, 2)
+
+
+def test_a_vehicle_file_with_batteries_runs_without_them_until_there_are_chargers(
+    inputs, base, tmp_path, capsys
+):
+    file = tmp_path / "vans.csv"
+    file.write_text("name,seats\na,4\n")
+    [plain] = planned(*inputs, f"fleet.file={file}")
+    file.write_text("name,seats,battery_kwh,kwh_per_km\na,4,60,0.2\n")
+    [same] = planned(*inputs, f"fleet.file={file}")
+    assert (same.name, same.key, same.chargers) == (plain.name, plain.key, None)
+    assert "knows nothing of battery_kwh, kwh_per_km" in capsys.readouterr().err
+    assert planned(*base[:-2], f"fleet.file={file}")[0].chargers

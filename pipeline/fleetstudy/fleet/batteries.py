@@ -29,6 +29,14 @@ MENDS = {
 _SHARES = ("reserve_share", "taper_from")
 
 
+def speaks_of_batteries(fleet: FleetSettings) -> bool:
+    usual = FleetSettings.model_fields
+    return any(
+        getattr(fleet.columns, key) or getattr(fleet, key) not in (0, usual[key].default)
+        for key in BATTERY
+    )
+
+
 def numbers_in(cells: pd.Series, key: str) -> pd.Series:
     """A column of text as numbers, with NaN for any that the setting `key` would refuse."""
 

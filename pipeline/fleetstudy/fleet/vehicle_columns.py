@@ -81,11 +81,14 @@ _CLOCK_LIKE = r"\d{1,2}([:.][0-5]\d){1,2}\s*([aApP][mM])?|\d{1,2}\s*[aApP][mM]"
 _SPAN_OF_TIME = rf"({_CLOCK_LIKE})\s*(-|–|to)\s*({_CLOCK_LIKE})"
 
 
-def find_columns(path: Path, table: pd.DataFrame, fleet: FleetSettings) -> dict[str, str]:
+def find_columns(
+    path: Path, table: pd.DataFrame, fleet: FleetSettings, with_batteries: bool = False
+) -> dict[str, str]:
     """Each role's column in a table of text. Stops at a column that may matter and is unclear."""
-    roles, free = find_roles(path, table, _HEADERS, "fleet", fleet)
+    sought = {role: _HEADERS[role] for role in ROLES if with_batteries or role not in BATTERY}
+    roles, free = find_roles(path, table, sought, "fleet", fleet)
     for header in free:
-        if likely := _suspected_role(path, fleet, table[header], roles):
+        if likely := _suspected_role(path, fleet, table[header], roles, with_batteries):
             unit = " and it is in that unit" if likely in BATTERY else ""
             raise FleetstudyError(
                 f"{path}: the column '{header}' is not understood, and may hold the {likely}. If "
@@ -104,6 +107,10 @@ def find_columns(path: Path, table: pd.DataFrame, fleet: FleetSettings) -> dict[
     return roles
 
 
+def names_a_battery(header: str) -> bool:
+    return bool(re.fullmatch(_HEADERS["battery_kwh"], header))
+
+
 def not_modelled(passed_over: list[str], fleet: FleetSettings) -> list[str]:
     """The columns that describe limits which the simulation lacks, unless ignored on purpose."""
     return [
@@ -114,15 +121,14 @@ def not_modelled(passed_over: list[str], fleet: FleetSettings) -> list[str]:
 
 
 def _suspected_role(
-    path: Path, fleet: FleetSettings, cells: pd.Series, roles: dict[str, str]
+    path: Path, fleet: FleetSettings, cells: pd.Series, roles: dict[str, str], with_batteries: bool
 ) -> str | None:
     header = str(cells.name)
     values = cells[cells != ""]
     if values.empty:
         return None
     for role, hint in _BATTERY_HINTS.items():
-        has_batteries = "battery_kwh" in roles or fleet.battery_kwh
-        if has_batteries and role not in roles and re.search(hint, header):
+        if with_batteries and role not in roles and re.search(hint, header):
             return role
     if _NOT_MODELLED.search(header):
         return None

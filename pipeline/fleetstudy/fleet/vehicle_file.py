@@ -12,7 +12,7 @@ from fleetstudy.files.formulas import unguarded
 from fleetstudy.fleet import batteries
 from fleetstudy.fleet.roster import BREAK_TIMES, DEFAULT_TYPE, PLACES, Roster
 from fleetstudy.fleet.shift_times import dotted_style, to_hours, to_number
-from fleetstudy.fleet.vehicle_columns import ROLES, find_columns, not_modelled
+from fleetstudy.fleet.vehicle_columns import ROLES, find_columns, names_a_battery, not_modelled
 from fleetstudy.schema import BATTERY
 from fleetstudy.settings.fleet import MAX_FLEET, MAX_SEATS, FleetSettings
 from fleetstudy.settings.hours import on_the_clock
@@ -40,9 +40,9 @@ _LARGEST_USUAL_BATTERY_KWH = 1500
 _AN_HOUR_IN = {"seconds": 3600, "minutes": 60, "hours": 1}
 
 
-def read_vehicle_file(path: Path, fleet: FleetSettings) -> Roster:
+def read_vehicle_file(path: Path, fleet: FleetSettings, with_batteries: bool = False) -> Roster:
     """Every column is optional; `fleet` gives the default seats and says how to read."""
-    file = _VehicleFile(path, fleet)
+    file = _VehicleFile(path, fleet, with_batteries)
     rows = file.vehicles().join(file.shifts())
     file.check_shifts_apart(rows)
     rows = _one_row_a_vehicle_and_shift(path, rows)
@@ -55,7 +55,7 @@ def read_vehicle_file(path: Path, fleet: FleetSettings) -> Roster:
 
 
 class _VehicleFile:
-    def __init__(self, path: Path, fleet: FleetSettings) -> None:
+    def __init__(self, path: Path, fleet: FleetSettings, with_batteries: bool) -> None:
         from fleetstudy.files.tables import read_table
 
         if not path.is_file():
@@ -67,7 +67,7 @@ class _VehicleFile:
         table = table.apply(lambda cells: cells.str.normalize("NFC").str.replace("\xa0", " "))
         table = table.apply(unguarded)  # as roster.csv is written
         self._path, self._fleet, self._headers = path, fleet, list(table.columns)
-        self._roles = find_columns(path, table, fleet)
+        self._roles = find_columns(path, table, fleet, with_batteries)
         self._cells = cells = pd.DataFrame(
             {role: table.get(self._roles.get(role), "") for role in ROLES}, table.index
         )
@@ -226,9 +226,11 @@ class _VehicleFile:
             if rows.mean() > 0.5
         ]
         if unknown := not_modelled(passed_over, self._fleet):
+            mend = " To simulate batteries, add chargers by charging.file or charging.depot_plugs."
             warnings.append(
                 f"The simulation knows nothing of {', '.join(unknown)} in {self._path.name}: "
                 "every vehicle runs on every day without those limits."
+                + (mend if any(map(names_a_battery, unknown)) else "")
             )
         warnings += self._likely_slips()
         unused = int((self._stated("count").map(to_number) == 0).sum())

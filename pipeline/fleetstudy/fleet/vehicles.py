@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fleetstudy.fleet.batteries import batteries
+from fleetstudy.fleet.batteries import batteries, speaks_of_batteries
 from fleetstudy.fleet.roster import BREAK_TIMES, DEFAULT_TYPE, PLACES, Roster
 from fleetstudy.fleet.vehicle_file import read_vehicle_file
 from fleetstudy.schema import BATTERY
@@ -14,9 +14,17 @@ from fleetstudy.settings.fleet import FleetSettings, VehicleType
 from fleetstudy.units import NEVER, ticks
 
 
-def roster_of(fleet: FleetSettings) -> Roster:
-    """Raises FleetstudyError for a vehicle file that cannot be understood."""
-    roster = read_vehicle_file(Path(fleet.file).expanduser(), fleet) if fleet.file else _mix(fleet)
+def roster_of(fleet: FleetSettings, has_charging: bool = False) -> Roster:
+    """Raises FleetstudyError for a vehicle file that cannot be understood.
+
+    A file's batteries are read only if it `has_charging` or `fleet` speaks of batteries, since an
+    operator's list may describe them in a study that is not about them.
+    """
+    if fleet.file:
+        with_batteries = has_charging or speaks_of_batteries(fleet)
+        roster = read_vehicle_file(Path(fleet.file).expanduser(), fleet, with_batteries)
+    else:
+        roster = _mix(fleet)
     if fleet.depot is None:
         return roster
     vehicles = roster.vehicles.copy()

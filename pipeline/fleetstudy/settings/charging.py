@@ -88,6 +88,10 @@ class ChargingSettings(Section):
         return self
 
     @property
+    def is_set(self) -> bool:
+        return self.model_dump() != ChargingSettings().model_dump()
+
+    @property
     def prices(self) -> list[tuple[float, float]]:
         """Each price with the hour from which it holds, in order. The first hour is 0."""
         if not isinstance(self.price_per_kwh, dict):

@@ -80,7 +80,8 @@ def simulate_days(
     `roster`, a `coverage`, `values` or `chargers`, that is read from the settings. Each day's
     methods find `shared` in their context.
     """
-    roster = roster_of(settings.fleet) if roster is None else roster
+    if roster is None:
+        roster = roster_of(settings.fleet, settings.charging.is_set or chargers is not None)
     coverage = coverage or read_coverage(settings.service, network, settings.data.snap_m)
     if settings.learned_values and not values:
         values = read_values(settings.learned_values)

@@ -22,7 +22,6 @@ from fleetstudy.model.values import Values, read_values
 from fleetstudy.network.prepare import prepare_network
 from fleetstudy.network.prepared import Network
 from fleetstudy.results.store.folder import Manifest
-from fleetstudy.settings.fleet import FleetSettings
 from fleetstudy.settings.messages import dotted_items
 from fleetstudy.settings.network import NetworkSettings
 from fleetstudy.settings.scenario import Settings
@@ -62,7 +61,7 @@ class Planner:
         """With `is_roster`, a fleet without a file stands for those at `plan.depots`."""
         self.first, started = scenarios[0], process_time()
         self._defaults = defaults
-        self._fleets: dict[str, PlannedFleet] = {}
+        self._fleets: dict[tuple[str, bool], PlannedFleet] = {}
         self._coverages: dict[tuple[str | None, ...], Coverage] = {}
         self._values: dict[str, Values] = {}
         self._networks: dict[str, Network] = {}
@@ -72,8 +71,8 @@ class Planner:
             _refuse_other_data(self.first, settings)
             check_scenario(settings)
             self._version(settings)
-        check_batteries([(s, self._fleet(s.fleet).roster) for s in scenarios], defaults)
-        types = {kind for s in scenarios for kind in self._fleet(s.fleet).roster.vehicles["type"]}
+        check_batteries([(s, self._fleet(s).roster) for s in scenarios], defaults)
+        types = {kind for s in scenarios for kind in self._fleet(s).roster.vehicles["type"]}
         sweeps: dict[str, list[Rates]] = defaultdict(list)
         for settings in scenarios:
             refuse_misspelt_types(settings, types)
@@ -86,7 +85,7 @@ class Planner:
         self._supply = ChargerSupply(self.network, self.first.plan.depots if is_roster else [])
         for settings in scenarios:
             self._coverage(settings)
-            self._supply.chargers(settings, self._fleet(settings.fleet).roster)
+            self._supply.chargers(settings, self._fleet(settings).roster)
         self.trips = prepare_trips(self.first.data, self.network, processed(self.first))
         self.cpu_s = process_time() - started  # long if inputs had to be prepared
 
@@ -112,8 +111,8 @@ class Planner:
         # In a sweep over methods, the values are nothing to those that do not use them.
         file = settings.learned_values if uses_values(settings) else None
         settings = settings.model_copy(update={"demand": demand, "learned_values": file})
-        check_scenario(settings, self.trips, self._fleet(settings.fleet).roster)
-        check_depots(self._fleet(settings.fleet).roster, self.network)
+        check_scenario(settings, self.trips, self._fleet(settings).roster)
+        check_depots(self._fleet(settings).roster, self.network)
         days, version = select_days(self.trips, demand), self._version(settings)
         whole = self._run(settings, days, version, rates or {"": rates_of(settings)})
         if whole.values:
@@ -144,7 +143,7 @@ class Planner:
             return None
 
     def is_electric(self, settings: Settings) -> bool:
-        return bool(self._fleet(settings.fleet).roster.is_electric.any())
+        return bool(self._fleet(settings).roster.is_electric.any())
 
     def _version(self, settings: Settings) -> str:
         modules = method_modules(settings, self.is_electric(settings))
@@ -157,7 +156,7 @@ class Planner:
     def _run(
         self, settings: Settings, days: Sequence[date], version: str, rates: dict[str, Rates]
     ) -> PlannedRun:
-        fleet, defaults = self._fleet(settings.fleet), self._defaults(settings)
+        fleet, defaults = self._fleet(settings), self._defaults(settings)
         chargers = self._supply.chargers(settings, fleet.roster)
         return PlannedRun(
             *scenario_names(settings, defaults, fleet.roster.takes_default_seats, bool(chargers)),
@@ -181,12 +180,13 @@ class Planner:
             self._known_cautions[key] = cautions_for(settings, self.trips, fleet.roster)
         return self._known_cautions[key]
 
-    def _fleet(self, wanted: FleetSettings) -> PlannedFleet:
+    def _fleet(self, settings: Settings) -> PlannedFleet:
         """Read once, so that a file that is edited meanwhile changes no run of this command."""
-        key = wanted.model_dump_json()
+        wanted, has_charging = settings.fleet, settings.charging.is_set
+        key = wanted.model_dump_json(), has_charging
         if key not in self._fleets:
             roster, files = (
-                roster_of(wanted),
+                roster_of(wanted, has_charging),
                 [Path(wanted.file).expanduser()] if wanted.file else [],
             )
             capacity = int(roster.vehicles["capacity"].max()) if len(roster) else wanted.capacity

@@ -39,7 +39,8 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
         trips = prepare_trips(settings.data, network, processed)
         content = {"key": trips.key, "inputs": trips.checksums, "left_out": trips.left_out}
         message = f"Trips: {trips.rows_used:,} of {trips.rows_read:,} rows used. {trips.label}"
-        demand, roster = with_operating_hours(trips, settings.demand), roster_of(settings.fleet)
+        demand = with_operating_hours(trips, settings.demand)
+        roster = roster_of(settings.fleet, settings.charging.is_set)
         check_depots(roster, network)
         accounts = [*trips.accounts, *accounts, *filter(None, [roster.account])]
         listed = listed_sites(settings.charging, network)

@@ -91,6 +91,7 @@ def _store_answer(session: Session, search: RosterSearch) -> list[str]:
     if search.best:
         store.copy_in(search.best.file, ROSTER_FILE)
         no_types = " fleet.types=null" if search.goal.settings.fleet.types else ""
-        lines.append(f"To run it: {shlex.quote(f'fleet.file={path}')}{no_types}")
+        sites = " and the same settings under charging" if search.best.runs[0].chargers else ""
+        lines.append(f"To run it: {shlex.quote(f'fleet.file={path}')}{no_types}{sites}")
     store.write_table(PLAN, plan_table(search, notes))
     return lines
