@@ -58,6 +58,8 @@ def test_a_spreadsheet_export_and_the_depots_give_the_sites(read, network):
     assert "knows nothing of opening_hours" in account.warnings[0]
     assert read(text, *depot, "charging.plugs=5").plugs.tolist() == [5, 5, 5]
     assert read(text, *depot, "charging.total_plugs=18").plugs.tolist() == [4, 8, 6]
+    even = read(text, *depot, "charging.plugs=5", "charging.total_plugs=18")
+    assert even.plugs.tolist() == [6, 6, 6]
 
 
 def test_the_advice_for_a_table_without_power_works(read, network):
@@ -133,3 +135,11 @@ def test_plugs_are_spread_in_proportion_and_no_site_loses_one_to_a_larger_total(
         assert spreads.min() == 1
         assert (np.diff(spreads, axis=0) >= 0).all()
         assert spread(3 * sum(own), own).tolist() == [3 * plugs for plugs in own]
+
+
+def test_a_power_that_no_site_takes_is_named_with_its_mend(read):
+    text = "name,node,plugs,kw\na,1,2,50\n"
+    [warning] = read(text, "charging.kw=150").account.warnings
+    mended = read(text, "charging.kw=150", warning.split('"')[1])
+    assert (mended.kw.tolist(), mended.account.warnings) == ([150], [])
+    assert not read(f"{text}b,2,2,\n", "charging.kw=150").account.warnings

@@ -18,6 +18,7 @@ from tests.study.rostering import village
 
 SITES = "name,node,plugs,kw\nwest,5,2,4\neast,12,1,4\n"
 BATTERY = ["fleet.battery_kwh=2", "fleet.kwh_per_km=0.2"]
+OWN = "fleet.types={van:{count:2,capacity:4,battery_kwh:4,kwh_per_km:0.25}}"
 QUIET = {"report": False, "quiet": True}
 
 
@@ -92,6 +93,8 @@ def test_what_cannot_work_is_refused_before_any_run(base, overrides, message):
         (["fleet.battery_kwh=null,2"], "Some scenarios have no battery"),
         (["fleet.battery_kwh=0"], "have no effect without a battery"),
         (["charging.policy=planned", "charging.below=0.3"], "without charging.policy=threshold"),
+        ([OWN, "fleet.battery_kwh=0"], "fleet.battery_kwh=0 has no effect, as every vehicle"),
+        ([OWN], "fleet.kwh_per_km has no effect without a vehicle that has none of its own"),
         (["charging.depot_kw=11"], "depot_kw has no effect without charging.depot_plugs"),
     ],
 )
@@ -143,7 +146,7 @@ def test_a_roster_keeps_its_batteries_and_charges_at_the_plans_depots(inputs, tm
     plugs = ["charging.depot_plugs=3", "charging.depot_kw=11", "charging.policy=threshold"]
     plan = [*village.RULES, "plan.depots=[5,12]", "plan.max_rosters_tried=3", "plan.check_seeds=0"]
     plan += ["target.service_rate=0.8", "plan.hour_floor=0", "target.find=both"]
-    plan += ["fleet.types={van:{count:1,capacity:4,battery_kwh:4,kwh_per_km:0.25}}"]
+    plan += [OWN]
     results = fleetstudy.plan(inputs, plugs, plan, output_dir=tmp_path / "plan", **QUIET)
     roster, [answer] = pd.read_csv(results.roster), results.plugs.to_dict("records")
     assert {*zip(roster["battery_kwh"], roster["kwh_per_km"], strict=True)} == {(4, 0.25)}
@@ -190,3 +193,11 @@ def test_a_vehicle_file_with_batteries_runs_without_them_until_there_are_charger
     assert (same.name, same.key, same.chargers) == (plain.name, plain.key, None)
     assert "knows nothing of battery_kwh, kwh_per_km" in capsys.readouterr().err
     assert planned(*base[:-2], f"fleet.file={file}")[0].chargers
+
+
+def test_a_plan_with_depots_leaves_the_users_own_runs_current(base):
+    plugs = ["charging.depot_plugs=2", "charging.depot_kw=11"]
+    [own] = planned(*base, *plugs, "fleet.depot=3")
+    plan = COMPOSER.settings([*base, *plugs, "plan.depots=[5,12]"])
+    planner = Planner([plan], COMPOSER.defaults_for, is_roster=True)
+    assert planner.as_of_now(own.describe()).key == own.key

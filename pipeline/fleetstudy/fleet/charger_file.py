@@ -245,6 +245,13 @@ class _ChargerFile:
                 f"each kind its power, add charging.columns.type={kinds} and write charging.kw "
                 "by type."
             )
+        usual = self._charging.kw
+        gives_power = any(usual.values()) if isinstance(usual, dict) else usual
+        if gives_power and "kw" in self._roles and not lacks[sites.index].any():
+            warnings.append(
+                f"The power in charging.kw has no effect, as every site of {name} has its own. To "
+                f"replace those, add {ignoring('charging', self._charging, self._roles['kw'])}"
+            )
         for site in sites[sites["site_kw"] < sites["kw"]][:1].itertuples():
             warnings.append(
                 f"In {name}, '{site.name}' may draw {site.site_kw:g} kW in all, less than one "

@@ -107,8 +107,9 @@ def _at_depots(charging: ChargingSettings, roster: Roster, network: Network) -> 
 
 
 def _plugs(charging: ChargingSettings, own: list[int]) -> np.ndarray:
+    own = [charging.plugs or plugs for plugs in own]
     if not charging.total_plugs:
-        return np.array([charging.plugs or plugs for plugs in own], np.int32)
+        return np.array(own, np.int32)
     if charging.total_plugs < len(own):
         raise FleetstudyError(
             f"charging.total_plugs={charging.total_plugs} is less than one for each of the "

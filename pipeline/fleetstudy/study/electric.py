@@ -63,8 +63,8 @@ class ChargerSupply:
             self._in_range.add(key)
 
     def _placed(self, settings: Settings, roster: Roster) -> Roster:
-        """What a plan offers may be based at any of its depots."""
-        if settings.fleet.file or not self._depots:
+        """What a plan offers may be based at any of its depots. Stored runs keep their own."""
+        if settings.fleet.file or settings.fleet.depot or not self._depots:
             return roster
         kinds = roster.vehicles.drop_duplicates("type")
         based = [kinds.assign(start_node=depot, end_node=depot) for depot in self._depots]
@@ -123,6 +123,8 @@ def _needed_for(key: str, settings: Settings, roster: Roster) -> str | None:
         return None
     if not roster.is_electric.any():
         return "a battery"
+    if key in _OF_A_BATTERY and getattr(settings.fleet, name) not in roster.columns[name]:
+        return "a vehicle that has none of its own"
     if name in ("below", "up_to") and charging.policy != "threshold":
         return "charging.policy=threshold"
     if name in ("depot_kw", "depot_site_kw") and not charging.depot_plugs:
@@ -132,6 +134,10 @@ def _needed_for(key: str, settings: Settings, roster: Roster) -> str | None:
         if name in ("columns", "ignore_columns", "kw") and not charging.file
         else None
     )
+
+
+def _all_have_another(size: float, roster: Roster) -> bool:
+    return bool(len(roster)) and size not in np.nan_to_num(roster.columns["battery_kwh"])
 
 
 def bears_on(key: str, settings: Settings, roster: Roster) -> bool:
@@ -149,6 +155,11 @@ def idle_battery_settings(fleets: Fleets, defaults: _Defaults) -> list[str]:
                 idle[key] = needed
             else:
                 used.add(key)
+        if (size := settings.fleet.battery_kwh) is not None and _all_have_another(size, roster):
+            warnings.append(
+                f"fleet.battery_kwh={size:g} has no effect, as every vehicle's type or row gives "
+                "its own. Change it there."
+            )
         if not roster.is_electric.any() and _lacking_a_battery(settings, defaults):
             warnings.append(
                 "Some scenarios have no battery, and run without charging. If that is meant, give "
