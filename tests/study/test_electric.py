@@ -1,6 +1,7 @@
 """Electric fleets in studies, on a synthetic village: reuse, refusals, and the fewest plugs."""
 
 import json
+import shlex
 
 import pandas as pd
 import pyarrow as pa
@@ -13,6 +14,7 @@ from fleetstudy.study.learning import _Work
 from fleetstudy.study.planner import Planner
 from fleetstudy.study.rostering.observation import charging_on_duty
 from fleetstudy.study.run import briefed_planner
+from fleetstudy.study.sizing.sizing import flattering_energy
 from tests.study.commands import CHECKOUT, COMPOSER
 from tests.study.rostering import village
 
@@ -123,7 +125,8 @@ def test_the_fewest_plugs_agree_with_a_sweep_and_reuse_it(base, tmp_path, capsys
     assert set(results.summary["plugs"]) - set(swept.summary["plugs"]) <= {3}
     assert f"charging.total_plugs={answer['plugs']}." in capsys.readouterr().out
 
-    hopeless = fleetstudy.size(base, search, "target.p95_wait_s=1", **QUIET)
+    hopeless = fleetstudy.size(base, search, "target.p95_wait_s=1", "target.max_size=9", **QUIET)
+    assert "passes over target.max_size" in capsys.readouterr().err
     assert hopeless.plugs["plugs"].isna().all()
     assert "No number of plugs up to 6" in hopeless.plugs["note"][0]
     assert hopeless.scenarios == results.scenarios
@@ -140,6 +143,9 @@ def test_plugs_are_sought_for_the_fleet_that_is_found_and_tries_may_run_out(base
     assert answer["ending"] == "out_of_tries"
     assert f"takes at most {answer['plugs']} plugs" in answer["note"]
     assert len(json.loads(answer["tried"])) == 3
+    advice = answer["note"].partition("To run it, add ")[2].removesuffix(".")
+    [advised] = planned(*base, "charging.plugs=50", "fleet.size=99", *shlex.split(advice))
+    assert advised.key in {run.manifest["key"] for run in results.runs}
 
 
 def test_a_roster_keeps_its_batteries_and_charges_at_the_plans_depots(inputs, tmp_path):
@@ -201,3 +207,14 @@ def test_a_plan_with_depots_leaves_the_users_own_runs_current(base):
     plan = COMPOSER.settings([*base, *plugs, "plan.depots=[5,12]"])
     planner = Planner([plan], COMPOSER.defaults_for, is_roster=True)
     assert planner.as_of_now(own.describe()).key == own.key
+
+
+def test_an_answer_says_why_its_day_might_not_repeat(base):
+    [whole], [part] = planned(*base), planned(*base, "demand.end_hour=9")
+    steady = {"balance_kwh": 0, "balance_share": 0, "used_kwh": 100, "plug_use": 0.5}
+    assert flattering_energy([steady], whole) == []
+    assert "not simulated are free for charging" in flattering_energy([steady], part)[0]
+    strained = steady | {"balance_kwh": -4, "balance_share": -0.03, "plug_use": 1.25}
+    [note] = flattering_energy([steady, strained], whole)
+    assert "put back 4.0% of the energy" in note
+    assert "needed for 30 hours a day" in note

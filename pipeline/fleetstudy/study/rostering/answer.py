@@ -25,7 +25,7 @@ from fleetstudy.study.rostering.constant import NEAR_ENOUGH, ConstantSearch
 from fleetstudy.study.rostering.goal import FLOORS, Goal
 from fleetstudy.study.rostering.search import RosterSearch
 from fleetstudy.study.rostering.trials import Trial
-from fleetstudy.study.sizing.sizing import beyond_any_fleet, lost_to_charging
+from fleetstudy.study.sizing.sizing import beyond_any_fleet, flattering_energy, lost_to_charging
 from fleetstudy.units import HOUR
 
 _WORST = {"hour": "worst hour", "area": "worst area", "wheelchair": "wheelchair riders"}
@@ -106,6 +106,7 @@ def _of_roster(search: RosterSearch, best: Trial) -> str:
             " Its shifts go to the fewest vehicles, with no time set aside for charging; in the "
             f"simulation, those with a battery spend {share(at_sites)} of their duty at chargers."
         )
+        text = " ".join([text, *flattering_energy(best.seeds, best.runs[0])])
     if search.is_cut_short:
         tries = counted(len(search.rosters), "roster")
         text += f" The search stopped at {tries}; raise plan.max_rosters_tried to go on."

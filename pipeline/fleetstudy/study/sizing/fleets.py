@@ -19,7 +19,8 @@ def check_sizable(settings: Settings) -> None:
     if settings.fleet.file:
         raise FleetstudyError(
             "fleet.file lists fixed vehicles, so there is no size to search for. Give the mix as "
-            "fleet.types, whose counts are then scaled together, or search with target.find=plugs."
+            "fleet.types, whose counts are then scaled together. For the plugs of an electric "
+            "fleet, add target.find=plugs."
         )
     if settings.fleet.types and not any(kind.count for kind in settings.fleet.types.values()):
         raise FleetstudyError("fleet.types needs a count above 0, since the counts give the mix.")

@@ -8,9 +8,11 @@ from fleetstudy.results.metrics.summary import summarise_scenario
 from fleetstudy.results.metrics.target import cautious_values, margins
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.messages import notify
-from fleetstudy.study.planner import Planner
+from fleetstudy.study.planner import Defaults, Planner
 from fleetstudy.study.session import Session
 from fleetstudy.study.sizing.plugs import PlugSearch, Verdict, check_plug_range, with_total_plugs
+
+_OF_VEHICLES = ("target.resolution", "target.start_size", "target.min_size", "target.max_size")
 
 
 def check_plug_searches(planner: Planner, scenarios: Sequence[Settings]) -> None:
@@ -27,6 +29,21 @@ def check_plug_searches(planner: Planner, scenarios: Sequence[Settings]) -> None
         check_plug_range(planner.runs_of(settings)[0])
     if not asking and any(s.target.max_plugs or s.target.plug_resolution for s in scenarios):
         notify("WARNING: target.max_plugs and plug_resolution need target.find=plugs or both.")
+
+
+def warn_of_idle_bounds(scenarios: Sequence[Settings], defaults: Defaults) -> None:
+    """For `size`, whose search for plugs has bounds of its own."""
+    idle = {
+        key
+        for settings in scenarios
+        for key in _OF_VEHICLES
+        if settings.value_of(key) != defaults(settings).get(key)
+    }
+    if idle and all(settings.target.find == "plugs" for settings in scenarios):
+        notify(
+            f"WARNING: The search for plugs passes over {', '.join(sorted(idle))}. It goes by "
+            "target.plug_resolution and target.max_plugs."
+        )
 
 
 def plug_search(planner: Planner, title: str, goal: str, seeds: Sequence[Settings]) -> PlugSearch:

@@ -1,6 +1,7 @@
 """The fewest plugs with which a given fleet meets its goal, and the answer in figures and words."""
 
 import json
+import shlex
 from collections.abc import Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -13,13 +14,14 @@ from fleetstudy.report.wording import counted, listed, share
 from fleetstudy.results.searches import OUT_OF_TRIES, RUN_FAILED, SETTLED, scenario_keys
 from fleetstudy.results.store.folder import PLUGS, Store
 from fleetstudy.results.store.manifests import read_runs
+from fleetstudy.settings.overrides import as_override
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.sizing.search import SizeSearch, candidate_sizes
+from fleetstudy.study.sizing.sizing import ONE_SEED, flattering_energy
 
 _COLUMN_TYPES = {"plugs": "Int64", "largest_failing_plugs": "Int64", "service_rate": "float64"}
 _SITES_NAMED = 4
-_NOTABLE_DEFICIT = 0.05  # of the energy used
 
 
 class Verdict(NamedTuple):
@@ -139,12 +141,20 @@ class PlugSearch:
             notes.append(f"With {min(lucky):,} it met the target, which is taken as chance.")
         if more := [plugs for plugs in self.verdicts if plugs > found and not passes(plugs)]:
             notes.append(f"With {max(more):,} it misses too, so this may be chance.")
-        if (lacking := -verdict.mean("balance_kwh")) > _NOTABLE_DEFICIT * verdict.mean("used_kwh"):
-            notes.append(
-                f"The fleet does not put back {share(lacking / verdict.mean('used_kwh'))} of the "
-                "energy that it uses, so day after day it may need more plugs."
-            )
-        return [*notes, f"To run it, add charging.total_plugs={found}."]
+        notes += flattering_energy(verdict.seeds, self._run)
+        if len(verdict.seeds) == 1:
+            notes.append(ONE_SEED)
+        return [*notes, f"To run it, add {self._fleet_setting()}charging.total_plugs={found}."]
+
+    def _fleet_setting(self) -> str:
+        """Of a fleet that was itself found, and so is not that of the settings."""
+        fleet = self._run.settings.fleet
+        if fleet.file or self._run.settings.target.find != "both":
+            return ""
+        if not fleet.types:
+            return f"fleet.size={fleet.size} "
+        counts = {name: {"count": kind.count} for name, kind in fleet.types.items()}
+        return f"{shlex.quote(as_override('fleet.types', counts))} "
 
     def _where(self, total: int) -> str:
         if len(self._own) > _SITES_NAMED:

@@ -16,7 +16,7 @@ from fleetstudy.study.planner import Defaults, PlannedRun, Planner
 from fleetstudy.study.run import RunOptions, briefed_planner, publish
 from fleetstudy.study.session import Outcome, Session, open_session
 from fleetstudy.study.sizing.fleets import check_sizable, new_search, peak_solo_riders, resized
-from fleetstudy.study.sizing.plug_rounds import check_plug_searches, find_plugs
+from fleetstudy.study.sizing.plug_rounds import check_plug_searches, find_plugs, warn_of_idle_bounds
 from fleetstudy.study.sizing.plugs import store_answers
 from fleetstudy.study.sizing.sizing import Sizing, with_seeds
 from fleetstudy.study.sizing.titles import titles
@@ -38,6 +38,7 @@ def size_fleets(scenarios: Sequence[Settings], defaults: Defaults, options: RunO
     with clear_disk_errors(), compiling_as_needed(scenarios, options.quiet):
         planner = briefed_planner(scenarios, defaults, options.quiet)
         check_plug_searches(planner, scenarios)
+        warn_of_idle_bounds(scenarios, defaults)
         sizings = _sizings(planner, to_size)
         fleets = _given_fleets(planner, [s for s in scenarios if s.target.find == "plugs"])
         with open_session(planner, only=options.only, quiet=options.quiet) as session:

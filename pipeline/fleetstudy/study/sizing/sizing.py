@@ -1,12 +1,14 @@
 """One scenario's search: the runs behind each size, and the answer in figures and words."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any
 
-from fleetstudy.report.wording import counted, goal_in_words, share, supported_in_words
+from fleetstudy.demand.operating_days import calendar_of
+from fleetstudy.report.wording import counted, goal_in_words, listed, share, supported_in_words
+from fleetstudy.results.metrics.energy_cautions import is_in_deficit
 from fleetstudy.results.metrics.summary import summarise_scenario
 from fleetstudy.results.metrics.target import cautious_values, margins
 from fleetstudy.results.searches import OUT_OF_TRIES, RUN_FAILED, SETTLED
@@ -18,6 +20,7 @@ from fleetstudy.study.session import Session
 from fleetstudy.study.sizing.fleets import resized
 from fleetstudy.study.sizing.search import SizeSearch
 
+ONE_SEED = "This rests on one seed; target.seeds=3 or more allows for chance."
 _HOPELESS = (*BARRED, "party_too_large", "limits_too_tight")
 
 
@@ -150,8 +153,9 @@ class Sizing:
             notes.append(f"A fleet of {min(lucky):,} met it, which is taken as chance.")
         if larger := [tried for tried in self.summaries if tried > size and not passes(tried)]:
             notes.append(f"A larger fleet, of {max(larger):,}, misses it, so this may be chance.")
+        notes += flattering_energy(self.summaries[size], self._runs(size)[0])
         if self.settings.target.seeds == 1:
-            notes.append("This rests on one seed; target.seeds=3 or more allows for chance.")
+            notes.append(ONE_SEED)
         return notes
 
     def _runs(self, size: int) -> list[PlannedRun]:
@@ -166,6 +170,22 @@ class Sizing:
 def with_seeds(settings: Settings) -> list[Settings]:
     seeds = range(settings.seed, settings.seed + settings.target.seeds)
     return [settings.model_copy(update={"seed": seed}) for seed in seeds]
+
+
+def flattering_energy(seeds: Sequence[Mapping[str, Any]], run: PlannedRun) -> list[str]:
+    """Why an electric fleet that met its goal may not do so day after day."""
+    if not run.chargers:
+        return []
+    reasons, demand = [], run.settings.demand
+    if short := [-row["balance_kwh"] / row["used_kwh"] for row in seeds if is_in_deficit(row)]:
+        reasons.append(
+            f"the fleet does not put back {share(max(short))} of the energy that it uses"
+        )
+    if (use := max(row["plug_use"] for row in seeds)) > 1:
+        reasons.append(f"the plugs are needed for {24 * use:.0f} hours a day")
+    if calendar_of(run.trips).share_of_day(demand.start_hour, demand.end_hour) < 1:
+        reasons.append("the hours that are not simulated are free for charging")
+    return [f"Day after day it may take more, as {listed(reasons)}."] if reasons else []
 
 
 def lost_to_charging(row: Mapping[str, Any]) -> list[str]:
