@@ -143,7 +143,7 @@ def test_plugs_are_sought_for_the_fleet_that_is_found_and_tries_may_run_out(base
     assert answer["ending"] == "out_of_tries"
     assert f"takes at most {answer['plugs']} plugs" in answer["note"]
     assert len(json.loads(answer["tried"])) == 3
-    advice = answer["note"].partition("To run it, add ")[2].removesuffix(".")
+    advice = answer["note"].partition("To run it, add ")[2].partition(". ")[0]
     [advised] = planned(*base, "charging.plugs=50", "fleet.size=99", *shlex.split(advice))
     assert advised.key in {run.manifest["key"] for run in results.runs}
 
