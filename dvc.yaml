@@ -54,6 +54,7 @@ stages:
       - pipeline/fleetstudy/fingerprint.py
       - pipeline/fleetstudy/fleet
       - pipeline/fleetstudy/highs_threads.py
+      - pipeline/fleetstudy/lowering.py
       - pipeline/fleetstudy/model
       - pipeline/fleetstudy/network
       - pipeline/fleetstudy/rebalance

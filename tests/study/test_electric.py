@@ -98,6 +98,7 @@ def test_what_cannot_work_is_refused_before_any_run(base, overrides, message):
         ([OWN, "fleet.battery_kwh=0"], "fleet.battery_kwh=0 has no effect, as every vehicle"),
         ([OWN], "fleet.kwh_per_km has no effect without a vehicle that has none of its own"),
         (["charging.depot_kw=11"], "depot_kw has no effect without charging.depot_plugs"),
+        (["costs.per_km=0.3"], "per_km has no effect, as every vehicle has a battery"),
     ],
 )
 def test_idle_settings_are_named(base, overrides, warning, capsys):

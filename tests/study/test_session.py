@@ -56,7 +56,7 @@ def test_a_damaged_run_is_simulated_again(folder, original, damaged, harm):
 
 def test_runs_of_other_code_are_neither_reused_nor_shown_nor_lost(folder, original, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("fleetstudy.study.planner.code_version", lambda settings: "edited")
+        patch.setattr("fleetstudy.study.planner.code_version", lambda *_: "edited")
         assert study(folder).simulated == {TEN + DAY}
         assert set(pd.read_parquet(folder / "legs")["scenario"]) == {TEN}
     assert not study(folder, "fleet.size=10,20").simulated

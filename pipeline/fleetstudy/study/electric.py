@@ -21,6 +21,10 @@ from fleetstudy.study.reach import check_reach
 Fleets = Sequence[tuple[Settings, Roster]]
 _Defaults = Callable[[Settings], Mapping[str, Any]]
 _OF_A_BATTERY = tuple(f"fleet.{key}" for key in BATTERY if key != "battery_kwh")
+_IN_PLACE_OF_FUEL = {
+    "costs.per_km": "costs.electric_per_km and charging.price_per_kwh",
+    "costs.co2_g_per_km": "costs.grid_co2_g_per_kwh",
+}
 _READING = {"file", "columns", "ignore_columns", "kw", "plugs"}
 
 
@@ -171,4 +175,14 @@ def idle_battery_settings(fleets: Fleets, defaults: _Defaults) -> list[str]:
     for needed, keys in by_need.items():
         have = "has" if len(keys) == 1 else "have"
         warnings.append(f"{', '.join(keys)} {have} no effect without {needed}.")
-    return warnings
+    return warnings + _idle_fuel_rates(fleets, defaults)
+
+
+def _idle_fuel_rates(fleets: Fleets, defaults: _Defaults) -> list[str]:
+    if not all(len(roster) and roster.is_electric.all() for _, roster in fleets):
+        return []
+    return [
+        f"{key} has no effect, as every vehicle has a battery. Set {instead}."
+        for key, instead in _IN_PLACE_OF_FUEL.items()
+        if any(settings.value_of(key) != defaults(settings).get(key) for settings, _ in fleets)
+    ]
