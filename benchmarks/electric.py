@@ -52,7 +52,7 @@ def manhattan(folder: Path, overrides: list[str], hive: Path) -> None:
             "km to plugs %": 100 * driven_km.get("charge", 0) / driven_km.sum(),
             "MWh charged": charges.kwh.sum() / 1000,
             "MWh used": 0.18 * driven_km.sum() / 1000 * bool(fleet),
-            "CPU s": sum(run.cpu_seconds for run in results.runs),
+            "CPU s": sum(run.manifest["cpu_seconds"] for run in results.runs),
             "audit passes": fleetstudy.audit(results.folder).ok,
         }
     table = pd.DataFrame.from_dict(rows, orient="index")
