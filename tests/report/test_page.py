@@ -141,6 +141,23 @@ def test_stored_notes_lose_their_jargon_and_keep_their_figures():
             "Only 5 of 9 nodes can all reach each other. Check for missing edges.",
             "Only 5 of 9 junctions can all reach each other.",
         ),
+        (
+            "Of 9 edges, 8 take 30 km/h (network.default_speed_kmh), for want of a time or speed.",
+            "Of 9 streets, 8 take 30 km/h, for want of a time or speed.",
+        ),
+        (
+            "These rates are still the examples: costs.per_plug_day=10.0. Put in your own.",
+            "Some rates for electric vehicles are examples.",
+        ),
+        ("Riders are lost under service.new_setting.",) * 2,
+        (
+            "No vehicle is of the type pool, so those rates of costs.types are not used.",
+            "No vehicle is of the type pool, so those rates given by type are not used.",
+        ),
+        (
+            "In a.csv, 'Node 3, Four Ways' may draw 5 kW in all. Check charging.kw.",
+            "In a.csv, 'Node 3, Four Ways' may draw 5 kW in all.",
+        ),
     ],
 )
 def test_a_caution_keeps_its_meaning_and_leaves_its_settings_to_the_last_part(stored, shown):

@@ -18,7 +18,8 @@ _REWORDED = {
     r"(?<=; )target\.min_size allowed": "the study's lower limit allowed",
     r"target\.min_size allowed": "The study's lower limit allowed",
 }
-_WORD = r"(?<![\w.=/-]){}(?![\w=/-]|\.\w)"  # and no part of a file's or a column's name
+# Single words are replaced only where they can be no name of a file, column, site or type.
+_COUNTED = r"((?:\d|\b(?:a|one|No|the)) ){}(?![\w=/'-]|\.\w)"
 _IN_CAUTIONS = {
     r"demand\.scale=(\S+) makes": r"Scaling demand by \1 makes",
     r"under service\.wheelchair_seats, ": "in this study, ",
@@ -41,13 +42,22 @@ _IN_CAUTIONS = {
     r"The table by site": "The table of charging sites",
     r"as bad_count": "for a faulty count",
     r"as centroids often do": "as the centres of zones often do",
-    _WORD.format("centroids"): "centre points",
-    _WORD.format("node(s?)"): r"junction\1",
-    _WORD.format("Node(s?)"): r"Junction\1",
-    _WORD.format("(?:edges|links)"): "streets",
-    _WORD.format("(?:Edges|Ways)"): "Streets",
-    _WORD.format("pooling"): "sharing rides",
-    _WORD.format("pool"): "share rides",
+    r" \(network\.\w+\)": "",
+    r"plan\.budget takes": "A budget takes",
+    r"plan\.break_after_hours, so": "the time that earns a break, so",
+    r"The hours in fleet\.types": "The hours given by type",
+    r"of costs\.types": "given by type",
+    r"the per_km and co2_g_per_km": "the cost and CO2 a km",
+    r"at charging\.price_per_kwh": "at the same prices",
+    r"the same charging\.kw": "the same power",
+    r"These rates are still the examples: .*": "Some rates for electric vehicles are examples.",
+    r"\bpooling looks": "sharing rides looks",
+    r"(?<=may |and )pool(?= (?:more )?easily)|(?<=scaled-up trips )pool": "share rides",
+    _COUNTED.format("centroids"): r"\1centre points",
+    _COUNTED.format("node(s?)"): r"\1junction\2",
+    _COUNTED.format("(?:edges|links)"): r"\1streets",
+    r"(?<=is 0 for )edges": "streets",
+    r"\b(?:Edges|Ways)(?= have | with an unknown )": "Streets",
 }
 _SETTING = r"\b[a-z]+[._][a-z_.]*[a-z]"
 _REST = r"(?:(?!\. ).)*"  # of a sentence
@@ -59,9 +69,11 @@ _ADVICE = re.compile(
 )
 _GROUPS = "data|network|demand|fleet|service|costs|fares|charging|dispatch|rebalance|plan|target"
 _FILE = r"(?:csv|tsv|txt|xlsx?|xml|parquet|gpkg|shp|(?:geo)?json|graphml|osm|pbf|zip|gz)\b"
+_KEY = rf"(?<![\w./-])(?:{_GROUPS})\.(?!{_FILE})[a-z_]|\b(?:learned_values|carry_over|window_s)\b"
+_ON_A_SETTING = re.compile(rf"(?:In \d+ of \d+ scenarios: )?(?:{_KEY})")
 # In a sentence for whoever made the study: it names a setting, or says what to do.
 _FOR_THE_AUTHOR = re.compile(
-    rf"(?<![\w./-])(?:{_GROUPS})\.(?!{_FILE})[a-z_]|\b(?:learned_values|carry_over|window_s)\b"
+    rf"{_KEY}"
     r"|^(?:Check|Remove|Save|Write|See) |^(?:If|Unless|To) [^,]*, (?:add|cut|fill|give|leave|set) "
 )
 
@@ -71,9 +83,9 @@ def for_lay_reader(text: str) -> str:
 
 
 def lay_caution(text: str) -> str:
-    """What it means for the figures. Nothing, if it is only about a setting."""
+    """What it means for the figures. Nothing, if a setting is its subject."""
     first, *others = _sentences(text)
-    if _FOR_THE_AUTHOR.search(first):
+    if _ON_A_SETTING.match(first):
         return ""
     return " ".join([first, *(one for one in others if not _FOR_THE_AUTHOR.search(one))])
 
