@@ -74,3 +74,10 @@ def test_a_run_sheet_holds_the_queue_and_the_session(tmp_path):
         "00:12:40 d 0 charge at hub until 00:31:00, from 2.6 to 7.6 kWh",
     )
     assert "It has no battery." in told(tmp_path, vehicle=2)
+
+
+def test_a_vehicle_that_is_yet_to_set_off_to_a_plug_is_given_with_its_charge(tmp_path):
+    assert_says(
+        refused(tmp_path, "battery_too_low", "d", "e", 260),
+        "and was soon to charge. Its battery held about",
+    )

@@ -216,7 +216,7 @@ def _errand(day: Day, candidates: Candidates, vehicle: Any, sheet: pd.DataFrame)
         since_s = np.fmax(row.time_s, row.until_s)
     text = f"It {listed(steps or ['was on the way to a plug'])}."
     if vehicle.charging_s > candidates.looked_s:
-        return f"{_load(candidates, sheet)}, and about to go and charge. {text}"
+        return f"{_load(candidates, sheet)}, and was soon to charge. {_charge(vehicle)} {text}"
     return text
 
 
