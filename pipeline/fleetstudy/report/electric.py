@@ -96,7 +96,7 @@ def _queues(row: Row) -> str:
             f"{duration(row['max_queue_s'])}."
         )
     if row["queues_left"]:
-        text += f" {amount(row['queues_left'])} of the visits end without a turn."
+        text += f" A vehicle leaves without a turn in {amount(row['queues_left'])} of the visits."
     return (
         f"{text} Vehicles spend {share(row['duty_share_plugged'])} of their time on duty at a plug"
         + f", and {share(row['duty_share_queueing'])} in a queue" * bool(row["max_queue_s"] > 0)
@@ -153,12 +153,10 @@ def _kinds(run: Run, by: list[str] | None = None) -> list[tuple[str, Row | None]
     fleet = run.read("vehicles", ["vehicle_id", *BATTERY]).to_pandas().drop_duplicates("vehicle_id")
     electric = fleet[fleet["battery_kwh"].notna()]
     counts = electric.value_counts(by or list(BATTERY), dropna=False).reset_index()
+    commonest: list[Any] = counts.head(_MOST_KINDS).to_dict("records")
     kinds: list[tuple[str, Row | None]] = [
-        (
-            f"{counted(kind['count'], 'vehicle')} with a battery of {kind['battery_kwh']:,g} kWh",
-            kind,
-        )  # type: ignore[misc]
-        for kind in counts.head(_MOST_KINDS).to_dict("records")
+        (f"{counted(one['count'], 'vehicle')} with a battery of {one['battery_kwh']:,g} kWh", one)
+        for one in commonest
     ]
     if len(rest := counts[_MOST_KINDS:]):
         sizes = " to ".join(f"{kwh:,g}" for kwh in rest["battery_kwh"].agg(["min", "max"]).unique())

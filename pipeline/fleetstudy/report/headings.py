@@ -164,7 +164,7 @@ LABELS = {
     "vehicles_queueing": Label("Vehicles queueing", ",.1f"),
     "lost_to_charging_rate": Label("Lost to charging", ".1%"),
     "price_per_kwh": Label("Price of a kWh", ".4g"),
-    "mean_price_per_kwh": Label("Mean price of a kWh", ".3g"),
+    "mean_price_per_kwh": Label("Mean price of a kWh", ",.3f"),
     "energy_cost_per_day": Label("Electricity per day"),
     "plug_cost_per_day": Label("Plugs' cost per day"),
     "grid_co2_kg_per_day": Label("Grid's CO2 per day (kg)"),

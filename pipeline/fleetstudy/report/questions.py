@@ -17,17 +17,12 @@ FLEET = ("fleet_size", "capacity", "fleet.types", "fleet.file")
 TOTAL_PLUGS = "charging.total_plugs"
 # With the methods' options, these are all the choices. Any other setting is a condition, so one
 # that is added later starts a question of its own.
-_CHOICES: tuple[str, ...] = (
-    *FLEET,
-    "dispatch",
-    "rebalance",
-    "learned_values",
-    "window_s",
-    "threads",
+_CHOICES = (
+    *(*FLEET, "dispatch", "rebalance", "learned_values", "window_s", "threads"),
+    # Not the batteries or the plugs' power: no rate prices those, so the largest wins for free.
+    *(TOTAL_PLUGS, "charging.plugs", "charging.depot_plugs"),
+    *("charging.policy", "charging.below", "charging.up_to"),
 )
-# Not the batteries or the plugs' power: no rate prices those, so the largest would win for free.
-_CHOICES += (TOTAL_PLUGS, "charging.plugs", "charging.depot_plugs")
-_CHOICES += ("charging.policy", "charging.below", "charging.up_to")
 _METHODS = ("dispatch.", "rebalance.")
 _DAYS, _BATTERIES = "demand.days", "fleet.battery_kwh"
 _RELAXATION = "dispatch.max_relaxation"  # a method's option, but it changes what is promised

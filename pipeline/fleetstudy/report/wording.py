@@ -85,7 +85,6 @@ _CONDITIONS: dict[tuple[str, Any], str] = {
     ("network.traffic", "fixed_hour"): "one hour's traffic all day",
     ("charging.policy", "planned"): "planned charging",
     ("charging.policy", "threshold"): "charging when low",
-    ("fleet.battery_kwh", 0): "no batteries",
 }
 _COUNTED = {"fleet_size": "vehicle", "capacity": "seat", "charging.total_plugs": "plug"}
 _PLUGS_AT = {"charging.plugs": "a site", "charging.depot_plugs": "a depot"}
@@ -114,11 +113,17 @@ def listed(items: Sequence[str]) -> str:
 def describe(row: Row, factors: Sequence[str]) -> str:
     """Such as "2,000 vehicles, 4 seats, 5 min wait limit". Null settings yield to the others."""
     phrases = [
-        "no batteries" if pd.isna(row[name]) else _phrase(name, row[name])
+        _battery_size(row) if name == _BATTERY_SIZE else _phrase(name, row[name])
         for name in factors
         if name == _BATTERY_SIZE or not pd.isna(row[name])
     ]
     return ", ".join(phrases or [f"{setting_name(name)} not set" for name in factors])
+
+
+def _battery_size(row: Row) -> str:
+    if pd.notna(size := row[_BATTERY_SIZE]) and size:
+        return _phrase(_BATTERY_SIZE, size)
+    return "batteries by type or vehicle" if row["electric_vehicles"] else "no batteries"
 
 
 def applies(name: str, row: Row) -> bool:
