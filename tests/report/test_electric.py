@@ -8,6 +8,7 @@ import pytest
 
 from fleetstudy.report.charts.energy import charge_and_power
 from fleetstudy.report.charts.occupancy import occupancy
+from fleetstudy.report.choosing import scenarios_in_words
 from fleetstudy.report.console import format_ending
 from fleetstudy.report.electric import electric_findings
 from fleetstudy.report.lay_text import for_lay_reader
@@ -135,3 +136,19 @@ def test_the_fewest_plugs_are_an_answer_of_their_own(tmp_path):
     first, second = sentences(tmp_path)
     assert first == answer.sentence
     assert "is 3 vehicles (2 electric) of 2 seats (4 plugs, 5 min" in second
+
+
+def test_batteries_that_types_or_a_file_give_are_not_called_none(tmp_path):
+    general = Electric("general")
+    general.settings["fleet"]["battery_kwh"] = 10
+    for case in (general, Electric("by_type"), Worked("none")):
+        case.write(tmp_path)
+    assert scenarios_in_words(load(tmp_path))["by_type"].endswith("batteries by type or vehicle")
+    assert scenarios_in_words(load(tmp_path))["none"].endswith("no batteries")
+
+
+def test_the_table_of_reasons_holds_only_those_that_occur(tmp_path):
+    page = words(markup(write_report(Electric().write(tmp_path))))
+    table = page.partition("Why requests went unserved")[2].partition("Productivity")[0]
+    assert "Battery too low" in table
+    assert "Vehicles charging" not in table

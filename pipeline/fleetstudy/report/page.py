@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fleetstudy.report.answer import Answer, find_answers
@@ -106,10 +107,7 @@ def write_report(folder: str | Path | Results) -> Path:
         has_intervals=groups["seeds"].max() > 1,
         charts=charts,
         tables=_tables(study, answers, runs[0]) | roster_tables(study, plan),
-        topics={
-            name: shown(groups, naming_factors(groups) + cols)
-            for name, cols in topics_of(groups).items()
-        },
+        topics=_topics(groups),
         accounts=account_tables(runs[0]),
         assumptions=assumptions(runs, focus.row),
         method_names={
@@ -155,6 +153,16 @@ def _tables(study: Study, answers: list[Answer], run: Run) -> dict[str, Shown | 
         "left_out": rows_left_out(run),
         "network": network_notes(run),
         "provenance": provenance(run),
+    }
+
+
+def _topics(groups: pd.DataFrame) -> dict[str, Shown]:
+    """Without the reasons that never occur, since all of them do not fit on paper."""
+    never = {name for name in groups.filter(regex="^unserved_") if not groups[name].any()}
+    return {
+        topic: shown(groups, naming_factors(groups) + used)
+        for topic, columns in topics_of(groups).items()
+        if (used := [name for name in columns if name not in never])
     }
 
 

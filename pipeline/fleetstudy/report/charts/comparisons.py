@@ -36,7 +36,7 @@ _ELECTRIC_METRICS = [
     *("service_rate", "lost_to_charging_rate", "mean_queue_s", "peak_kw", "cost_per_rider"),
 ]
 _MOST_PANELS, _MOST_NAMED_LINES, _MOST_BARS = 4, 21, 60
-_LETTERS_A_LINE, _LINE_HEIGHT, _BAR_HEIGHT = 44, 15, 14
+_LETTERS_A_LINE, _LINE_HEIGHT, _BAR_HEIGHT = 36, 15, 14  # three panels across on paper
 
 
 def split_by(frame: pd.DataFrame, factors: list[str]) -> dict[str, pd.DataFrame]:
