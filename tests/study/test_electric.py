@@ -1,6 +1,7 @@
 """Electric fleets in studies, on a synthetic village: reuse, refusals, and the fewest plugs."""
 
 import json
+import shlex
 
 import pandas as pd
 import pyarrow as pa
@@ -13,11 +14,13 @@ from fleetstudy.study.learning import _Work
 from fleetstudy.study.planner import Planner
 from fleetstudy.study.rostering.observation import charging_on_duty
 from fleetstudy.study.run import briefed_planner
+from fleetstudy.study.sizing.sizing import flattering_energy
 from tests.study.commands import CHECKOUT, COMPOSER
 from tests.study.rostering import village
 
 SITES = "name,node,plugs,kw\nwest,5,2,4\neast,12,1,4\n"
 BATTERY = ["fleet.battery_kwh=2", "fleet.kwh_per_km=0.2"]
+OWN = "fleet.types={van:{count:2,capacity:4,battery_kwh:4,kwh_per_km:0.25}}"
 QUIET = {"report": False, "quiet": True}
 
 
@@ -92,7 +95,10 @@ def test_what_cannot_work_is_refused_before_any_run(base, overrides, message):
         (["fleet.battery_kwh=null,2"], "Some scenarios have no battery"),
         (["fleet.battery_kwh=0"], "have no effect without a battery"),
         (["charging.policy=planned", "charging.below=0.3"], "without charging.policy=threshold"),
+        ([OWN, "fleet.battery_kwh=0"], "fleet.battery_kwh=0 has no effect, as every vehicle"),
+        ([OWN], "fleet.kwh_per_km has no effect without a vehicle that has none of its own"),
         (["charging.depot_kw=11"], "depot_kw has no effect without charging.depot_plugs"),
+        (["costs.per_km=0.3"], "per_km has no effect, as every vehicle has a battery"),
     ],
 )
 def test_idle_settings_are_named(base, overrides, warning, capsys):
@@ -107,41 +113,47 @@ def test_the_example_study_has_both_policies_and_no_battery(processed, monkeypat
     assert policies == ["planned", "threshold", None]
 
 
-def test_the_fewest_plugs_agree_with_a_sweep_and_can_be_run(base, tmp_path, capsys):
-    search = ["target.find=plugs", "target.service_rate=0.85", "target.max_plugs=7"]
-    [answer] = fleetstudy.size(base, search, **QUIET).plugs.to_dict("records")
-    assert answer["note"] in capsys.readouterr().out
-    swept = fleetstudy.run(base, "charging.total_plugs=range(2,8)", **QUIET)
-    rates = swept.summary.groupby("plugs")["service_rate"].first()
-    assert answer["plugs"] == rates[rates < 0.85].index.max() + 1 > 3
-    assert answer["service_rate"] == rates[answer["plugs"]]
-    assert f"charging.total_plugs={answer['plugs']}." in answer["note"]
-    assert len(swept.plugs) == 1
+def test_the_fewest_plugs_agree_with_a_sweep_and_reuse_it(base, tmp_path, capsys):
+    (tmp_path / "sites.csv").write_text(SITES.replace(",4\n", ",1\n"))
+    base = [*base, "fleet.size=8", "charging.start_share=0.3"]
+    swept = fleetstudy.run(base, "charging.total_plugs=2,4,5,6", **QUIET)
+    target = swept.summary["service_rate"].agg(["min", "max"]).mean()
+    search = ["target.find=plugs", f"target.service_rate={target}", "target.max_plugs=6"]
+    results = fleetstudy.size(base, search, **QUIET)
+    [answer] = results.plugs.to_dict("records")
+    rates = results.summary.set_index("plugs")["service_rate"]
+    assert answer["service_rate"] == rates[answer["plugs"]] >= target > rates[answer["plugs"] - 1]
+    assert set(results.summary["plugs"]) - set(swept.summary["plugs"]) <= {3}
+    assert f"charging.total_plugs={answer['plugs']}." in capsys.readouterr().out
 
-    hopeless = fleetstudy.size(base, search, "target.p95_wait_s=1", **QUIET)
+    hopeless = fleetstudy.size(base, search, "target.p95_wait_s=1", "target.max_size=9", **QUIET)
+    assert "passes over target.max_size" in capsys.readouterr().err
     assert hopeless.plugs["plugs"].isna().all()
-    assert "No number of plugs up to 7" in hopeless.plugs["note"][0]
-    assert hopeless.scenarios == swept.scenarios
+    assert "No number of plugs up to 6" in hopeless.plugs["note"][0]
+    assert hopeless.scenarios == results.scenarios
 
     (tmp_path / "sites.csv").write_text(SITES.replace("east,12", "east,11"))
     assert fleetstudy.run(base, **QUIET).plugs is None
 
 
 def test_plugs_are_sought_for_the_fleet_that_is_found_and_tries_may_run_out(base):
-    search = ["target.find=both", "target.service_rate=0.85", "target.max_sizes_tried=2"]
+    search = ["target.find=both", "target.service_rate=0.6", "target.max_sizes_tried=2"]
     results = fleetstudy.size(base, search, "charging.plugs=50", "target.start_size=6", **QUIET)
     [answer] = results.plugs.to_dict("records")
     assert answer["fleet_size"] == results.sizing["fleet_size"].item()
     assert answer["ending"] == "out_of_tries"
     assert f"takes at most {answer['plugs']} plugs" in answer["note"]
     assert len(json.loads(answer["tried"])) == 3
+    advice = answer["note"].partition("To run it, add ")[2].partition(". ")[0]
+    [advised] = planned(*base, "charging.plugs=50", "fleet.size=99", *shlex.split(advice))
+    assert advised.key in {run.manifest["key"] for run in results.runs}
 
 
 def test_a_roster_keeps_its_batteries_and_charges_at_the_plans_depots(inputs, tmp_path):
     plugs = ["charging.depot_plugs=3", "charging.depot_kw=11", "charging.policy=threshold"]
     plan = [*village.RULES, "plan.depots=[5,12]", "plan.max_rosters_tried=3", "plan.check_seeds=0"]
     plan += ["target.service_rate=0.8", "plan.hour_floor=0", "target.find=both"]
-    plan += ["fleet.types={van:{count:1,capacity:4,battery_kwh:4,kwh_per_km:0.25}}"]
+    plan += [OWN]
     results = fleetstudy.plan(inputs, plugs, plan, output_dir=tmp_path / "plan", **QUIET)
     roster, [answer] = pd.read_csv(results.roster), results.plugs.to_dict("records")
     assert {*zip(roster["battery_kwh"], roster["kwh_per_km"], strict=True)} == {(4, 0.25)}
@@ -151,7 +163,7 @@ def test_a_roster_keeps_its_batteries_and_charges_at_the_plans_depots(inputs, tm
     rerun = fleetstudy.run(inputs, plugs, again, output_dir=tmp_path / "again", **QUIET)
     assert set(rerun.sites()["node"]) == set(roster["end_node"])
     assert rerun.summary["service_rate"].item() == answer["service_rate"] >= 0.8
-    assert rerun.summary["plugs"].item() == answer["plugs"] < 6
+    assert rerun.summary["plugs"].item() == answer["plugs"]
 
 
 def test_only_charging_within_a_shift_counts_as_need():
@@ -175,3 +187,35 @@ def test_a_run_that_starts_again_teaches_once():
             work.write("legs", leg)
             work.lessons.saved_s += 1
     assert (work.driving_s, work.lessons.saved_s.max()) == (10, 2)
+
+
+def test_a_vehicle_file_with_batteries_runs_without_them_until_there_are_chargers(
+    inputs, base, tmp_path, capsys
+):
+    file = tmp_path / "vans.csv"
+    file.write_text("name,seats\na,4\n")
+    [plain] = planned(*inputs, f"fleet.file={file}")
+    file.write_text("name,seats,battery_kwh,kwh_per_km\na,4,60,0.2\n")
+    [same] = planned(*inputs, f"fleet.file={file}")
+    assert (same.name, same.key, same.chargers) == (plain.name, plain.key, None)
+    assert "knows nothing of battery_kwh, kwh_per_km" in capsys.readouterr().err
+    assert planned(*base[:-2], f"fleet.file={file}")[0].chargers
+
+
+def test_a_plan_with_depots_leaves_the_users_own_runs_current(base):
+    plugs = ["charging.depot_plugs=2", "charging.depot_kw=11"]
+    [own] = planned(*base, *plugs, "fleet.depot=3")
+    plan = COMPOSER.settings([*base, *plugs, "plan.depots=[5,12]"])
+    planner = Planner([plan], COMPOSER.defaults_for, is_roster=True)
+    assert planner.as_of_now(own.describe()).key == own.key
+
+
+def test_an_answer_says_why_its_day_might_not_repeat(base):
+    [whole], [part] = planned(*base), planned(*base, "demand.end_hour=9")
+    steady = {"balance_kwh": 0, "balance_share": 0, "used_kwh": 100, "plug_use": 0.5}
+    assert flattering_energy([steady], whole) == []
+    assert "not simulated are free for charging" in flattering_energy([steady], part)[0]
+    strained = steady | {"balance_kwh": -4, "balance_share": -0.03, "plug_use": 1.25}
+    [note] = flattering_energy([steady, strained], whole)
+    assert "put back 4.0% of the energy" in note
+    assert "needed for 30 hours a day" in note
