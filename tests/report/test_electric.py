@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fleetstudy.report.cautions import cautions_of
 from fleetstudy.report.charts.energy import charge_and_power
 from fleetstudy.report.charts.occupancy import occupancy
 from fleetstudy.report.choosing import scenarios_in_words
 from fleetstudy.report.console import format_ending
 from fleetstudy.report.electric import electric_findings
-from fleetstudy.report.lay_text import for_lay_reader
+from fleetstudy.report.lay_text import for_lay_reader, lay_caution
 from fleetstudy.report.page import write_report
 from fleetstudy.report.tables import write_tables
 from fleetstudy.results.metrics.energy_tables import by_quarter_hour, by_site
@@ -61,6 +62,7 @@ def test_a_fleet_that_lives_off_its_first_charge_is_not_said_to_repeat_the_day(t
         "Over the 2 days, 8 kWh are charged and 10 used. The batteries end emptier than they "
         "began, by 11.2% of what they hold; that energy is paid for all the same. This does not"
     )
+    assert "cannot keep this fleet going" in " ".join(map(lay_caution, cautions_of(results)))
 
 
 def test_other_studies_hear_nothing_of_batteries(tmp_path):

@@ -37,7 +37,7 @@ _IN_CAUTIONS = {
     r"paid vehicle-hours": "vehicles' paid hours",
     r"\b1 shift\(s\) start ": "1 shift starts ",
     r"shift\(s\)": "shifts",
-    r"under charging\.start_share": "when the study sets that charge",
+    r"charging\.start_share is set": "the study sets that charge",
     r"On up to (\S+) vehicle-day\(s\) a battery": r"In up to \1 of the vehicles' days, a battery",
     r"The table by site": "The table of charging sites",
     r"as bad_count": "for a faulty count",
