@@ -7,6 +7,8 @@ It needs `fleetstudy fetch` of that city, and resumes where it stopped.
 """
 
 from argparse import ArgumentParser
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -35,26 +37,32 @@ def fast_sites(hive: Path, folder: Path) -> Path:
     return folder / "chargers.csv"
 
 
+def measure(folder: Path, overrides: list[str]) -> dict[str, float]:
+    results = fleetstudy.run(MANHATTAN, overrides, output_dir=str(folder), report=False, quiet=True)
+    row = results.summary.iloc[0]
+    return {
+        "served %": 100 * row.service_rate,
+        "wait s": row.mean_wait_s,
+        "sessions": row.charging_sessions,
+        "mean queue s": row.mean_queue_s,
+        "km to plugs %": 100 * row.charge_km / row.total_km,
+        "peak kW": row.peak_kw,
+        "kWh used": row.used_kwh,
+        "balance, % of the batteries": 100 * row.balance_share,
+        "lowest charge %": 100 * row.lowest_charge_share,
+        "CPU s": sum(run.manifest["cpu_seconds"] for run in results.runs),
+        "audit passes": fleetstudy.audit(folder).ok,
+    }
+
+
 def manhattan(folder: Path, overrides: list[str], hive: Path) -> None:
-    electric, rows = [*BATTERIES, f"charging.file={fast_sites(hive, folder)}"], {}
-    fleets = {"no batteries": []}
+    """The three run at once, so that they meet the same machine."""
+    electric = [*overrides, *BATTERIES, f"charging.file={fast_sites(hive, folder)}"]
+    fleets = {"no-batteries": overrides}
     fleets |= {name: [*electric, f"charging.policy={name}"] for name in ("planned", "threshold")}
-    for name, fleet in fleets.items():
-        own = {"output_dir": str(folder / name.replace(" ", "-"))}
-        results = fleetstudy.run(MANHATTAN, fleet, overrides, own, report=False, quiet=True)
-        row, charges = results.summary.iloc[0], results.charges()
-        driven_km = results.legs().groupby("purpose", observed=True)["km"].sum()
-        rows[name] = {
-            "served %": 100 * row.service_rate,
-            "wait s": row.mean_wait_s,
-            "sessions": len(charges),
-            "queue, minutes": (charges.start_s - charges.arrive_s).mean() / 60,
-            "km to plugs %": 100 * driven_km.get("charge", 0) / driven_km.sum(),
-            "MWh charged": charges.kwh.sum() / 1000,
-            "MWh used": 0.18 * driven_km.sum() / 1000 * bool(fleet),
-            "CPU s": sum(run.manifest["cpu_seconds"] for run in results.runs),
-            "audit passes": fleetstudy.audit(results.folder).ok,
-        }
+    with ProcessPoolExecutor(len(fleets), get_context("spawn")) as pool:
+        measured = pool.map(measure, [folder / name for name in fleets], fleets.values())
+        rows = dict(zip(fleets, measured, strict=True))
     table = pd.DataFrame.from_dict(rows, orient="index")
     table["points lost"] = table["served %"].iloc[0] - table["served %"]
     table["CPU ratio"] = table["CPU s"] / table["CPU s"].iloc[0]
@@ -103,7 +111,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("overrides", nargs="*")
     parser.add_argument("--chargers", type=Path)
-    parser.add_argument("--every", type=int, default=10, help="take every nth day of Chattanooga")
+    parser.add_argument("--every", type=int, default=20, help="take every nth day of Chattanooga")
     arguments = parser.parse_intermixed_args()
     if arguments.case == "chattanooga":
         chattanooga(arguments.folder, arguments.overrides, arguments.every)
