@@ -53,7 +53,7 @@ class _BorrowingLower(Lower):
             return self._borrowed[value.name], self.typeof(value.name)
         elif getattr(value, "op", None) == "getattr" and value.value.name in self._borrowed:
             owner = self.typeof(value.value.name)
-            fields = owner.fields if isinstance(owner, types.BaseNamedTuple) else ()
+            fields = owner.fields if isinstance(owner, types.BaseNamedTuple) else ()  # type: ignore
             if value.attr in fields:
                 field = fields.index(value.attr)
                 return (*self._borrowed[value.value.name], field), owner[field]
