@@ -10,7 +10,7 @@ from fleetstudy.config import load_settings
 from fleetstudy.dispatch.rtv.bases import Search
 from fleetstudy.dispatch.rtv.builder import GraphBuilder
 from fleetstudy.dispatch.rtv.in_range import columns_in_range, plans_in_range
-from fleetstudy.model.batteries import CHARGE, Batteries
+from fleetstudy.model.batteries import CHARGE, Batteries, nothing_walked
 from fleetstudy.model.dispatcher import Plans
 from fleetstudy.network.many_pairs import lengths_between
 from fleetstudy.network.prepare import prepare_network
@@ -60,7 +60,8 @@ class City:
         own = np.zeros(VEHICLES, CHARGE)
         own["kwh_per_m"], own["kwh_per_tick"], own["since"] = KWH_PER_M, KWH_PER_TICK, NOW
         own["longest_break"] = BREAK * (seed % 2)
-        batteries = Batteries(own, random.uniform(0, 300, VEHICLES), *self.batteries)
+        walked = nothing_walked()[:16]  # so that paths often take each other's place
+        batteries = Batteries(own, random.uniform(0, 300, VEHICLES), *self.batteries, walked)
         view = view_of(world._replace(times=self.times), WAITING)
         return view._replace(streets=self.streets, batteries=batteries)
 

@@ -14,6 +14,12 @@ CHARGE = np.dtype(
         ("is_held", np.int32),  # told to charge, so it takes no new rider
     ]
 )
+PATH = np.dtype([("ends", np.int64), ("metres", np.float64)])
+
+
+def nothing_walked() -> np.ndarray:
+    """Its zeros hold true: the path from node 0 to itself."""
+    return np.zeros(1 << 16, PATH)
 
 
 class Batteries(NamedTuple):
@@ -27,3 +33,4 @@ class Batteries(NamedTuple):
     # No fastest path is longer than `extra_m` plus its time at this speed.
     top_m_per_tick: float
     extra_m: float
+    walked: np.ndarray  # PATH: some of those whose length is known, in this traffic

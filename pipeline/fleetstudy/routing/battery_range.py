@@ -23,6 +23,18 @@ def spare_kwh(batteries: Batteries, vehicle: int) -> float:
 
 
 @inlined
+def _metres(
+    world: World, streets: Streets, batteries: Batteries, source: int, target: int
+) -> float:
+    """A vehicle's trips share most of their legs, and each step of a walk waits for memory."""
+    ends = int64(source) << 32 | target
+    known = batteries.walked[(int64(source) * 40_503 + target) & (len(batteries.walked) - 1)]
+    if known.ends != ends:
+        known.ends, known.metres = ends, path_length_m(world.times, streets, source, target)
+    return known.metres
+
+
+@inlined
 def _kwh(batteries: Batteries, vehicle: int, metres: float, until: int) -> float:
     own = batteries.of_vehicle[vehicle]
     return own.kwh_per_m * metres + own.kwh_per_tick * max(until - own.since, 0)
@@ -46,8 +58,8 @@ def kwh_needed(
 ) -> float:
     """For standing at the node until that time, and going on to a charger."""
     home, _, duration = _way_on(world, batteries, vehicle, node)
-    metres = path_length_m(world.times, streets, node, home)
-    metres += path_length_m(world.times, streets, home, batteries.charger[home])
+    metres = _metres(world, streets, batteries, node, home)
+    metres += _metres(world, streets, batteries, home, batteries.charger[home])
     return _kwh(batteries, vehicle, metres, time + duration)
 
 
@@ -77,11 +89,11 @@ def is_route_in_range(
     node, time, metres = int64(route[0].node), int64(route[count].leave), 0.0
     for done in range(count + 1):
         if done == gap:
-            metres += path_length_m(world.times, streets, node, break_node)
+            metres += _metres(world, streets, batteries, node, break_node)
             time += travel_time_to(world.times, node, break_node) * (done == count)
             node = break_node
         if done < count:
-            metres += path_length_m(world.times, streets, node, route[done + 1].node)
+            metres += _metres(world, streets, batteries, node, route[done + 1].node)
             node = int64(route[done + 1].node)
     needed = batteries.of_vehicle[vehicle].kwh_per_m * metres
     needed += kwh_needed(world, streets, batteries, vehicle, node, time)
@@ -204,6 +216,6 @@ def kwh_lacking(
             until = world.fleet.leave[vehicle] + drive + standing
             metres = batteries.extra_m + batteries.top_m_per_tick * drive
             if _kwh(batteries, vehicle, metres, until) > spare:
-                metres = path_length_m(world.times, streets, node, site)
+                metres = _metres(world, streets, batteries, node, site)
                 lacking[row, column] = max(_kwh(batteries, vehicle, metres, until) - spare, 0.0)
     return lacking

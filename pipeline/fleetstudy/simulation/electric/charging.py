@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from fleetstudy.errors import FleetstudyError
-from fleetstudy.model.batteries import Batteries
+from fleetstudy.model.batteries import Batteries, nothing_walked
 from fleetstudy.model.charging import (
     BUSY,
     CHARGES,
@@ -84,6 +84,7 @@ class Charging:
                 *nearest_chargers(streets, self.equipment.chargers.node),
                 self._lag + self.equipment.plug_in + SHORTEST_SESSION,
                 *speed_bound(streets),
+                nothing_walked(),
             )
         return self._by_traffic[traffic]
 
