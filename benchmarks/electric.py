@@ -56,7 +56,7 @@ def measure(folder: Path, overrides: list[str]) -> dict[str, float]:
 
 
 def manhattan(folder: Path, overrides: list[str], hive: Path) -> None:
-    """The three run at once, so that they meet the same machine."""
+    """The three run at once, so that their first tries meet the same machine."""
     electric = [*overrides, *BATTERIES, f"charging.file={fast_sites(hive, folder)}"]
     fleets = {"no-batteries": overrides}
     fleets |= {name: [*electric, f"charging.policy={name}"] for name in ("planned", "threshold")}
