@@ -124,6 +124,26 @@ def test_the_lp_reaches_the_optimum_of_highs_from_any_prices(size, with_ties, mo
             assert (matrix[:, lp.rounded].sum(axis=1) <= 1).all()
 
 
+def test_a_thinned_lp_gives_a_valid_assignment_and_a_true_bound(monkeypatch):
+    monkeypatch.setattr(relaxation, "_WORK_BEFORE_THINNING", 300)
+    thinned = 0
+    for seed in range(12):
+        problem = random_problem(seed, vehicles=12, requests=20, trips_each=8)
+        optimum, quick = solve(problem).best, solve(problem, gap=0.005, column_budget=1000)
+        assert optimum.objective == pytest.approx(solve(problem, reduce=False).best.objective)
+        assert quick.bound - 1e-3 <= optimum.objective <= quick.best.objective + 1e-3
+        assert quick.best.objective <= assign_greedily(problem).objective
+        thinned += relax(problem, np.full(20, np.nan), 12, may_thin=True).is_thinned
+    assert thinned >= 8
+
+
+def test_thinning_drops_only_trips_that_join_a_rival_s_promise_to_another_newcomer():
+    own, rivals, new, other = range(4)
+    trips = [[own], [rivals], [own, rivals], [new, other], [own, new, other], [rivals, new]]
+    problem = make_problem([(0, t, 1) for t in trips], [0, 1, -1, -1], vehicles=2)
+    assert relaxation._without_tangles(problem).tolist() == [0, 1, 2, 3, 4]
+
+
 def test_an_ilp_that_is_spared_would_have_served_nobody_more(monkeypatch):
     monkeypatch.setattr(solver, "MOST_COLUMNS", 0)
     spared = 0

@@ -39,7 +39,7 @@ COUNTS = np.dtype(
         ("entries", np.int64),  # written so far; no place is used twice
         ("pivot_rows", np.int64),
         ("pivot_row", np.int64),  # of the pivot that is due, if the pivot column has entries
-        ("work", np.int64),
+        ("work_left", np.int64),
     ]
 )
 
@@ -161,7 +161,7 @@ def pivot(inverse: Inverse) -> None:
     for place in range(counts.pivot_rows):
         row = inverse.pivot_rows[place]
         if row != pivot_row and abs(lines[row].in_pivot_column) > ZERO:
-            counts.work += lines[row].row_size + lines[pivot_row].row_size
+            counts.work_left -= lines[row].row_size + lines[pivot_row].row_size
             _subtract_pivot_row(inverse, row, pivot_row, lines[row].in_pivot_column)
         lines[row].in_pivot_column = 0
     counts.pivot_rows, index = 0, int64(lines[pivot_row].first_in_row)

@@ -8,7 +8,7 @@ import numpy as np
 from fleetstudy.compiled import hot, inlined, int64, kernel
 from fleetstudy.dispatch.assignment.greedy import take_in_order
 from fleetstudy.dispatch.assignment.prices import guess_prices, proven_bound
-from fleetstudy.dispatch.assignment.problem import Problem
+from fleetstudy.dispatch.assignment.problem import Problem, restrict
 from fleetstudy.dispatch.assignment.simplex import (
     NO_ROOM,
     OPTIMAL,
@@ -25,6 +25,12 @@ from fleetstudy.stopwatch import untimed
 # Dropping a promise costs this many penalties, which keeps every LP feasible. No solution that
 # does so is ever used.
 _BROKEN_PROMISE = 20
+_WORK_BEFORE_THINNING = 5_000_000  # in the simplex's count: about 50 ms
+# Past this much for each entry of the LP, the basis is dense or the method stalls, and HiGHS does
+# better.
+_WORK_AN_ENTRY = 400
+_WORK_TO_SET_UP = 1 << 24  # about what loading HiGHS takes
+_FAILED, _SOLVED, _DIVED = range(3)
 
 
 class Relaxation(NamedTuple):
@@ -33,6 +39,7 @@ class Relaxation(NamedTuple):
     columns: np.ndarray  # that the optimum uses,
     values: np.ndarray  # and how much of each
     rounded: np.ndarray  # columns that do not clash; they may break promises
+    is_thinned: bool  # the optimum is that of some columns; the bound holds for all
 
 
 @inlined
@@ -110,10 +117,10 @@ def _objective(problem: Problem, lp: Simplex, ceilings: np.ndarray) -> float:
 
 @kernel
 def _by_simplex(
-    problem: Problem, last_prices: np.ndarray, ceilings: np.ndarray, dive_steps: int
-) -> tuple[Relaxation, bool]:
-    """Also says whether the bound proves the values optimal."""
-    lp, prices = new_simplex(problem), guess_prices(problem, last_prices, ceilings)
+    problem: Problem, last_prices: np.ndarray, ceilings: np.ndarray, dive_steps: int, most_work: int
+) -> tuple[Relaxation, int]:
+    """Also says how far it got. It has _SOLVED the LP if the bound proves the values optimal."""
+    lp, prices = new_simplex(problem, most_work), guess_prices(problem, last_prices, ceilings)
     start(problem, lp, prices, ceilings)
     lp, goes_on = _solved(problem, lp)
     for request in range(len(prices)):
@@ -124,7 +131,7 @@ def _by_simplex(
     while goes_on and dive_steps and _fix_largest(problem, lp, dive_steps):
         (lp, goes_on), dive_steps = _solved(problem, lp), dive_steps - 1
     rounded = take_in_order(problem, _in_use(problem, lp)[0] if goes_on else columns)
-    return Relaxation(prices, bound, columns, values, rounded), is_optimal
+    return Relaxation(prices, bound, columns, values, rounded, False), int64(is_optimal) + goes_on
 
 
 def _by_highs(problem: Problem, ceilings: np.ndarray) -> Relaxation:
@@ -148,14 +155,44 @@ def _by_highs(problem: Problem, ceilings: np.ndarray) -> Relaxation:
     values, prices = result.x, ceilings + np.minimum(result.ineqlin.marginals[:requests], 0)
     columns = np.argsort(-values, kind="stable")[: np.count_nonzero(values > TOLERANCE)]
     rounded = take_in_order(problem, columns)
-    return Relaxation(prices, proven_bound(problem, prices), columns, values[columns], rounded)
+    bound = proven_bound(problem, prices)
+    return Relaxation(prices, bound, columns, values[columns], rounded, False)
 
 
-def relax(problem: Problem, last_prices: np.ndarray, dive_steps: int) -> Relaxation:
+def _without_tangles(problem: Problem) -> np.ndarray:
+    """All columns but those in which another vehicle's promise shares with a further newcomer.
+
+    These are seldom chosen, and tie the conflicts of a whole district into one.
+    """
+    owners, starts = problem.assigned[problem.members], problem.first_member[:-1]
+    is_newcomer = owners != np.repeat(problem.vehicle, np.diff(problem.first_member))
+    takes_over = np.logical_or.reduceat(is_newcomer & (owners != NONE), starts)
+    return np.flatnonzero(~takes_over | (np.add.reduceat(is_newcomer, starts, dtype=int) == 1))
+
+
+def _thinned(problem: Problem, begun: Relaxation, dive_steps: int) -> Relaxation:
+    kept = _without_tangles(problem)
+    lp = relax(restrict(problem, kept), begun.prices, dive_steps)
+    if len(kept) == len(problem.cost):
+        return lp
+    bound = max(begun.bound, proven_bound(problem, lp.prices))
+    return Relaxation(lp.prices, bound, kept[lp.columns], lp.values, kept[lp.rounded], True)
+
+
+def relax(
+    problem: Problem, last_prices: np.ndarray, dive_steps: int, may_thin: bool = False
+) -> Relaxation:
     """`last_prices` are the last window's, and NaN for new requests. The dive fixes the largest
-    fractions and solves again, up to `dive_steps` times."""
+    fractions and solves again, up to `dive_steps` times.
+
+    If it `may_thin` an LP that proves hard, that is solved sooner, and as a rule rounds better.
+    """
     ceilings = np.where(
         problem.assigned == NONE, problem.penalty, _BROKEN_PROMISE * problem.penalty
     )
-    found, is_optimal = _by_simplex(problem, last_prices, ceilings, dive_steps)
-    return found if is_optimal else _by_highs(problem, ceilings)
+    if may_thin:
+        found, got = _by_simplex(problem, last_prices, ceilings, dive_steps, _WORK_BEFORE_THINNING)
+        return found if got == _DIVED else _thinned(problem, found, dive_steps)
+    work = _WORK_TO_SET_UP + _WORK_AN_ENTRY * (len(problem.members) + len(problem.cost))
+    found, got = _by_simplex(problem, last_prices, ceilings, dive_steps, work)
+    return _by_highs(problem, ceilings) if got == _FAILED else found

@@ -32,10 +32,7 @@ from fleetstudy.model.state import NONE
 TOLERANCE = 1e-6
 OPTIMAL, NO_ROOM, GAVE_UP = range(3)
 _ROWS_COMPARED = 32
-# Entries of the inverse that may be touched for each of the LP's. Past that, the inverse is dense
-# or the method stalls, and HiGHS does better.
-_WORK_AN_ENTRY, _WORK_A_PIVOT = 400, 100
-_WORK_TO_SET_UP = 1 << 24  # about what loading HiGHS takes
+_WORK_A_PIVOT = 100  # work is counted in entries of the inverse that are touched
 _MOST_ENTRIES = 1 << 21  # of the inverse's room, past which it gets no more: 50 MB
 _NUDGE_S = 1e-6  # costs differ by up to this much, so that ties cannot make the method cycle
 
@@ -69,7 +66,7 @@ class Simplex(NamedTuple):
 
 
 @kernel
-def new_simplex(problem: Problem) -> Simplex:
+def new_simplex(problem: Problem, most_work: int) -> Simplex:
     columns = len(problem.cost)
     vehicle_row = np.empty(columns, np.uint32)
     rows = _number_vehicles(problem, vehicle_row)
@@ -79,6 +76,7 @@ def new_simplex(problem: Problem) -> Simplex:
         np.empty(rows, np.int32),
         np.zeros(1, COUNTS),
     )
+    inverse.counts[0].work_left = most_work
     return Simplex(
         np.zeros(rows, ROW),
         np.empty(columns + rows + 1, VARIABLE),
@@ -255,9 +253,9 @@ def solve(problem: Problem, lp: Simplex) -> int:
         head, queued = (head + 1) % size, queued - 1
         if leaving == NONE:
             continue
-        counts.work += _WORK_A_PIVOT
+        counts.work_left -= _WORK_A_PIVOT
         entering = _move_prices(lp, leaving)
-        if entering == NONE or counts.work > _WORK_TO_SET_UP + _WORK_AN_ENTRY * len(lp.in_row):
+        if entering == NONE or counts.work_left < 0:
             return int64(GAVE_UP)
         _load_pivot_column(problem, lp, entering)
         value = rows[leaving].value / inverse.lines[leaving].in_pivot_column

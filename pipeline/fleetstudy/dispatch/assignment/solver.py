@@ -87,7 +87,9 @@ class Assignment:
         self.best = min(self.best, evaluate(self._problem, columns), key=attrgetter("objective"))
 
     def _solve_reduced(self) -> None:
-        problem, lp = self._problem, relax(self._problem, self.prices, self._options.dive_budget)
+        problem, options = self._problem, self._options
+        may_thin = bool(options.gap) and options.column_budget is not None
+        lp = relax(problem, self.prices, options.dive_budget, may_thin)
         self.prices, self.bound = lp.prices, lp.bound
         self.best = evaluate(problem, lp.rounded)
         if self.gap_is_met:
@@ -96,7 +98,7 @@ class Assignment:
         self._offer(greedy.columns)
         mended = complete(problem, lp.rounded, present)
         self._offer(mended[mended >= 0])
-        if not self.gap_is_met:
+        if not (self.gap_is_met or lp.is_thinned):
             self._widen_until_met(lp, self._column_budget(lp))
 
     def _column_budget(self, lp: Relaxation) -> int | None:
