@@ -1,6 +1,6 @@
 """Seeded random electric scenarios in the synthetic city, with features in any combination.
 
-`python -m tests.results.random_fleets FOLDER FIRST LAST` audits those of a range of seeds.
+`python -m tests.results.random_fleets FOLDER FIRST LAST [starved]` audits a range of seeds.
 """
 
 import sys
@@ -21,8 +21,11 @@ METHODS = [
 ]
 
 
-def scenario(seed, folder):
-    """Its overrides. The files that they name are written into the folder."""
+def scenario(seed, folder, starved=False):
+    """Its overrides. The files that they name are written into the folder.
+
+    A `starved` fleet has breaks, uses energy while it stands, and shares one slow plug.
+    """
     random = Random(seed)
 
     def maybe(chance, *overrides):
@@ -33,13 +36,18 @@ def scenario(seed, folder):
     ]
     days = random.choice(["[2024-03-05]", "[2024-03-05,2024-03-06]"])
     vehicles = _vehicles(random, start, end)
+    while starved and not (vehicles[0].get("break_min") and vehicles[0]["kwh_per_hour"]):
+        vehicles = _vehicles(random, start, end)
     depot = next((row["end_node"] for row in vehicles if row["battery_kwh"]), None)
     at_depots = maybe(0.6 * bool(depot), f"charging.depot_plugs={random.randint(1, 3)}")
     if at_depots:
         at_depots += ["charging.depot_kw=7", *maybe(0.3, "charging.depot_site_kw=11")]
     upsets = maybe(0.2, "network.traffic=hourly") + maybe(0.15, "service.cancel_share=0.2")
     folder.mkdir(parents=True, exist_ok=True)
-    for name, rows in [("vehicles", vehicles), ("sites", _sites(random))]:
+    sites = _sites(random)
+    if starved:
+        sites = [sites[0] | {"plugs": 1, "kw": random.choice([1, 3]), "site_kw": None}]
+    for name, rows in [("vehicles", vehicles), ("sites", sites)]:
         pd.DataFrame(rows, dtype=object).to_csv(folder / f"{name}.csv", index=False)
     return [
         *METHODS[seed % len(METHODS)],
@@ -48,8 +56,8 @@ def scenario(seed, folder):
         f"window_s={random.choice([45, 120, 170, 300])}",
         f"fleet.file={folder / 'vehicles.csv'}",
         f"charging.policy={random.choice(['planned', 'threshold', 'threshold'])}",
-        *maybe(0.5 if at_depots else 1, f"charging.file={folder / 'sites.csv'}"),
-        *at_depots,
+        *maybe(0.5 if at_depots and not starved else 1, f"charging.file={folder / 'sites.csv'}"),
+        *at_depots * (not starved),
         *maybe(0.7, "carry_over=true"),
         *maybe(0.3, "demand.warm_up_s=1800"),
         *maybe(0.5, "demand.booked_share=0.5"),
@@ -107,18 +115,19 @@ def _sites(random):
     ]
 
 
-def audited(seed, folder, processed):
+def audited(seed, folder, processed, starved=False):
     """The results of a seed's scenario, and the audit's breaches."""
     places = {"output_dir": str(folder / "results"), "processed_dir": str(processed)}
-    results = fleetstudy.run(scenario(seed, folder), workers=1, report=False, quiet=True, **places)
+    overrides = scenario(seed, folder, starved)
+    results = fleetstudy.run(overrides, workers=1, report=False, quiet=True, **places)
     return results, audit(results.folder).breaches
 
 
 if __name__ == "__main__":
-    root, first_seed, last_seed = Path(sys.argv[1]), *map(int, sys.argv[2:])
+    root, first_seed, last_seed = Path(sys.argv[1]), *map(int, sys.argv[2:4])
     for own in range(first_seed, last_seed + 1):
         try:
-            faults = audited(own, root / str(own), root / "processed")[1]
+            faults = audited(own, root / str(own), root / "processed", "starved" in sys.argv[4:])[1]
         except fleetstudy.FleetstudyError as error:
             faults = [str(error)]
         print(own, *faults or ["passed"], sep="\n  ", flush=True)

@@ -9,7 +9,7 @@ import pytest
 from fleetstudy.config import load_settings
 from fleetstudy.dispatch.rtv.bases import Search
 from fleetstudy.dispatch.rtv.builder import GraphBuilder
-from fleetstudy.dispatch.rtv.in_range import columns_in_range, plans_in_range
+from fleetstudy.dispatch.rtv.in_range import columns_in_range, pinned_vehicles, plans_in_range
 from fleetstudy.model.batteries import CHARGE, Batteries, nothing_walked
 from fleetstudy.model.dispatcher import Plans
 from fleetstudy.network.many_pairs import lengths_between
@@ -198,5 +198,6 @@ def test_the_trips_in_range_stay_and_a_pinned_vehicle_keeps_its_rider(city, seed
         if needed[vehicle, riders] <= spare[vehicle] and not (is_pinned and vehicle and 0 in riders)
     }
     assert 1 < len(expected) < len(every)
-    assert trips_of(columns_in_range(view, graph.pool, columns, fallback), graph.pool) == expected
-    assert (0 in plans_in_range(view, fallback).vehicles) != is_pinned
+    pinned = pinned_vehicles(view, fallback)
+    assert trips_of(columns_in_range(view, graph.pool, columns, pinned), graph.pool) == expected
+    assert (0 in plans_in_range(view, fallback, pinned).vehicles) != is_pinned

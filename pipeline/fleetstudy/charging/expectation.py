@@ -18,7 +18,7 @@ _PRIOR_HOURS = 1.0  # the guesses weigh as much as this long at the peak
 def prices_at(settings: ChargingSettings, times: np.ndarray) -> np.ndarray:
     """Over the day's mean price; all 1 if power is free."""
     hours, prices = np.array(settings.prices).T
-    mean = np.diff(hours, append=24) @ np.abs(prices) / 24
+    mean = np.diff(hours, append=24) @ prices / 24
     found = prices[np.searchsorted(hours, times % DAY / HOUR, "right") - 1]
     return found / mean if mean else np.ones(len(times))
 
@@ -30,10 +30,8 @@ class Expectation:
     def __init__(self, equipment: Equipment, context: Context) -> None:
         self._equipment, counted = equipment, equipment.needs_charging
         on_duty, self._battery = equipment.on_duty[:, counted], equipment.battery_kwh[counted].sum()
-        self._on_duty, self._standing_kw = (
-            on_duty.sum(axis=1),
-            on_duty @ equipment.kwh_per_hour[counted],
-        )
+        self._on_duty = on_duty.sum(axis=1)
+        self._standing_kw = on_duty @ equipment.kwh_per_hour[counted]
         self._resting = (1 - on_duty) @ equipment.rests_at_a_plug[counted]
         kw, plugs = equipment.usual_kw(), equipment.chargers.plugs
         self.all_kw = PLUG_USE * np.minimum(kw * plugs, equipment.chargers.site_kw).sum()

@@ -53,9 +53,8 @@ class PlannedCharging(ChargingPolicy):
         self._reserve = equipment.reserve_kwh / self._battery
         self._ceiling = 1.0 if equipment.rests_at_a_plug[self._counted].all() else _CEILING
         self._floor = min(self._mean_share(equipment.reserve_kwh) + _FLOOR, self._ceiling)
-        self._near_plugs = (
-            int(equipment.working_plugs().sum()) + 1
-        ) // 2  # the rest mean long drives
+        # The other half mean long drives.
+        self._near_plugs = (int(equipment.working_plugs().sum()) + 1) // 2
         self._started: float | None = None
         self._plans_at, self._to_take, self._is_good_time = 0, 0.0, False
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
+from scipy.sparse import csr_array
 
 from fleetstudy.highs_threads import own_thread_count
 
@@ -32,6 +33,17 @@ class Programme(NamedTuple):
     is_good_time: bool  # more would now cost less than the dearest that is planned
 
 
+def _constraints(count: int, due: int, is_cyclic: bool) -> tuple[csr_array, csr_array]:
+    """The limits on plugs, on the floor and when due; and each slot's balance of energy."""
+    size = (_BANDS + 3) * count + 2
+    *sources, lack, level = (np.eye(count, size, part * count) for part in range(_BANDS + 3))
+    start, lack_when_due = np.eye(2, size, size - 2)
+    charged, level_before = np.sum(sources, axis=0), np.vstack([start, level[:-1]])
+    when_due = is_cyclic * start - level[due] - lack_when_due
+    rows = np.vstack([charged, -level - lack, when_due])
+    return csr_array(rows), csr_array(level_before + charged - level)
+
+
 def plan_charging(
     slots: Slots, floor: float, ceiling: float, start: float | None, due: int, wanted: float | None
 ) -> Programme:
@@ -42,30 +54,21 @@ def plan_charging(
     taken = (np.arange(_BANDS)[:, None] + 0.5) * band / np.maximum(slots.on_duty, 1e-12)
     scarcity = np.exp(np.minimum((slots.work + taken - _TIGHT) / _STEEPNESS, np.log(_DEAREST)))
     price = slots.price + _HASTE * np.arange(count) * (not is_cyclic)
-    # The variables: each band and the resting by slot, what each slot lacks of the floor, what is
-    # lacking when due, and the start.
-    costs = [*(price + _DETOUR + scarcity), price, np.full(count, _BELOW_FLOOR)]
+    # The variables: by slot, each band, the resting, what it lacks of the floor, and the level at
+    # its end; then the start, and what is lacking when due.
+    costs = [*(price + _DETOUR + scarcity), price, np.full(count, _BELOW_FLOOR), np.zeros(count)]
     most = [*[band] * _BANDS, slots.at_rest, np.full(count, np.inf)]
-    each = np.hstack([np.tile(np.eye(count), _BANDS + 1), np.zeros((count, count + 2))])
-    level, lack = each.cumsum(axis=0), np.eye(count + 1, each.shape[1], (_BANDS + 1) * count)
-    level[:, -1], used = 1, slots.used.cumsum()
-    when_due = -level[due] - lack[count]
-    when_due[-1] += is_cyclic
-    rows = np.vstack([each, level, -level - lack[:count], when_due])
-    limits = [slots.by_plugs, max(ceiling, start or 0) + used, -floor - used]
-    bounds = np.column_stack([np.zeros(each.shape[1]), np.append(most, [np.inf, ceiling])])
+    most.append(np.full(count, max(ceiling, start or 0)))
+    bounds = np.column_stack([np.zeros(len(costs) * count + 2), np.append(most, [ceiling, np.inf])])
+    bounds[-2 - count : -2, 0] = -np.inf
     if start is not None:
-        bounds[-1] = start
+        bounds[-2] = start
+    rows, balances = _constraints(count, due, is_cyclic)
+    limits = np.concatenate([slots.by_plugs, np.full(count, -floor), [-(wanted or 0)]])
     with own_thread_count():
-        solved = linprog(
-            np.append(costs, [_NOT_REPEATED, -_HASTE]),
-            rows,
-            np.append(limits, -(wanted or 0) - used[due]),
-            bounds=bounds,
-        )
-    by_band, band_costs = (
-        solved.x[: _BANDS * count].reshape(_BANDS, count),
-        np.array(costs[:_BANDS]),
-    )
+        objective = np.append(costs, [-_HASTE, _NOT_REPEATED])
+        solved = linprog(objective, rows, limits, balances, slots.used, bounds)
+    by_band = solved.x[: _BANDS * count].reshape(_BANDS, count)
+    band_costs = np.array(costs[:_BANDS])
     is_good_time = band_costs[0, 0] <= band_costs[by_band > 1e-9].max(initial=0)
-    return Programme(by_band.sum(axis=0), solved.x[-1], bool(is_good_time))
+    return Programme(by_band.sum(axis=0), solved.x[-2], bool(is_good_time))

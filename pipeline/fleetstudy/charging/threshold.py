@@ -13,12 +13,14 @@ from fleetstudy.model.charging import (
     Situation,
 )
 
+_OVERDUE = 0.06  # of a battery, used after falling below the level: for the last rides and the way
+
 
 class ThresholdCharging(ChargingPolicy):
     """A vehicle that falls low finishes its rides and goes. One that rests fills up at once."""
 
     def usual_shares(self) -> tuple[float, float]:
-        return self.settings.below, self.settings.up_to
+        return self.settings.below - _OVERDUE, self.settings.up_to
 
     def decide(self, situation: Situation) -> tuple[Orders, np.ndarray]:
         state, battery = situation.state, self.equipment.battery_kwh

@@ -46,7 +46,9 @@ def _way_on(world: World, batteries: Batteries, vehicle: int, node: int) -> tupl
     driving, and the ticks on duty."""
     duty = world.fleet.duty[vehicle]
     home = int64(node if duty.end_node == NONE else duty.end_node)
-    driving = travel_time_to(world.times, node, home) + batteries.charger_time[home]
+    driving = int64(batteries.charger_time[home])
+    if home != node:
+        driving += travel_time_to(world.times, node, home)
     # With too little time for a charge before its break or its shift's end, it waits that out.
     waiting = batteries.charger_time[home] + 2 * batteries.notice
     return home, driving, driving + waiting + batteries.of_vehicle[vehicle].longest_break

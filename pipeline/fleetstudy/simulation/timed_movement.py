@@ -80,6 +80,17 @@ def _keeps_duty(world: World, streets: Streets, vehicle: int, edge: int) -> bool
 
 
 @inlined
+def _can_break_at_depot(world: World, streets: Streets, vehicle: int, edge: int) -> bool:
+    """Whether it could still be home for its break after this edge."""
+    fleet, duty = world.fleet, world.fleet.duty[vehicle]
+    if not duty.break_length or duty.end_node == NONE:
+        return False
+    home = int64(fleet.leave[vehicle]) + streets.duration[edge]
+    home += travel_time(world.times, streets.head[edge], duty.end_node)
+    return home <= min(duty.break_latest, fleet.shift_end[vehicle] - duty.break_length)
+
+
+@inlined
 def _spend_free_time(
     world: World, streets: Streets, log: Log, vehicle: int, until: int, is_closed: bool
 ) -> bool:
@@ -97,13 +108,14 @@ def _spend_free_time(
     break_is_next = duty.break_length and (leave >= duty.break_earliest or node != duty.break_node)
     if (is_off_to_charge or not break_is_next) and target != NONE and target != node:
         edge = next_edge(world.times, streets, node, target)
-        if _keeps_duty(world, streets, vehicle, edge):
+        fits_there = _keeps_duty(world, streets, vehicle, edge)
+        if fits_there or (is_off_to_charge and _can_break_at_depot(world, streets, vehicle, edge)):
             if leave >= until:
                 return False
             drive_edge(
                 world, streets, log, vehicle, edge, target, DEPOT if is_closed else REBALANCE
             )
-            duty.break_node = fleet.node[vehicle]
+            duty.break_node = fleet.node[vehicle] if fits_there else duty.end_node
             return True
     fleet.rebalance_target[vehicle] = NONE
     if duty.break_length:

@@ -108,7 +108,7 @@ class GraphBuilder:
     def _leave_no_room_in_held(self, view: View) -> None:
         """So they stay on the lists, for when they are free again, but behind all others."""
         if view.batteries:
-            self._bases.of_vehicle["room"][view.batteries.of_vehicle["is_held"] > 0] = 0
+            self._bases.of_vehicle["room"][view.batteries.of_vehicle["is_held"].nonzero()] = 0
 
     def _link(self, world: World, pool: np.ndarray, last_rows: np.ndarray) -> None:
         kernels, search, requests = self._kernels, self._search, world.requests

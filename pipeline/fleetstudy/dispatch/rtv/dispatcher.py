@@ -13,7 +13,7 @@ from fleetstudy.dispatch.pyomo_solvers import require_solver
 from fleetstudy.dispatch.rtv.bases import UNLIMITED, Search
 from fleetstudy.dispatch.rtv.builder import GraphBuilder
 from fleetstudy.dispatch.rtv.export import graph_tables
-from fleetstudy.dispatch.rtv.in_range import columns_in_range, plans_in_range
+from fleetstudy.dispatch.rtv.in_range import columns_in_range, pinned_vehicles, plans_in_range
 from fleetstudy.dispatch.rtv.rtv_graph import Columns
 from fleetstudy.dispatch.rtv.trips import Graph
 from fleetstudy.model.dispatcher import WITH_BATTERIES, Decision, Dispatcher
@@ -79,7 +79,8 @@ class GraphDispatcher(Dispatcher):
         columns, over_budget = self._builder.rtv_graph(view, graph)
         if view.batteries:
             fallback = self._builder.plans(graph, columns, np.empty(0, np.int64))
-            columns = columns_in_range(view, graph.pool, columns, fallback)
+            is_pinned = pinned_vehicles(view, fallback)
+            columns = columns_in_range(view, graph.pool, columns, is_pinned)
         listed = perf_counter()
         problem = Problem(
             vehicle=columns.vehicle,
@@ -94,7 +95,7 @@ class GraphDispatcher(Dispatcher):
         self._last = graph, problem, chosen
         plans = self._builder.plans(graph, columns, chosen)
         if view.batteries:
-            plans = plans_in_range(view, plans)
+            plans = plans_in_range(view, plans, is_pinned)
         statistics |= {
             "rv_edges": len(graph.edges.rows),
             "trips": len(columns.vehicle),

@@ -43,14 +43,18 @@ def _move_down(first: np.ndarray, items: np.ndarray, kept: np.ndarray) -> None:
         start = end
 
 
-def columns_in_range(view: View, pool: np.ndarray, columns: Columns, fallback: Plans) -> Columns:
-    """The allowed columns, written over the others. Vehicles that get none have the `fallback`.
-
-    A vehicle that could not drive its fallback is pinned: no other may take its riders.
-    """
-    kept = batteries_allow(view, columns.vehicle, columns.first_stop, columns.stops)
+def pinned_vehicles(view: View, fallback: Plans) -> np.ndarray:
+    """Whether each could not drive the plan that it has if it gets no trip."""
     is_pinned = np.zeros(len(view.world.fleet.node), bool)
     is_pinned[fallback.vehicles] = ~batteries_allow(view, *fallback)
+    return is_pinned
+
+
+def columns_in_range(
+    view: View, pool: np.ndarray, columns: Columns, is_pinned: np.ndarray
+) -> Columns:
+    """The allowed columns, written over the others. None takes a pinned vehicle's riders."""
+    kept = batteries_allow(view, columns.vehicle, columns.first_stop, columns.stops)
     if kept.all() and not is_pinned.any():
         return columns
     _protect_present_plans(view.world, pool, columns, is_pinned, kept)
@@ -60,10 +64,10 @@ def columns_in_range(view: View, pool: np.ndarray, columns: Columns, fallback: P
     return join([(columns._replace(**own), int(kept.sum()))])
 
 
-def plans_in_range(view: View, plans: Plans) -> Plans:
+def plans_in_range(view: View, plans: Plans, is_pinned: np.ndarray) -> Plans:
     """Without the fallbacks of pinned vehicles, which only put the same stops in another order."""
-    allowed = batteries_allow(view, *plans)
-    if allowed.all():
+    if not is_pinned[plans.vehicles].any():
         return plans
+    allowed = batteries_allow(view, *plans)
     stops = np.split(plans.stops, plans.first_stop[1:-1])
     return Plans.of({int(plans.vehicles[index]): stops[index] for index in np.flatnonzero(allowed)})

@@ -6,7 +6,9 @@ from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
 from fleetstudy.results.audit.stops import halt_of
 from fleetstudy.schema import PURPOSES
-from fleetstudy.units import HOUR
+from fleetstudy.units import HOUR, ticks
+
+_TO_BEGIN_LATE = ticks(30)  # from a late return until the next shift is taken up
 
 
 def list_duties(records: Records, rides: Columns) -> Columns:
@@ -61,6 +63,8 @@ def check_depots(records: Records, duties: Columns, halts: Columns, found: Findi
 def check_breaks(
     records: Records, duties: Columns, halts: Columns, rides: Columns, found: Findings
 ) -> None:
+    follows_own = np.diff(duties.vehicle_id, prepend=-1) == 0
+    duties.home_before = np.where(follows_own, np.roll(duties.home_by, 1), np.nan)
     duties, breaks = duties[duties.break_length > 0], records.breaks
     ids = breaks.vehicle_id
     duty = _last_begun(duties.vehicle_id, duties.break_earliest, ids, breaks.start)
@@ -80,6 +84,7 @@ def check_breaks(
 
     breaks, own = breaks[duty >= 0], duties[duty[duty >= 0]]
     held_up = records.traffic_changed(own.planned, own.break_latest)
+    held_up |= own.home_before + _TO_BEGIN_LATE > own.break_latest
     taken = np.bincount(duty[duty >= 0], minlength=len(duties.start))
     for fault, wrong, rows in [
         ("break starts after its window", (breaks.start > own.break_latest) & ~held_up, breaks),

@@ -82,8 +82,10 @@ def _may_be_upset(records: Records, books: Books, ids: np.ndarray, times: np.nda
     return records.traffic_changed(since, np.minimum(times, 1 << 30))
 
 
-def check_standing(records: Records, halts: Columns, events: Columns, found: Findings) -> None:
-    """A vehicle does nothing else while it queues or charges."""
+def check_standing(
+    records: Records, halts: Columns, events: Columns, duties: Columns, found: Findings
+) -> None:
+    """A vehicle does nothing else while it queues or charges, but for a break that cannot wait."""
     sessions, breaks = records.charges, records.breaks
     ids = sessions.vehicle_id
     first, last = on_vehicle_clock(ids, sessions.arrive), on_vehicle_clock(ids, sessions.end)
@@ -93,6 +95,8 @@ def check_standing(records: Records, halts: Columns, events: Columns, found: Fin
         return begun > np.searchsorted(np.sort(on_vehicle_clock(vehicles, ends)), first, "right")
 
     away = halt_of(halts, ids, sessions.node, sessions.arrive, sessions.end) < 0
+    duties = duties[duties.break_length > 0]
+    break_falls_due = overlaps(duties.vehicle_id, duties.break_latest, duties.break_latest + 1)
     for fault, wrong in [
         ("vehicle does not stand at the site throughout", away),
         ("vehicle is in two sessions at once", first < np.append(-np.inf, last[:-1])),
@@ -100,7 +104,10 @@ def check_standing(records: Records, halts: Columns, events: Columns, found: Fin
             "a rider gets in or out during a session",
             overlaps(events.vehicle_id, events.time, events.time + events.dwell),
         ),
-        ("a break lies within a session", overlaps(breaks.vehicle_id, breaks.start, breaks.end)),
+        (
+            "a break lies within a session",
+            overlaps(breaks.vehicle_id, breaks.start, breaks.end) & ~break_falls_due,
+        ),
     ]:
         found.flag("session", fault, wrong, "vehicle", ids)
 

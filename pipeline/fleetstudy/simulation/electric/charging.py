@@ -61,12 +61,10 @@ class Charging:
         self.policy, self.equipment = policy, policy.equipment
         self._timetable, self._hours, self._duty = timetable, hours, duty
         self._fleet, self._legs, self._driven_m = fleet, log.driving, log.driven_m
-        self._lag, self._notice_of_bookings = (
-            INTERVAL + ticks(settings.window_s),
-            notice_of_bookings,
-        )
+        self._lag = INTERVAL + ticks(settings.window_s)
+        self._notice_of_bookings = notice_of_bookings
         self.books = Books(self.equipment, hours, duty, log)
-        self._time_off = TimeOff(timetable, hours, duty, fleet)
+        self._time_off = TimeOff(timetable, hours, duty, fleet, log)
         self.errands = Errands(self.equipment, self.books, self._time_off, fleet, log, self._lag)
         self._was_too_low = np.zeros(len(fleet.node), bool)
         self._has_plugs_at_depot = np.isin(duty.end_nodes, self.equipment.chargers.node)
@@ -106,9 +104,6 @@ class Charging:
         return least
 
     def next_call(self) -> int:
-        return 0 if self.errands.under_way().any() else self._next_decision()
-
-    def _next_decision(self) -> int:
         """A vehicle that is done with a shift gets its session before the next one's bookings."""
         is_due = self._decides_at < NEVER and self._duty.shifts_taken != self._shifts_seen
         return 0 if is_due else self._decides_at
@@ -137,20 +132,18 @@ class Charging:
         return Moves(vehicles[allowed], targets[allowed])
 
     def step(self, view: View) -> bool:
-        """Queue the arrivals, and ask the policy if that is due. Says if any vehicle can now do
-        more than before."""
+        """Queue the arrivals, and ask the policy. Says if any vehicle can now do more."""
         errands, is_held = self.errands, self.books.of_vehicle["is_held"]
+        self._decides_at, self._shifts_seen = view.now + INTERVAL, self._duty.shifts_taken
+        self.books.keep_to(view.now)
         was_held, over = is_held > 0, errands.follow_up(view)
-        is_held[over] = False
-        if view.now >= self._next_decision():
-            self._decides_at, self._shifts_seen = view.now + INTERVAL, self._duty.shifts_taken
-            self.books.keep_to(view.now)
-            orders, withdrawn = self.policy.decide(self._situation(view))
-            if len(orders.vehicles):
-                errands.start(view, orders)
-                over = np.append(over, errands.follow_up(view))
-            is_held[:] = errands.under_way()
-            is_held[withdrawn] = True
+        orders, withdrawn = self.policy.decide(self._situation(view))
+        if len(orders.vehicles):
+            errands.start(view, orders)
+            over = np.append(over, errands.follow_up(view))
+        self._time_off.take_breaks_at_plugs(self.books.parked_since, self.books.parked_until)
+        is_held[:] = errands.under_way()
+        is_held[withdrawn] = True
         self._was_too_low[over] = False
         return bool(len(over) or (was_held & (is_held == 0)).any())
 
@@ -169,12 +162,10 @@ class Charging:
         rests &= needed_at > now + equipment.plug_in + SHORTEST_SESSION
         rests &= (share < _FULL) & (time_off.has_rested_until <= now)
         charges = self.errands.under_way() | (self.books.parked_until > now)
-        is_open = self._timetable.is_open(now)
-        state = np.select(
-            [~equipment.needs_charging, charges, rests, is_free & is_open, on_shift & is_open],
-            [OTHER, CHARGES, RESTS, FREE, np.where(fleet.stop_count > 0, BUSY, OTHER)],
-            OTHER,
-        )
+        state = np.full(len(share), OTHER)
+        if self._timetable.is_open(now):
+            state[on_shift & (fleet.stop_count > 0)], state[is_free] = BUSY, FREE
+        state[rests], state[charges], state[~equipment.needs_charging] = RESTS, CHARGES, OTHER
         self._has_resting = bool((state == RESTS).any())
         must_charge = self._was_too_low & (share < _WORTH_TOPPING_UP)
         free = np.flatnonzero((state == FREE) & (share < _FULL))

@@ -15,7 +15,7 @@ from fleetstudy.simulation.electric.books import Books
 from fleetstudy.simulation.electric.plugs import Plugs
 from fleetstudy.simulation.electric.time_off import TimeOff
 from fleetstudy.simulation.records import SESSION
-from fleetstudy.units import HOUR
+from fleetstudy.units import HOUR, NEVER
 
 _ERRAND = np.dtype(
     [("site", np.int64), ("to_kwh", np.float64), ("sent", np.int64), ("expected", np.int64)]
@@ -99,7 +99,9 @@ class Errands:
 
     def follow_up(self, view: View) -> np.ndarray:
         """Put those that have arrived in the queue. Returns the vehicles whose errand is over,
-        which includes those that a break or the end of a shift has stopped on their way."""
+        which includes those that a break or the end of a shift has stopped on their way.
+
+        The books must be kept to now."""
         fleet, vehicles = self._fleet, np.flatnonzero(self.under_way())
         goals = self._plug_node[vehicles]
         is_there = fleet.node[vehicles] == goals
@@ -116,33 +118,53 @@ class Errands:
     def _queue_up(self, view: View, vehicles: np.ndarray, arrivals: np.ndarray) -> None:
         assert view.batteries
         fleet, books, now = self._fleet, self._books, view.now
-        books.keep_to(now)
         nodes, nows = fleet.node[vehicles], np.full(len(vehicles), now)
         limits = np.maximum(self._time_off.leave_by(view, vehicles, nodes), arrivals)
         books.kwh[vehicles] += books.duty_kwh(vehicles, arrivals, nows)
         books.refuse_flat(vehicles)
-        least = kwh_to_go_on(view.world, view.streets, view.batteries, vehicles, nodes, nows)
-        least += self._equipment.reserve_kwh[vehicles]
-        least[self._time_off.may_stay(vehicles, nodes)] = 0
-        each = vehicles.tolist(), arrivals.tolist(), limits.tolist(), least.tolist()
+        least, last = self._least_to_leave(view, vehicles)
+        each = vehicles.tolist(), arrivals.tolist(), limits.tolist(), least.tolist(), last.tolist()
         ends = np.array([self._book(*one) for one in zip(*each, strict=True)])
         books.kwh[vehicles] -= books.duty_kwh(vehicles, ends, nows)
-        books.parked_until[vehicles] = ends
+        books.parked_since[vehicles], books.parked_until[vehicles] = arrivals, ends
         for times in (fleet.ready, fleet.leave):
             times[vehicles] = np.maximum(times[vehicles], ends)
         is_done = books.kwh[vehicles] >= self._of_vehicle["to_kwh"][vehicles]
         self._time_off.note_sessions(now, vehicles, ends, is_done)
         books.keep_to(now)
 
-    def _book(self, vehicle: int, arrival: int, limit: int, least_kwh: float) -> int:
-        """Record the session and return its end. Only `least_kwh` counts more than the limit."""
+    def _least_to_leave(self, view: View, vehicles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The kWh without which each must stay at its site, and until when that holds.
+
+        They take it home, or else last through a break and until it is in a queue again.
+        """
+        assert view.batteries
+        nodes, own = self._fleet.node[vehicles], self._books.of_vehicle[vehicles]
+        may_stay, reserve = self._time_off.may_stay(vehicles, nodes), self._equipment.reserve_kwh
+        needed = own["kwh_per_tick"] * (2 * view.batteries.notice + own["longest_break"])
+        if not may_stay.all():
+            nows = np.full(len(vehicles), view.now)
+            home = kwh_to_go_on(view.world, view.streets, view.batteries, vehicles, nodes, nows)
+            needed = np.where(may_stay, needed, home)
+        least = np.where(may_stay & (needed == 0), 0, needed + reserve[vehicles])
+        return least, np.where(may_stay, self._time_off.last_closing, NEVER)
+
+    def _book(self, vehicle: int, arrival: int, limit: int, least_kwh: float, last: int) -> int:
+        """Record the session and return its end. It passes the `limit` only for `least_kwh`, and
+        then not `last`."""
         equipment, (site, to_kwh, _, _) = self._equipment, self._of_vehicle[vehicle].tolist()
         kwh, curve = float(self._books.kwh[vehicle]), equipment.curve(vehicle, site)
         start, kw = self._plugs.next_turn(site, arrival, float(curve.kw))
         curve, flows = curve._replace(kw=kw), start + equipment.plug_in
-        in_time = curve.level_after(kwh, max(limit - flows, 0) / HOUR) if limit > flows else kwh
-        level = min(max(min(to_kwh, in_time), least_kwh), curve.battery_kwh)
+
+        def level_by(time: int) -> float:
+            return curve.level_after(kwh, (time - flows) / HOUR) if time > flows else kwh
+
+        level = min(to_kwh, level_by(limit))
+        if level < least_kwh:
+            level = max(level, min(least_kwh, level_by(last)))
         if level <= kwh:  # it waits in vain, unless it has no need
+            limit = max(limit, last) if kwh < least_kwh and last < NEVER else limit
             start = end = limit if to_kwh > kwh else arrival
             level, kw = kwh, 0.0
         else:

@@ -5,6 +5,7 @@ import numpy as np
 from fleetstudy.model.method import View
 from fleetstudy.model.state import NONE, Fleet
 from fleetstudy.network.many_pairs import times_of_pairs
+from fleetstudy.simulation.driving import Log
 from fleetstudy.simulation.duty import Duty
 from fleetstudy.simulation.electric.hours import DutyHours
 from fleetstudy.simulation.timetable import Timetable
@@ -12,8 +13,11 @@ from fleetstudy.units import NEVER
 
 
 class TimeOff:
-    def __init__(self, timetable: Timetable, hours: DutyHours, duty: Duty, fleet: Fleet) -> None:
+    def __init__(
+        self, timetable: Timetable, hours: DutyHours, duty: Duty, fleet: Fleet, log: Log
+    ) -> None:
         self._timetable, self._hours, self._duty, self._fleet = timetable, hours, duty, fleet
+        self._breaks, self._legs, self.last_closing = log.breaks, log.driving, timetable.closes[-1]
         self.has_rested_until = np.zeros(len(fleet.node), np.int64)
 
     def is_on_shift(self, now: int) -> np.ndarray:
@@ -34,15 +38,33 @@ class TimeOff:
         """When a session at each node must end. The arrays are broadcast against each other."""
         now, duty = view.now, self._fleet.duty[vehicles]
         limit = self._fleet.shift_end[vehicles].astype(np.int64) - duty["break_length"]
+        break_latest = np.where(duty["break_length"] > 0, duty["break_latest"], NEVER)
         if (duty["end_node"] != NONE).any():
             depots = np.where(duty["end_node"] == NONE, nodes, duty["end_node"])
             pairs = (np.broadcast_to(ends, depots.shape).flatten() for ends in (nodes, depots))
-            limit = limit - times_of_pairs(view.world.times, *pairs).reshape(depots.shape)
-        limit = np.minimum(limit, np.where(duty["break_length"] > 0, duty["break_latest"], NEVER))
+            way_home = times_of_pairs(view.world.times, *pairs).reshape(depots.shape)
+            limit = limit - way_home
+            # A break that would end too late for the way home is taken at the depot.
+            break_latest = break_latest - way_home * (duty["break_earliest"] > limit)
+        limit = np.minimum(limit, break_latest)
         # Energy that comes after the day should have begun again would be had for nothing.
         needed_at, is_open = self.needed_at(now)[vehicles], self._timetable.is_open(now)
         limit = np.minimum(limit, self._hours.repeats_at if is_open else needed_at)
         return np.where(self.is_on_shift(now)[vehicles], limit, needed_at)
+
+    def take_breaks_at_plugs(self, since: np.ndarray, until: np.ndarray) -> None:
+        """A vehicle that has to stay at a site past its break's last start has the break there."""
+        if not self._duty.has_breaks:
+            return
+        fleet, duty, latest = self._fleet, self._fleet.duty, self._duty.break_latest
+        is_there = self._legs["end"] <= since
+        falls_due = (duty["break_length"] > 0) & (since <= latest) & (latest < until)
+        for vehicle in np.flatnonzero(is_there & falls_due):
+            start = max(since[vehicle], duty["break_earliest"][vehicle])
+            end = start + duty["break_length"][vehicle]
+            self._breaks[vehicle] = vehicle, fleet.node[vehicle], start, end
+            duty["break_length"][vehicle], duty["break_end"][vehicle] = 0, end
+            fleet.ready[vehicle] = fleet.leave[vehicle] = max(end, fleet.leave[vehicle])
 
     def note_sessions(
         self, now: int, vehicles: np.ndarray, ends: np.ndarray, is_done: np.ndarray
