@@ -41,7 +41,7 @@ WEEKDAY_TRIPS = 100  # the data has no real dates, and its weekends have far few
 
 
 def from_depots(folder: Path, overrides: list[str]) -> None:
-    """Simulate Manhattan's roster as it is, but with every shift from and to a depot."""
+    """Simulate Manhattan's roster with every shift from and to a depot; then fit one to them."""
     given = [*MANHATTAN, *overrides]
     network = load_network(load_settings(given))
     nearest = (((network.lat - y) ** 2 + (network.lon - x) ** 2).argmin() for y, x in DEPOT_PLACES)
@@ -54,6 +54,11 @@ def from_depots(folder: Path, overrides: list[str]) -> None:
     shown = ["service_rate", "worst_hour_service_rate", "total_km", "depot_km", "cost_per_day"]
     print(results.summary[shown].to_string())
     print(by_hour(sum_runs(results.runs))[["hour", "service_rate"]].round(3).T.to_string())
+    print(fleetstudy.audit(results.folder).format(), flush=True)
+    # Without a warm-up, the night's vehicles would open the day standing at the depots.
+    fitted = [f"plan.depots=[{','.join(nodes)}]", "plan.check_seeds=0", "demand.warm_up_s=3600"]
+    results = fleetstudy.plan(given, fitted, output_dir=str(folder / "fitted"), report=False)
+    print(results.plan.drop(columns=_NOT_SHOWN).round(4).to_string())
     print(fleetstudy.audit(results.folder).format())
 
 
