@@ -37,7 +37,7 @@ def scenario(seed, folder, starved=False):
     days = random.choice(["[2024-03-05]", "[2024-03-05,2024-03-06]"])
     vehicles = _vehicles(random, start, end)
     while starved and not (vehicles[0].get("break_min") and vehicles[0]["kwh_per_hour"]):
-        vehicles = _vehicles(random, start, end)
+        vehicles = _vehicles(random, start, end, late=True)
     depot = next((row["end_node"] for row in vehicles if row["battery_kwh"]), None)
     at_depots = maybe(0.6 * bool(depot), f"charging.depot_plugs={random.randint(1, 3)}")
     if at_depots:
@@ -72,7 +72,8 @@ def scenario(seed, folder, starved=False):
     ]
 
 
-def _vehicles(random, start, end):
+def _vehicles(random, start, end, late=False):
+    """With `late`, a break may end with its shift."""
     have_depots, have_shifts, have_breaks = (random.random() < 0.65 for _ in range(3))
     kwh_per_hour = random.choice([0, 0.6, 1.5])
     sizes = random.choice([[4], [5], [8], [5, 15], [5, 0], [5, 5000]])
@@ -87,7 +88,7 @@ def _vehicles(random, start, end):
         for first, last in _shifts(random, start, end) if have_shifts else [(None, None)]:
             shift = {"shift_start": _clock(first), "shift_end": _clock(last)}
             if have_shifts and have_breaks and last - first >= 2:
-                since = random.choice([first + 0.25, first + 0.75, last - 1])
+                since = random.choice([first + 0.25, first + 0.75, last - (0.75 if late else 1)])
                 shift |= {"break_start": _clock(since), "break_end": _clock(since + 0.75)}
                 shift |= {"break_min": random.choice([15, 45])}
             rows.append(row | shift)

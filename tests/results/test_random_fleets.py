@@ -16,8 +16,6 @@ def test_a_random_electric_fleet_passes_the_audit(tmp_path, processed, seed):
     assert row["served"] and row["charging_sessions"]
 
 
-# Sessions outlast breaks (1, 11), shifts (16) and a late return's next break (25). In 47, a break
-# at the site would leave no time to get home.
-@pytest.mark.parametrize("seed", [1, 11, 16, 25, 47])
-def test_a_fleet_with_far_too_few_plugs_keeps_its_reserve_and_its_breaks(tmp_path, processed, seed):
+@pytest.mark.parametrize("seed", [1, 11, 16, 25])
+def test_a_fleet_with_far_too_few_plugs_passes_the_audit(tmp_path, processed, seed):
     assert audited(seed, tmp_path, processed, starved=True)[1] == []

@@ -38,9 +38,7 @@ class Duty:
         self.names, self.end_nodes = roster.columns["name"], end_nodes
         self.shifts_taken = 0
         self.shift_start = np.zeros(len(roster), np.int32)
-        self.break_latest = np.zeros(
-            len(roster), np.int32
-        )  # as rostered; a delay moves the fleet's
+        self.rostered_break_latest = np.zeros(len(roster), np.int32)  # a delay moves the fleet's
         self.due = 0  # no shift ends sooner that has another after it
 
     def take_next_shifts(self, fleet: Fleet, now: int) -> np.ndarray:
@@ -76,7 +74,8 @@ class Duty:
         self._next[vehicles] += 1
         self.shifts_taken += len(vehicles)
         self.shift_start[vehicles], fleet.shift_end[vehicles] = spell["start"], spell["end"]
-        fleet.rebalance_target[vehicles], self.break_latest[vehicles] = NONE, spell["break_latest"]
+        self.rostered_break_latest[vehicles] = spell["break_latest"]
+        fleet.rebalance_target[vehicles] = NONE
         for times in (fleet.ready, fleet.leave):
             times[vehicles] = np.maximum.reduce(
                 [times[vehicles], spell["start"], spell["break_end"]]

@@ -158,10 +158,13 @@ class Operation:
         self.now += steps * length
         if log.leg_count[0] >= log.full_at:
             self._write_legs()
-        if self._duty.has_breaks and (taken := log.breaks["vehicle"] != NONE).any():
-            self._breaks.append(log.breaks[taken])
-            log.breaks["vehicle"] = NONE
+        self._collect_breaks()
         return steps
+
+    def _collect_breaks(self) -> None:
+        if self._duty.has_breaks and (taken := self.log.breaks["vehicle"] != NONE).any():
+            self._breaks.append(self.log.breaks[taken])
+            self.log.breaks["vehicle"] = NONE
 
     def _change_traffic(self) -> None:
         self._end_legs()
@@ -285,6 +288,7 @@ class Operation:
     def charge(self) -> None:
         if self.charging and self.now >= self.charging.next_call():
             self.changes += self.charging.step(self.view())
+            self._collect_breaks()
 
     def note_causes(self, passed_over: np.ndarray, seen_at_once: bool) -> None:
         settings = self._settings

@@ -25,12 +25,11 @@ from fleetstudy.stopwatch import untimed
 # Dropping a promise costs this many penalties, which keeps every LP feasible. No solution that
 # does so is ever used.
 _BROKEN_PROMISE = 20
-_WORK_BEFORE_THINNING = 5_000_000  # in the simplex's count: about 50 ms
+_WORK_BEFORE_THINNING = 5_000_000  # an ordinary Manhattan window stays far below it
 # Past this much for each entry of the LP, the basis is dense or the method stalls, and HiGHS does
 # better.
 _WORK_AN_ENTRY = 400
 _WORK_TO_SET_UP = 1 << 24  # about what loading HiGHS takes
-_FAILED, _SOLVED, _DIVED = range(3)
 
 
 class Relaxation(NamedTuple):
@@ -118,8 +117,8 @@ def _objective(problem: Problem, lp: Simplex, ceilings: np.ndarray) -> float:
 @kernel
 def _by_simplex(
     problem: Problem, last_prices: np.ndarray, ceilings: np.ndarray, dive_steps: int, most_work: int
-) -> tuple[Relaxation, int]:
-    """Also says how far it got. It has _SOLVED the LP if the bound proves the values optimal."""
+) -> tuple[Relaxation, bool, bool]:
+    """Also says whether the bound proves the values optimal, and whether the dive was finished."""
     lp, prices = new_simplex(problem, most_work), guess_prices(problem, last_prices, ceilings)
     start(problem, lp, prices, ceilings)
     lp, goes_on = _solved(problem, lp)
@@ -131,7 +130,7 @@ def _by_simplex(
     while goes_on and dive_steps and _fix_largest(problem, lp, dive_steps):
         (lp, goes_on), dive_steps = _solved(problem, lp), dive_steps - 1
     rounded = take_in_order(problem, _in_use(problem, lp)[0] if goes_on else columns)
-    return Relaxation(prices, bound, columns, values, rounded, False), int64(is_optimal) + goes_on
+    return Relaxation(prices, bound, columns, values, rounded, False), is_optimal, goes_on
 
 
 def _by_highs(problem: Problem, ceilings: np.ndarray) -> Relaxation:
@@ -190,9 +189,10 @@ def relax(
     ceilings = np.where(
         problem.assigned == NONE, problem.penalty, _BROKEN_PROMISE * problem.penalty
     )
-    if may_thin:
-        found, got = _by_simplex(problem, last_prices, ceilings, dive_steps, _WORK_BEFORE_THINNING)
-        return found if got == _DIVED else _thinned(problem, found, dive_steps)
+    given = problem, last_prices, ceilings, dive_steps
+    if may_thin and (problem.assigned != NONE).any():
+        found, _, has_dived = _by_simplex(*given, _WORK_BEFORE_THINNING)
+        return found if has_dived else _thinned(problem, found, dive_steps)
     work = _WORK_TO_SET_UP + _WORK_AN_ENTRY * (len(problem.members) + len(problem.cost))
-    found, got = _by_simplex(problem, last_prices, ceilings, dive_steps, work)
-    return _by_highs(problem, ceilings) if got == _FAILED else found
+    found, is_optimal, _ = _by_simplex(*given, work)
+    return found if is_optimal else _by_highs(problem, ceilings)

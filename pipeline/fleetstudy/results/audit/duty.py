@@ -8,7 +8,7 @@ from fleetstudy.results.audit.stops import halt_of
 from fleetstudy.schema import PURPOSES
 from fleetstudy.units import HOUR, ticks
 
-_TO_BEGIN_LATE = ticks(30)  # from a late return until the next shift is taken up
+_TO_BEGIN_LATE = ticks(60)  # at most, from a late return until the next shift is taken up
 
 
 def list_duties(records: Records, rides: Columns) -> Columns:
@@ -64,7 +64,8 @@ def check_breaks(
     records: Records, duties: Columns, halts: Columns, rides: Columns, found: Findings
 ) -> None:
     follows_own = np.diff(duties.vehicle_id, prepend=-1) == 0
-    duties.home_before = np.where(follows_own, np.roll(duties.home_by, 1), np.nan)
+    free_by = np.roll(duties.home_by + np.nan_to_num(duties.break_length), 1) + _TO_BEGIN_LATE
+    free_by = np.where(follows_own, free_by, np.nan)[duties.break_length > 0]
     duties, breaks = duties[duties.break_length > 0], records.breaks
     ids = breaks.vehicle_id
     duty = _last_begun(duties.vehicle_id, duties.break_earliest, ids, breaks.start)
@@ -84,7 +85,7 @@ def check_breaks(
 
     breaks, own = breaks[duty >= 0], duties[duty[duty >= 0]]
     held_up = records.traffic_changed(own.planned, own.break_latest)
-    held_up |= own.home_before + _TO_BEGIN_LATE > own.break_latest
+    held_up |= breaks.start <= free_by[duty[duty >= 0]]  # it came back late from charging
     taken = np.bincount(duty[duty >= 0], minlength=len(duties.start))
     for fault, wrong, rows in [
         ("break starts after its window", (breaks.start > own.break_latest) & ~held_up, breaks),

@@ -23,7 +23,7 @@ class ElectricAudit:
     """Batteries are checked block by block. Sites serve all blocks, and their sessions are few."""
 
     def __init__(self, run: Run, roads: Roads, totals: EnergyTotals, form: Findings) -> None:
-        self._run, self._totals = run, totals
+        self._run, self._roads, self._totals = run, roads, totals
         self._sites, self._sessions = read_sessions(run, roads, form)
         nodes = self._sites.node[self._sites.node >= 0]
         self._km_to_site, self._balance = roads.km_to_nearest(nodes), Balance(run, roads, nodes)
@@ -41,7 +41,7 @@ class ElectricAudit:
         books = Books(records)
         check_books(records, books, found)
         check_levels(records, books, rides, self._km_to_site, found)
-        check_standing(records, halts, events, duties, found)
+        check_standing(records, books, halts, events, self._roads, found)
         check_last_sessions(records, books, found)
         self._balance.add_block(records, books)
         self._totals.add_block(records, books, counted_km(records, events))

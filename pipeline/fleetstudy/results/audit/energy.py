@@ -5,11 +5,14 @@ import numpy as np
 from fleetstudy.results.audit.books import ROUNDING_KWH, Books
 from fleetstudy.results.audit.findings import Findings
 from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
+from fleetstudy.results.audit.roads import Roads
 from fleetstudy.results.audit.stops import halt_of
 from fleetstudy.schema import PURPOSES
 from fleetstudy.units import HOUR, ticks
 
 _DETOUR_FACTOR, _DETOUR_KM = 2.0, 0.5  # a fastest path against the shortest
+_SLOWEST_KMH = 10
+_UNSEEN_S = 60  # and a window: how long an arrival at a site may go unnoticed
 
 
 def check_books(records: Records, books: Books, found: Findings) -> None:
@@ -83,9 +86,10 @@ def _may_be_upset(records: Records, books: Books, ids: np.ndarray, times: np.nda
 
 
 def check_standing(
-    records: Records, halts: Columns, events: Columns, duties: Columns, found: Findings
+    records: Records, books: Books, halts: Columns, events: Columns, roads: Roads, found: Findings
 ) -> None:
-    """A vehicle does nothing else while it queues or charges, but for a break that cannot wait."""
+    """A vehicle does nothing else while it queues or charges. Only one that is too low to leave
+    may have its break there."""
     sessions, breaks = records.charges, records.breaks
     ids = sessions.vehicle_id
     first, last = on_vehicle_clock(ids, sessions.arrive), on_vehicle_clock(ids, sessions.end)
@@ -95,8 +99,9 @@ def check_standing(
         return begun > np.searchsorted(np.sort(on_vehicle_clock(vehicles, ends)), first, "right")
 
     away = halt_of(halts, ids, sessions.node, sessions.arrive, sessions.end) < 0
-    duties = duties[duties.break_length > 0]
-    break_falls_due = overlaps(duties.vehicle_id, duties.break_latest, duties.break_latest + 1)
+    has_break = overlaps(breaks.vehicle_id, breaks.start, breaks.end)
+    if has_break.any():
+        has_break[has_break] = _could_leave(records, books, sessions[has_break], roads)
     for fault, wrong in [
         ("vehicle does not stand at the site throughout", away),
         ("vehicle is in two sessions at once", first < np.append(-np.inf, last[:-1])),
@@ -104,22 +109,37 @@ def check_standing(
             "a rider gets in or out during a session",
             overlaps(events.vehicle_id, events.time, events.time + events.dwell),
         ),
-        (
-            "a break lies within a session",
-            overlaps(breaks.vehicle_id, breaks.start, breaks.end) & ~break_falls_due,
-        ),
+        ("a break lies within a session", has_break),
     ]:
         found.flag("session", fault, wrong, "vehicle", ids)
+
+
+def _could_leave(records: Records, books: Books, sessions: Columns, roads: Roads) -> np.ndarray:
+    """Whether each came with ample energy for a break, the way home and on to a site."""
+    own, shifts = books.fleet[books.row_of(sessions.vehicle_id)], records.shifts
+    km, to_site = np.zeros(len(sessions.day)), roads.km_to_nearest(records.charges.node)
+    is_away = (own.end_node >= 0) & (own.end_node != sessions.node)
+    for depot in np.unique(own.end_node[is_away]):
+        rows = is_away & (own.end_node == depot)
+        way = roads.km_to_nearest(depot[None])[sessions.node[rows]] + to_site[depot]
+        km[rows] = _DETOUR_FACTOR * way + _DETOUR_KM
+    settings = records.run.settings
+    standing = 2 * ticks(settings["window_s"] + settings["charging"]["plug_in_s"]) + HOUR
+    hours = (standing + np.nanmax(shifts.break_length, initial=0)) / HOUR + km / _SLOWEST_KMH
+    left = sessions.arrive_kwh - km * own.kwh_per_km - hours * own.kwh_per_hour
+    return left >= own.reserve_share * own.battery_kwh
 
 
 def late_returns(
     records: Records, books: Books, duties: Columns, km_to_site: np.ndarray
 ) -> np.ndarray:
-    """When each shift's vehicle got home, straight from a session that it needed for that.
+    """When each shift's vehicle got home, straight from a session that it needed for that, or
+    from its break there.
 
     NaN for any other shift.
     """
     home_by, legs = np.full(len(duties.start), np.nan), books.legs
+    breaks, unseen = records.breaks, ticks(records.run.settings["window_s"] + _UNSEEN_S)
     sessions = books.sessions[books.sessions.kwh > 0]
     arrivals = on_vehicle_clock(sessions.vehicle_id, sessions.arrive)
     leg_starts = on_vehicle_clock(legs.vehicle_id, legs.start)
@@ -132,7 +152,9 @@ def late_returns(
         first = leg = int(
             np.searchsorted(leg_starts, on_vehicle_clock(session.vehicle_id, session.end))
         )
-        at, now = session.node, session.end + ticks(records.run.settings["window_s"])
+        is_there = (breaks.vehicle_id == session.vehicle_id) & (breaks.node == session.node)
+        is_there &= (session.arrive <= breaks.start) & (breaks.start < duties.end[duty])
+        at, now = session.node, breaks.end[is_there].max(initial=session.end) + unseen
         while at != depot and leg < len(legs.day) and legs.vehicle_id[leg] == session.vehicle_id:
             if legs.purpose[leg] != PURPOSES.index("depot") or legs.start[leg] > now:
                 break

@@ -122,8 +122,14 @@ class Errands:
         limits = np.maximum(self._time_off.leave_by(view, vehicles, nodes), arrivals)
         books.kwh[vehicles] += books.duty_kwh(vehicles, arrivals, nows)
         books.refuse_flat(vehicles)
-        least, last = self._least_to_leave(view, vehicles)
-        each = vehicles.tolist(), arrivals.tolist(), limits.tolist(), least.tolist(), last.tolist()
+        least, need_ends = self._least_to_leave(view, vehicles)
+        each = (
+            vehicles.tolist(),
+            arrivals.tolist(),
+            limits.tolist(),
+            least.tolist(),
+            need_ends.tolist(),
+        )
         ends = np.array([self._book(*one) for one in zip(*each, strict=True)])
         books.kwh[vehicles] -= books.duty_kwh(vehicles, ends, nows)
         books.parked_since[vehicles], books.parked_until[vehicles] = arrivals, ends
@@ -134,9 +140,10 @@ class Errands:
         books.keep_to(now)
 
     def _least_to_leave(self, view: View, vehicles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The kWh without which each must stay at its site, and until when that holds.
+        """The kWh without which each must stay at its site, and the time when that need ends.
 
-        They take it home, or else last through a break and until it is in a queue again.
+        Away from its depot, it needs the way home. Else it must be able to stand through a break
+        and queue again, until the run's last closing.
         """
         assert view.batteries
         nodes, own = self._fleet.node[vehicles], self._books.of_vehicle[vehicles]
@@ -149,9 +156,10 @@ class Errands:
         least = np.where(may_stay & (needed == 0), 0, needed + reserve[vehicles])
         return least, np.where(may_stay, self._time_off.last_closing, NEVER)
 
-    def _book(self, vehicle: int, arrival: int, limit: int, least_kwh: float, last: int) -> int:
-        """Record the session and return its end. It passes the `limit` only for `least_kwh`, and
-        then not `last`."""
+    def _book(
+        self, vehicle: int, arrival: int, limit: int, least_kwh: float, need_ends: int
+    ) -> int:
+        """Record the session and return its end. It passes the `limit` only for `least_kwh`."""
         equipment, (site, to_kwh, _, _) = self._equipment, self._of_vehicle[vehicle].tolist()
         kwh, curve = float(self._books.kwh[vehicle]), equipment.curve(vehicle, site)
         start, kw = self._plugs.next_turn(site, arrival, float(curve.kw))
@@ -162,9 +170,10 @@ class Errands:
 
         level = min(to_kwh, level_by(limit))
         if level < least_kwh:
-            level = max(level, min(least_kwh, level_by(last)))
+            level = max(level, min(least_kwh, level_by(need_ends)))
         if level <= kwh:  # it waits in vain, unless it has no need
-            limit = max(limit, last) if kwh < least_kwh and last < NEVER else limit
+            if kwh < least_kwh and need_ends < NEVER:
+                limit = max(limit, need_ends)
             start = end = limit if to_kwh > kwh else arrival
             level, kw = kwh, 0.0
         else:

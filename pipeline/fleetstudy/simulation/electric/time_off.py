@@ -52,14 +52,16 @@ class TimeOff:
         limit = np.minimum(limit, self._hours.repeats_at if is_open else needed_at)
         return np.where(self.is_on_shift(now)[vehicles], limit, needed_at)
 
-    def take_breaks_at_plugs(self, since: np.ndarray, until: np.ndarray) -> None:
-        """A vehicle that has to stay at a site past its break's last start has the break there."""
+    def take_breaks_at_sites(self, view: View, since: np.ndarray, until: np.ndarray) -> None:
+        """One whose stay at a site would make its break late has the break there."""
         if not self._duty.has_breaks:
             return
-        fleet, duty, latest = self._fleet, self._fleet.duty, self._duty.break_latest
-        is_there = self._legs["end"] <= since
-        falls_due = (duty["break_length"] > 0) & (since <= latest) & (latest < until)
-        for vehicle in np.flatnonzero(is_there & falls_due):
+        fleet, duty, latest = self._fleet, self._fleet.duty, self._duty.rostered_break_latest
+        has_stayed = (self._legs["end"] <= since) & (since < until)
+        owed = np.flatnonzero(has_stayed & (duty["break_length"] > 0) & (since <= latest))
+        way = times_of_pairs(view.world.times, fleet.node[owed], duty["break_node"][owed])
+        way[fleet.stop_count[owed] > 0] = 0  # its plan has room for the break
+        for vehicle in owed[until[owed] + way > latest[owed]]:
             start = max(since[vehicle], duty["break_earliest"][vehicle])
             end = start + duty["break_length"][vehicle]
             self._breaks[vehicle] = vehicle, fleet.node[vehicle], start, end
