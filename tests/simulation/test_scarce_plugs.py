@@ -8,12 +8,13 @@ SITE, DEPOT = 17, 400
 HOURS = ["demand.days=[2024-03-05]", "demand.start_hour=7", "demand.end_hour=10"]
 
 
-def run(folder, processed, depot, count, break_from, break_to, kw, *overrides):
+def run(folder, processed, depot, count, shifts, kw, *overrides):
+    """Each of the `shifts` is its start and end, and those of its break's window."""
     start = depot or SITE
     (folder / "site.csv").write_text(f"name,node,plugs,kw\nhub,{SITE},1,{kw}\n")
     (folder / "vans.csv").write_text(
         "name,count,start_node,end_node,shift_start,shift_end,break_start,break_end,break_min\n"
-        f"van,{count},{start},{depot or ''},07:00,10:00,{break_from},{break_to},30\n"
+        + "".join(f"van,{count},{start},{depot or ''},{shift},30\n" for shift in shifts)
     )
     results = fleetstudy.run(
         [*HOURS, "demand.scale=0.01", "service.max_wait_s=900", "charging.policy=threshold"],
@@ -24,25 +25,29 @@ def run(folder, processed, depot, count, break_from, break_to, kw, *overrides):
     )
     assert fleetstudy.audit(results.folder).breaches == []
     assert results.summary.lowest_charge_share[0] >= 0.1 - 1e-9
-    assert len(results.breaks()) == count
+    assert len(results.breaks()) == count * len(shifts)
     return results
 
 
 def test_a_van_too_low_to_leave_the_queue_has_its_break_in_it(tmp_path, processed):
-    results = run(tmp_path, processed, None, 4, "07:30", "08:00", 1, "charging.start_share=0.26")
-    assert set(results.breaks().start_s) == {7.5 * 3600}
+    """The first break, for which it leaves, uses up what it could spare."""
+    shifts = ["07:00,08:30,07:30,08:00", "08:30,10:00,09:00,09:30"]
+    results = run(tmp_path, processed, None, 4, shifts, 1, "charging.start_share=0.26")
+    assert set(results.breaks().start_s) == {7.5 * 3600, 9 * 3600}
     sessions = results.charges()
-    through = sessions[(sessions.arrive_s < 7.5 * 3600) & (sessions.end_s > 8 * 3600)]
-    assert len(through) >= 2
+
+    def in_session_at(hour):
+        return ((sessions.arrive_s < hour * 3600) & (sessions.end_s > hour * 3600)).sum()
+
+    assert in_session_at(7.75) == 0 and in_session_at(9.25) >= 2
 
 
 @pytest.mark.parametrize(("count", "kw", "any_at_site"), [(1, 50, False), (6, 3, True)])
 def test_a_break_that_ends_the_shift_is_at_the_depot_unless_the_queue_holds_the_van(
     tmp_path, processed, count, kw, any_at_site
 ):
-    results = run(
-        tmp_path, processed, DEPOT, count, "09:30", "10:00", kw, "charging.start_share=0.8"
-    )
+    shifts = ["07:00,10:00,09:30,10:00"]
+    results = run(tmp_path, processed, DEPOT, count, shifts, kw, "charging.start_share=0.8")
     assert (results.charges().arrive_s < 9.5 * 3600).any()
     assert set(results.breaks().start_s) == {9.5 * 3600}
     assert (SITE in set(results.breaks().node)) == any_at_site
