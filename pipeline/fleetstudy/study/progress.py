@@ -30,7 +30,7 @@ class ProgressBar:
 
     def update(self, run: PlannedRun, status: Status) -> None:
         hours, minutes = divmod(int(status.time_s) // 60, 60)
-        self._latest = f"{status.day} {hours:02}:{minutes:02}"
+        self._latest = f"{status.day} " + (f"{hours:02}:{minutes:02}" if hours >= 0 else "warm-up")
         if decided := status.served + status.refused:
             self._latest += f", {status.served / decided:.1%} served"
         self._fractions[run.name] = min(status.fraction, 1)

@@ -78,7 +78,8 @@ class Balance:
         waiting = fleet.longest_break + 2 * ticks(notice_s + _DECISION_AND_SHORTEST_SESSION_S)
         least = fleet.reserve_share * fleet.battery_kwh
         least += fleet.kwh_per_km * _KM_FACTOR * (km + lengths[rows, nearest])
-        least += fleet.kwh_per_hour * (2 * (drive + times[rows, nearest]) + waiting) / HOUR
+        ways = np.where(fleet.end_node < 0, 2, 3)  # the drive, and waiting for a time that fits it
+        least += fleet.kwh_per_hour * (2 * drive + ways * times[rows, nearest] + waiting) / HOUR
         return float((fleet.start_kwh - least).clip(min=0).sum())
 
     def _fastest(self, sources: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
