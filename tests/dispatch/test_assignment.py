@@ -133,7 +133,11 @@ def test_a_thinned_lp_gives_a_valid_assignment_and_a_true_bound(monkeypatch):
         assert optimum.objective == pytest.approx(solve(problem, reduce=False).best.objective)
         assert quick.bound - 1e-3 <= optimum.objective <= quick.best.objective + 1e-3
         assert quick.best.objective <= assign_greedily(problem).objective
-        thinned += relax(problem, np.full(20, np.nan), 12, may_thin=True).is_thinned
+        lp = relax(problem, np.full(20, np.nan), 12, may_thin=True)
+        assert not lp.is_thinned or (
+            quick.bound == lp.bound and not quick.statistics()["ilp_columns"]
+        )
+        thinned += lp.is_thinned
     assert thinned >= 8
 
 

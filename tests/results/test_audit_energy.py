@@ -183,11 +183,10 @@ def test_no_ride_is_given_to_a_vehicle_below_its_reserve_even_if_riders_cancel(t
 def test_a_session_leaves_no_time_for_riders_or_a_break(tmp_path):
     case = Electric()
     case.requests[0]["dropoff_s"] = 400
-    # Vehicle 1 is too low to leave its queue and stand through a break.
-    case.breaks += [{"vehicle_id": v, "node": "d", "start_s": 500, "end_s": 600} for v in (0, 1)]
+    case.breaks.append({"vehicle_id": 1, "node": "d", "start_s": 500, "end_s": 600})
     breaches = " ".join(audit(case.write(tmp_path)).breaches)
     assert "a rider gets in or out during a session (1 in all; vehicle 0)" in breaches
-    assert "a break lies within a session (1 in all; vehicle 0)" in breaches
+    assert "a break lies within a session (1 in all; vehicle 1)" in breaches
 
 
 def test_every_electric_column_of_the_summary_is_checked(tmp_path):

@@ -3,6 +3,7 @@
 import pytest
 
 import fleetstudy
+from fleetstudy.simulation.electric.time_off import TimeOff
 
 SITE, DEPOT = 17, 400
 HOURS = ["demand.days=[2024-03-05]", "demand.start_hour=7", "demand.end_hour=10"]
@@ -16,24 +17,27 @@ def run(folder, processed, depot, count, shifts, kw, *overrides):
         "name,count,start_node,end_node,shift_start,shift_end,break_start,break_end,break_min\n"
         + "".join(f"van,{count},{start},{depot or ''},{shift},30\n" for shift in shifts)
     )
-    results = fleetstudy.run(
+    return fleetstudy.run(
         [*HOURS, "demand.scale=0.01", "service.max_wait_s=900", "charging.policy=threshold"],
         ["fleet.battery_kwh=8", "fleet.kwh_per_km=0.2", "fleet.kwh_per_hour=1.5", *overrides],
         [f"fleet.file={folder / 'vans.csv'}", f"charging.file={folder / 'site.csv'}"],
         **{"output_dir": str(folder / "out"), "processed_dir": str(processed)},
         **{"workers": 1, "report": False, "quiet": True},
     )
+
+
+def audited(*scenario):
+    results = run(*scenario)
     assert fleetstudy.audit(results.folder).breaches == []
     assert results.summary.lowest_charge_share[0] >= 0.1 - 1e-9
-    assert len(results.breaks()) == count * len(shifts)
     return results
 
 
 def test_a_van_too_low_to_leave_the_queue_has_its_break_in_it(tmp_path, processed):
     """The first break, for which it leaves, uses up what it could spare."""
     shifts = ["07:00,08:30,07:30,08:00", "08:30,10:00,09:00,09:30"]
-    results = run(tmp_path, processed, None, 4, shifts, 1, "charging.start_share=0.26")
-    assert set(results.breaks().start_s) == {7.5 * 3600, 9 * 3600}
+    results = audited(tmp_path, processed, None, 4, shifts, 1, "charging.start_share=0.26")
+    assert sorted(results.breaks().start_s) == [7.5 * 3600] * 4 + [9 * 3600] * 4
     sessions = results.charges()
 
     def in_session_at(hour):
@@ -47,7 +51,42 @@ def test_a_break_that_ends_the_shift_is_at_the_depot_unless_the_queue_holds_the_
     tmp_path, processed, count, kw, any_at_site
 ):
     shifts = ["07:00,10:00,09:30,10:00"]
-    results = run(tmp_path, processed, DEPOT, count, shifts, kw, "charging.start_share=0.8")
+    results = audited(tmp_path, processed, DEPOT, count, shifts, kw, "charging.start_share=0.8")
     assert (results.charges().arrive_s < 9.5 * 3600).any()
-    assert set(results.breaks().start_s) == {9.5 * 3600}
+    assert list(results.breaks().start_s) == [9.5 * 3600] * count
+    assert DEPOT in set(results.breaks().node)
     assert (SITE in set(results.breaks().node)) == any_at_site
+
+
+def test_a_shift_that_passes_in_the_queue_has_no_break(tmp_path, processed):
+    shifts = ["07:00,09:00,08:00,08:30", "09:00,10:00,09:15,09:45", "10:00,14:00,11:15,11:45"]
+    later = "demand.end_hour=14", "charging.start_share=0.7"
+    results = audited(tmp_path, processed, DEPOT, 6, shifts, 1, *later)
+    held = results.charges().query("arrive_s < 9 * 3600 and 10 * 3600 < end_s").vehicle_id
+    breaks = results.breaks().vehicle_id.value_counts()
+    assert len(held) and set(breaks[held]) == {2} and set(breaks.drop(held)) == {3}
+
+
+def test_the_audit_names_a_break_in_a_session_that_the_van_did_not_need(
+    tmp_path, processed, monkeypatch
+):
+    honest = TimeOff.note_sessions
+
+    def ignoring_the_break(self, view, vehicles, nodes):
+        return self._fleet.shift_end[vehicles] - 3600 + 0 * nodes
+
+    def as_if_it_had_to_stay(self, now, vehicles, ends, is_done):
+        honest(self, now, vehicles, ends, is_done)
+        self.overstays_since[vehicles] = now
+
+    monkeypatch.setattr(TimeOff, "leave_by", ignoring_the_break)
+    monkeypatch.setattr(TimeOff, "note_sessions", as_if_it_had_to_stay)
+    eager = (
+        "demand.end_hour=12",
+        "charging.start_share=0.8",
+        "charging.below=0.79",
+        "charging.up_to=1",
+    )
+    results = run(tmp_path, processed, DEPOT, 1, ["07:00,12:00,08:00,08:30"], 2, *eager)
+    [breach] = fleetstudy.audit(results.folder).breaches
+    assert "a break lies within a session" in breach

@@ -50,7 +50,7 @@ def _way_on(world: World, batteries: Batteries, vehicle: int, node: int) -> tupl
     if home != node:
         driving += travel_time_to(world.times, node, home)
     # With too little time for a charge before its break or its shift's end, it waits that out.
-    ways = 1 if duty.end_node == NONE else 2
+    ways = 1 if duty.end_node == NONE else 2  # there, and back to the depot
     waiting = ways * batteries.charger_time[home] + 2 * batteries.notice
     return home, driving, driving + waiting + batteries.of_vehicle[vehicle].longest_break
 

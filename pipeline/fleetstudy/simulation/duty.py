@@ -38,7 +38,7 @@ class Duty:
         self.names, self.end_nodes = roster.columns["name"], end_nodes
         self.shifts_taken = 0
         self.shift_start = np.zeros(len(roster), np.int32)
-        self.rostered_break_latest = np.zeros(len(roster), np.int32)  # a delay moves the fleet's
+        self.rostered_break_latest = np.zeros(len(roster), np.int32)  # whatever delays allow
         self.due = 0  # no shift ends sooner that has another after it
 
     def take_next_shifts(self, fleet: Fleet, now: int) -> np.ndarray:
@@ -52,6 +52,8 @@ class Duty:
                 self.due = int(fleet.shift_end[has_next].min(initial=NEVER))
                 break
             self._begin(fleet, vehicles)
+            # A shift that passed while the vehicle was held up needs no break.
+            fleet.duty["break_length"][vehicles] *= fleet.shift_end[vehicles] > now
             changed.append(vehicles)
         return np.concatenate(changed)
 

@@ -8,11 +8,10 @@ from fleetstudy.results.audit.records import Columns, Records
 from fleetstudy.results.audit.roads import Roads
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BALANCE_TOLERANCE
-from fleetstudy.units import DAY, HOUR, ticks
+from fleetstudy.units import DAY, HOUR
 
 # A battery does not matter if driving nonstop would use a tenth. In between, either is accepted.
 _TOO_LARGE_TO_MATTER, _SURELY_MATTERS = 0.095, 0.105
-_DECISION_AND_SHORTEST_SESSION_S = 360
 _KM_FACTOR = 1.1  # equally fast paths differ in length
 
 
@@ -52,10 +51,7 @@ class Balance:
         may_matter = ~exempt | (nonstop_share > _TOO_LARGE_TO_MATTER)
         self._allowed_kwh += BALANCE_TOLERANCE * fleet.battery_kwh[may_matter].sum()
         counted = fleet[~exempt]
-        shifts = records.shifts[np.isin(records.shifts.vehicle_id, counted.vehicle_id)]
-        counted.longest_break = np.zeros(len(counted.day))
-        rows = np.searchsorted(counted.vehicle_id, shifts.vehicle_id)
-        np.fmax.at(counted.longest_break, rows, shifts.break_length)
+        counted.waiting = books.longest_wait(records)[~exempt]
         self._fleets.append(counted)
 
     def check(self, found: Findings) -> None:
@@ -68,18 +64,20 @@ class Balance:
 
     def _room_kwh(self, fleet: Columns) -> float:
         """What it starts with beyond the need to go by way of its depots to the nearest sites."""
-        settings, sites, rows = self._run.settings, self._sites, np.arange(len(fleet.day))
+        sites, rows = self._sites, np.arange(len(fleet.day))
         homes = np.where(fleet.end_node < 0, fleet.start_node, fleet.end_node)
         drive, km = self._fastest(fleet.start_node, homes)
         onward = self._fastest(homes.repeat(len(sites)), np.tile(sites, len(homes)))
         times, lengths = (values.reshape(-1, len(sites)) for values in onward)
         nearest = times.argmin(axis=1)
-        notice_s = settings["window_s"] + settings["charging"]["plug_in_s"]
-        waiting = fleet.longest_break + 2 * ticks(notice_s + _DECISION_AND_SHORTEST_SESSION_S)
         least = fleet.reserve_share * fleet.battery_kwh
         least += fleet.kwh_per_km * _KM_FACTOR * (km + lengths[rows, nearest])
-        ways = np.where(fleet.end_node < 0, 2, 3)  # the drive, and waiting for a time that fits it
-        least += fleet.kwh_per_hour * (2 * drive + ways * times[rows, nearest] + waiting) / HOUR
+        ways = np.where(
+            fleet.end_node < 0, 2, 3
+        )  # the drive, and a wait as long as one or both ways
+        least += (
+            fleet.kwh_per_hour * (2 * drive + ways * times[rows, nearest] + fleet.waiting) / HOUR
+        )
         return float((fleet.start_kwh - least).clip(min=0).sum())
 
     def _fastest(self, sources: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

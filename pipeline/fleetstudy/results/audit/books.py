@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from fleetstudy.results.audit.records import Columns, Records, on_vehicle_clock
-from fleetstudy.units import HOUR
+from fleetstudy.units import HOUR, ticks
 
 ROUNDING_KWH = 1e-3
 _POWER_LOST_WHEN_FULL = 0.9
+_DECISION_AND_SHORTEST_SESSION_S = 360
 
 
 class Books:
@@ -53,6 +54,14 @@ class Books:
         ticks -= self.duty_by(ids, np.full(len(ids), first))
         away = self.duty_between(sessions.arrive.clip(first, last), sessions.end.clip(first, last))
         return self.fleet.kwh_per_hour * (ticks - self.by_vehicle(sessions, away)) / HOUR
+
+    def longest_wait(self, records: Records) -> np.ndarray:
+        """The ticks that each vehicle may stand on duty before it is in a queue, drives apart."""
+        shifts = records.shifts[np.isin(records.shifts.vehicle_id, self.fleet.vehicle_id)]
+        longest_break, settings = np.zeros(len(self.fleet.day)), records.run.settings
+        np.fmax.at(longest_break, self.row_of(shifts.vehicle_id), shifts.break_length)
+        notice_s = settings["window_s"] + settings["charging"]["plug_in_s"]
+        return longest_break + 2 * ticks(notice_s + _DECISION_AND_SHORTEST_SESSION_S)
 
     def by_vehicle(self, rows: Columns, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.row_of(rows.vehicle_id), values, len(self.fleet.vehicle_id))

@@ -86,12 +86,13 @@ def check_breaks(
     breaks, own = breaks[duty >= 0], duties[duty[duty >= 0]]
     held_up = records.traffic_changed(own.planned, own.break_latest)
     held_up |= breaks.start <= free_by[duty[duty >= 0]]  # it came back late from charging
+    is_owed = _is_owed(records, duties, rides) & ~(free_by >= duties.end)
     taken = np.bincount(duty[duty >= 0], minlength=len(duties.start))
     for fault, wrong, rows in [
         ("break starts after its window", (breaks.start > own.break_latest) & ~held_up, breaks),
         ("break is too short", breaks.end - breaks.start < own.break_length, breaks),
         ("shift has more than one break", taken > 1, duties),
-        ("break is not taken", (taken == 0) & _is_owed(records, duties, rides), duties),
+        ("break is not taken", (taken == 0) & is_owed, duties),
     ]:
         found.flag("break", fault, wrong, "vehicle", rows.vehicle_id)
 

@@ -41,7 +41,7 @@ class ElectricAudit:
         books = Books(records)
         check_books(records, books, found)
         check_levels(records, books, rides, self._km_to_site, found)
-        check_standing(records, books, halts, events, self._roads, found)
+        check_standing(records, books, halts, events, self._roads, self._km_to_site, found)
         check_last_sessions(records, books, found)
         self._balance.add_block(records, books)
         self._totals.add_block(records, books, counted_km(records, events))

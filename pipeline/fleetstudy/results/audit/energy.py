@@ -86,7 +86,13 @@ def _may_be_upset(records: Records, books: Books, ids: np.ndarray, times: np.nda
 
 
 def check_standing(
-    records: Records, books: Books, halts: Columns, events: Columns, roads: Roads, found: Findings
+    records: Records,
+    books: Books,
+    halts: Columns,
+    events: Columns,
+    roads: Roads,
+    km_to_site: np.ndarray,
+    found: Findings,
 ) -> None:
     """A vehicle does nothing else while it queues or charges. Only one that is too low to leave
     may have its break there."""
@@ -101,7 +107,7 @@ def check_standing(
     away = halt_of(halts, ids, sessions.node, sessions.arrive, sessions.end) < 0
     has_break = overlaps(breaks.vehicle_id, breaks.start, breaks.end)
     if has_break.any():
-        has_break[has_break] = _could_leave(records, books, sessions[has_break], roads)
+        has_break[has_break] = _could_leave(records, books, sessions[has_break], roads, km_to_site)
     for fault, wrong in [
         ("vehicle does not stand at the site throughout", away),
         ("vehicle is in two sessions at once", first < np.append(-np.inf, last[:-1])),
@@ -114,20 +120,20 @@ def check_standing(
         found.flag("session", fault, wrong, "vehicle", ids)
 
 
-def _could_leave(records: Records, books: Books, sessions: Columns, roads: Roads) -> np.ndarray:
-    """Whether each came with ample energy for a break, the way home and on to a site."""
-    own, shifts = books.fleet[books.row_of(sessions.vehicle_id)], records.shifts
-    km, to_site = np.zeros(len(sessions.day)), roads.km_to_nearest(records.charges.node)
+def _could_leave(
+    records: Records, books: Books, sessions: Columns, roads: Roads, km_to_site: np.ndarray
+) -> np.ndarray:
+    """Whether each ended with more than enough for a break, the way home and on to a site."""
+    own, km = books.fleet[books.row_of(sessions.vehicle_id)], np.zeros(len(sessions.day))
     is_away = (own.end_node >= 0) & (own.end_node != sessions.node)
     for depot in np.unique(own.end_node[is_away]):
         rows = is_away & (own.end_node == depot)
-        way = roads.km_to_nearest(depot[None])[sessions.node[rows]] + to_site[depot]
+        way = roads.km_to_nearest(depot[None])[sessions.node[rows]] + km_to_site[depot]
         km[rows] = _DETOUR_FACTOR * way + _DETOUR_KM
-    settings = records.run.settings
-    standing = 2 * ticks(settings["window_s"] + settings["charging"]["plug_in_s"]) + HOUR
-    hours = (standing + np.nanmax(shifts.break_length, initial=0)) / HOUR + km / _SLOWEST_KMH
-    left = sessions.arrive_kwh - km * own.kwh_per_km - hours * own.kwh_per_hour
-    return left >= own.reserve_share * own.battery_kwh
+    waiting = books.longest_wait(records)[books.row_of(sessions.vehicle_id)]
+    used = km * own.kwh_per_km + (waiting / HOUR + km / _SLOWEST_KMH) * own.kwh_per_hour
+    left = sessions.arrive_kwh + sessions.kwh - used
+    return left > own.reserve_share * own.battery_kwh + ROUNDING_KWH
 
 
 def late_returns(

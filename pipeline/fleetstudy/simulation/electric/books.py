@@ -21,8 +21,7 @@ class Books:
         self._equipment, self._hours, self._duty = equipment, hours, duty
         self._driven_m, self._plug_node = log.driven_m, log.plug_node
         self.kwh, self.driven_kwh = equipment.battery_kwh.copy(), 0.0
-        # Its last session, with the time in the queue.
-        self.parked_since, self.parked_until = np.zeros((2, len(self.kwh)), np.int64)
+        self.parked_until = np.zeros(len(self.kwh), np.int64)  # the end of its last session
         self._kept_to = equipment.opens
         self._draws_on_duty = bool(equipment.kwh_per_hour.any())
         self._least = np.where(equipment.battery_kwh > 0, equipment.reserve_kwh, -np.inf)
@@ -51,8 +50,8 @@ class Books:
         for vehicle in vehicles[self.kwh[vehicles] < -_ROUNDING_KWH]:
             raise FleetstudyError(
                 f"The battery of vehicle '{self._duty.names[vehicle]}' ran flat. Its way to a "
-                "plug grew longer than its reserve allows for. Raise fleet.reserve_share or "
-                "fleet.battery_kwh, or add plugs, best near its depot."
+                "plug grew longer than its reserve allows for, or its breaks left no time to go. "
+                "Raise fleet.reserve_share or fleet.battery_kwh, or add plugs, best near its depot."
             )
 
     def duty_kwh(self, vehicles: np.ndarray, first: np.ndarray, last: np.ndarray) -> np.ndarray:

@@ -141,7 +141,7 @@ class Charging:
         if len(orders.vehicles):
             errands.start(view, orders)
             over = np.append(over, errands.follow_up(view))
-        self._time_off.take_breaks_at_sites(view, self.books.parked_since, self.books.parked_until)
+        self._time_off.take_breaks_at_sites(view, self.books.parked_until)
         is_held[:] = errands.under_way()
         is_held[withdrawn] = True
         self._was_too_low[over] = False

@@ -132,7 +132,8 @@ class Errands:
         )
         ends = np.array([self._book(*one) for one in zip(*each, strict=True)])
         books.kwh[vehicles] -= books.duty_kwh(vehicles, ends, nows)
-        books.parked_since[vehicles], books.parked_until[vehicles] = arrivals, ends
+        books.parked_until[vehicles] = ends
+        self._time_off.overstays_since[vehicles] = np.where(ends > limits, arrivals, NEVER)
         for times in (fleet.ready, fleet.leave):
             times[vehicles] = np.maximum(times[vehicles], ends)
         is_done = books.kwh[vehicles] >= self._of_vehicle["to_kwh"][vehicles]
@@ -169,10 +170,12 @@ class Errands:
             return curve.level_after(kwh, (time - flows) / HOUR) if time > flows else kwh
 
         level = min(to_kwh, level_by(limit))
-        if level < least_kwh:
+        # One that was found low while it stood here lacks only what it used until then.
+        must_stay = level < least_kwh - equipment.kwh_per_hour[vehicle] * self._lag / HOUR
+        if must_stay:
             level = max(level, min(least_kwh, level_by(need_ends)))
         if level <= kwh:  # it waits in vain, unless it has no need
-            if kwh < least_kwh and need_ends < NEVER:
+            if must_stay and need_ends < NEVER:
                 limit = max(limit, need_ends)
             start = end = limit if to_kwh > kwh else arrival
             level, kw = kwh, 0.0

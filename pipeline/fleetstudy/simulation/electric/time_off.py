@@ -18,6 +18,8 @@ class TimeOff:
     ) -> None:
         self._timetable, self._hours, self._duty, self._fleet = timetable, hours, duty, fleet
         self._breaks, self._legs, self.last_closing = log.breaks, log.driving, timetable.closes[-1]
+        # If its last session passed its limit: when it came for that.
+        self.overstays_since = np.full(len(fleet.node), NEVER)
         self.has_rested_until = np.zeros(len(fleet.node), np.int64)
 
     def is_on_shift(self, now: int) -> np.ndarray:
@@ -52,13 +54,17 @@ class TimeOff:
         limit = np.minimum(limit, self._hours.repeats_at if is_open else needed_at)
         return np.where(self.is_on_shift(now)[vehicles], limit, needed_at)
 
-    def take_breaks_at_sites(self, view: View, since: np.ndarray, until: np.ndarray) -> None:
-        """One whose stay at a site would make its break late has the break there."""
+    def take_breaks_at_sites(self, view: View, until: np.ndarray) -> None:
+        """One whose stay `until` its session ends would make its break late has the break there.
+
+        That is recorded at once, as the session is. It may begin after the session has ended.
+        """
         if not self._duty.has_breaks:
             return
         fleet, duty, latest = self._fleet, self._fleet.duty, self._duty.rostered_break_latest
-        has_stayed = (self._legs["end"] <= since) & (since < until)
-        owed = np.flatnonzero(has_stayed & (duty["break_length"] > 0) & (since <= latest))
+        since = self.overstays_since
+        has_not_left = self._legs["end"] <= since
+        owed = np.flatnonzero(has_not_left & (duty["break_length"] > 0) & (since <= latest))
         way = times_of_pairs(view.world.times, fleet.node[owed], duty["break_node"][owed])
         way[fleet.stop_count[owed] > 0] = 0  # its plan has room for the break
         for vehicle in owed[until[owed] + way > latest[owed]]:

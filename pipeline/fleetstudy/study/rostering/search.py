@@ -16,7 +16,8 @@ from fleetstudy.study.rostering.trials import Candidate, Trial, Trials
 Try = TypeVar("Try")
 _RUNS_A_ROUND = 3  # of edits. It does not follow the workers, or the answer would
 # A large fleet of one type has no edits to try, and after a few fits gains little but by luck.
-_ROSTERS, _LARGE_ROSTERS_ONCE_MET = 30, 3
+_ROSTERS, _LARGE_ROSTERS_ONCE_MET, _LARGE_ROSTERS_WHILE_SAVING = 30, 3, 5
+_CLEAR_SAVING = 0.01
 
 
 class RosterSearch:
@@ -110,7 +111,15 @@ class RosterSearch:
         if not (self.best and self.best.vehicles >= LARGE_FLEET and len(self.constants) == 1):
             return _ROSTERS
         until_met = 1 + list(map(self.goal.is_met, self.rosters)).index(True)
-        return min(until_met + _LARGE_ROSTERS_ONCE_MET, _ROSTERS)
+        more = _LARGE_ROSTERS_WHILE_SAVING if self._is_still_saving else _LARGE_ROSTERS_ONCE_MET
+        return min(until_met + more, _ROSTERS)
+
+    @property
+    def _is_still_saving(self) -> bool:
+        """Whether the last roster, be it a miss, was clearly cheaper than the best before it."""
+        *before, last = self.rosters
+        least = min((trial.cost for trial in before if self.goal.is_met(trial)), default=0)
+        return not self.goal.budget and last.cost < (1 - _CLEAR_SAVING) * least
 
     def _allowed(self, tries: list[Try]) -> list[Try]:
         left = max(self._most_rosters - len(self.rosters), 0)
