@@ -57,6 +57,7 @@ def from_depots(folder: Path, overrides: list[str]) -> None:
     print(fleetstudy.audit(results.folder).format(), flush=True)
     # Without a warm-up, the night's vehicles would open the day standing at the depots.
     fitted = [f"plan.depots=[{','.join(nodes)}]", "plan.check_seeds=0", "demand.warm_up_s=3600"]
+    fitted.append("plan.max_rosters_tried=5")  # each takes about five minutes
     results = fleetstudy.plan(given, fitted, output_dir=str(folder / "fitted"), report=False)
     print(results.plan.drop(columns=_NOT_SHOWN).round(4).to_string())
     print(fleetstudy.audit(results.folder).format())
