@@ -23,8 +23,8 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 .venv/installed: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit( \
-		"fleetstudy needs Python 3.11 to 3.13. Name one, as in: make PYTHON=python3.12 demo")'
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 15) or sys.exit( \
+		"fleetstudy needs Python 3.15 or later. Name one, as in: make PYTHON=python3.15 demo")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(INSTALL) -r requirements.txt
 	$(INSTALL) --no-build-isolation -e .
@@ -35,13 +35,13 @@ lint: .venv/installed-dev
 	touch $@
 
 # Needs uv. Keeps the present versions where pyproject.toml allows; delete the files to upgrade.
-PIN := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+PIN := uv pip compile --quiet --universal --python-version 3.15 --no-header --no-annotate
 pins:
 	$(PIN) pyproject.toml --extra dvc --extra geo --group install -o requirements.txt
 	$(PIN) pyproject.toml --extra notebooks --group dev -c requirements.txt -o requirements-dev.txt
 
 test-lowest:
-	uv venv --quiet --clear --python 3.11 .venv-lowest
+	uv venv --quiet --clear --python 3.15 .venv-lowest
 	uv pip install --quiet --python .venv-lowest --resolution lowest-direct -e '.[geo]'
 	uv pip install --quiet --python .venv-lowest hatchling playwright pytest pytest-xdist
 	.venv-lowest/bin/python -m pytest -q -rfEs -n 2 --dist loadfile

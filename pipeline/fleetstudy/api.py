@@ -3,17 +3,26 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+lazy import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from fleetstudy.results.audit import AuditReport
-    from fleetstudy.results.reading import Results
-    from fleetstudy.study.run import RunOptions
-    from fleetstudy.study.session import Outcome
+lazy from fleetstudy.config import Composer, as_override
+lazy from fleetstudy.explaining.lookup import explanation
+lazy from fleetstudy.exporting.files import write_export
+lazy from fleetstudy.exporting.selection import Selection
+lazy from fleetstudy.exporting.tables import Tables
+lazy from fleetstudy.replaying.page import write_replay
+lazy from fleetstudy.results.audit import AuditReport
+lazy from fleetstudy.results.audit import audit as audit_folder
+lazy from fleetstudy.results.reading import Results
+lazy from fleetstudy.results.reading import load as load_results
+lazy from fleetstudy.study.interrupts import safe_interrupts
+lazy from fleetstudy.study.learning import learn_values, with_methods
+lazy from fleetstudy.study.rostering.run import plan_roster
+lazy from fleetstudy.study.run import RunOptions, run_study
+lazy from fleetstudy.study.session import Outcome
+lazy from fleetstudy.study.sizing.run import size_fleets
 
 Overrides = str | Sequence[str] | Mapping[str, object]
 
@@ -25,7 +34,7 @@ def run(
     only: bool = False,
     quiet: bool = False,
     **settings: object,
-) -> "Results":
+) -> Results:
     """Do what `fleetstudy run` does, and return the results of the output folder.
 
         fleetstudy.run("fleet.size=100,200", {"fleet.capacity": 2}, output_dir="outputs/mine")
@@ -43,8 +52,6 @@ def run(
         FleetstudyError: For bad settings or inputs, before anything is simulated; or if a run
             failed, after the others are stored.
     """
-    from fleetstudy.study.run import RunOptions, run_study
-
     return _do(run_study, [*overrides, settings], config_dir, RunOptions(report, only, quiet))
 
 
@@ -55,15 +62,12 @@ def size(
     only: bool = False,
     quiet: bool = False,
     **settings: object,
-) -> "Results":
+) -> Results:
     """Do what `fleetstudy size` does. The results' `sizing` has the answers, and under
     `target.find=plugs` or `both`, their `plugs` has the fewest plugs.
 
     It takes the arguments of `run`, and raises the same errors.
     """
-    from fleetstudy.study.run import RunOptions
-    from fleetstudy.study.sizing.run import size_fleets
-
     return _do(size_fleets, [*overrides, settings], config_dir, RunOptions(report, only, quiet))
 
 
@@ -74,16 +78,13 @@ def plan(
     only: bool = False,
     quiet: bool = False,
     **settings: object,
-) -> "Results":
+) -> Results:
     """Do what `fleetstudy plan` does. The results' `plan` lists the fleets tried, and `roster`
     is the path of the vehicle file, or None if no roster meets the goal. Under
     `target.find=both`, their `plugs` has the fewest plugs for that roster.
 
     It takes the arguments of `run`, for one scenario, and raises the same errors.
     """
-    from fleetstudy.study.rostering.run import plan_roster
-    from fleetstudy.study.run import RunOptions
-
     return _do(plan_roster, [*overrides, settings], config_dir, RunOptions(report, only, quiet))
 
 
@@ -97,29 +98,22 @@ def learn(
 
     The arguments and errors are those of `run`, for one scenario.
     """
-    from fleetstudy.config import Composer
-    from fleetstudy.study.learning import learn_values, with_methods
-
     composer = Composer(config_dir)
     scenarios = composer.swept_scenarios(with_methods(_as_text([*overrides, settings])))
     return learn_values(scenarios, composer.defaults_for, quiet)
 
 
-def audit(folder: str | Path) -> "AuditReport":
+def audit(folder: str | Path) -> AuditReport:
     """Check stored results against every promise. A breach is listed in the report, not raised.
 
     The report has `ok`, `breaches` and `format()`. Raises `FleetstudyError` if the folder holds
     no results.
     """
-    from fleetstudy.results.audit import audit as audit_folder
-
     return audit_folder(Path(folder).expanduser())
 
 
-def load(folder: str | Path) -> "Results":
+def load(folder: str | Path) -> Results:
     """Open stored results. Raises `FleetstudyError` if the folder holds none."""
-    from fleetstudy.results.reading import load as load_results
-
     return load_results(Path(folder).expanduser())
 
 
@@ -140,8 +134,6 @@ def replay(
         start, end: As "7:30" or 7.5. The default is the busiest hour.
         to: The default is replay.html in the folder.
     """
-    from fleetstudy.replaying.page import write_replay
-
     target = None if to is None else Path(to).expanduser()
     wanted = None if scenario is None else str(scenario)
     day = None if day is None else str(day)
@@ -169,8 +161,6 @@ def explain(
     Raises:
         FleetstudyError: If the results have no such request, vehicle, scenario or day.
     """
-    from fleetstudy.explaining.lookup import explanation
-
     return explanation(load(folder), request, vehicle, scenario, day)
 
 
@@ -182,8 +172,6 @@ def export(
     It holds every scenario and day, unless one is named as for `explain`. A sheet that is too long
     for Excel is left out, with a warning. Raises `FleetstudyError` if the file cannot be written.
     """
-    from fleetstudy.exporting.files import write_export
-
     written = write_export(Path(folder).expanduser(), Path(to).expanduser(), scenario, day)
     for caution in written.left_out:
         warnings.warn(caution, stacklevel=2)
@@ -192,28 +180,22 @@ def export(
 
 def export_tables(
     folder: str | Path, *, scenario: str | int | None = None, day: str | None = None
-) -> Mapping[str, "pd.DataFrame"]:
+) -> Mapping[str, pd.DataFrame]:
     """The tables of `export` by name, with no limit on rows. Each is made when it is looked up.
 
     The workbook's are `summary`, `days`, `hours`, `costs`, `roster` and `run_sheets`. The
     GeoPackage's are `requests`, `routes`, `streets`, `areas` and, if the trips had any, `zones`.
     These have their shapes as WKB in `geometry`, and need the `geo` extra.
     """
-    from fleetstudy.exporting.selection import Selection
-    from fleetstudy.exporting.tables import Tables
-
     return Tables(Selection(load(folder), scenario, day))
 
 
 def _do(
-    command: Callable[..., "Outcome"],
+    command: Callable[..., Outcome],
     overrides: Sequence[Overrides],
     config_dir: str | Path | None,
-    options: "RunOptions",
-) -> "Results":
-    from fleetstudy.config import Composer
-    from fleetstudy.study.interrupts import safe_interrupts
-
+    options: RunOptions,
+) -> Results:
     composer = Composer(config_dir)
     scenarios = composer.swept_scenarios(_as_text(overrides))
     with safe_interrupts():
@@ -224,8 +206,6 @@ def _do(
 
 
 def _as_text(overrides: Sequence[Overrides]) -> list[str]:
-    from fleetstudy.config import as_override
-
     lines: list[str] = []
     for item in overrides:
         if isinstance(item, Mapping):

@@ -78,5 +78,5 @@ def _is_intact(folder: Path) -> bool:
         return isinstance(checksums, dict) and all(
             file_checksum(folder / name) == checksum for name, checksum in checksums.items()
         )
-    except (OSError, ValueError):
+    except OSError, ValueError:
         return False

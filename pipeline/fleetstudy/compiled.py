@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -14,8 +14,6 @@ from filelock import FileLock
 
 from fleetstudy.fingerprint import source_fingerprint
 from fleetstudy.stopwatch import untimed
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 # In a kernel `int(x)` keeps the width and sign of x, and unsigned sums can turn into floats.
 int64 = cast(Callable[[Any], int], np.int64)
@@ -96,7 +94,7 @@ def _with_wide_integers(resolve: Callable[..., Any]) -> Callable[..., Any]:
     return lambda args, keywords: resolve(tuple(map(_widen, args)), keywords)
 
 
-def _compile(function: F, **options: Any) -> F:
+def _compile[F: Callable[..., Any]](function: F, **options: Any) -> F:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     # Each decorator states all its options, since Numba takes those left out from the caller.
@@ -122,12 +120,12 @@ def _compile(function: F, **options: Any) -> F:
     return cast(F, compiled)
 
 
-def kernel(function: F) -> F:
+def kernel[F: Callable[..., Any]](function: F) -> F:
     """Compile a function that may allocate and return arrays."""
     return _compile(function, _nrt=True, forceinline=False)
 
 
-def hot(function: F) -> F:
+def hot[F: Callable[..., Any]](function: F) -> F:
     """Compile a function that neither allocates nor returns arrays.
 
     It runs without reference counting, whose atomic operations would dominate a small kernel.
@@ -135,6 +133,6 @@ def hot(function: F) -> F:
     return _compile(function, _nrt=False, forceinline=False)
 
 
-def inlined(function: F) -> F:
+def inlined[F: Callable[..., Any]](function: F) -> F:
     """Like `hot`, and merged into its callers, so that passing tuples of arrays costs nothing."""
     return _compile(function, _nrt=False, forceinline=True)

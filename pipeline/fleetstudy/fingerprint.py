@@ -8,7 +8,7 @@ from pathlib import Path
 from fleetstudy.aliases import MOVED
 
 _SOURCE_ROOT = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^\s*from (fleetstudy[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(r"^\s*(?:lazy )?from (fleetstudy[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 @cache

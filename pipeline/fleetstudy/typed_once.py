@@ -1,18 +1,16 @@
 """Calling a kernel many times without having the types of its arguments looked up each time."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
 from numba._dispatcher import compute_fingerprint
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 CHECKS_EACH_CALL = False  # as the tests do
 _entry_points: dict[tuple[Any, bytes], Callable[..., Any]] = {}
 
 
-def typed_once(compiled: F) -> F:
+def typed_once[F: Callable[..., Any]](compiled: F) -> F:
     """The kernel, for calls whose arguments all have the types of the first call's.
 
     Numba takes about 10 microseconds to find the type of a `World`, ten times as long as the rest

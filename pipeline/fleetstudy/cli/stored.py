@@ -4,6 +4,9 @@ from argparse import Namespace
 
 from fleetstudy import api
 from fleetstudy.cli.status import DONE, FAILED
+lazy from fleetstudy.exporting.files import write_export
+lazy from fleetstudy.replaying.page import write_replay
+lazy from fleetstudy.study.stages import report_stage, tables_stage
 
 
 def replay(arguments: Namespace) -> int:
@@ -12,8 +15,6 @@ def replay(arguments: Namespace) -> int:
     fleetstudy replay outputs/run  # the busiest hour
     fleetstudy replay outputs/run --scenario 2 --from 7:30 --until 9:00 --to morning.html
     """
-    from fleetstudy.replaying.page import write_replay
-
     chosen = arguments.scenario, arguments.day, arguments.start, arguments.end
     print(write_replay(arguments.folder, *chosen, arguments.to).format())
     return DONE
@@ -38,8 +39,6 @@ def export(arguments: Namespace) -> int:
     fleetstudy export outputs/run --to study.xlsx  # summary, hours, costs, roster, run sheets
     fleetstudy export outputs/run --scenario 2 --day 2024-03-06 --to wednesday.xlsx
     """
-    from fleetstudy.exporting.files import write_export
-
     print(write_export(arguments.folder, arguments.to, arguments.scenario, arguments.day).format())
     return DONE
 
@@ -49,8 +48,6 @@ def report(arguments: Namespace) -> int:
 
     fleetstudy report outputs/run
     """
-    from fleetstudy.study.stages import report_stage
-
     print(f"Report: {report_stage(arguments.folder)}")
     return DONE
 
@@ -60,8 +57,6 @@ def tables(arguments: Namespace) -> int:
 
     fleetstudy tables outputs/run
     """
-    from fleetstudy.study.stages import tables_stage
-
     print(f"Tables: {tables_stage(arguments.folder)}")
     return DONE
 

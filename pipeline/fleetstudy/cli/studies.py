@@ -3,14 +3,18 @@
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from fleetstudy.cli.status import DONE, FAILED
 from fleetstudy.errors import FleetstudyError
-
-if TYPE_CHECKING:
-    from fleetstudy.study.run import RunOptions
-    from fleetstudy.study.session import Outcome
+lazy from fleetstudy.config import Composer
+lazy from fleetstudy.fetch.download import fetch as fetch_data
+lazy from fleetstudy.settings.meanings import commented_yaml
+lazy from fleetstudy.study.learning import learn_values, with_methods
+lazy from fleetstudy.study.rostering.run import plan_roster
+lazy from fleetstudy.study.run import RunOptions, run_study
+lazy from fleetstudy.study.session import Outcome
+lazy from fleetstudy.study.sizing.run import size_fleets
+lazy from fleetstudy.study.stages import kernels_stage, prepare_stage
 
 
 def run(arguments: Namespace) -> int:
@@ -21,14 +25,10 @@ def run(arguments: Namespace) -> int:
     fleetstudy run study=booked output_dir=outputs/booked
     fleetstudy run data=custom data.trips=trips.csv data.network=city.osm.pbf
     """
-    from fleetstudy.config import Composer
-
     composer = Composer(arguments.config_dir)
 
     def run_jobs(jobs: Sequence[Sequence[str]]) -> int:
         scenarios = [settings for job in jobs for settings in composer.scenarios(job)]
-
-        from fleetstudy.study.run import run_study
 
         return _exit_status(run_study(scenarios, composer.defaults_for, _options(arguments)))
 
@@ -44,12 +44,8 @@ def size(arguments: Namespace) -> int:
     fleetstudy size fleet.capacity=2,4 target.p95_wait_s=240 target.seeds=3
     fleetstudy size study=electric target.find=plugs target.service_rate=0.9
     """
-    from fleetstudy.config import Composer
-
     composer = Composer(arguments.config_dir)
     scenarios = composer.swept_scenarios(arguments.overrides)
-
-    from fleetstudy.study.sizing.run import size_fleets
 
     return _exit_status(size_fleets(scenarios, composer.defaults_for, _options(arguments)))
 
@@ -60,12 +56,8 @@ def plan(arguments: Namespace) -> int:
     fleetstudy plan 'demand.days=[2024-03-06]' output_dir=outputs/plan
     fleetstudy plan plan.budget=50000 plan.max_shift_hours=8
     """
-    from fleetstudy.config import Composer
-
     composer = Composer(arguments.config_dir)
     scenarios = composer.swept_scenarios(arguments.overrides)
-
-    from fleetstudy.study.rostering.run import plan_roster
 
     return _exit_status(plan_roster(scenarios, composer.defaults_for, _options(arguments)))
 
@@ -75,9 +67,6 @@ def learn(arguments: Namespace) -> int:
 
     fleetstudy learn 'demand.days=[2024-03-05]' fleet.size=250 output_dir=outputs/learnt
     """
-    from fleetstudy.config import Composer
-    from fleetstudy.study.learning import learn_values, with_methods
-
     composer = Composer(arguments.config_dir)
     scenarios = composer.swept_scenarios(with_methods(arguments.overrides))
     path = learn_values(scenarios, composer.defaults_for, arguments.quiet)
@@ -85,13 +74,11 @@ def learn(arguments: Namespace) -> int:
     return DONE
 
 
-def _options(arguments: Namespace) -> "RunOptions":
-    from fleetstudy.study.run import RunOptions
-
+def _options(arguments: Namespace) -> RunOptions:
     return RunOptions(not arguments.no_report, arguments.only, arguments.quiet)
 
 
-def _exit_status(outcome: "Outcome") -> int:
+def _exit_status(outcome: Outcome) -> int:
     if outcome.failures:
         print(f"Error: {outcome.describe_failures()}", file=sys.stderr)
     return FAILED if outcome.failures else DONE
@@ -104,9 +91,6 @@ def prepare(arguments: Namespace) -> int:
     fleetstudy prepare network data=custom data.network=city.osm.pbf
     fleetstudy prepare kernels study=demo  # also compile what a first run would
     """
-    from fleetstudy.config import Composer
-    from fleetstudy.study.stages import kernels_stage, prepare_stage
-
     stage, overrides = "trips", arguments.overrides
     if overrides and overrides[0].isalpha():
         stage, *overrides = overrides
@@ -131,9 +115,6 @@ def settings(arguments: Namespace) -> int:
     fleetstudy settings
     fleetstudy settings dispatch=schedule fleet.size=12
     """
-    from fleetstudy.config import Composer
-    from fleetstudy.settings.meanings import commented_yaml
-
     composer = Composer(arguments.config_dir)
     values = composer.settings(arguments.overrides).model_dump(mode="json")
     print(commented_yaml(values, composer.meanings(arguments.overrides)), end="")
@@ -146,7 +127,5 @@ def fetch(arguments: Namespace) -> int:
     fleetstudy fetch manhattan
     fleetstudy fetch chattanooga --from downloads
     """
-    from fleetstudy.fetch.download import fetch as fetch_data
-
     print(fetch_data(arguments.name, arguments.to, arguments.source))
     return DONE

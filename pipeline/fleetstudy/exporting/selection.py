@@ -82,7 +82,7 @@ def as_nodes(run: Run, nodes: pd.Series) -> pd.Series:
     return nodes.astype("Int64" if pa.types.is_integer(kind) else "string")
 
 
-def moments(days: pd.Series, seconds: "pd.Series | np.ndarray") -> pd.Series:
+def moments(days: pd.Series, seconds: pd.Series | np.ndarray) -> pd.Series:
     """Dates and times on the local clock, from seconds after the midnight of each day."""
     milliseconds = (1000 * np.asarray(seconds, float)).round().astype("timedelta64[ms]")
     return pd.to_datetime(days, format="%Y-%m-%d").astype("datetime64[ms]") + milliseconds

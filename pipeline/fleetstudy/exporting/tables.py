@@ -60,7 +60,7 @@ class Tables(Mapping[str, pd.DataFrame]):
         return map(_without_nul, self.parts(name))
 
     @cached_property
-    def _layers(self) -> "Layers":
+    def _layers(self) -> Layers:
         if not (find_spec("shapely") and find_spec("pyogrio")):
             raise FleetstudyError('Map layers need the geo extra: pip install "fleetstudy[geo]"')
         from fleetstudy.exporting.layers import Layers

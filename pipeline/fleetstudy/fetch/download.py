@@ -98,7 +98,7 @@ def _download(file: PublishedFile, draft: Path) -> None:
     )
 
 
-def _receive(file: PublishedFile) -> Generator[bytes, None, None]:
+def _receive(file: PublishedFile) -> Generator[bytes]:
     """The file in chunks. Nothing here touches the disk, so every OSError is the network's."""
     request = urllib.request.Request(file.url, headers={"User-Agent": "fleetstudy"})
     try:
@@ -155,7 +155,7 @@ def _is_zipped_shapefile(path: Path) -> bool:
         members = zip_members(path, MAX_IN_MEMORY_BYTES)
         with zipfile.ZipFile(path) as archive:
             return archive.testzip() is None and any(name.endswith(".shp") for name in members)
-    except (FleetstudyError, zipfile.BadZipFile, zlib.error, EOFError):
+    except FleetstudyError, zipfile.BadZipFile, zlib.error, EOFError:
         return False
 
 
@@ -163,5 +163,5 @@ def _is_parquet(path: Path) -> bool:
     try:
         with pq.ParquetFile(path, buffer_size=1 << 20, pre_buffer=False) as table:
             return sum(map(len, table.iter_batches())) == table.metadata.num_rows
-    except (OSError, pa.ArrowException):
+    except OSError, pa.ArrowException:
         return False

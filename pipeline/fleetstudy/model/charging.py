@@ -88,7 +88,7 @@ class Orders(NamedTuple):
     to_kwh: np.ndarray  # 0 only parks it there
 
     @classmethod
-    def joined(cls, *parts: "Orders") -> "Orders":
+    def joined(cls, *parts: Orders) -> Orders:
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 

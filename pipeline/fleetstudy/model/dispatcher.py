@@ -25,7 +25,7 @@ class Plans(NamedTuple):
     stops: np.ndarray
 
     @classmethod
-    def of(cls, plans: Mapping[int, Sequence[int] | np.ndarray]) -> "Plans":
+    def of(cls, plans: Mapping[int, Sequence[int] | np.ndarray]) -> Plans:
         """Build from each changed vehicle's whole list of stops."""
         return cls(
             np.array(list(plans), np.int32),

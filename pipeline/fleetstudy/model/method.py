@@ -24,13 +24,13 @@ class Context:
     """What a method knows before its day starts. It holds nothing of that day's demand."""
 
     settings: Settings
-    network: "Network"
+    network: Network
     day: date
     midnight: int  # the tick at which the day starts
     other_days: Callable[[], Iterator[pd.DataFrame]]  # their requests, one day at a time
     # What the day's dispatcher and rebalancer would otherwise both work out.
     shared: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
-    values: "Values | None" = None  # those of `learned_values`, for a method that `needs_values`
+    values: Values | None = None  # those of `learned_values`, for a method that `needs_values`
 
     def random(self, purpose: int) -> np.random.Generator:
         """A generator fixed by the seed, the day and a number of the caller's choice."""

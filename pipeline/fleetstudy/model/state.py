@@ -88,11 +88,11 @@ class Rules(_RuleFields):
 
     def __new__(
         cls, dwell_per_stop: int, dwell_per_rider: int, limits_rides: bool, is_plain: bool = True
-    ) -> "Rules":
+    ) -> Rules:
         return cls._make((dwell_per_stop, dwell_per_rider, limits_rides, is_plain))
 
     @classmethod
-    def _make(cls, values: Iterable[Any]) -> "Rules":  # type: ignore[override]
+    def _make(cls, values: Iterable[Any]) -> Rules:  # type: ignore[override]
         fields = _RuleFields(*values)
         return tuple.__new__(PlainRules if fields.is_plain else TimedRules, fields)
 

@@ -75,7 +75,7 @@ def read_values(file: str | Path) -> Values:
         ) from None
     try:
         return _parsed(content)
-    except (pa.ArrowException, OSError, KeyError, TypeError, ValueError):
+    except pa.ArrowException, OSError, KeyError, TypeError, ValueError:
         raise FleetstudyError(
             f"learned_values={file} is damaged, or was not written by `fleetstudy learn` of this "
             "or an earlier release. Repeat that command."

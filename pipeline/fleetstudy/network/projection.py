@@ -59,7 +59,7 @@ def usual_spelling(crs: str) -> str:
     return crs
 
 
-def parse_crs(crs: str, named_by: str) -> "CRS":
+def parse_crs(crs: str, named_by: str) -> CRS:
     try:
         from pyproj import CRS
         from pyproj.exceptions import CRSError

@@ -91,7 +91,7 @@ def _seconds(time: Time, option: str) -> float | None:
     try:
         hours = clock_hours(str(time))
         hours = float(time) if hours is None else hours
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         hours = -1
     if isinstance(time, str) and _DOTTED_CLOCK.fullmatch(time):
         read, meant = on_the_clock(hours), time.replace(".", ":")

@@ -87,7 +87,7 @@ def with_margin(row: Row, column: str, beside: float | None = None) -> str:
 def plain_table(rows: pd.DataFrame, columns: Sequence[str]) -> Shown:
     """The first column names each row."""
     cells = [
-        [str(name), *map(unbroken, map(written, columns[1:], values))]
+        [str(name), *map(unbroken, map(written, columns[1:], values, strict=True))]
         for name, *values in rows[list(columns)].itertuples(index=False)
     ]
     return Shown(list(map(name_of, columns)), cells, [name == columns[0] for name in columns])

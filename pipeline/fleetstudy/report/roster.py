@@ -37,7 +37,7 @@ class Plan:
     named: dict[str, dict[Any, Any]]  # the rows that its answer names, by kind, the leading first
 
     @classmethod
-    def of(cls, study: Study) -> "Plan | None":
+    def of(cls, study: Study) -> Plan | None:
         if (tried := current_plan(study.results)) is None:
             return None
         rows = {row["kind"]: row for row in tried[tried["note"].notna()].to_dict("records")}

@@ -26,7 +26,7 @@ def aligned(rows: Iterable[Sequence[str]], right: Sequence[int] = ()) -> list[st
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     signs = [">" if number in right else "<" for number in range(len(widths))]
     forms = [f"{sign}{width}" for sign, width in zip(signs, widths, strict=True)]
-    return ["  ".join(["", *map(format, row, forms)]).rstrip() for row in cells]
+    return ["  ".join(["", *map(format, row, forms, strict=True)]).rstrip() for row in cells]
 
 
 def printable(text: str) -> str:

@@ -115,7 +115,7 @@ class Results:
 
     def rv_graph(
         self, time_s: float | None = None, scenario: str | None = None, day: str | None = None
-    ) -> "nx.Graph":
+    ) -> nx.Graph:
         """A window stored by `export_graphs_s`; the arguments need only tell those apart.
 
         Nodes are ("request", id) and ("vehicle", id); edges have `kind` and `cost_s`.
@@ -126,7 +126,7 @@ class Results:
 
     def rtv_graph(
         self, time_s: float | None = None, scenario: str | None = None, day: str | None = None
-    ) -> "nx.Graph":
+    ) -> nx.Graph:
         """As `rv_graph`, with nodes ("trip", request ids) between requests and vehicles.
 
         Trip-vehicle edges have `cost_s` and `chosen`.

@@ -103,7 +103,7 @@ class ChargingSettings(Section):
 def _number(given: Any) -> float:
     try:
         return nan if isinstance(given, bool) else float(given)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         return nan
 
 

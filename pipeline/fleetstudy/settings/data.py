@@ -118,7 +118,7 @@ class DataSettings(Section):
         if name is not None:
             try:
                 ZoneInfo(name)
-            except (KeyError, ValueError, OSError):
+            except KeyError, ValueError, OSError:
                 raise ValueError("use a time zone name such as America/New_York or UTC") from None
         return name
 

@@ -54,7 +54,7 @@ def _is_checkout(folder: Path) -> bool:
     try:
         project = tomllib.loads((folder / "pyproject.toml").read_text(encoding="utf-8"))["project"]
         is_ours = project["name"] == "fleetstudy"
-    except (OSError, ValueError, KeyError, TypeError):
+    except OSError, ValueError, KeyError, TypeError:
         is_ours = False
     try:
         return (is_ours or (folder / _SOURCE).is_dir()) and (folder / "conf").is_dir()

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
-from typing import Any, TypeVar
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from fleetstudy.errors import FleetstudyError
-
-M = TypeVar("M", bound=BaseModel)
 
 
 def dotted_items(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -29,7 +27,7 @@ def unknown_key(key: str, known: Iterable[str]) -> str:
     return f"There is no setting {key}. {mend}"
 
 
-def validated(model: type[M], values: Mapping[str, Any], *section: str) -> M:
+def validated[M: BaseModel](model: type[M], values: Mapping[str, Any], *section: str) -> M:
     """The values as a model, or a `FleetstudyError` with a line for each fault."""
     try:
         return model.model_validate(values)

@@ -44,7 +44,7 @@ class ServiceTarget(Section):
     confidence: Share = Field(ge=0.5, lt=1)
 
     @classmethod
-    def within(cls, settings: Mapping[str, Any]) -> "ServiceTarget":
+    def within(cls, settings: Mapping[str, Any]) -> ServiceTarget:
         """The target among a scenario's `target` settings, without those that steer a search."""
         return ServiceTarget(**{name: settings[name] for name in ServiceTarget.model_fields})
 

@@ -116,7 +116,7 @@ class _Period:
         roster: Roster,
         coverage: Coverage,
         lent: _Lent,
-        electric: "ElectricRun | None" = None,
+        electric: ElectricRun | None = None,
     ) -> None:
         self._settings, self._network, self._trips, self._days = settings, network, trips, days
         self._progress, self._coverage, self._lent = progress, coverage, lent

@@ -166,12 +166,12 @@ class Ledger:
     def __len__(self) -> int:
         return len(self.day)
 
-    def _rebuilt(self, make: Callable[..., np.ndarray], *others: "Ledger") -> Self:
+    def _rebuilt(self, make: Callable[..., np.ndarray], *others: Ledger) -> Self:
         """With `make(own array, the others' arrays)` in place of each."""
 
         def part(own: Any, *theirs: Any) -> Any:
             if isinstance(own, tuple):
-                return type(own)(*map(make, own, *theirs))
+                return type(own)(*map(make, own, *theirs, strict=True))
             return make(own, *theirs)
 
         names = [field.name for field in fields(self)]
@@ -185,7 +185,7 @@ class Ledger:
         order = np.lexsort((self.requests.request_time, self.known))
         return self._rebuilt(lambda own: own[order])
 
-    def after(self, earlier: "Ledger", rows: np.ndarray) -> Self:
+    def after(self, earlier: Ledger, rows: np.ndarray) -> Self:
         """These requests, behind some unfinished ones of the day before."""
         return self._rebuilt(lambda own, old: np.concatenate([old[rows], own]), earlier)
 

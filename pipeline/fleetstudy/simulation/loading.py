@@ -1,7 +1,6 @@
 """The method that the settings name, with its options."""
 
 from importlib import import_module
-from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -12,10 +11,10 @@ from fleetstudy.settings.base import MethodChoice, Section
 from fleetstudy.settings.charging import POLICIES
 from fleetstudy.settings.scenario import Settings
 
-M = TypeVar("M", bound=Method)
 
-
-def load_method(settings: Settings, group: str, base: type[M]) -> tuple[type[M], Section]:
+def load_method[M: Method](
+    settings: Settings, group: str, base: type[M]
+) -> tuple[type[M], Section]:
     """The class that `settings.<group>` names, with its validated options."""
     choice: MethodChoice = settings.value_of(group)
     method = _import_class(group, choice.target, base)
@@ -44,7 +43,7 @@ def load_policy(settings: Settings) -> type[ChargingPolicy]:
     return _import_class("charging", POLICIES[settings.charging.policy], ChargingPolicy)
 
 
-def _import_class(group: str, target: str, base: Any) -> Any:
+def _import_class[C](group: str, target: str, base: type[C]) -> type[C]:
     module, _, name = target.rpartition(".")
     try:
         found = getattr(import_module(module), name)

@@ -139,7 +139,7 @@ class Planner:
             days = [date.fromisoformat(day) for day in manifest["days"]]
             version = code_version(settings, manifest["code_version"], self.is_electric(settings))
             return self._run(settings, days, version, rates)
-        except (ValidationError, FleetstudyError, ValueError, TypeError, KeyError):
+        except ValidationError, FleetstudyError, ValueError, TypeError, KeyError:
             return None
 
     def is_electric(self, settings: Settings) -> bool:

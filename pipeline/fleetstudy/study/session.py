@@ -59,9 +59,7 @@ def _cache_sums(run: Run) -> None:
 
 
 @contextmanager
-def open_session(
-    planner: Planner, *, only: bool = False, quiet: bool = False
-) -> Iterator["Session"]:
+def open_session(planner: Planner, *, only: bool = False, quiet: bool = False) -> Iterator[Session]:
     """Lock the output folder. With `only`, it ends up holding just the runs asked for."""
     release_memory(planner.cpu_s)
     with (

@@ -63,7 +63,7 @@ def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: P
     return "\n".join([*map(format_account, accounts), message])
 
 
-def kernels_stage(scenarios: Sequence[Settings], defaults: "Defaults") -> str:
+def kernels_stage(scenarios: Sequence[Settings], defaults: Defaults) -> str:
     """Compile what the first windows of these scenarios need, so that a run finds it ready."""
     from fleetstudy.study.first_run import compiling_as_needed
     from fleetstudy.study.planner import Planner
@@ -75,7 +75,7 @@ def kernels_stage(scenarios: Sequence[Settings], defaults: "Defaults") -> str:
     return "Kernels: compiled."
 
 
-def summarised(folder: Path) -> "Results":
+def summarised(folder: Path) -> Results:
     """Write the summary, and open the results with it, so that it is worked out once."""
     from fleetstudy.results.metrics.summary import write_summary
     from fleetstudy.results.reading import load

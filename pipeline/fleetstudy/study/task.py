@@ -131,5 +131,5 @@ def simulate_batch(jobs: Sequence[Job]) -> list[TaskResult]:
 def read_status(staged: Path) -> Status | None:
     try:
         return Status(*json.loads((staged / "status.json").read_text()))
-    except (OSError, ValueError):  # not started, or caught in the middle of a write
+    except OSError, ValueError:  # not started, or caught in the middle of a write
         return None

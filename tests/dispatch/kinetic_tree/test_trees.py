@@ -160,7 +160,7 @@ def test_limits_are_relaxed_by_the_first_step_that_suffices():
         fleet.ready[0] = fleet.leave[0] = NOW + wait
         decision = dispatcher.dispatch(asking(world, 0))
         assert (decision.relaxations.get(0, 1) if len(decision.plans.vehicles) else None) == factor
-    assert all(map(np.array_equal, requests, before))
+    assert all(map(np.array_equal, requests, before, strict=True))
 
 
 def test_max_active_trips_counts_riders_on_board_and_waiting():

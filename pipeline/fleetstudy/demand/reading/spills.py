@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import dask
 import numpy as np
@@ -15,8 +15,6 @@ import numpy as np
 from fleetstudy.demand.rows import LIMITS, MAX_REQUESTS_A_DAY, Note, Piece, Reason, day_of, needs_of
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.units import DAY, HOUR
-
-T = TypeVar("T")
 
 # Memory follows the number of pieces in hand, whatever the size of the files.
 PIECES_AT_ONCE = min(4, os.cpu_count() or 1)
@@ -92,7 +90,7 @@ def by_file(spills: list[Spill]) -> dict[str, list[Spill]]:
     return {file: list(own) for file, own in itertools.groupby(spills, lambda spill: spill.file)}
 
 
-def in_parallel(jobs: Iterable[Callable[[], T]]) -> Iterator[T]:
+def in_parallel[T](jobs: Iterable[Callable[[], T]]) -> Iterator[T]:
     """Run jobs as Dask tasks on local threads, drawing only a few from the stream at a time."""
     stream = iter(jobs)
     while wave := list(itertools.islice(stream, PIECES_AT_ONCE)):

@@ -47,7 +47,7 @@ class Walk(NamedTuple):
     steps: np.ndarray
 
     @classmethod
-    def of_depth(cls, depth: int) -> "Walk":
+    def of_depth(cls, depth: int) -> Walk:
         return cls(*(np.zeros(depth + 1, kind) for kind in (NODE, NODE, _STEP)))
 
 

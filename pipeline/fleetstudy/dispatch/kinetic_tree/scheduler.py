@@ -17,7 +17,7 @@ class Offers(NamedTuple):
     routes: np.ndarray  # [vehicle asked, position]: its stops
 
     @classmethod
-    def none(cls, world: World, count: int) -> "Offers":
+    def none(cls, world: World, count: int) -> Offers:
         width = world.fleet.stops.shape[1]
         return cls(np.full(count, NEVER, np.int64), np.empty((count, width), np.int32))
 

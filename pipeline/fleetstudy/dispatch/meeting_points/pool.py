@@ -108,7 +108,7 @@ class Pool:
             *(groups, pickup, dropoff, earliest_start, latest_start, ride + turn.max(axis=1)),
             *(usual_income, walk_to, walk_from, to_m + from_m),
         )
-        return list(map(Ride, *(column[stable].tolist() for column in columns)))
+        return list(map(Ride, *(column[stable].tolist() for column in columns), strict=True))
 
     def _boarding(self, groups: np.ndarray, drive: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """How long after the start each member gets in, and how long each ride lasts, at most."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
 
 import numpy as np
 
@@ -18,8 +17,6 @@ from fleetstudy.model.method import View
 from fleetstudy.model.state import NONE, World
 from fleetstudy.routing.route import STOP
 from fleetstudy.typed_once import typed_once
-
-T = TypeVar("T")
 
 
 class _Kernels:
@@ -59,7 +56,7 @@ class GraphBuilder:
         has_none = (self._links.lists["count"] == 0) & (self._links.own == NONE)
         return int(np.count_nonzero(has_none)) if self._carry else 0
 
-    def _in_parallel(self, work: Callable[[int], T]) -> list[T]:
+    def _in_parallel[T](self, work: Callable[[int], T]) -> list[T]:
         if not self._executor:
             return [work(0)]
         others = [self._executor.submit(work, part) for part in range(1, self._threads)]

@@ -31,7 +31,11 @@ class _Scale(NamedTuple):
     @property
     def keys(self) -> list[Key]:
         ends = list(map(self.written, self.breaks))
-        labels = [f"under {ends[0]}", *map("{}–{}".format, ends, ends[1:]), f"{ends[-1]} or more"]
+        labels = [
+            f"under {ends[0]}",
+            *map("{}–{}".format, ends, ends[1:], strict=False),
+            f"{ends[-1]} or more",
+        ]
         return [Key(label, shade) for label, shade in zip(labels, self.shades, strict=False)]
 
 

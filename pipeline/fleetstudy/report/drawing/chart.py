@@ -93,7 +93,7 @@ class Shape:
     starts: np.ndarray
 
     @classmethod
-    def of(cls, parts: Sequence[np.ndarray]) -> "Shape":
+    def of(cls, parts: Sequence[np.ndarray]) -> Shape:
         starts = np.concatenate([np.arange(len(part)) == 0 for part in parts])
         return cls(np.concatenate(parts), starts)
 

@@ -23,7 +23,7 @@ class Spell(NamedTuple):
     break_latest: float = nan
     break_length: float = nan
 
-    def later(self, by: float) -> "Spell":
+    def later(self, by: float) -> Spell:
         times = self.start, self.end, self.break_earliest, self.break_latest
         return Spell(*(time + by for time in times))._replace(break_length=self.break_length)
 

@@ -28,7 +28,7 @@ TABLES = (*_OF_VEHICLES, "sites")
 class Columns(SimpleNamespace):
     """Arrays of equal length. A column `x_s` is here `x`, in ticks; null is NaN, or else -1."""
 
-    def __getitem__(self, rows: Any) -> "Columns":
+    def __getitem__(self, rows: Any) -> Columns:
         return Columns(**{name: values[rows] for name, values in vars(self).items()})
 
 

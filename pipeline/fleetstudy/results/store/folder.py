@@ -54,7 +54,7 @@ _MANIFEST_FIELDS = {"key", "days", "settings", "fleet", "files", "cpu_seconds", 
 
 
 @contextmanager
-def open_store(folder: Path, notify: Callable[[str], None]) -> Iterator["Store"]:
+def open_store(folder: Path, notify: Callable[[str], None]) -> Iterator[Store]:
     """Take a result folder for writing, after any other command that holds it."""
     _refuse_others_files(folder)
     (folder / _PRIVATE).mkdir(parents=True, exist_ok=True)
@@ -208,7 +208,7 @@ def _verified(path: Path, name: str, place: Callable[[str], Path]) -> Manifest |
             and required <= set(files) <= allowed
             and all(file_checksum(place(file)) == files[file] for file in files)
         )
-    except (FileNotFoundError, ValueError, KeyError, TypeError):
+    except FileNotFoundError, ValueError, KeyError, TypeError:
         return None
     return manifest if whole else None
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from itertools import islice
-from typing import TypeVar
 
 from fleetstudy.results.plans import ROSTER
 from fleetstudy.study.rostering.constant import LARGE_FLEET, ConstantSearch
@@ -13,7 +12,6 @@ from fleetstudy.study.rostering.goal import Goal
 from fleetstudy.study.rostering.losses import Losses
 from fleetstudy.study.rostering.trials import Candidate, Trial, Trials
 
-Try = TypeVar("Try")
 _RUNS_A_ROUND = 3  # of edits. It does not follow the workers, or the answer would
 # A large fleet of one type has no edits to try, and after a few fits gains little but by luck.
 _ROSTERS, _LARGE_ROSTERS_ONCE_MET, _LARGE_ROSTERS_WHILE_SAVING = 30, 3, 5
@@ -121,7 +119,7 @@ class RosterSearch:
         least = min((trial.cost for trial in before if self.goal.is_met(trial)), default=0)
         return not self.goal.budget and last.cost < (1 - _CLEAR_SAVING) * least
 
-    def _allowed(self, tries: list[Try]) -> list[Try]:
+    def _allowed[Try](self, tries: list[Try]) -> list[Try]:
         left = max(self._most_rosters - len(self.rosters), 0)
         self.is_cut_short |= len(tries) > left
         return tries[:left]

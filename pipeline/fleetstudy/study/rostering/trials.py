@@ -132,7 +132,7 @@ class Trials:
         self._session.ensure(list(together.values()))
         if self._session.outcome.failures:
             raise RunFailed
-        trials = list(map(self._measure, candidates, runs))
+        trials = list(map(self._measure, candidates, runs, strict=True))
         self._session.set_aside(run.name for t in trials if not t.is_borrowed for run in t.runs)
         return trials
 
