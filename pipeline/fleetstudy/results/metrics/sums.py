@@ -205,7 +205,7 @@ def _vehicle_days(block: Block) -> Columns:
     paid = np.fmin(shifts["end_s"], end).clip(start) - shifts["start_s"].clip(start, end)
     days = len(block.run.days)
     own, of_shift = (r["vehicle_id"].astype(np.int64) * days + r["day"] for r in (vehicles, shifts))
-    hours = sums_by(of_shift, own.max(initial=0) + 1, {"vehicle_hours": or_zero(paid) / 3600})
+    hours = sums_by(of_shift, int(own.max(initial=0)) + 1, {"vehicle_hours": or_zero(paid) / 3600})
     counts = {"vehicle_days": np.ones(len(own), bool), "seat_days": vehicles["capacity"]}
     return vehicles | counts | take(hours, own)
 

@@ -89,7 +89,7 @@ class Losses:
         return (self._load - _MOVE * lacking).clip(0), spread + lacking
 
     def _by_slot(self, vehicles: np.ndarray, spread: np.ndarray) -> np.ndarray:
-        return (self._shares(vehicles, spread) * self.requests.sum(axis=1)).sum(axis=0)
+        return (np.array(self._shares(vehicles, spread)) * self.requests.sum(axis=1)).sum(axis=0)
 
     def _smooth(self, values: np.ndarray) -> np.ndarray:
         padded = np.pad(values, 1, "wrap" if self._is_ring else "edge")

@@ -98,5 +98,6 @@ def _days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     year = np.where(year < 69, year + 2000, np.where(year < 100, year + 1900, year))
     valid = (month >= 1) & (month <= 12) & (day >= 1) & np.isfinite(year)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype("int64").astype("M8[M]")
-    first, following = (start.astype("M8[D]").astype("int64") for start in (months, months + 1))
+    starts = months, months + np.timedelta64(1, "M")
+    first, following = (start.astype("M8[D]").astype("int64") for start in starts)
     return np.where(valid & (day <= following - first), first + day - 1, np.nan)

@@ -1,8 +1,9 @@
 """Which of a table's times is the one from which a rider waits, and the window after it."""
 
 import contextlib
-import os
 import re
+from itertools import takewhile
+from operator import eq
 
 import numpy as np
 
@@ -266,7 +267,7 @@ class TripTimes:
         """`pickup_date` for `pickup_time`; failing that, the best column of dates."""
 
         def shared(date: str) -> int:
-            length = len(os.path.commonprefix([date, column or ""]))
+            length = sum(takewhile(bool, map(eq, date, column or "", strict=False)))
             return length if length > 3 else 0
 
         return max(self._found["date"], key=shared, default=None)
