@@ -13,5 +13,6 @@ promise_slack_s: 120  # how much later than planned a pick-up may become, within
 # one's driving and its own dwell. null refuses nobody for their cost.
 request_worth: 3
 length_share: 0.3     # the share of that worth that grows with a request's length
+ample_s: null         # as in lookahead
 gap: 0.02             # as in lookahead
 column_budget: 16     # remainders are only enumerated

@@ -9,5 +9,6 @@ end_weight: 1.2         # the same for a second of drive from a plan's end to ex
 promise_slack_s: 30     # how much later than planned a pick-up may become, within the waiting limit
 learn_from: other_days  # expected demand, as in rebalance=forecast
 zone_m: 700             # the side of a zone in which that demand is counted
+ample_s: null           # its costs in the RV graph leave out where a plan ends
 rivals: 3               # more served nobody more
 gap: 0.02               # these LPs are more fractional, and a closer gap served nobody more

@@ -6,6 +6,7 @@ name: rtv
 target: fleetstudy.dispatch.rtv.dispatcher.RtvDispatcher
 shortlist_share: 0.33  # 1 keeps all of vehicles_per_request, as the paper does
 rivals: null           # other vehicles that a promised request keeps of its shortlist; null is all
+ample_s: 240           # a request whose whole list costs less keeps only good options; null is off
 unserved_penalty_s: 10000  # the cost of leaving a request unserved, in seconds of delay
 reduce: true         # shrink the ILP by its LP relaxation; false hands Pyomo all of it
 carry: ${.reduce}    # so that reduce=false is the textbook path

@@ -170,6 +170,51 @@ def test_a_promised_request_keeps_its_best_rivals_until_none_is_left():
     assert listed(without=[2]) == {0, 3, 4}
 
 
+def queue_at_the_origin(waiting):
+    """Vehicle v can pick up after v times 25 s, at the one origin of all requests."""
+    world = random_world(0, vehicles=30, waiting=waiting, onboard=0)
+    world.fleet.ready[:] = world.fleet.leave[:] = NOW + 250 * np.arange(30)
+    world.fleet.node[:] = world.requests.origin[:] = world.requests.origin[0]
+    world.requests.request_time[:] = world.requests.earliest_pickup[:] = NOW
+    world.requests.latest_pickup[:], world.requests.latest_dropoff[:] = NOW + 9000, NOW + 90000
+    world.requests.direct[:] = world.times.outbound[
+        world.requests.origin, world.requests.destination
+    ]
+    return world
+
+
+@pytest.mark.parametrize(
+    ("ample", "was_left_out", "kept"),
+    [(1001, False, {0, 1, 2}), (1000, False, set(range(6))), (9000, True, set(range(6)))],
+)
+def test_an_amply_served_request_keeps_only_rivals_within_a_minute(ample, was_left_out, kept):
+    search = NO_BUDGETS._replace(vehicles_per_request=9, shortlist=5, ample=float(ample))
+    world, builder = queue_at_the_origin(1), GraphBuilder(search, carry=True, threads=1)
+    assert vehicles_by_request(builder, world, 1)[0] == {v: 250 * v for v in range(5)}
+    if was_left_out:
+        vehicles_by_request(builder, world, 1)
+    world.requests.vehicle[0], world.fleet.stops[0, :2], world.fleet.stop_count[0] = 0, (0, 1), 2
+    for _ in range(2):
+        assert set(vehicles_by_request(builder, world, 1)[0]) == kept
+
+
+@pytest.mark.parametrize(("ample", "margin"), [(0.0, 1200), (1001.0, 300)])
+def test_a_request_joins_the_trips_within_its_margin(ample, margin):
+    search = NO_BUDGETS._replace(vehicles_per_request=9, shortlist=5, ample=ample)
+    world, added = queue_at_the_origin(2), {}
+    for destination in range(len(world.times.outbound)):
+        world.requests.destination[1] = destination
+        world.requests.direct[1] = world.times.outbound[world.requests.origin[1], destination]
+        builder, view = GraphBuilder(search, carry=True, threads=1), view_of(world, 2)
+        columns, _ = builder.rtv_graph(view, builder.rv_graph(view))
+        pairs = set(columns.vehicle[np.diff(columns.first_member) == 2].tolist())
+        for vehicle in range(5):
+            cost = least_delay(world, vehicle, (0, 1)) - 250 * vehicle
+            added[cost] = vehicle in pairs
+            assert (vehicle in pairs) == (cost <= 1000 + margin)
+    assert set(added.values()) == {True, False}
+
+
 def test_a_spent_budget_keeps_every_single_request_and_only_feasible_trips():
     world = random_world(3, vehicles=2, waiting=25, capacity=4, nodes=5)
     whole, _ = build(world, 25)

@@ -42,6 +42,15 @@ def test_settings_without_effect_are_named(tmp_path, capsys):
     assert "differ only in fleet.size share one row" in printed
 
 
+def test_options_of_shortlists_are_named_where_there_are_none(tmp_path, capsys):
+    run(tmp_path / "out", CITY, "dispatch.shortlist_share=1")
+    assert "without shortlists" not in capsys.readouterr().err
+    run(tmp_path / "out", CITY, "dispatch.carry=false", "dispatch.rivals=2", "dispatch.ample_s=90")
+    printed = capsys.readouterr().err
+    for key in ("rivals", "ample_s"):
+        assert f"dispatch.{key} has no effect without shortlists" in printed
+
+
 def test_a_mixed_fleet_stays_when_another_scenario_joins(tmp_path):
     run(tmp_path / "out", CITY, "fleet.types={van:{count:2,capacity:8}}")
     assert len(run(tmp_path / "out", CITY).summary) == 2

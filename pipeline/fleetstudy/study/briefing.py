@@ -1,6 +1,6 @@
 """What a command says of its inputs and settings before it simulates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.report.inputs import format_account
@@ -26,7 +26,7 @@ def briefing(
         warnings += [line for account in run.accounts for line in account.warnings]
         warnings += [*run.cautions, *_limit_below_window(settings)]
         fleet, usual = settings.fleet, defaults(settings)
-        warnings += _idle_rivals(settings, usual.get("dispatch.rivals"))
+        warnings += _idle_without_shortlists(settings, usual)
         unused = ["size"] if run.fleet.roster.takes_default_seats else ["size", "capacity"]
         warnings += [
             f"fleet.{key} has no effect beside fleet.{'file' if fleet.file else 'types'}."
@@ -36,12 +36,16 @@ def briefing(
     return list(dict.fromkeys(accounts)), [f"WARNING: {line}" for line in dict.fromkeys(warnings)]
 
 
-def _idle_rivals(settings: Settings, usual: object) -> list[str]:
+def _idle_without_shortlists(settings: Settings, usual: Mapping[str, object]) -> list[str]:
     option = settings.dispatch.options.get
     has_shortlists = option("carry") and option("vehicles_per_request")
-    if option("rivals") in (None, usual) or (has_shortlists and option("shortlist_share", 1) != 1):
+    if has_shortlists and option("shortlist_share", 1) != 1:
         return []
-    return ["dispatch.rivals has no effect without shortlists; see docs/reference/rtv.md."]
+    return [
+        f"dispatch.{key} has no effect without shortlists; see docs/reference/rtv.md."
+        for key in ("rivals", "ample_s")
+        if option(key) not in (None, usual.get(f"dispatch.{key}"))
+    ]
 
 
 def _limit_below_window(settings: Settings) -> list[str]:

@@ -34,6 +34,7 @@ class Search(NamedTuple):
     trip_budget: int  # route searches a vehicle
     shortlist: int = UNLIMITED  # so many vehicles do for a request that has no trouble to find one
     rivals: int = UNLIMITED  # and so many for a promised one, which keeps them while any is left
+    ample: float = 0.0  # a request whose full list costs less than this keeps only good options
 
 
 class Bases(NamedTuple):

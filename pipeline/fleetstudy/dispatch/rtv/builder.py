@@ -38,7 +38,7 @@ class GraphBuilder:
 
     def __init__(self, search: Search, carry: bool, threads: int) -> None:
         has_shortlists = carry and search.shortlist < search.vehicles_per_request
-        exact = search._replace(shortlist=UNLIMITED, rivals=UNLIMITED)
+        exact = search._replace(shortlist=UNLIMITED, rivals=UNLIMITED, ample=0.0)
         self._search = search if has_shortlists else exact
         self._carry, self._threads = carry, threads
         # Every subset of a vehicle's open promises is a trip, so the budget bounds their number.

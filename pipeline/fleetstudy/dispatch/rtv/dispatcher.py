@@ -34,6 +34,7 @@ class GraphOptions(Section):
     carry: bool
     shortlist_share: float = Field(1.0, gt=0, le=1)
     rivals: int | None = Field(None, ge=1)
+    ample_s: float | None = Field(None, gt=0)
 
 
 class RtvOptions(GraphOptions, SolverOptions):
@@ -59,6 +60,7 @@ class GraphDispatcher(Dispatcher):
             trip_budget=options.trip_budget or UNLIMITED,
             shortlist=ceil(options.shortlist_share * vehicles) if vehicles else UNLIMITED,
             rivals=options.rivals or UNLIMITED,
+            ample=(options.ample_s or 0.0) * TICKS_PER_S,
         )
         self._builder = GraphBuilder(search, options.carry, context.settings.threads)
 

@@ -11,20 +11,24 @@ from fleetstudy.units import ticks
 
 _ENOUGH = 1 - 1e-9  # vehicles for a request, if each is split among those that list it
 # A request with a full list joins no trip that it makes this much dearer than its last vehicle.
-_MARGIN = float(ticks(120))
+_MARGIN, _MARGIN_IF_AMPLE = float(ticks(120)), float(ticks(30))
 EDGE = np.dtype([("cost", np.float64), ("vehicle", np.int32)], align=True)
 LIST = np.dtype(
     [
         ("own_cost", np.float64),  # with the assigned vehicle, which is not listed
+        ("dearest", np.float64),  # only vehicles that cost less are listed
         ("count", np.int32),
         ("width", np.int32),  # the most that it may hold
-    ]
+        ("is_ample", np.bool_),  # many vehicles could take it cheaply, before it was promised
+    ],
+    align=True,
 )
 
 
 class RequestEdges(NamedTuple):
     """Each request's vehicles, cheapest first. One that could take it but for `max_trip_size`
-    has an infinite cost. A list that is not full holds all that can take the request."""
+    has an infinite cost. A list that is not full holds all that can take the request for less
+    than its `dearest`."""
 
     lists: np.ndarray  # LIST
     edges: np.ndarray  # EDGE [row, rank]
@@ -69,7 +73,8 @@ def is_full(links: RequestEdges, row: int) -> bool:
 
 @inlined
 def cost_to_beat(links: RequestEdges, row: int) -> float:
-    return links.edges[row, links.lists[row].count - 1].cost if is_full(links, row) else np.inf
+    listed = links.lists[row]
+    return links.edges[row, listed.count - 1].cost if is_full(links, row) else listed.dearest
 
 
 @kernel
@@ -115,8 +120,9 @@ def group_by_vehicle(
         first[vehicle + 1], filled[vehicle] = first[vehicle] + filled[vehicle], first[vehicle]
     rows, costs = np.empty(first[-1], np.int32), np.empty(first[-1], np.float64)
     limits = np.empty(len(kept), np.float64)
-    margin = _MARGIN if search.shortlist < search.vehicles_per_request else np.inf
+    usual_margin = _MARGIN if search.shortlist < search.vehicles_per_request else np.inf
     for new_row in range(len(kept)):
+        margin = _MARGIN_IF_AMPLE if links.lists[kept[new_row]].is_ample else usual_margin
         limits[new_row] = cost_to_beat(links, kept[new_row]) + margin
         for rank in range(links.lists[kept[new_row]].count + 1):
             vehicle, cost = _edge_at(links, kept[new_row], rank)

@@ -26,6 +26,7 @@ from fleetstudy.routing.route import route_cost, route_end
 from fleetstudy.units import NEVER, ticks
 
 _FIRST_STEP = ticks(15)  # by which a search reaches farther, if its first reach was too short
+_RIVAL_MARGIN = ticks(60)  # an amply served request keeps no rival this much dearer than its own
 
 
 @inlined
@@ -57,11 +58,11 @@ def _try_vehicles(
     row: int,
 ) -> None:
     """Search the routes of the vehicles in `found` that may be listed. They come by rising bound
-    until the list is full; from then on its last cost falls little, and any order will do."""
+    until there is a cost to beat; from then on that falls little, and any order will do."""
     turn, tried = request * links.lists[row].width % len(world.fleet.node), int64(FIRST)
     place = in_order = 0
     while place < count and in_order < count:
-        if is_full(links, row):
+        if is_full(links, row) or links.lists[row].dearest < np.inf:
             bound, vehicle = unkeyed(found[place])
             place += 1
             if (found[place - 1] <= tried) | (bound > cost_to_beat(links, row)):
@@ -73,7 +74,9 @@ def _try_vehicles(
         cost = _added_cost(world, bases, search, request, vehicle, to_beat)
         if vehicle == links.own[row]:
             links.lists[row].own_cost = cost
-        elif cost < np.inf:
+            if links.lists[row].is_ample:
+                links.lists[row].dearest = cost + _RIVAL_MARGIN
+        elif cost < links.lists[row].dearest:
             has_room = bases.of_vehicle[vehicle].room > 0
             keep_if_among_best(links, row, vehicle, cost if has_room else np.inf, turn)
 
@@ -124,7 +127,8 @@ def link_requests(
         keeps_rivals = own != NONE and search.rivals != UNLIMITED
         was_left_out, is_second_look = last_row != NONE and own == NONE, listed.width > 0
         wanted = min(search.shortlist, search.rivals) if keeps_rivals else search.shortlist
-        listed.count = 0
+        listed.count, listed.dearest = 0, np.inf
+        listed.is_ample = own != NONE and last_row != NONE and last.lists[last_row].is_ample
         listed.width = width if was_left_out or is_second_look else min(wanted, width)
         count = _known_vehicles(last, last_row, own, keeps_rivals, found)
         knows_all = last_row != NONE and not is_full(last, last_row)
@@ -148,3 +152,5 @@ def link_requests(
             count = vehicles_arriving(world, grid, wish, searched, reach, scratch)
             count = keep_promising(world, search.weights, grid, wish, to_beat, found, count)
             searched, reach, step = reach, reach + step, 2 * step
+        if own == NONE and not was_left_out:
+            listed.is_ample = cost_to_beat(links, row) < search.ample
