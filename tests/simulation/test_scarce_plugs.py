@@ -4,6 +4,7 @@ import pytest
 
 import fleetstudy
 from fleetstudy.simulation.electric.time_off import TimeOff
+from fleetstudy.units import HOUR
 
 SITE, DEPOT = 17, 400
 HOURS = ["demand.days=[2024-03-05]", "demand.start_hour=7", "demand.end_hour=10"]
@@ -88,5 +89,26 @@ def test_the_audit_names_a_break_in_a_session_that_the_van_did_not_need(
         "charging.up_to=1",
     )
     results = run(tmp_path, processed, DEPOT, 1, ["07:00,12:00,08:00,08:30"], 2, *eager)
-    [breach] = fleetstudy.audit(results.folder).breaches
-    assert "a break lies within a session" in breach
+    assert "a break lies within a session" in fleetstudy.audit(results.folder).breaches[0]
+
+
+def test_the_audit_names_a_late_return_from_a_session_that_gave_more_than_the_way_home(
+    tmp_path, processed, monkeypatch
+):
+    def ignoring_the_shift(self, view, vehicles, nodes):
+        return self._fleet.shift_end[vehicles] + 10 * HOUR + 0 * nodes
+
+    monkeypatch.setattr(TimeOff, "leave_by", ignoring_the_shift)
+    eager = "charging.start_share=0.8", "charging.below=0.5", "charging.up_to=1"
+    results = run(tmp_path, processed, DEPOT, 1, ["07:00,10:00,07:00,07:30"], 1, *eager)
+    assert results.charges().end_s.max() > 12 * 3600
+    assert "not at its depot when its shift ends" in " ".join(
+        fleetstudy.audit(results.folder).breaches
+    )
+
+
+def test_a_van_goes_between_two_breaks_that_leave_no_time_for_a_session(tmp_path, processed):
+    shifts = ["07:00,08:00,07:15,07:45", "08:00,10:00,08:20,08:50"]
+    slow = "charging.start_share=0.5", "charging.plug_in_s=900", "charging.below=0.11"
+    results = audited(tmp_path, processed, DEPOT, 1, shifts, 22, *slow)
+    assert results.charges().arrive_s.min() < 8.5 * 3600

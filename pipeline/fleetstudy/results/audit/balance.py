@@ -72,12 +72,9 @@ class Balance:
         nearest = times.argmin(axis=1)
         least = fleet.reserve_share * fleet.battery_kwh
         least += fleet.kwh_per_km * _KM_FACTOR * (km + lengths[rows, nearest])
-        ways = np.where(
-            fleet.end_node < 0, 2, 3
-        )  # the drive, and a wait as long as one or both ways
-        least += (
-            fleet.kwh_per_hour * (2 * drive + ways * times[rows, nearest] + fleet.waiting) / HOUR
-        )
+        # The drive, and a wait as long as one or both ways.
+        to_site = np.where(fleet.end_node < 0, 2, 3) * times[rows, nearest]
+        least += fleet.kwh_per_hour * (2 * drive + to_site + fleet.waiting) / HOUR
         return float((fleet.start_kwh - least).clip(min=0).sum())
 
     def _fastest(self, sources: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

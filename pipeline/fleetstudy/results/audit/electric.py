@@ -45,7 +45,7 @@ class ElectricAudit:
         check_last_sessions(records, books, found)
         self._balance.add_block(records, books)
         self._totals.add_block(records, books, counted_km(records, events))
-        return late_returns(records, books, duties, self._km_to_site)
+        return late_returns(records, books, duties, self._roads, self._km_to_site)
 
     def check_across_blocks(self, found: Findings) -> None:
         check_sessions(self._sites, self._sessions, found)

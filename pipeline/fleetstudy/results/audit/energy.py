@@ -137,10 +137,10 @@ def _could_leave(
 
 
 def late_returns(
-    records: Records, books: Books, duties: Columns, km_to_site: np.ndarray
+    records: Records, books: Books, duties: Columns, roads: Roads, km_to_site: np.ndarray
 ) -> np.ndarray:
-    """When each shift's vehicle got home, straight from a session that it needed for that, or
-    from its break there.
+    """When each shift's vehicle got home, straight from a session that it needed for that and
+    that gave no more, or from its break there.
 
     NaN for any other shift.
     """
@@ -171,4 +171,6 @@ def late_returns(
         left = session.arrive_kwh - km * own.kwh_per_km - hours * own.kwh_per_hour
         if at == depot and leg > first and left < own.reserve_share * own.battery_kwh:
             home_by[duty] = now
+    late = np.flatnonzero(home_by > duties.end)
+    home_by[late[_could_leave(records, books, sessions[last[late]], roads, km_to_site)]] = np.nan
     return home_by

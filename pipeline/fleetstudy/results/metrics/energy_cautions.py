@@ -53,8 +53,8 @@ def _reserve(rows: pd.DataFrame) -> list[tuple[int, str]]:
     text = (
         f"On up to {low['vehicle_days_below_reserve'].max():,.0f} vehicle-day(s) a battery fell "
         f"below its reserve, at worst to {low['lowest_charge_share'].min():.1%}. Traffic or a "
-        "cancellation can change a path after it was planned. To keep more in hand, raise "
-        "fleet.reserve_share."
+        "cancellation can change a path after it was planned, and short shifts can leave no time "
+        "to charge. To keep more in hand, raise fleet.reserve_share."
     )
     return [(len(low), text)]
 

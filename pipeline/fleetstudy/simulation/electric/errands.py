@@ -50,9 +50,12 @@ class Errands:
         arrival = drives + np.maximum(fleet.leave[vehicles], now)[:, None]
         shift_end = fleet.shift_end[vehicles, None]
         limit = self._time_off.leave_by(view, vehicles[:, None], sites)
-        is_worth_it = arrival + self._lag + self._equipment.plug_in + SHORTEST_SESSION <= limit
-        goes_off_duty_there = (limit == shift_end) & (arrival <= shift_end)
         lacking = kwh_lacking(view.world, view.streets, view.batteries, vehicles, sites)
+        # One that could not stand through another break goes if it can just join the queue in time.
+        can_wait = (lacking == 0).any(axis=1) | (self._equipment.kwh_per_hour[vehicles] == 0)
+        least_stay = can_wait[:, None] * (self._equipment.plug_in + SHORTEST_SESSION)
+        is_worth_it = arrival + self._lag + least_stay <= limit
+        goes_off_duty_there = (limit == shift_end) & (arrival <= shift_end)
         has_depot = fleet.duty["end_node"][vehicles] != NONE
         lacking[has_depot] += self._lacking_to_get_home(view, vehicles[has_depot])
         allowed = (is_worth_it | goes_off_duty_there) & (lacking == lacking.min(axis=1)[:, None])
