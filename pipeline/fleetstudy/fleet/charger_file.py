@@ -11,7 +11,7 @@ from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount
 from fleetstudy.files.formulas import unguarded
 from fleetstudy.fleet.depots import FARTHEST_M, NO_NODE, nodes_at
-from fleetstudy.fleet.headers import find_roles, ignoring, is_among
+from fleetstudy.fleet.headers import find_roles, ignoring, is_among, require_cells
 from fleetstudy.fleet.vehicle_file import TOTAL
 from fleetstudy.network.prepared import Network
 from fleetstudy.network.snapping import in_space
@@ -262,9 +262,5 @@ class _ChargerFile:
         )
 
     def require(self, role: str, valid: pd.Series, mend: str) -> None:
-        if not valid.all():
-            row = int(np.argmin(valid.to_numpy()))
-            column, value = self._roles.get(role, role), self._cells[role].iloc[row]
-            raise FleetstudyError(
-                f"{self._path}: site {row + 1} has {column} '{value}'. Write {mend}."
-            )
+        column = self._roles.get(role, role)
+        require_cells(f"{self._path}: site", column, self._cells[role], valid, mend)

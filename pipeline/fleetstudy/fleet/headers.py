@@ -1,9 +1,10 @@
-"""What tables of vehicles and of chargers share: finding their columns by name."""
+"""What tables of vehicles and of chargers share: finding their columns, and naming a bad cell."""
 
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from fleetstudy.errors import FleetstudyError
@@ -52,3 +53,10 @@ def ignoring(section: str, reading: Reading, header: str) -> str:
     """The override that passes over one more column."""
     names = ",".join(f"'{normalise(name)}'" for name in [*reading.ignore_columns, header])
     return f'"{section}.ignore_columns=[{names}]"'
+
+
+def require_cells(rows: str, column: str, cells: pd.Series, valid: pd.Series, mend: str) -> None:
+    """`rows` names the table and what it lists, as in "vans.csv: vehicle"."""
+    if not valid.all():
+        row = int(np.argmin(valid.to_numpy()))
+        raise FleetstudyError(f"{rows} {row + 1} has {column} '{cells.iloc[row]}'. Write {mend}.")

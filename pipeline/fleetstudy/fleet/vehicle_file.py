@@ -10,6 +10,7 @@ from fleetstudy.errors import FleetstudyError
 from fleetstudy.files.account import InputAccount
 from fleetstudy.files.formulas import unguarded
 from fleetstudy.fleet import batteries
+from fleetstudy.fleet.headers import require_cells
 from fleetstudy.fleet.roster import BREAK_TIMES, DEFAULT_TYPE, PLACES, Roster
 from fleetstudy.fleet.shift_times import dotted_style, to_hours, to_number
 from fleetstudy.fleet.vehicle_columns import ROLES, find_columns, names_a_battery, not_modelled
@@ -287,12 +288,8 @@ class _VehicleFile:
         return f"{meaning}, time of day{dotted.get(self._style or '', '')}"
 
     def _require(self, role: str, valid: pd.Series, mend: str) -> None:
-        if not valid.all():
-            row = int(np.argmin(valid.to_numpy()))
-            column, value = self._roles.get(role, role), self._cells[role].iloc[row]
-            raise FleetstudyError(
-                f"{self._path}: vehicle {row + 1} has {column} '{value}'. Write {mend}."
-            )
+        column = self._roles.get(role, role)
+        require_cells(f"{self._path}: vehicle", column, self._cells[role], valid, mend)
 
 
 def _one_row_a_vehicle_and_shift(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
