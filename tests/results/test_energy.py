@@ -17,7 +17,7 @@ from fleetstudy.results.metrics.summary import ELECTRIC_COLUMNS, write_summary
 from fleetstudy.results.metrics.sums import sum_runs
 from fleetstudy.results.reading import load
 from fleetstudy.study.cautions import cautions_for
-from tests.results.electric import NEXT_DAY, Electric
+from tests.results.electric import NEXT_DAY, Electric, session
 from tests.results.splitting import blocks_of_size
 from tests.results.worked import Worked
 
@@ -42,6 +42,7 @@ ON_PAPER = {
     "duty_share_plugged": 1500 / 7200,
     "plugs": 1,
     "plug_use": 1500 / 86400,
+    "overbooked_site_hours": 0,
     "peak_kw": 36,
     "unserved_battery_too_low": 1,
     "lost_to_charging_rate": 0.25,
@@ -130,6 +131,26 @@ def test_energy_that_is_not_put_back_is_bought_and_earns_a_caution(tmp_path):
     assert "22% of it, or 11.2% of the batteries" in energy_cautions(results.summary)[0]
 
 
+@pytest.mark.parametrize(
+    ("site", "seconds"), [({}, 300), ({"plugs": 2}, 0), ({"plugs": 2, "site_kw": 40}, 100)]
+)
+def test_the_last_night_is_laid_over_the_first_morning(tmp_path, site, seconds):
+    """It meets the last 100 s of the session at 36 kW, and the first 200 s of that at 18 kW."""
+    case = Electric()
+    case.chargers[0] |= site
+    case.charges.append(session(0, 86400 + 660, 86400 + 660, 86400 + 960, 5.5, 1, 18))
+    row = write_summary(case.write(tmp_path)).iloc[0]
+    assert row["overbooked_site_hours"] == pytest.approx(seconds / 3600)
+    assert not [breach for breach in audit(tmp_path).breaches if "overbooked" in breach]
+
+
+def test_a_summary_from_before_overbooking_was_measured_passes(tmp_path):
+    summary = write_summary(Electric().write(tmp_path)).drop(columns="overbooked_site_hours")
+    summary.to_parquet(tmp_path / "summary.parquet")
+    assert audit(tmp_path).breaches == []
+    assert len(energy_cautions(summary)) == 1
+
+
 def test_separate_days_each_start_with_their_own_charge(tmp_path):
     Electric(day=NEXT_DAY).write(tmp_path)
     row = audited_row(Electric(), tmp_path)
@@ -185,6 +206,8 @@ def test_a_fleet_without_batteries_stands_beside_one_with_them(tmp_path):
         ({"balance_kwh": -0.1, "balance_share": -0.03}, "cannot keep this fleet going"),
         ({"vehicle_days_below_reserve": 2}, "below its reserve"),
         ({"plug_use": 1.5}, "36 hours"),
+        ({"overbooked_site_hours": 0.2}, None),
+        ({"overbooked_site_hours": 2}, "the first morning also used, for 2.0 hours"),
     ],
 )
 def test_cautions(changes, words):

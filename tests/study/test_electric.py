@@ -219,3 +219,5 @@ def test_an_answer_says_why_its_day_might_not_repeat(base):
     [note] = flattering_energy([steady, strained], whole)
     assert "put back 4.0% of the energy" in note
     assert "needed for 30 hours a day" in note
+    [note] = flattering_energy([steady | {"overbooked_site_hours": 1.5}], whole)
+    assert "that the first morning also used, for 1.5 hours" in note

@@ -10,7 +10,7 @@ from fleetstudy.report.lay_text import unbroken
 from fleetstudy.report.phrases import cost_period, is_electric
 from fleetstudy.report.text_tables import Shown
 from fleetstudy.report.wording import Row, amount, counted, duration, listed, percent, share, tariff
-from fleetstudy.results.metrics.energy_cautions import is_in_deficit
+from fleetstudy.results.metrics.energy_cautions import is_in_deficit, is_overbooked
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BATTERY
 from fleetstudy.settings.base import Section
@@ -76,7 +76,7 @@ def _balance(run: Run, row: Row) -> str:
             f"{share(abs(row['balance_share']))} of what they hold"
             f"{'; that energy is paid for all the same' * bool(balance < 0)}."
         )
-    if is_in_deficit(row) or row["plug_use"] > 1:
+    if is_in_deficit(row) or is_overbooked(row):
         sentences.append("This does not show that the fleet can keep it up day after day.")
     elif row["day_share"] < 1:
         sentences.append("The fleet has the charge to repeat these hours, if it works no others.")

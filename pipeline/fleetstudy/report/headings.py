@@ -159,6 +159,7 @@ LABELS = {
     "duty_share_queueing": Label("Duty spent queueing", ".1%"),
     "duty_share_plugged": Label("Duty spent at a plug", ".1%"),
     "plug_use": Label("Plugs in use", ".1%"),
+    "overbooked_site_hours": Label("Hours for which a repeat overbooks sites", ",.1f"),
     "peak_kw": Label("Peak power (kW)", short="Peak kW"),
     "vehicles_plugged": Label("Vehicles at a plug", ",.1f"),
     "vehicles_queueing": Label("Vehicles queueing", ",.1f"),

@@ -14,15 +14,19 @@ from fleetstudy.results.audit.records import Columns, Records
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.units import DAY, HOUR, TICKS_PER_S
 
+_ROUNDING_KW = 1e-3
+
 
 class EnergyTotals:
     def __init__(self) -> None:
         self.sums: dict[str, Any] = Counter()
         self.by_type: dict[str, dict[str, Any]] = defaultdict(Counter)
         self._runs, self._lowest, self._longest_queue, self._peak_kw = 0, inf, 0.0, 0.0
+        self._close, self._overbooked = 0, 0.0
 
     def add_block(self, records: Records, books: Books, counted_km: np.ndarray) -> None:
         fleet, sessions, at_end = books.fleet, books.sessions, books.at_end
+        self._close = records.closes[-1]
         km = books.by_vehicle(
             books.legs, counted_km[np.isin(records.legs.vehicle_id, fleet.vehicle_id)]
         )
@@ -61,6 +65,8 @@ class EnergyTotals:
         sums = {"visits": len(waits), "queue": waits.sum(), "held": held.sum()}
         sums |= {"sessions": np.count_nonzero(held), "plug_days": sites.plugs.sum() * len(run.days)}
         self.sums.update(sums)
+        overbooked = _overbooked(sites, sessions, self._close, len(run.days) * DAY)
+        self._overbooked = max(self._overbooked, overbooked)
         sessions = sessions[(sessions.kwh > 0) & (sessions.kw > 0)]
         moments = np.unique(sessions.flows)
         kw = np.zeros(len(moments))
@@ -103,12 +109,31 @@ class EnergyTotals:
             "duty_share_plugged": per(sums["duty_plugged"], sums["duty"]),
             "plugs": sums["plug_days"] / days,
             "plug_use": per(sums["held"] / DAY, sums["plug_days"]),
+            "overbooked_site_hours": self._overbooked / HOUR,
             "peak_kw": self._peak_kw,
             "lost_to_charging_rate": per(lost, sum(outcomes.values())),
         }
         if not runs:
             return dict.fromkeys(columns, nan) | {"electric_vehicles": 0}
         return columns | {"electric_vehicles": sums["vehicles"] / runs}
+
+
+def _overbooked(sites: Columns, sessions: Columns, close: int, length: int) -> float:
+    """The ticks for which sites lack plugs or power, with all after the `close` moved back into
+    the run's last `length`."""
+    changes = []
+    each = (sessions.place, sessions.start, sessions.end, sessions.kw)
+    for place, start, end, kw in zip(*(values.tolist() for values in each), strict=True):
+        while end > close - length:
+            if (first := max(start, close - length)) < (last := min(end, close)):
+                changes += [(place, first, 1, kw), (place, last, -1, -kw)]
+            start, end = start - length, end - length
+    total = plugged = drawn = 0.0
+    for (place, time, step, kw), (_, until, _, _) in pairwise(sorted(changes)):
+        plugged, drawn = plugged + step, drawn + kw
+        if plugged > sites.plugs[place] or drawn > sites.site_kw[place] + _ROUNDING_KW:
+            total += until - time
+    return total
 
 
 def _tariff(run: Run) -> list[tuple[int, int, float]]:

@@ -45,6 +45,7 @@ def check_row(row: Mapping[str, Any], runs: list[Run], totals: Totals, found: Fi
         **fare_columns(run, totals.sums, bills, days, row),
     }
     may_lack = set() if "charging" in run.settings else {*_NOT_BEFORE_BATTERIES, *energy}
+    may_lack.add("overbooked_site_hours")  # the first summaries with batteries had none
     may_lack = may_lack | (_NOT_IN_FORMAT_1 if run.format_version == 1 else set())
     for column, value in expected.items():
         if column not in row and column in may_lack:

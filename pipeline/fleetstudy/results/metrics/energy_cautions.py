@@ -8,6 +8,7 @@ from fleetstudy.schema import BALANCE_TOLERANCE
 
 _DEFICIT_OF_USE = 0.05
 _DUTY_SHARE_QUEUEING = 0.02
+_OVERBOOKED_HOURS = 0.25  # less is an ordinary queue
 
 
 def energy_cautions(summary: pd.DataFrame) -> list[str]:
@@ -23,6 +24,21 @@ def is_in_deficit(rows: Any) -> Any:
     """Whether a row of the summary, or each of several, lives off the charge it started with."""
     short_of_use = -rows["balance_kwh"] > _DEFICIT_OF_USE * rows["used_kwh"]
     return short_of_use | (rows["balance_share"] < -BALANCE_TOLERANCE)
+
+
+def is_overbooked(rows: Any) -> Any:
+    """Whether its last night needs plugs or power that its first morning also used."""
+    return (rows["plug_use"] > 1) | (rows.get("overbooked_site_hours", 0) > _OVERBOOKED_HOURS)
+
+
+def overbooking(rows: pd.DataFrame) -> str:
+    """In words, for rows of which some are overbooked."""
+    if (use := rows["plug_use"].max()) > 1:
+        return f"the plugs are needed for {24 * use:.0f} hours a day"
+    return (
+        "the last night's charging needs plugs or power that the first morning also used, for "
+        f"{rows['overbooked_site_hours'].max():.1f} hours over all sites"
+    )
 
 
 def _deficit(rows: pd.DataFrame) -> list[tuple[int, str]]:
@@ -72,11 +88,10 @@ def _queues(rows: pd.DataFrame) -> list[tuple[int, str]]:
 
 
 def _overbooked(rows: pd.DataFrame) -> list[tuple[int, str]]:
-    if not (count := int((rows["plug_use"] > 1).sum())):
+    if not (count := int(is_overbooked(rows).sum())):
         return []
     text = (
-        f"The plugs are needed for up to {24 * rows['plug_use'].max():.0f} hours for each "
-        "simulated day, so the fleet could not repeat it. Add plugs or power, or simulate several "
-        "days with carry_over=true."
+        f"The fleet could not repeat its day as simulated, since {overbooking(rows)}. Add plugs or "
+        "power, or simulate several days with carry_over=true."
     )
     return [(count, text)]

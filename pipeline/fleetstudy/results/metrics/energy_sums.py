@@ -9,7 +9,7 @@ from fleetstudy.results.metrics.batteries import Accrual, Batteries
 from fleetstudy.results.metrics.cache import cached
 from fleetstudy.results.metrics.columns import Columns, in_ticks, sums_by, sums_by_keys, take
 from fleetstudy.results.metrics.rides import counted_km, read_legs, read_rides
-from fleetstudy.results.metrics.sessions import mean_count, peak_power, power_at
+from fleetstudy.results.metrics.sessions import mean_count, overbooked_hours, peak_power, power_at
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.results.store.vehicle_blocks import Block, blocks_of
 from fleetstudy.units import DAY, HOUR, NEVER, TICKS_PER_S
@@ -120,6 +120,8 @@ def _by_day(
     moments, peak = np.union1d(sessions["flows"], edges[first_edges]), np.zeros(days)
     np.maximum.at(peak, day_at(moments), power_at(sessions, moments))
     on_duty = batteries.duty.by(np.arange(len(battery))[:, None], batteries.closes).sum(axis=0)
+    overbooked = np.zeros(days)
+    overbooked[-1] = overbooked_hours(sessions, batteries.sites, batteries.closes[-1], days * DAY)
     return {
         "run": np.full(days, run.name),
         "day": np.array(run.days),
@@ -132,6 +134,7 @@ def _by_day(
         "lowest_charge_share": (lowest / battery).min(axis=0),
         "below_reserve": below.sum(axis=0),
         "peak_kw": peak,
+        "overbooked_site_hours": overbooked,
         **_visits(batteries, "day", days),
     }
 

@@ -13,7 +13,7 @@ ENERGY_METRICS = (
     *("energy_kwh_per_day", "used_kwh", "charged_kwh", "balance_kwh", "balance_share"),
     *("lowest_charge_share", "vehicle_days_below_reserve", "charging_sessions", "queues_left"),
     *("mean_queue_s", "max_queue_s", "duty_share_queueing", "duty_share_plugged", "plugs"),
-    *("plug_use", "peak_kw", "lost_to_charging_rate"),
+    *("plug_use", "overbooked_site_hours", "peak_kw", "lost_to_charging_rate"),
 )
 
 
@@ -153,6 +153,7 @@ def _energy(sums: Sums, service: Mapping[str, float], day: str | None) -> dict[s
         "duty_share_plugged": ratio(total["duty_hours_plugged"], total["duty_hours"]),
         "plugs": int(most["plugs"]),
         "plug_use": ratio(total["plug_hours"], 24 * total["plugs"]),
+        "overbooked_site_hours": most["overbooked_site_hours"],
         "peak_kw": most["peak_kw"],
         "lost_to_charging_rate": ratio(lost, service["requests"]),
     }

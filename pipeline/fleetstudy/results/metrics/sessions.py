@@ -8,6 +8,7 @@ from fleetstudy.results.store.vehicle_blocks import Block
 from fleetstudy.units import HOUR, ticks
 
 _SESSIONS_AT_ONCE = 512
+_ROUNDING_KW = 1e-3
 _COLUMNS = ["vehicle_id", "site", "arrive_s", "start_s", "end_s", "kwh", "arrive_kwh", "kw"]
 
 
@@ -53,6 +54,24 @@ def power_at(sessions: Columns, moments: np.ndarray) -> np.ndarray:
 def peak_power(sessions: Columns) -> float:
     """A session's power never rises, so the sum peaks as one of them starts."""
     return float(power_at(sessions, np.unique(sessions["flows"])).max(initial=0))
+
+
+def overbooked_hours(sessions: Columns, sites: Columns, close: int, length: int) -> float:
+    """For how long sites would lack plugs or power, were a run of this length repeated for ever."""
+    if sessions["end"].max(initial=0) <= close:
+        return 0.0
+    earlier = length * np.arange((sessions["end"].max() - close) // length + 2)[:, None]
+    spans = np.stack([sessions["start"] - earlier, sessions["end"] - earlier])
+    spans, total = spans.clip(close - length, close), 0
+    for site, (plugs, most_kw) in enumerate(zip(sites["plugs"], sites["site_kw"], strict=True)):
+        own = sessions["site"] == site
+        times = spans[:, :, own].ravel()
+        order = np.argsort(times, kind="stable")
+        signs = np.repeat([1, -1], len(times) // 2)[order]
+        kw = signs * np.tile(sessions["kw"][own], 2 * len(earlier))[order]
+        is_over = (signs.cumsum() > plugs) | (kw.cumsum() > most_kw + _ROUNDING_KW)
+        total += np.diff(times[order]) @ is_over[:-1]
+    return total / HOUR
 
 
 def mean_count(starts: np.ndarray, ends: np.ndarray, edges: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ from fleetstudy.settings.overrides import as_override
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.sizing.search import SizeSearch, candidate_sizes
-from fleetstudy.study.sizing.sizing import ONE_SEED, flattering_energy
+from fleetstudy.study.sizing.sizing import ONE_SEED, flattering_energy, try_in_words
 
 _COLUMN_TYPES = {"plugs": "Int64", "largest_failing_plugs": "Int64", "service_rate": "float64"}
 _SITES_NAMED = 4
@@ -74,11 +74,8 @@ class PlugSearch:
         self.search.record(plugs, verdict.margins, free=free)
 
     def describe_try(self, plugs: int) -> str:
-        opening = f"{self.title}, {counted(plugs, 'plug')}"
-        if plugs not in self.verdicts:
-            return f"{opening}: a run failed"
-        verdict = "meets" if self.search.passes(plugs) else "misses"
-        return f"{opening}: {self.verdicts[plugs].service}; {verdict} the target"
+        service = self.verdicts[plugs].service if plugs in self.verdicts else None
+        return try_in_words(self.title, self.search, plugs, "plug", service)
 
     @property
     def named(self) -> list[int]:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any
 
+import pandas as pd
+
 from fleetstudy.demand.operating_days import calendar_of
 from fleetstudy.report.wording import counted, goal_in_words, listed, share, supported_in_words
-from fleetstudy.results.metrics.energy_cautions import is_in_deficit
+from fleetstudy.results.metrics.energy_cautions import is_in_deficit, is_overbooked, overbooking
 from fleetstudy.results.metrics.summary import summarise_scenario
 from fleetstudy.results.metrics.target import cautious_values, margins
 from fleetstudy.results.searches import OUT_OF_TRIES, RUN_FAILED, SETTLED
@@ -65,11 +67,8 @@ class Sizing:
         return RUN_FAILED if self.failed_size else OUT_OF_TRIES
 
     def describe_try(self, size: int) -> str:
-        opening = f"{self.title}, {counted(size, 'vehicle')}"
-        if size not in self.summaries:
-            return f"{opening}: a run failed"
-        verdict = "meets" if self.search.passes(size) else "misses"
-        return f"{opening}: {self._values(size)}; {verdict} the target"
+        service = self._values(size) if size in self.summaries else None
+        return try_in_words(self.title, self.search, size, "vehicle", service)
 
     def answer(self, scenario_keys: Mapping[str, str]) -> dict[str, Any]:
         """The row of `sizing.parquet`."""
@@ -167,6 +166,14 @@ class Sizing:
         return supported_in_words(target, values, target.seeds)
 
 
+def try_in_words(title: str, search: SizeSearch, size: int, unit: str, service: str | None) -> str:
+    """There is no `service` if a run failed."""
+    opening = f"{title}, {counted(size, unit)}"
+    if service is None:
+        return f"{opening}: a run failed"
+    return f"{opening}: {service}; {'meets' if search.passes(size) else 'misses'} the target"
+
+
 def with_seeds(settings: Settings) -> list[Settings]:
     seeds = range(settings.seed, settings.seed + settings.target.seeds)
     return [settings.model_copy(update={"seed": seed}) for seed in seeds]
@@ -181,8 +188,8 @@ def flattering_energy(seeds: Sequence[Mapping[str, Any]], run: PlannedRun) -> li
         reasons.append(
             f"the fleet does not put back {share(max(short))} of the energy that it uses"
         )
-    if (use := max(row["plug_use"] for row in seeds)) > 1:
-        reasons.append(f"the plugs are needed for {24 * use:.0f} hours a day")
+    if any(map(is_overbooked, seeds)):
+        reasons.append(overbooking(pd.DataFrame(seeds)))
     if calendar_of(run.trips).share_of_day(demand.start_hour, demand.end_hour) < 1:
         reasons.append("the hours that are not simulated are free for charging")
     return [f"Day after day it may take more, as {listed(reasons)}."] if reasons else []
