@@ -207,7 +207,7 @@ def test_a_fleet_without_batteries_stands_beside_one_with_them(tmp_path):
         ({"vehicle_days_below_reserve": 2}, "below its reserve"),
         ({"plug_use": 1.5}, "36 hours"),
         ({"overbooked_site_hours": 0.2}, None),
-        ({"overbooked_site_hours": 2}, "the first morning also used, for 2.0 hours"),
+        ({"overbooked_site_hours": 2}, "the first morning also used, for up to 2.0 hours"),
     ],
 )
 def test_cautions(changes, words):

@@ -220,4 +220,4 @@ def test_an_answer_says_why_its_day_might_not_repeat(base):
     assert "put back 4.0% of the energy" in note
     assert "needed for 30 hours a day" in note
     [note] = flattering_energy([steady | {"overbooked_site_hours": 1.5}], whole)
-    assert "that the first morning also used, for 1.5 hours" in note
+    assert "that the first morning also used, for up to 1.5 hours" in note

@@ -33,12 +33,13 @@ def is_overbooked(rows: Any) -> Any:
 
 def overbooking(rows: pd.DataFrame) -> str:
     """In words, for rows of which some are overbooked."""
-    if (use := rows["plug_use"].max()) > 1:
-        return f"the plugs are needed for {24 * use:.0f} hours a day"
-    return (
-        "the last night's charging needs plugs or power that the first morning also used, for "
-        f"{rows['overbooked_site_hours'].max():.1f} hours over all sites"
-    )
+    hours = rows["overbooked_site_hours"].max() if "overbooked_site_hours" in rows else 0
+    if hours > _OVERBOOKED_HOURS:
+        return (
+            "the last night's charging needs plugs or power that the first morning also used, "
+            f"for up to {hours:.1f} hours over all sites"
+        )
+    return f"the plugs are needed for {24 * rows['plug_use'].max():.0f} hours a day"
 
 
 def _deficit(rows: pd.DataFrame) -> list[tuple[int, str]]:
