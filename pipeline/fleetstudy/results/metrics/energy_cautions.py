@@ -8,6 +8,7 @@ from fleetstudy.schema import BALANCE_TOLERANCE
 
 _DEFICIT_OF_USE = 0.05
 _DUTY_SHARE_QUEUEING = 0.02
+_OVERBOOKED_HOURS = 0.25  # less is an ordinary queue
 
 
 def energy_cautions(summary: pd.DataFrame) -> list[str]:
@@ -23,6 +24,22 @@ def is_in_deficit(rows: Any) -> Any:
     """Whether a row of the summary, or each of several, lives off the charge it started with."""
     short_of_use = -rows["balance_kwh"] > _DEFICIT_OF_USE * rows["used_kwh"]
     return short_of_use | (rows["balance_share"] < -BALANCE_TOLERANCE)
+
+
+def is_overbooked(rows: Any) -> Any:
+    """Whether its last night needs plugs or power that its first morning also used."""
+    return (rows["plug_use"] > 1) | (rows.get("overbooked_site_hours", 0) > _OVERBOOKED_HOURS)
+
+
+def overbooking(rows: pd.DataFrame) -> str:
+    """In words, for rows of which some are overbooked."""
+    hours = rows["overbooked_site_hours"].max() if "overbooked_site_hours" in rows else 0
+    if hours > _OVERBOOKED_HOURS:
+        return (
+            "the last night's charging needs plugs or power that the first morning also used, "
+            f"for up to {hours:.1f} hours over all sites"
+        )
+    return f"the plugs are needed for {24 * rows['plug_use'].max():.0f} hours a day"
 
 
 def _deficit(rows: pd.DataFrame) -> list[tuple[int, str]]:
@@ -53,8 +70,8 @@ def _reserve(rows: pd.DataFrame) -> list[tuple[int, str]]:
     text = (
         f"On up to {low['vehicle_days_below_reserve'].max():,.0f} vehicle-day(s) a battery fell "
         f"below its reserve, at worst to {low['lowest_charge_share'].min():.1%}. Traffic or a "
-        "cancellation can change a path after it was planned. To keep more in hand, raise "
-        "fleet.reserve_share."
+        "cancellation can change a path after it was planned, and short shifts can leave no time "
+        "to charge. To keep more in hand, raise fleet.reserve_share."
     )
     return [(len(low), text)]
 
@@ -72,11 +89,10 @@ def _queues(rows: pd.DataFrame) -> list[tuple[int, str]]:
 
 
 def _overbooked(rows: pd.DataFrame) -> list[tuple[int, str]]:
-    if not (count := int((rows["plug_use"] > 1).sum())):
+    if not (count := int(is_overbooked(rows).sum())):
         return []
     text = (
-        f"The plugs are needed for up to {24 * rows['plug_use'].max():.0f} hours for each "
-        "simulated day, so the fleet could not repeat it. Add plugs or power, or simulate several "
-        "days with carry_over=true."
+        f"The fleet could not repeat its day as simulated, since {overbooking(rows)}. Add plugs or "
+        "power, or simulate several days with carry_over=true."
     )
     return [(count, text)]
