@@ -263,7 +263,10 @@ def test_a_large_fleet_is_sized_by_estimate_after_its_rosters(tmp_path, monkeypa
     results = village.plan(base, "plan.max_rosters_tried=null", "target.start_size=30")
     kinds = results.plan["kind"].tolist()
     assert kinds[:2] == ["constant", "roster"] and kinds[-1] == "constant"
-    meets = results.plan.query("kind == 'roster'")["meets"].tolist()
-    assert len(meets) <= meets.index(True) + 4
+    rosters = results.plan.query("kind == 'roster'")
+    meets, costs = rosters["meets"].tolist(), rosters["cost_per_day"].to_numpy()
+    assert len(meets) <= meets.index(True) + 6
+    for tried in range(meets.index(True) + 4, len(meets)):  # each further one needs a saving
+        assert costs[tried - 1] < 0.99 * costs[: tried - 1][meets[: tried - 1]].min()
     sized = fleetstudy.size(base, f"output_dir={tmp_path / 'size'}", report=False, quiet=True)
     assert named(results, "constant")["fleet_size"] == sized.sizing["fleet_size"].item()
