@@ -18,6 +18,9 @@ from tests.simulating import made_requests, simulate
 
 RUSH = ["demand.start_hour=7.5", "demand.end_hour=8.5", "fleet.size=150", "workers=1"]
 TAUGHT, JUDGED = "demand.days=[2024-03-05]", "demand.days=[2024-03-07]"
+# With a larger battery, so short a run would need no charging policy.
+ELECTRIC = ["fleet.battery_kwh=3", "fleet.kwh_per_km=0.2", "fleet.depot=800"]
+ELECTRIC += ["charging.depot_plugs=20", "charging.depot_kw=50"]
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +99,8 @@ def test_learning_is_kept_until_its_settings_change(learn, values, tmp_path, mon
     assert learn(copy, "demand.end_hour=7.7").read_bytes() != values.read_bytes()
 
 
-def test_learning_reads_no_day_but_those_that_it_names(learn, tmp_path, monkeypatch):
+@pytest.mark.parametrize("fleet", [[], ELECTRIC], ids=["fuel", "electric"])
+def test_learning_reads_no_day_but_those_that_it_names(learn, tmp_path, monkeypatch, fleet):
     read = set()
 
     def select(trips, day, *rest):
@@ -105,7 +109,7 @@ def test_learning_reads_no_day_but_those_that_it_names(learn, tmp_path, monkeypa
 
     for module in ("simulation.days", "demand.select"):
         monkeypatch.setattr(f"fleetstudy.{module}.select_requests", select)
-    named = read_values(learn(tmp_path, "demand.end_hour=7.7")).days
+    named = read_values(learn(tmp_path, "demand.end_hour=7.7", *fleet)).days
     assert read == set(named) == {date(2024, 3, 5)}
 
 
@@ -134,6 +138,7 @@ def test_values_that_do_not_fit_are_refused(run, overrides, message):
         ("rebalance=learned", "Leave out dispatch=, rebalance=learned"),
         ("dispatch.reduce=false", "needs the prices"),
         ("dispatch.learn_from=other_days", "Leave out learn_from"),
+        ("charging.policy=planned", "reads other days"),
         ("demand.days=null", "Name the days"),
         ("fleet.size=0", "nothing to learn"),
     ],

@@ -60,6 +60,11 @@ def with_methods(overrides: Sequence[str]) -> list[str]:
     named = {override.partition("=")[0] for override in overrides}
     if any(key.endswith(".learn_from") for key in named):
         raise FleetstudyError("learn forecasts from the simulated day alone. Leave out learn_from.")
+    if "charging.policy=planned" in overrides:
+        raise FleetstudyError(
+            "charging.policy=planned reads other days' requests, which learn may not see. Leave "
+            "it out; it is for the runs that use the values."
+        )
     return [*(f"{key}={name}" for key, name in _METHODS.items() if key not in named), *overrides]
 
 
@@ -103,9 +108,11 @@ def _for_learning(scenarios: Sequence[Settings]) -> Settings:
     # A forecast from other days would have seen those on which the values are judged.
     blind = {"learn_from": "today"}
     learner = blind | {"target": f"{Learner.__module__}.{Learner.__name__}"}
-    methods = {"dispatch": settings.dispatch.model_copy(update=learner)}
+    methods: dict[str, object] = {"dispatch": settings.dispatch.model_copy(update=learner)}
     if "learn_from" in settings.rebalance.options:
         methods["rebalance"] = settings.rebalance.model_copy(update=blind)
+    if settings.charging.is_set:  # `planned` forecasts from other days too
+        methods["charging"] = settings.charging.model_copy(update={"policy": "threshold"})
     return settings.model_copy(update=methods)
 
 
