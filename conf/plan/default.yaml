@@ -11,7 +11,7 @@ max_by_type: null     # the most owned of some of fleet.types, as {van: 3}
 max_by_depot: null    # the most based at some of the depots, as {412: 20}
 budget: null          # a cost per day, in place of the target: the best service for the money
 hour_floor: auto      # the least share served in any hour; `auto` is 8 points below the target, 0 is none
-area_floor: 0         # the least share served in any area; 0 is no floor
+area_floor: 0         # the least share served of those who start, or end, in any area; 0 is no floor
 wheelchair_floor: 0   # the least share served of the requests with a wheelchair; 0 is no floor
 check_days: null      # on which the roster is tried after the search; null is the same days
 check_seeds: 1        # new seeds for that check; 0 for no check

@@ -17,7 +17,8 @@ from fleetstudy.settings.hours import on_the_clock
 
 _FLOORS = {
     "worst_hour_rate": "Worst hour",
-    "worst_area_rate": "Worst area",
+    "worst_area_rate": "Worst area of origin",
+    "worst_destination_rate": "Worst area of destination",
     "wheelchair_service_rate": "Wheelchair riders",
 }
 
@@ -60,7 +61,8 @@ def _fleets(study: Study, plan: Plan, rows: list[dict[Any, Any]]) -> Shown:
     named = summary[summary["scenario"].isin([row["scenario"] for row in plan.named.values()])]
     cost = f"Cost {cost_period(named.iloc[0].to_dict())} ({money_of(named)})"
     target = study.runs[named["scenario"].iloc[0]][0].settings["target"]["service_rate"]
-    floors = {name: label for name, label in _FLOORS.items() if plan.tried[name].notna().any()}
+    measured = plan.tried.dropna(axis="columns", how="all")  # an older plan has fewer columns
+    floors = {name: label for name, label in _FLOORS.items() if name in measured}
     lines = [
         {
             "Fleet": KINDS[row["kind"]],

@@ -90,6 +90,38 @@ def test_the_floor_keeps_a_thin_hour_from_being_abandoned(tmp_path):
     assert named(dropped)["cost_per_day"] < cost
 
 
+@pytest.mark.parametrize(
+    ("end", "other", "verb"), [("destination", "origin", "end"), ("origin", "destination", "start")]
+)
+def test_an_area_is_not_abandoned_at_either_end_of_the_ride(tmp_path, end, other, verb):
+    base = village.settings(tmp_path, by_hour=(60, 60, 0, 0, 0, 0, 0, 20))
+    trips = pd.read_csv(tmp_path / "trips.csv").replace({"origin": 16, "destination": 16}, 1)
+    is_late = trips["time"].str.contains(" 15:")
+    trips.loc[is_late, end], trips["wheelchairs"] = 16, is_late.astype(int)
+    trips[trips[end] != trips[other]].to_csv(tmp_path / "trips.csv", index=False)
+    base += [*GOAL, "target.service_rate=0.75", "plan.hour_floor=0", "plan.check_seeds=0"]
+    base += ["service.max_wait_s=400", "fleet.wheelchair_places=2"]
+    column = {"origin": "worst_area_rate", "destination": "worst_destination_rate"}
+
+    free = village.plan(base)
+    assert rates_by(free, named(free), lambda requests: requests[end])[16] == 0
+    assert named(free)[column[end]] == 0 and named(free)[column[other]] > 0.6
+    said = f"0.0% of the requests that {verb} in square E10N11 and 0.0% of wheelchair riders. Set"
+    assert said in named(free)["note"]
+
+    kept = village.plan(base, "plan.area_floor=0.6", "plan.max_rosters_tried=12")
+    assert rates_by(kept, named(kept), lambda requests: requests[end])[16] >= 0.6
+    assert "plan.area_floor" not in named(kept)["note"]
+
+
+def test_a_plan_stored_without_destinations_still_has_its_report(planned, tmp_path):
+    folder = shutil.copytree(planned[1].folder, tmp_path / "older")
+    planned[1].plan.drop(columns="worst_destination_rate").to_parquet(folder / "plan.parquet")
+    assert main(["report", str(folder)]) == 0
+    page = (folder / "report.html").read_text()
+    assert "Worst area of origin" in page and "Worst area of destination" not in page
+
+
 def test_types_depots_breaks_and_floors_together(tmp_path):
     base = village.settings(tmp_path, (12, 30, 12, 6), wheelchairs=np.arange(120) % 20 == 3)
     types = "fleet.types={car:{count:1,capacity:4},van:{count:1,capacity:4,wheelchair_places:1}}"

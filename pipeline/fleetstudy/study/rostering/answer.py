@@ -23,6 +23,7 @@ from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.study.rostering.checks import shared_trips
 from fleetstudy.study.rostering.constant import NEAR_ENOUGH, ConstantSearch
 from fleetstudy.study.rostering.goal import FLOORS, Goal
+from fleetstudy.study.rostering.observation import Observation
 from fleetstudy.study.rostering.search import RosterSearch
 from fleetstudy.study.rostering.trials import Trial
 from fleetstudy.study.sizing.sizing import beyond_any_fleet, flattering_energy, lost_to_charging
@@ -30,11 +31,6 @@ from fleetstudy.units import HOUR
 
 _WORST = {"hour": "worst hour", "area": "worst area", "wheelchair": "wheelchair riders"}
 _EVERY = {"hour": "in every hour", "area": "in every area", "wheelchair": "of wheelchair riders"}
-_COLUMNS = {
-    "hour": "worst_hour_rate",
-    "area": "worst_area_rate",
-    "wheelchair": "wheelchair_service_rate",
-}
 _MEANS = ("vehicle_hours", "cost_per_day", "service_rate", "km_service_rate", "p95_wait_s")
 
 
@@ -75,7 +71,7 @@ def plan_table(search: RosterSearch, notes: dict[Trial, str]) -> pd.DataFrame:
             "fleet_size": trial.vehicles,
             "shifts": len(trial.shifts) or None,
             **{column: trial.mean(column) for column in _MEANS},
-            **{_COLUMNS[name]: trial.seen.worst[name] for name in FLOORS},
+            **_worst_rates(trial.seen),
             "meets": search.goal.is_met(trial),
             "note": notes.get(trial),
             "run_keys": json.dumps(trial.keys),
@@ -85,13 +81,23 @@ def plan_table(search: RosterSearch, notes: dict[Trial, str]) -> pd.DataFrame:
     return pd.DataFrame(rows).astype({"shifts": "Int64", "file": "string", "note": "string"})
 
 
+def _worst_rates(seen: Observation) -> dict[str, float]:
+    by_end = {area.end: area.rate for area in seen.worst_areas}
+    return {
+        "worst_hour_rate": seen.worst["hour"],
+        "worst_area_rate": by_end["origin"],
+        "worst_destination_rate": by_end["destination"],
+        "wheelchair_service_rate": seen.worst["wheelchair"],
+    }
+
+
 def _of_roster(search: RosterSearch, best: Trial) -> str:
     goal = search.goal
     opening = "The best roster found" if goal.budget else "The cheapest roster found"
     text = (
         f"{opening} {_goal(goal, best)} has {_fleet(best)}: {_hours(best)}, at {_cost(best)}. "
         f"It has {service_words(goal, best)}, and serves {share(best.mean('km_service_rate'))} of "
-        "the requested km."
+        f"the requested km.{_left_behind(goal, best)}"
     )
     shifts = best.runs[0].fleet.roster.shifts
     unpaid = (shifts["end"] - shifts["start"]).sum() / HOUR - best.mean("vehicle_hours")
@@ -113,6 +119,27 @@ def _of_roster(search: RosterSearch, best: Trial) -> str:
     if not goal.settings.plan.check_seeds:
         text += " It was not checked on other days or seeds."
     return text
+
+
+def _left_behind(goal: Goal, trial: Trial) -> str:
+    """Those whom no floor guards, and who get less than `auto` would give them."""
+    seen, floors = trial.seen, goal.floors(trial)
+    unguarded = (name for name in FLOORS if name not in floors)
+    if not (short := [name for name in unguarded if seen.worst[name] < goal.auto_floor(trial)]):
+        return ""
+    served = listed([f"{share(seen.worst[name])} of {_worst_served(seen, name)}" for name in short])
+    keys = listed([f"plan.{name}_floor" for name in short])
+    return f" With no floor for them, it serves only {served}. Set {keys} to guard them."
+
+
+def _worst_served(seen: Observation, floor: str) -> str:
+    if floor == "hour":
+        return f"the requests in the hour from {on_the_clock(seen.worst_hour % 24)}"
+    if floor == "wheelchair":
+        return _WORST[floor]
+    _, end, name = seen.worst_areas[0]
+    place = f"square {name}" if name else "the squares with few requests"
+    return f"the requests that {'start' if end == 'origin' else 'end'} in {place}"
 
 
 def _of_no_roster(search: RosterSearch, nearest: Trial) -> str:
@@ -157,6 +184,8 @@ def _of_no_fleet(search: RosterSearch, nearest: Trial) -> str:
         missed += (
             f" The hour from {on_the_clock(nearest.seen.worst_hour % 24)} misses plan.hour_floor."
         )
+    if goal.margins(nearest).get("area", 0) < 0:
+        missed += f" It misses plan.area_floor for {_worst_served(nearest.seen, 'area')}."
     row = nearest.seeds[0]
     return " ".join([opening, missed, *lost_to_charging(row), *beyond_any_fleet(row), mend])
 
@@ -234,7 +263,7 @@ def _of_check(goal: Goal, check: Trial, best: Trial) -> str:
 def _misses(goal: Goal, trial: Trial) -> list[str]:
     words = {
         "hour": f"the hour from {on_the_clock(trial.seen.worst_hour % 24)} is below its floor",
-        "area": "an area is below its floor",
+        "area": f"{_worst_served(trial.seen, 'area')} are below their floor",
         "wheelchair": "wheelchair riders are below their floor",
         "budget": "the cost is over the budget",
     }

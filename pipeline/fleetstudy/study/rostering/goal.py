@@ -20,11 +20,15 @@ class Goal:
     def budget(self) -> float | None:
         return self.settings.plan.budget
 
-    def floors(self, trial: Trial) -> dict[str, float]:
-        """Those in force. Under a budget, `auto` follows the service that the fleet gives."""
+    def auto_floor(self, trial: Trial) -> float:
+        """Under a budget, it follows the service that the fleet gives."""
         rate = trial.mean("service_rate") if self.budget else self.settings.target.service_rate
+        return round(rate - AUTO_FLOOR_GAP, 12)
+
+    def floors(self, trial: Trial) -> dict[str, float]:
+        """Those in force."""
         given = {name: getattr(self.settings.plan, f"{name}_floor") for name in FLOORS}
-        auto = round(rate - AUTO_FLOOR_GAP, 12)
+        auto = self.auto_floor(trial)
         floors = {name: auto if floor == "auto" else floor for name, floor in given.items()}
         return {
             k: floor for k, floor in floors.items() if floor > 0 and not isnan(trial.seen.worst[k])

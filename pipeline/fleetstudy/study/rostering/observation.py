@@ -1,6 +1,8 @@
 """What a fleet's records show by time of day, by area and for wheelchair riders."""
 
 from dataclasses import dataclass
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,8 @@ from fleetstudy.study.rostering.offer import Offer
 from fleetstudy.study.rostering.shifts import ShiftRules
 
 _BEYOND_ANY_FLEET = (*BARRED, "limits_too_tight")
-_REQUESTS = ["request_s", "direct_s", "max_wait_s", "outcome", "origin", "warm_up"]
+_ENDS = ("origin", "destination")
+_REQUESTS = ["request_s", "direct_s", "max_wait_s", "outcome", *_ENDS, "warm_up"]
 _REQUESTS += ["passengers", "wheelchairs"]
 FEWEST_OF_AN_AREA = 20  # requests; areas with fewer are judged together
 _GAP_BETWEEN_RUNS_S = 3600
@@ -19,6 +22,12 @@ _DETOUR = 1.2  # of an ordinary pooled ride
 # A vehicle that rebalances is on its way to riders, so it is mostly not one to spare. The bound,
 # a share of the busy vehicles, is for methods that keep every idle vehicle moving.
 _REBALANCING_AS_WORK, _MOST_REBALANCING = 0.7, 0.15
+
+
+class AreaService(NamedTuple):
+    rate: float  # the share served; NaN without requests
+    end: str  # `origin` or `destination`: which end of those requests lies in the area
+    name: str  # empty for the areas that are judged together
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,7 @@ class Observation:
     load: np.ndarray  # vehicles at work, were all served: in each slot, and in its second half
     worst: dict[str, float]  # the lowest share served of an `hour`, an `area`, the `wheelchair`s
     worst_hour: int
+    worst_areas: list[AreaService]  # by each end of the ride, the worse first
     charging: np.ndarray | float = 0.0  # the part of `load` that is at chargers
 
     @property
@@ -57,20 +67,30 @@ def observe(runs: list[Run], rules: ShiftRules, offer: Offer, areas: pd.Series) 
     (busy, rebalancing, charging), days = _at_work(runs, rules), sum(len(run.days) for run in runs)
     direct = rows["direct_s"].sum() / max(len(rows), 1) / (60 * rules.step * days)
     work_a_ride = busy[0].sum() / is_served.sum() if is_served.any() else direct
-    area = areas.reindex(rows["origin"].to_numpy()).reset_index(drop=True)
-    area = area.where(area.map(area.value_counts()) >= FEWEST_OF_AN_AREA, "")
+    # A dispatcher may shun a place as a destination while it serves all who start there.
+    worst_areas = sorted((_worst_area(rows, end, areas) for end in _ENDS), key=attrgetter("rate"))
     in_wheelchair = is_served[rows["wheelchairs"].to_numpy() > 0]
-    served = pd.Series(is_served, dtype=float)
-    by_hour = served.groupby(hours).mean()
+    by_hour = pd.Series(is_served, dtype=float).groupby(hours).mean()
     worst = {
         "hour": float(by_hour.min()),
-        "area": float(served.groupby(area.to_numpy()).mean().min()),
+        "area": worst_areas[0].rate,
         "wheelchair": float(in_wheelchair.mean()) if len(in_wheelchair) else np.nan,
     }
     load = busy + charging + work_a_ride * unserved.sum(axis=0)
     load += _REBALANCING_AS_WORK * np.minimum(rebalancing, _MOST_REBALANCING * busy)
     worst_hour = int(by_hour.idxmin()) if len(by_hour) else 0
-    return Observation(requests, unserved, int(hopeless.sum()), load, worst, worst_hour, charging)
+    return Observation(
+        requests, unserved, int(hopeless.sum()), load, worst, worst_hour, worst_areas, charging
+    )
+
+
+def _worst_area(requests: pd.DataFrame, end: str, areas: pd.Series) -> AreaService:
+    if requests.empty:
+        return AreaService(np.nan, end, "")
+    area = areas.reindex(requests[end].to_numpy()).reset_index(drop=True)
+    area = area.where(area.map(area.value_counts()) >= FEWEST_OF_AN_AREA, "")
+    rates = (requests["outcome"] == "served").groupby(area.to_numpy()).mean()
+    return AreaService(float(rates.min()), end, str(rates.idxmin()))
 
 
 def _at_work(runs: list[Run], rules: ShiftRules) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
