@@ -187,6 +187,17 @@ def test_more_money_buys_more_service(tmp_path):
     assert "Raise plan.budget" in named(nothing, "constant")["note"]
 
 
+def test_a_budget_too_small_for_the_floor_names_the_hour(tmp_path):
+    base = [*village.settings(tmp_path, (20, 20, 0, 0, 0, 0, 0, 2)), *GOAL, "plan.budget=100"]
+    results = village.plan(base, "service.max_wait_s=400", "plan.hour_floor=0.8")
+    nearest = named(results)
+    rates = rates_by(results, nearest, hour)
+    assert results.roster is None and rates.min() < 0.8
+    assert "a budget of 100 and at least 80.0% in every hour. The nearest" in nearest["note"]
+    assert f"floor for the requests in the hour from {rates.idxmin():02.0f}:00." in nearest["note"]
+    assert "plan.budget, or lower the floors" in nearest["note"]
+
+
 def test_a_booked_service_starts_from_the_schedules_runs(tmp_path):
     base = [*village.settings(tmp_path, by_hour=(0, 8, 0, 0, 0, 0, 8)), *GOAL]
     booked = ["dispatch=schedule", "demand.booked_share=1", "dispatch.iterations_per_ride=20"]

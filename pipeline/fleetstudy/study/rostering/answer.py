@@ -144,13 +144,13 @@ def _worst_served(seen: Observation, floor: str) -> str:
 
 def _of_no_roster(search: RosterSearch, nearest: Trial) -> str:
     goal = search.goal
-    if search.is_cut_short:
-        mend = "Raise plan.max_rosters_tried to go on."
-    elif goal.budget:
+    if goal.budget:
         mend = "Raise plan.budget, or lower the floors."
     else:
         mend = "Ease the target, the floors or the rules for shifts, or allow more vehicles."
-    mend = " ".join([*lost_to_charging(nearest.seeds[0]), mend])
+    if search.is_cut_short:
+        mend = f"Raise plan.max_rosters_tried to go on, or {mend[0].lower()}{mend[1:]}"
+    mend = " ".join([*_floors_missed(goal, nearest), *lost_to_charging(nearest.seeds[0]), mend])
     return (
         f"No roster was found {_goal(goal, nearest)}. The nearest of {len(search.rosters)} tried "
         f"has {_fleet(nearest)}, at {_cost(nearest)}, with {service_words(goal, nearest)}. {mend}"
@@ -180,14 +180,16 @@ def _of_no_fleet(search: RosterSearch, nearest: Trial) -> str:
         f"Even on duty throughout, no fleet of up to {counted(most, 'vehicle')} that was tried "
         f"does: the nearest, of {nearest.vehicles:,}, has {service_words(goal, nearest)}."
     )
-    if goal.margins(nearest).get("hour", 0) < 0:
-        missed += (
-            f" The hour from {on_the_clock(nearest.seen.worst_hour % 24)} misses plan.hour_floor."
-        )
-    if goal.margins(nearest).get("area", 0) < 0:
-        missed += f" It misses plan.area_floor for {_worst_served(nearest.seen, 'area')}."
     row = nearest.seeds[0]
-    return " ".join([opening, missed, *lost_to_charging(row), *beyond_any_fleet(row), mend])
+    causes = [*_floors_missed(goal, nearest), *lost_to_charging(row), *beyond_any_fleet(row)]
+    return " ".join([opening, missed, *causes, mend])
+
+
+def _floors_missed(goal: Goal, trial: Trial) -> list[str]:
+    """A sentence, if it misses any."""
+    margins = goal.margins(trial)
+    missed = [_worst_served(trial.seen, name) for name in FLOORS if margins.get(name, 0) < 0]
+    return [f"It misses the floor for {listed(missed)}."] if missed else []
 
 
 def _of_constant(search: RosterSearch, fleet: Trial, sizing: ConstantSearch) -> str:
@@ -287,9 +289,8 @@ def goal_words(goal: Goal, trial: Trial) -> str:
 def _goal(goal: Goal, trial: Trial) -> str:
     if goal.budget:
         floors = _floors(goal, trial)
-        return f"for a budget of {goal.budget:,.10g}" + (
-            f", with at least {listed(floors)}," if floors else ""
-        )
+        held = f" and at least {listed(floors)}" if floors else ""
+        return f"for a budget of {goal.budget:,.10g}{held}"
     return f"to serve {goal_words(goal, trial)}"
 
 
