@@ -106,7 +106,7 @@ def test_an_area_is_not_abandoned_at_either_end_of_the_ride(tmp_path, end, other
     free = village.plan(base)
     assert rates_by(free, named(free), lambda requests: requests[end])[16] == 0
     assert named(free)[column[end]] == 0 and named(free)[column[other]] > 0.6
-    said = f"0.0% of the requests that {verb} in square E10N11 and 0.0% of wheelchair riders. Set"
+    said = f"that {verb} around latitude 52.010, longitude 4.316 and 0.0% of wheelchair riders. Set"
     assert said in named(free)["note"]
 
     kept = village.plan(base, "plan.area_floor=0.6", "plan.max_rosters_tried=12")

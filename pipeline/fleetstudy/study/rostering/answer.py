@@ -137,9 +137,11 @@ def _worst_served(seen: Observation, floor: str) -> str:
         return f"the requests in the hour from {on_the_clock(seen.worst_hour % 24)}"
     if floor == "wheelchair":
         return _WORST[floor]
-    _, end, name = seen.worst_areas[0]
-    place = f"square {name}" if name else "the squares with few requests"
-    return f"the requests that {'start' if end == 'origin' else 'end'} in {place}"
+    _, end, middle = seen.worst_areas[0]
+    place = (
+        "around latitude {:.3f}, longitude {:.3f}".format(*middle) if middle else "in quiet areas"
+    )
+    return f"the requests that {'start' if end == 'origin' else 'end'} {place}"
 
 
 def _of_no_roster(search: RosterSearch, nearest: Trial) -> str:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,23 +10,16 @@ from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BARRED
 from fleetstudy.study.rostering.offer import Offer
 from fleetstudy.study.rostering.shifts import ShiftRules
+from fleetstudy.study.rostering.worst_area import ENDS, AreaService, worst_area
 
 _BEYOND_ANY_FLEET = (*BARRED, "limits_too_tight")
-_ENDS = ("origin", "destination")
-_REQUESTS = ["request_s", "direct_s", "max_wait_s", "outcome", *_ENDS, "warm_up"]
+_REQUESTS = ["request_s", "direct_s", "max_wait_s", "outcome", *ENDS, "warm_up"]
 _REQUESTS += ["passengers", "wheelchairs"]
-FEWEST_OF_AN_AREA = 20  # requests; areas with fewer are judged together
 _GAP_BETWEEN_RUNS_S = 3600
 _DETOUR = 1.2  # of an ordinary pooled ride
 # A vehicle that rebalances is on its way to riders, so it is mostly not one to spare. The bound,
 # a share of the busy vehicles, is for methods that keep every idle vehicle moving.
 _REBALANCING_AS_WORK, _MOST_REBALANCING = 0.7, 0.15
-
-
-class AreaService(NamedTuple):
-    rate: float  # the share served; NaN without requests
-    end: str  # `origin` or `destination`: which end of those requests lies in the area
-    name: str  # empty for the areas that are judged together
 
 
 @dataclass(frozen=True)
@@ -48,7 +40,7 @@ class Observation:
         return self.requests.sum(axis=(0, 2))
 
 
-def observe(runs: list[Run], rules: ShiftRules, offer: Offer, areas: pd.Series) -> Observation:
+def observe(runs: list[Run], rules: ShiftRules, offer: Offer, squares: pd.DataFrame) -> Observation:
     rows = pd.concat(run.read("requests", _REQUESTS).to_pandas() for run in runs)
     rows = rows[~rows["warm_up"]]
     party = rows["passengers"].to_numpy(), rows["wheelchairs"].to_numpy()
@@ -68,7 +60,7 @@ def observe(runs: list[Run], rules: ShiftRules, offer: Offer, areas: pd.Series) 
     direct = rows["direct_s"].sum() / max(len(rows), 1) / (60 * rules.step * days)
     work_a_ride = busy[0].sum() / is_served.sum() if is_served.any() else direct
     # A dispatcher may shun a place as a destination while it serves all who start there.
-    worst_areas = sorted((_worst_area(rows, end, areas) for end in _ENDS), key=attrgetter("rate"))
+    worst_areas = sorted((worst_area(rows, end, squares) for end in ENDS), key=attrgetter("rate"))
     in_wheelchair = is_served[rows["wheelchairs"].to_numpy() > 0]
     by_hour = pd.Series(is_served, dtype=float).groupby(hours).mean()
     worst = {
@@ -82,15 +74,6 @@ def observe(runs: list[Run], rules: ShiftRules, offer: Offer, areas: pd.Series) 
     return Observation(
         requests, unserved, int(hopeless.sum()), load, worst, worst_hour, worst_areas, charging
     )
-
-
-def _worst_area(requests: pd.DataFrame, end: str, areas: pd.Series) -> AreaService:
-    if requests.empty:
-        return AreaService(np.nan, end, "")
-    area = areas.reindex(requests[end].to_numpy()).reset_index(drop=True)
-    area = area.where(area.map(area.value_counts()) >= FEWEST_OF_AN_AREA, "")
-    rates = (requests["outcome"] == "served").groupby(area.to_numpy()).mean()
-    return AreaService(float(rates.min()), end, str(rates.idxmin()))
 
 
 def _at_work(runs: list[Run], rules: ShiftRules) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

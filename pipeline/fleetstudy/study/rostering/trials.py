@@ -11,7 +11,6 @@ import numpy as np
 
 from fleetstudy.caching import content_key
 from fleetstudy.model.dispatcher import Dispatcher
-from fleetstudy.results.metrics.areas import areas_of
 from fleetstudy.results.metrics.summary import build_summary
 from fleetstudy.results.plans import CHECK, CONSTANT, ROSTER, costed_keys
 from fleetstudy.results.store.atomic_write import replace_file
@@ -25,6 +24,7 @@ from fleetstudy.study.planner import Planner
 from fleetstudy.study.rostering.observation import Observation, observe, scheduled_runs
 from fleetstudy.study.rostering.shifts import Shifts
 from fleetstudy.study.rostering.vehicles import VehicleFiles
+from fleetstudy.study.rostering.worst_area import squares_of
 from fleetstudy.study.session import Session
 from fleetstudy.study.sizing.fleets import resized
 
@@ -81,7 +81,7 @@ class Trials:
         self._planner, self._session, self._files = planner, session, files
         self._settings = files.settings
         self._folder = session.store.folder / ROSTERS_TRIED
-        self._areas = areas_of(planner.network.nodes_table())["area"]
+        self._squares = squares_of(planner.network.nodes_table())
         self._plans_ahead = load_method(self._settings, "dispatch", Dispatcher)[0].plans_ahead
         stored = session.stored_vehicle_files().items()
         if earlier := [name for name, file in stored if file and is_tried_fleet(file)]:
@@ -149,7 +149,7 @@ class Trials:
             planned,
             build_summary(runs).to_dict("records"),
             costed_keys(runs),
-            observe(runs, rules, self._files.offer, self._areas),
+            observe(runs, rules, self._files.offer, self._squares),
             scheduled_runs(runs, rules) if is_schedule else None,
         )
 
