@@ -90,6 +90,38 @@ def test_the_floor_keeps_a_thin_hour_from_being_abandoned(tmp_path):
     assert named(dropped)["cost_per_day"] < cost
 
 
+@pytest.mark.parametrize(
+    ("end", "other", "verb"), [("destination", "origin", "end"), ("origin", "destination", "start")]
+)
+def test_an_area_is_not_abandoned_at_either_end_of_the_ride(tmp_path, end, other, verb):
+    base = village.settings(tmp_path, by_hour=(60, 60, 0, 0, 0, 0, 0, 20))
+    trips = pd.read_csv(tmp_path / "trips.csv").replace({"origin": 16, "destination": 16}, 1)
+    is_late = trips["time"].str.contains(" 15:")
+    trips.loc[is_late, end], trips["wheelchairs"] = 16, is_late.astype(int)
+    trips[trips[end] != trips[other]].to_csv(tmp_path / "trips.csv", index=False)
+    base += [*GOAL, "target.service_rate=0.75", "plan.hour_floor=0", "plan.check_seeds=0"]
+    base += ["service.max_wait_s=400", "fleet.wheelchair_places=2"]
+    column = {"origin": "worst_area_rate", "destination": "worst_destination_rate"}
+
+    free = village.plan(base)
+    assert rates_by(free, named(free), lambda requests: requests[end])[16] == 0
+    assert named(free)[column[end]] == 0 and named(free)[column[other]] > 0.6
+    said = f"that {verb} around latitude 52.010, longitude 4.316 and 0.0% of wheelchair riders. Set"
+    assert said in named(free)["note"]
+
+    kept = village.plan(base, "plan.area_floor=0.6", "plan.max_rosters_tried=12")
+    assert rates_by(kept, named(kept), lambda requests: requests[end])[16] >= 0.6
+    assert "plan.area_floor" not in named(kept)["note"]
+
+
+def test_a_plan_stored_without_destinations_still_has_its_report(planned, tmp_path):
+    folder = shutil.copytree(planned[1].folder, tmp_path / "older")
+    planned[1].plan.drop(columns="worst_destination_rate").to_parquet(folder / "plan.parquet")
+    assert main(["report", str(folder)]) == 0
+    page = (folder / "report.html").read_text()
+    assert "Worst area of origin" in page and "Worst area of destination" not in page
+
+
 def test_types_depots_breaks_and_floors_together(tmp_path):
     base = village.settings(tmp_path, (12, 30, 12, 6), wheelchairs=np.arange(120) % 20 == 3)
     types = "fleet.types={car:{count:1,capacity:4},van:{count:1,capacity:4,wheelchair_places:1}}"
@@ -153,6 +185,17 @@ def test_more_money_buys_more_service(tmp_path):
     nothing = village.plan(base, "plan.budget=10")
     assert nothing.roster is None
     assert "Raise plan.budget" in named(nothing, "constant")["note"]
+
+
+def test_a_budget_too_small_for_the_floor_names_the_hour(tmp_path):
+    base = [*village.settings(tmp_path, (20, 20, 0, 0, 0, 0, 0, 2)), *GOAL, "plan.budget=100"]
+    results = village.plan(base, "service.max_wait_s=400", "plan.hour_floor=0.8")
+    nearest = named(results)
+    rates = rates_by(results, nearest, hour)
+    assert results.roster is None and rates.min() < 0.8
+    assert "a budget of 100 and at least 80.0% in every hour. The nearest" in nearest["note"]
+    assert f"floor for the requests in the hour from {rates.idxmin():02.0f}:00." in nearest["note"]
+    assert "plan.budget, or lower the floors" in nearest["note"]
 
 
 def test_a_booked_service_starts_from_the_schedules_runs(tmp_path):
@@ -263,7 +306,10 @@ def test_a_large_fleet_is_sized_by_estimate_after_its_rosters(tmp_path, monkeypa
     results = village.plan(base, "plan.max_rosters_tried=null", "target.start_size=30")
     kinds = results.plan["kind"].tolist()
     assert kinds[:2] == ["constant", "roster"] and kinds[-1] == "constant"
-    meets = results.plan.query("kind == 'roster'")["meets"].tolist()
-    assert len(meets) <= meets.index(True) + 4
+    rosters = results.plan.query("kind == 'roster'")
+    meets, costs = rosters["meets"].tolist(), rosters["cost_per_day"].to_numpy()
+    assert len(meets) <= meets.index(True) + 6
+    for tried in range(meets.index(True) + 4, len(meets)):  # each further one needs a saving
+        assert costs[tried - 1] < 0.99 * costs[: tried - 1][meets[: tried - 1]].min()
     sized = fleetstudy.size(base, f"output_dir={tmp_path / 'size'}", report=False, quiet=True)
     assert named(results, "constant")["fleet_size"] == sized.sizing["fleet_size"].item()

@@ -1,6 +1,7 @@
 """What a fleet's records show by time of day, by area and for wheelchair riders."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,11 @@ from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BARRED
 from fleetstudy.study.rostering.offer import Offer
 from fleetstudy.study.rostering.shifts import ShiftRules
+from fleetstudy.study.rostering.worst_area import ENDS, AreaService, worst_area
 
 _BEYOND_ANY_FLEET = (*BARRED, "limits_too_tight")
-_REQUESTS = ["request_s", "direct_s", "max_wait_s", "outcome", "origin", "warm_up"]
+_REQUESTS = ["request_s", "direct_s", "max_wait_s", "outcome", *ENDS, "warm_up"]
 _REQUESTS += ["passengers", "wheelchairs"]
-FEWEST_OF_AN_AREA = 20  # requests; areas with fewer are judged together
 _GAP_BETWEEN_RUNS_S = 3600
 _DETOUR = 1.2  # of an ordinary pooled ride
 # A vehicle that rebalances is on its way to riders, so it is mostly not one to spare. The bound,
@@ -31,6 +32,7 @@ class Observation:
     load: np.ndarray  # vehicles at work, were all served: in each slot, and in its second half
     worst: dict[str, float]  # the lowest share served of an `hour`, an `area`, the `wheelchair`s
     worst_hour: int
+    worst_areas: list[AreaService]  # by each end of the ride, the worse first
     charging: np.ndarray | float = 0.0  # the part of `load` that is at chargers
 
     @property
@@ -38,7 +40,7 @@ class Observation:
         return self.requests.sum(axis=(0, 2))
 
 
-def observe(runs: list[Run], rules: ShiftRules, offer: Offer, areas: pd.Series) -> Observation:
+def observe(runs: list[Run], rules: ShiftRules, offer: Offer, squares: pd.DataFrame) -> Observation:
     rows = pd.concat(run.read("requests", _REQUESTS).to_pandas() for run in runs)
     rows = rows[~rows["warm_up"]]
     party = rows["passengers"].to_numpy(), rows["wheelchairs"].to_numpy()
@@ -57,20 +59,21 @@ def observe(runs: list[Run], rules: ShiftRules, offer: Offer, areas: pd.Series) 
     (busy, rebalancing, charging), days = _at_work(runs, rules), sum(len(run.days) for run in runs)
     direct = rows["direct_s"].sum() / max(len(rows), 1) / (60 * rules.step * days)
     work_a_ride = busy[0].sum() / is_served.sum() if is_served.any() else direct
-    area = areas.reindex(rows["origin"].to_numpy()).reset_index(drop=True)
-    area = area.where(area.map(area.value_counts()) >= FEWEST_OF_AN_AREA, "")
+    # A dispatcher may shun a place as a destination while it serves all who start there.
+    worst_areas = sorted((worst_area(rows, end, squares) for end in ENDS), key=attrgetter("rate"))
     in_wheelchair = is_served[rows["wheelchairs"].to_numpy() > 0]
-    served = pd.Series(is_served, dtype=float)
-    by_hour = served.groupby(hours).mean()
+    by_hour = pd.Series(is_served, dtype=float).groupby(hours).mean()
     worst = {
         "hour": float(by_hour.min()),
-        "area": float(served.groupby(area.to_numpy()).mean().min()),
+        "area": worst_areas[0].rate,
         "wheelchair": float(in_wheelchair.mean()) if len(in_wheelchair) else np.nan,
     }
     load = busy + charging + work_a_ride * unserved.sum(axis=0)
     load += _REBALANCING_AS_WORK * np.minimum(rebalancing, _MOST_REBALANCING * busy)
     worst_hour = int(by_hour.idxmin()) if len(by_hour) else 0
-    return Observation(requests, unserved, int(hopeless.sum()), load, worst, worst_hour, charging)
+    return Observation(
+        requests, unserved, int(hopeless.sum()), load, worst, worst_hour, worst_areas, charging
+    )
 
 
 def _at_work(runs: list[Run], rules: ShiftRules) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
