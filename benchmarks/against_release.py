@@ -1,9 +1,10 @@
 """The committed code's speed beside an earlier commit's, in one run.
 
-    python benchmarks/against_release.py [--old 31344ca] [--data data/raw] [CASE ...]
+    python benchmarks/against_release.py [--old 31344ca] [--old-python python3.11] [CASE ...]
 
-Each commit is cloned and installed with its own pins. Their commands then take turns, so that both
-meet the same machine, which should be idle. `--data` holds manhattan/ and chattanooga/.
+Each commit is cloned and installed with its own pins, on the Python that it was written for. Their
+commands then take turns, so that both meet the same machine, which should be idle. `--data` holds
+manhattan/ and chattanooga/.
 """
 
 import argparse
@@ -37,13 +38,13 @@ class Measured(NamedTuple):
 
 
 class Checkout:
-    def __init__(self, commit: str, folder: Path) -> None:
+    def __init__(self, commit: str, python: str, folder: Path) -> None:
         self.folder = folder
         if not folder.exists():
             subprocess.run(["git", "clone", "-q", Path(__file__).parents[1], folder], check=True)
         subprocess.run(["git", "-C", folder, "fetch", "-q", "origin", commit], check=False)
         subprocess.run(["git", "-C", folder, "checkout", "-q", "--detach", commit], check=True)
-        self.time(["make", "install"])
+        self.time(["make", "install", f"PYTHON={python}"])
 
     def time(self, command: list[str], kernels: str = "kernels") -> Measured:
         environment = {
@@ -210,6 +211,7 @@ def _commit(name: str) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--old", default="31344ca")
+    parser.add_argument("--old-python", default="python3.11")
     parser.add_argument("--data", type=Path, default=Path("data/raw"))
     parser.add_argument("--keep", type=Path, help="keep the clones here; `demo` needs new ones")
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {', '.join(CASES)}")
@@ -218,8 +220,10 @@ def main() -> None:
         parser.error(f"there is no case {', '.join(unknown)}")
     with TemporaryDirectory() as temporary:
         scratch = _made((options.keep or Path(temporary)).resolve())
-        commits = {"old": _commit(options.old), "new": _commit("HEAD")}
-        checkouts = {name: Checkout(commit, scratch / name) for name, commit in commits.items()}
+        checkouts = {
+            "old": Checkout(_commit(options.old), options.old_python, scratch / "old"),
+            "new": Checkout(_commit("HEAD"), sys.executable, scratch / "new"),
+        }
         bench = Bench(checkouts, options.data.resolve(), scratch)
         for name, case in CASES.items():
             if name in (options.cases or CASES):
