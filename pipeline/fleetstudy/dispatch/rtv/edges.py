@@ -27,8 +27,8 @@ LIST = np.dtype(
 
 class RequestEdges(NamedTuple):
     """Each request's vehicles, cheapest first. One that could take it but for `max_trip_size`
-    has an infinite cost. A list that is not full holds all that can take the request for less
-    than its `dearest`."""
+    has an infinite cost. A list that is not full holds all that can take the request, except those
+    that cost its `dearest` or more, in this window or an earlier one."""
 
     lists: np.ndarray  # LIST
     edges: np.ndarray  # EDGE [row, rank]

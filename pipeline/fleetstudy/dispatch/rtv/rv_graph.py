@@ -89,7 +89,7 @@ def _known_vehicles(
     the request.
 
     A vehicle that could not take it never can: a route that served it later would, with the driving
-    between, have served it then.
+    between, have served it then. One that was dropped as too dear is given up as well.
     """
     found[0], count = keyed(-NEVER - 1, max(own, 0)), int64(own != NONE)
     if last_row == NONE or (is_full(last, last_row) and not even_if_cut):
