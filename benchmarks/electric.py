@@ -87,14 +87,14 @@ def chattanooga(folder: Path, overrides: list[str], every: int) -> None:
             "study=chattanooga", VANS, own, overrides, report=False, quiet=True
         )
         legs, charges = results.legs(), results.charges()
-        km = legs.groupby(["day", "vehicle_id"], observed=True)["km"].sum()
+        km = legs.groupby(["day", "vehicle_id"])["km"].sum()
         rides_after = charges.merge(results.requests(), on=["day", "vehicle_id"])
         needed = (VAN_KWH_PER_KM * km + VAN_KWH_PER_HOUR * 10) / (1 - RESERVE)
         rows[size or "none"] = {
             "trips": len(results.requests()),
             "not served": int((results.requests()["outcome"] != "served").sum()),
             "runs": len(km),
-            "runs, most in a day": km.groupby("day", observed=True).size().max(),
+            "runs, most in a day": km.groupby("day").size().max(),
             "km": km.sum(),
             "km, longest run": km.max(),
             "kWh, enough for 95% of runs": np.quantile(needed, 0.95),

@@ -64,9 +64,6 @@ class _FoldConstantFields(FunctionPass):
 class _Library(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
         """Only tidy the code; the final pass optimises it."""
-        if not hasattr(self._codegen, "_pass_builder"):  # an older Numba
-            super()._optimize_functions(module)
-            return
         module.data_layout = self._codegen._data_layout
         passes = llvm.create_new_module_pass_manager()
         passes.add_sroa_pass()
@@ -129,7 +126,7 @@ def _remembered_call_type(function: Any, context: Any, args: Any, keywords: Any)
 
 @contextmanager
 def _replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
-    before = getattr(owner, name, None)  # what is replaced varies with Numba's version
+    before = getattr(owner, name)
     setattr(owner, name, value)
     try:
         yield

@@ -18,8 +18,7 @@ CLUSTER_PAYS_S = 10.0  # for less work, starting workers takes longer than they 
 
 def worker_count(settings: Settings) -> int:
     """`workers`, or as many as fit the cores that this process may use."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return settings.workers or max(1, (cores or 1) // settings.threads)
+    return settings.workers or max(1, (os.process_cpu_count() or 1) // settings.threads)
 
 
 class Executor:

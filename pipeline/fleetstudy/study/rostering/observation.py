@@ -127,10 +127,10 @@ def scheduled_runs(runs: list[Run], rules: ShiftRules) -> np.ndarray:
         legs = run.read("legs", ["day", "vehicle_id", "start_s", "end_s", "purpose"]).to_pandas()
         legs = legs[legs["purpose"].isin(["pickup", "carry"])]
         legs = legs.sort_values(["day", "vehicle_id", "start_s"])
-        before = legs.groupby(["day", "vehicle_id"], observed=True)["end_s"].shift()
+        before = legs.groupby(["day", "vehicle_id"])["end_s"].shift()
         number = (~(legs["start_s"] - before < _GAP_BETWEEN_RUNS_S)).cumsum()
         ends = {"day": "first", "start_s": "min", "end_s": "max"}
-        for _, spans in legs.groupby(number).agg(ends).groupby("day", observed=True):
+        for _, spans in legs.groupby(number).agg(ends).groupby("day"):
             out = np.zeros(rules.count)
             for start, end in zip(spans["start_s"], spans["end_s"], strict=True):
                 out[np.unique(rules.slot_at(np.arange(start, end, 60)))] += 1
