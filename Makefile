@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
+IS_RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 15))'
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: install demo test lint pins test-lowest
@@ -23,9 +24,11 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 .venv/installed: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 15) or sys.exit( \
-		"fleetstudy needs Python 3.15 or later. Name one, as in: make PYTHON=python3.15 demo")'
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	@test -f .venv/pyvenv.cfg || $(PYTHON) $(IS_RECENT) || { echo >&2 \
+		"fleetstudy needs Python 3.15 or later. Name one, as in: make PYTHON=python3.15 demo"; exit 1; }
+	test -f .venv/pyvenv.cfg || $(PYTHON) -m venv .venv
+	@$(BIN)/python $(IS_RECENT) || { echo >&2 \
+		".venv lacks Python 3.15 or later. Make it anew: rm -r .venv; make PYTHON=python3.15 demo"; exit 1; }
 	$(INSTALL) -r requirements.txt
 	$(INSTALL) --no-build-isolation -e .
 	touch $@

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
 
 import pandas as pd
 from tqdm import tqdm
@@ -11,9 +10,7 @@ from tqdm import tqdm
 from fleetstudy.errors import FleetstudyError
 from fleetstudy.exporting import charging, sheets
 from fleetstudy.exporting.selection import Selection
-
-if TYPE_CHECKING:
-    from fleetstudy.exporting.layers import Layers
+lazy from fleetstudy.exporting.layers import Layers
 
 SHEETS = ("summary", "days", "hours", "costs", "roster", "run_sheets")
 SHAPES = {"requests": "Point", "routes": "LineString", "streets": "LineString", "areas": "Polygon"}
@@ -63,8 +60,6 @@ class Tables(Mapping[str, pd.DataFrame]):
     def _layers(self) -> Layers:
         if not (find_spec("shapely") and find_spec("pyogrio")):
             raise FleetstudyError('Map layers need the geo extra: pip install "fleetstudy[geo]"')
-        from fleetstudy.exporting.layers import Layers
-
         return Layers(self.selection)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,8 @@ from fleetstudy.model.state import World
 from fleetstudy.network.times import Streets
 from fleetstudy.settings.base import Section
 from fleetstudy.settings.scenario import Settings
-
-if TYPE_CHECKING:
-    from fleetstudy.model.values import Values
-    from fleetstudy.network.prepared import Network
+lazy from fleetstudy.model.values import Values
+lazy from fleetstudy.network.prepared import Network
 
 
 @dataclass(frozen=True)

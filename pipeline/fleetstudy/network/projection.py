@@ -1,14 +1,12 @@
 """From x and y in a network's own coordinate system to degrees."""
 
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+lazy from pyproj import CRS
 
 from fleetstudy.errors import FleetstudyError
-
-if TYPE_CHECKING:
-    from pyproj import CRS
 
 # Plain coordinates with no place on the globe, and the metres in their unit.
 LOCAL_SYSTEMS = {"local": 1.0, "local_ft": 0.3048}
@@ -61,7 +59,6 @@ def usual_spelling(crs: str) -> str:
 
 def parse_crs(crs: str, named_by: str) -> CRS:
     try:
-        from pyproj import CRS
         from pyproj.exceptions import CRSError
     except ImportError as error:
         raise FleetstudyError(

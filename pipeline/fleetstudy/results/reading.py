@@ -2,10 +2,10 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 import pyarrow as pa
+lazy import networkx as nx
 
 from fleetstudy.results.metrics.summary import build_summary
 from fleetstudy.results.store.folder import PLAN, PLUGS, ROSTER_FILE, SIZING, ZONES
@@ -17,9 +17,6 @@ from fleetstudy.results.store.manifests import (
     runs_of,
 )
 from fleetstudy.results.store.parquet import read_table
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 
 class Results:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from datetime import date
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -38,9 +38,7 @@ from fleetstudy.simulation.records import Recorder, Sink
 from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.simulation.window import Windows
 from fleetstudy.units import HOUR, NEVER, TICKS_PER_S, ticks
-
-if TYPE_CHECKING:
-    from fleetstudy.simulation.electric.run import ElectricRun
+lazy from fleetstudy.simulation.electric.run import ElectricRun
 
 _PLACEMENT, _CANCELLATION = 1001, 1002  # purposes of random draws
 
@@ -92,9 +90,6 @@ def simulate_days(
     if not roster.is_electric.any():
         period().run()
         return
-    # Imported late: a fleet without batteries should not wait for this to load.
-    from fleetstudy.simulation.electric.run import ElectricRun
-
     chargers = chargers or chargers_of(settings, roster, network)
     assert chargers
     electric = ElectricRun(roster, chargers, settings.charging.start_share)

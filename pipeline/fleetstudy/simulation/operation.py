@@ -1,7 +1,6 @@
 """The fleet in operation: the one place where the state changes."""
 
 from bisect import bisect_right
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,9 +22,7 @@ from fleetstudy.simulation.timetable import Timetable
 from fleetstudy.simulation.waiting_list import WaitingList
 from fleetstudy.typed_once import typed_once
 from fleetstudy.units import HOUR, NEVER, ticks
-
-if TYPE_CHECKING:
-    from fleetstudy.simulation.electric.charging import Charging
+lazy from fleetstudy.simulation.electric.charging import Charging
 
 LEGS_AT_ONCE = 1 << 16
 NO_REQUESTS = np.empty(0, np.int32)

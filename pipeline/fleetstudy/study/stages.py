@@ -3,16 +3,13 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from fleetstudy.results.store.folder import open_store
 from fleetstudy.results.store.manifests import read_runs
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.study.messages import clear_disk_errors, notify
-
-if TYPE_CHECKING:
-    from fleetstudy.results.reading import Results
-    from fleetstudy.study.planner import Defaults
+lazy from fleetstudy.results.reading import Results
+lazy from fleetstudy.study.planner import Defaults
 
 
 def prepare_stage(stage: str, settings: Settings, stamp: Path | None, tracked: Path | None) -> str:
