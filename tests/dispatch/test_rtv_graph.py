@@ -198,6 +198,17 @@ def test_an_amply_served_request_keeps_only_rivals_within_a_minute(ample, was_le
         assert set(vehicles_by_request(builder, world, 1)[0]) == kept
 
 
+@pytest.mark.parametrize(("is_booked", "kept"), [(False, {0, 1, 2}), (True, set(range(6)))])
+def test_a_booking_is_never_amply_served(is_booked, kept):
+    search = NO_BUDGETS._replace(vehicles_per_request=9, shortlist=5, ample=9000.0)
+    world, builder = queue_at_the_origin(1), GraphBuilder(search, carry=True, threads=1)
+    world = world._replace(rules=world.rules._replace(is_plain=False))
+    world.requests.needs["is_booked"] = is_booked
+    vehicles_by_request(builder, world, 1)
+    world.requests.vehicle[0], world.fleet.stops[0, :2], world.fleet.stop_count[0] = 0, (0, 1), 2
+    assert set(vehicles_by_request(builder, world, 1)[0]) == kept
+
+
 @pytest.mark.parametrize(("ample", "margin"), [(0.0, 1200), (1001.0, 300)])
 def test_a_request_joins_the_trips_within_its_margin(ample, margin):
     search = NO_BUDGETS._replace(vehicles_per_request=9, shortlist=5, ample=ample)
