@@ -198,12 +198,11 @@ def test_an_amply_served_request_keeps_only_rivals_within_a_minute(ample, was_le
         assert set(vehicles_by_request(builder, world, 1)[0]) == kept
 
 
-@pytest.mark.parametrize(("is_booked", "kept"), [(False, {0, 1, 2}), (True, set(range(6)))])
-def test_a_booking_is_never_amply_served(is_booked, kept):
+@pytest.mark.parametrize(("is_plain", "kept"), [(True, {0, 1, 2}), (False, set(range(6)))])
+def test_nobody_is_amply_served_where_vehicles_may_wait(is_plain, kept):
     search = NO_BUDGETS._replace(vehicles_per_request=9, shortlist=5, ample=9000.0)
     world, builder = queue_at_the_origin(1), GraphBuilder(search, carry=True, threads=1)
-    world = world._replace(rules=world.rules._replace(is_plain=False))
-    world.requests.needs["is_booked"] = is_booked
+    world = world._replace(rules=world.rules._replace(is_plain=is_plain))
     vehicles_by_request(builder, world, 1)
     world.requests.vehicle[0], world.fleet.stops[0, :2], world.fleet.stop_count[0] = 0, (0, 1), 2
     assert set(vehicles_by_request(builder, world, 1)[0]) == kept

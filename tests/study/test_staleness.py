@@ -49,6 +49,8 @@ def test_options_of_shortlists_are_named_where_there_are_none(tmp_path, capsys):
     printed = capsys.readouterr().err
     for key in ("rivals", "ample_s"):
         assert f"dispatch.{key} has no effect without shortlists" in printed
+    run(tmp_path / "out", CITY, "dispatch.ample_s=90", "fleet.depot=1")
+    assert "dispatch.ample_s has no effect with depots" in capsys.readouterr().err
 
 
 def test_a_mixed_fleet_stays_when_another_scenario_joins(tmp_path):

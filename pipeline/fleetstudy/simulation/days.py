@@ -29,7 +29,7 @@ from fleetstudy.network.prepared import Network
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.bookings import with_departures
 from fleetstudy.simulation.duty import Duty, day_shifts
-from fleetstudy.simulation.features import features_of
+from fleetstudy.simulation.features import beyond_plain, features_of
 from fleetstudy.simulation.ledger import Ledger
 from fleetstudy.simulation.loading import load_method
 from fleetstudy.simulation.operation import Operation
@@ -159,7 +159,7 @@ class _Period:
         )
         timetable, recorder = self._timetable, self._recorder
         duty = Duty(roster, timetable, self._end_nodes)
-        is_plain = features <= {"batteries"}
+        is_plain = not beyond_plain(features)
         operation = Operation(settings, network, timetable, duty, fleet, ledger, recorder, is_plain)
         if self._electric:
             notice = self._horizon() if "bookings" in features else 0

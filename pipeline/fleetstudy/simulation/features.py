@@ -25,6 +25,11 @@ def features_of(settings: Settings, trips: PreparedTrips, roster: Roster) -> set
     return demand_features(trips, settings) | {name for name, has in of_fleet.items() if has}
 
 
+def beyond_plain(features: set[str]) -> list[str]:
+    """Those under which a route's times are worked out in full."""
+    return sorted(features - {"batteries"})
+
+
 def refuse_features(settings: Settings, dispatcher: type[Dispatcher], features: set[str]) -> None:
     if refused := sorted(features - dispatcher.honours):
         raise FleetstudyError(

@@ -6,8 +6,10 @@ from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.report.inputs import format_account
 from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.checks import uses_values
+from fleetstudy.simulation.features import beyond_plain, features_of
 from fleetstudy.simulation.loading import load_method
 from fleetstudy.study.electric import bears_on, idle_battery_settings
+from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.planner import Defaults, Planner, differences
 
 
@@ -26,7 +28,7 @@ def briefing(
         warnings += [line for account in run.accounts for line in account.warnings]
         warnings += [*run.cautions, *_limit_below_window(settings)]
         fleet, usual = settings.fleet, defaults(settings)
-        warnings += _idle_without_shortlists(settings, usual)
+        warnings += _idle_shortcuts(run, usual)
         unused = ["size"] if run.fleet.roster.takes_default_seats else ["size", "capacity"]
         warnings += [
             f"fleet.{key} has no effect beside fleet.{'file' if fleet.file else 'types'}."
@@ -36,14 +38,18 @@ def briefing(
     return list(dict.fromkeys(accounts)), [f"WARNING: {line}" for line in dict.fromkeys(warnings)]
 
 
-def _idle_without_shortlists(settings: Settings, usual: Mapping[str, object]) -> list[str]:
-    option = settings.dispatch.options.get
-    has_shortlists = option("carry") and option("vehicles_per_request")
-    if has_shortlists and option("shortlist_share", 1) != 1:
-        return []
+def _idle_shortcuts(run: PlannedRun, usual: Mapping[str, object]) -> list[str]:
+    option, causes = run.settings.dispatch.options.get, {}
+    if (
+        not (option("carry") and option("vehicles_per_request"))
+        or option("shortlist_share", 1) == 1
+    ):
+        causes = dict.fromkeys(("rivals", "ample_s"), "without shortlists")
+    elif features := beyond_plain(features_of(run.settings, run.trips, run.fleet.roster)):
+        causes = {"ample_s": f"with {' or '.join(features)}"}
     return [
-        f"dispatch.{key} has no effect without shortlists; see docs/reference/rtv.md."
-        for key in ("rivals", "ample_s")
+        f"dispatch.{key} has no effect {cause}; see docs/reference/rtv.md."
+        for key, cause in causes.items()
         if option(key) not in (None, usual.get(f"dispatch.{key}"))
     ]
 

@@ -152,7 +152,6 @@ def link_requests(
             count = vehicles_arriving(world, grid, wish, searched, reach, scratch)
             count = keep_promising(world, search.weights, grid, wish, to_beat, found, count)
             searched, reach, step = reach, reach + step, 2 * step
-        # Far ahead every vehicle is cheap, which says nothing of those free when a booking is due.
-        is_booked = not world.rules.is_plain and world.requests.needs[request].is_booked
-        if own == NONE and not (was_left_out or is_booked):
+        # Where plans reach far ahead, vehicles that are cheap now may be none to spare later.
+        if world.rules.is_plain and own == NONE and not was_left_out:
             listed.is_ample = cost_to_beat(links, row) < search.ample
