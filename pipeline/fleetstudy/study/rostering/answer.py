@@ -22,7 +22,8 @@ from fleetstudy.results.store.folder import ROSTERS_TRIED
 from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.study.rostering.checks import shared_trips
 from fleetstudy.study.rostering.constant import NEAR_ENOUGH, ConstantSearch
-from fleetstudy.study.rostering.goal import FLOORS, Goal
+from fleetstudy.study.rostering.goal import FLOORS, QUIET_HOURS, Goal
+from fleetstudy.study.rostering.hours import FEWEST_OF_A_BUSY_HOUR
 from fleetstudy.study.rostering.observation import Observation
 from fleetstudy.study.rostering.search import RosterSearch
 from fleetstudy.study.rostering.trials import Trial
@@ -97,7 +98,7 @@ def _of_roster(search: RosterSearch, best: Trial) -> str:
     text = (
         f"{opening} {_goal(goal, best)} has {_fleet(best)}: {_hours(best)}, at {_cost(best)}. "
         f"It has {service_words(goal, best)}, and serves {share(best.mean('km_service_rate'))} of "
-        f"the requested km.{_left_behind(goal, best)}"
+        f"the requested km.{_left_behind(goal, best)}{_of_quiet_hours(goal, best)}"
     )
     shifts = best.runs[0].fleet.roster.shifts
     unpaid = (shifts["end"] - shifts["start"]).sum() / HOUR - best.mean("vehicle_hours")
@@ -130,6 +131,33 @@ def _left_behind(goal: Goal, trial: Trial) -> str:
     served = listed([f"{share(seen.worst[name])} of {_worst_served(seen, name)}" for name in short])
     keys = listed([f"plan.{name}_floor" for name in short])
     return f" With no floor for them, it serves only {served}. Set {keys} to guard them."
+
+
+def _of_quiet_hours(goal: Goal, trial: Trial) -> str:
+    hours = goal.hours(trial)
+    if not (count := int(hours.is_quiet.sum())):
+        return ""
+    requests, lost = hours.requests[-1], hours.lost[-1]
+    return (
+        f" In the {counted(count, 'quiet hour')}, with fewer than {FEWEST_OF_A_BUSY_HOUR} requests "
+        f"an hour, it serves {requests - lost:,.0f} of {requests:,.0f}. To hold each to a floor, "
+        "set plan.hour_floor to a share."
+    )
+
+
+def _hour_missed(goal: Goal, trial: Trial) -> str:
+    return _hour_from(goal.hours(trial).worst_busy[0])
+
+
+def _quiet_hours_missed(goal: Goal, trial: Trial) -> str:
+    abandoned = goal.hours(trial).abandoned
+    if len(abandoned):
+        return f"{_hour_from(abandoned[0])}, which lacks a vehicle on duty"
+    return "the quiet hours together"
+
+
+def _hour_from(hour: int) -> str:
+    return f"the hour from {on_the_clock(int(hour) % 24)}"
 
 
 def _worst_served(seen: Observation, floor: str) -> str:
@@ -190,7 +218,12 @@ def _of_no_fleet(search: RosterSearch, nearest: Trial) -> str:
 def _floors_missed(goal: Goal, trial: Trial) -> list[str]:
     """A sentence, if it misses any."""
     margins = goal.margins(trial)
-    missed = [_worst_served(trial.seen, name) for name in FLOORS if margins.get(name, 0) < 0]
+    words = {
+        "hour": f"the requests in {_hour_missed(goal, trial)}",
+        **{name: _worst_served(trial.seen, name) for name in ("area", "wheelchair")},
+        QUIET_HOURS: _quiet_hours_missed(goal, trial),
+    }
+    missed = [text for name, text in words.items() if margins.get(name, 0) < 0]
     return [f"It misses the floor for {listed(missed)}."] if missed else []
 
 
@@ -266,7 +299,8 @@ def _of_check(goal: Goal, check: Trial, best: Trial) -> str:
 
 def _misses(goal: Goal, trial: Trial) -> list[str]:
     words = {
-        "hour": f"the hour from {on_the_clock(trial.seen.worst_hour % 24)} is below its floor",
+        "hour": f"{_hour_missed(goal, trial)} is below its floor",
+        QUIET_HOURS: f"the floor is not kept in {_quiet_hours_missed(goal, trial)}",
         "area": f"{_worst_served(trial.seen, 'area')} are below their floor",
         "wheelchair": "wheelchair riders are below their floor",
         "budget": "the cost is over the budget",
@@ -277,9 +311,13 @@ def _misses(goal: Goal, trial: Trial) -> list[str]:
 
 
 def _floors(goal: Goal, trial: Trial) -> list[str]:
+    every, is_quiet = _EVERY, goal.hours(trial).is_quiet
+    if is_quiet.any():
+        every = every | {"hour": f"in every hour of {FEWEST_OF_A_BUSY_HOUR} requests or more"}
     return [
-        f"{share(floor) if goal.budget else percent(floor)} {_EVERY[name]}"
+        f"{share(floor) if goal.budget else percent(floor)} {every[name]}"
         for name, floor in goal.floors(trial).items()
+        if not (name == "hour" and is_quiet.all())
     ]
 
 
@@ -307,6 +345,9 @@ def service_words(goal: Goal, trial: Trial) -> str:
         for name, floor in floors.items()
         if _WORST[name] not in parts[0] or trial.seen.worst[name] < floor
     ]
+    hours = goal.hours(trial)
+    if hours.is_quiet.any() and not hours.is_quiet.all():
+        parts.append(f"worst busy hour {share(hours.worst_busy[1], floors.get('hour', 0))}")
     return ", ".join(parts)
 
 

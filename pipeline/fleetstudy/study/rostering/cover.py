@@ -33,7 +33,8 @@ _DEAR = 30  # ordinary vehicle-days for each request beyond a limit, which is th
 class Aim:
     """What a roster should keep to. Requests are totals over the days and seeds."""
 
-    unserved_by_hour: np.ndarray | None = None
+    unserved_by_period: np.ndarray | None = None
+    periods: np.ndarray | None = None  # 1 for each hour in it
     unserved: float | None = None
     spending: float | None = None  # on vehicles and hours; then the fewest are left unserved
     on_duty: np.ndarray | None = None  # at least, by slot
@@ -190,9 +191,9 @@ def _lose(model: Any, losses: Losses, aim: Aim) -> Any:
     unserved = sum(model.lost.values())
     if aim.unserved is not None:
         model.rules.add(unserved <= aim.unserved + model.beyond.add())
-    if aim.unserved_by_hour is not None:
-        parts = by_hour / requests.clip(1)
-        for part, most in zip(parts, aim.unserved_by_hour.tolist(), strict=True):
+    if aim.periods is not None and aim.unserved_by_period is not None:
+        parts = aim.periods @ by_hour / requests.clip(1)
+        for part, most in zip(parts, aim.unserved_by_period.tolist(), strict=True):
             model.rules.add(_weighted(part, model.lost) <= most + model.beyond.add())
     return unserved
 

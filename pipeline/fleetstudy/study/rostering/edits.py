@@ -112,9 +112,10 @@ class Editor:
     def _excess(self, more_lost: np.ndarray) -> np.ndarray:
         """For each row, the requests expected to be lost beyond the goal; inf if far too many."""
         seen, goal = self._best.seen, self._goal
-        lost, requests = seen.unserved.sum(axis=1), seen.requests_by_hour
-        allowed = np.floor((1 - goal.floors(self._best).get("hour", 0)) * requests + 1e-9)
-        excess = (lost + more_lost - allowed - 0.5).clip(0).sum(axis=1)
+        hours = goal.hours(self._best)
+        lost, requests = hours.lost, hours.requests
+        allowed = hours.allowed(goal.floors(self._best).get("hour", 0))
+        excess = (lost + more_lost @ hours.periods.T - allowed - 0.5).clip(0).sum(axis=1)
         if goal.budget:
             excess += more_lost.sum(axis=1)
             return np.where(excess < 0, excess, np.inf)

@@ -6,7 +6,7 @@ from math import exp
 import numpy as np
 
 from fleetstudy.study.rostering.cover import Aim, Cover
-from fleetstudy.study.rostering.goal import Goal
+from fleetstudy.study.rostering.goal import QUIET_HOURS, Goal
 from fleetstudy.study.rostering.losses import Losses
 from fleetstudy.study.rostering.offer import Mix
 from fleetstudy.study.rostering.shifts import Shifts
@@ -26,7 +26,8 @@ class Fitting:
         self._goal, self._cover, self._mix, self._constant = goal, cover, mix, constant
         self.losses = Losses(constant.seen, constant.vehicles, cover.rules.is_ring)
         self.trials: list[Trial] = []
-        self._hour_care = np.full(len(constant.seen.unserved), _HOUR_CARE)
+        self._hours = goal.hours(constant)
+        self._hour_care = np.full(len(self._hours.periods), _HOUR_CARE)
         self._missed: set[str] = set()
         self._is_over = False
 
@@ -49,7 +50,8 @@ class Fitting:
         vehicles = self._cover.rules.presence(trial.shifts)
         self.losses.correct(vehicles, trial.seen)
         # An hour that misses its floor is held tighter, by what the curves still fail to see.
-        lost, expected = trial.seen.unserved.sum(axis=1), self.losses.by_hour(vehicles)
+        hours = self._goal.hours(trial)
+        lost, expected = hours.lost, hours.periods @ self.losses.by_hour(vehicles)
         is_short = lost > self._allowed_by_hour(trial) + 1e-9
         unseen = (expected / lost.clip(1)).clip(0.3, 1)
         self._hour_care *= np.where(is_short, _CARE_AFTER_A_MISS * unseen, 1)
@@ -63,7 +65,7 @@ class Fitting:
         allowed, by_hour = self._allowed(last), self._allowed_by_hour(last) + _FEWEST_LOST
 
         def meets(size: int) -> bool:
-            lost = self.losses.by_hour(size * slots)
+            lost = self._hours.periods @ self.losses.by_hour(size * slots)
             return lost.sum() <= allowed and bool((lost <= by_hour).all())
 
         return bisect_left(range(self._constant.vehicles), True, key=meets)
@@ -84,17 +86,19 @@ class Fitting:
 
     def _misses_in_all(self, trial: Trial) -> bool:
         """An hour that alone misses its floor is no reason to staff the others better."""
-        return any(margin < 0 for k, margin in self._goal.margins(trial).items() if k != "hour")
+        margins = self._goal.margins(trial)
+        return any(margins[name] < 0 for name in margins.keys() - {"hour", QUIET_HOURS})
 
     def _aim(self, last: Trial, care: float, hour_care: float) -> Aim:
-        by_hour = self._allowed_by_hour(last)
+        by_hour, periods = self._allowed_by_hour(last), self._hours.periods
         # Any of the hours may miss by chance, which is about the root of its losses.
         by_hour = np.maximum(by_hour - _HOUR_SIGMAS * np.sqrt(by_hour), by_hour / 2)
         by_hour = hour_care * (self._hour_care * by_hour + _FEWEST_LOST)
         if budget := self._goal.budget:
             # What a miss takes off the losses, it takes a twentieth of off the money.
-            return Aim(by_hour, spending=budget * care**0.05 - self._driving_cost(last))
-        return Aim(by_hour, unserved=care * max(self._allowed(last), _FEWEST_LOST))
+            spending = budget * care**0.05 - self._driving_cost(last)
+            return Aim(by_hour, periods, spending=spending, on_duty=self._hours.least_on_duty)
+        return Aim(by_hour, periods, unserved=care * max(self._allowed(last), _FEWEST_LOST))
 
     def _driving_cost(self, trial: Trial) -> float:
         if trial.shifts:
@@ -120,7 +124,7 @@ class Fitting:
         goal = self._goal
         of_target = 0 if goal.budget else goal.settings.target.worst_hour_rate or 0
         floor = max(goal.floors(trial).get("hour", 0), of_target)
-        return np.floor((1 - floor) * trial.seen.requests_by_hour + 1e-9)
+        return goal.hours(trial).allowed(floor)
 
     def _may_be_better(self, shifts: Shifts) -> bool:
         best = min(self.trials, key=self._goal.rank)

@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 from math import isnan, log
 
+import numpy as np
+
 from fleetstudy.results.metrics.target import Criterion, criteria_of, margins
 from fleetstudy.settings.scenario import Settings
+from fleetstudy.study.rostering.hours import FEWEST_OF_A_BUSY_HOUR, Hours
 from fleetstudy.study.rostering.trials import Trial
 
 FLOORS = ("hour", "area", "wheelchair")
+QUIET_HOURS = "quiet_hours"  # the margin of those that the hourly floor judges together
 AUTO_FLOOR_GAP = 0.08  # below the service rate
 _ROUNDING = 1e-10
 
@@ -34,11 +38,24 @@ class Goal:
             k: floor for k, floor in floors.items() if floor > 0 and not isnan(trial.seen.worst[k])
         }
 
+    def hours(self, trial: Trial) -> Hours:
+        """A target buys what a quiet hour takes. A budget cannot, unless its floor was asked for."""
+        seen, plan = trial.seen, self.settings.plan
+        if self.budget and plan.hour_floor == "auto" and len(seen.hours):
+            return Hours(seen, seen.requests_by_hour < FEWEST_OF_A_BUSY_HOUR)
+        return Hours(seen, np.zeros(len(seen.unserved), bool))
+
     def margins(self, trial: Trial) -> dict[str, float]:
-        """By floor, column of the summary or `budget`: negative where the fleet misses it."""
-        found = {
-            name: Criterion(name, name, floor, True).margin(trial.seen.worst[name]) + _ROUNDING
-            for name, floor in self.floors(trial).items()
+        """By floor, `QUIET_HOURS`, column of the summary or `budget`: negative for a miss."""
+        floors, worst, hours = self.floors(trial), trial.seen.worst, self.hours(trial)
+        found = {}
+        if hours.is_quiet.any():
+            worst = worst | {"hour": hours.worst_busy[1]}
+            found[QUIET_HOURS] = hours.quiet_margin(floors.get("hour", 0))
+        found |= {
+            name: Criterion(name, name, floor, True).margin(worst[name]) + _ROUNDING
+            for name, floor in floors.items()
+            if not isnan(worst[name])
         }
         if self.budget:
             return found | {"budget": log(self.budget / max(trial.cost, _ROUNDING)) + _ROUNDING}

@@ -9,7 +9,7 @@ import pandas as pd
 from fleetstudy.results.store.manifests import Run
 from fleetstudy.schema import BARRED
 from fleetstudy.study.rostering.offer import Offer
-from fleetstudy.study.rostering.shifts import ShiftRules
+from fleetstudy.study.rostering.shifts import ShiftRules, Shifts
 from fleetstudy.study.rostering.worst_area import ENDS, AreaService, worst_area
 
 _BEYOND_ANY_FLEET = (*BARRED, "limits_too_tight")
@@ -28,6 +28,11 @@ class Observation:
 
     requests: np.ndarray  # by whether the ride runs on into the next slot, by hour and by slot
     unserved: np.ndarray  # by hour and slot
+    hours: np.ndarray  # the clock hours that have requests
+    ridden: (
+        np.ndarray
+    )  # by hour and slot, whether a ride requested in the hour starts or ends there
+    unattended: np.ndarray  # by hour, the unserved at whose start or end nobody was on duty
     hopeless: int
     load: np.ndarray  # vehicles at work, were all served: in each slot, and in its second half
     worst: dict[str, float]  # the lowest share served of an `hour`, an `area`, the `wheelchair`s
@@ -40,7 +45,10 @@ class Observation:
         return self.requests.sum(axis=(0, 2))
 
 
-def observe(runs: list[Run], rules: ShiftRules, offer: Offer, squares: pd.DataFrame) -> Observation:
+def observe(
+    runs: list[Run], shifts: Shifts, rules: ShiftRules, offer: Offer, squares: pd.DataFrame
+) -> Observation:
+    """A constant fleet has no `shifts`."""
     rows = pd.concat(run.read("requests", _REQUESTS).to_pandas() for run in runs)
     rows = rows[~rows["warm_up"]]
     party = rows["passengers"].to_numpy(), rows["wheelchairs"].to_numpy()
@@ -51,11 +59,15 @@ def observe(runs: list[Run], rules: ShiftRules, offer: Offer, squares: pd.DataFr
     made = rows["request_s"].to_numpy()
     over = made + (rows["max_wait_s"] / 2 + _DETOUR * rows["direct_s"]).to_numpy()
     hours = (made // 3600).astype(int)
-    hour_rows = np.unique(hours, return_inverse=True)[1]
+    clock_hours, hour_rows = np.unique(hours, return_inverse=True)
     requests, slots = np.zeros((2, hour_rows.max(initial=0) + 1, rules.count)), rules.slot_at(made)
     unserved = np.zeros_like(requests[0])
     np.add.at(requests, ((rules.slot_at(over) != slots).astype(int), hour_rows, slots), 1)
     np.add.at(unserved, (hour_rows, slots), ~is_served)
+    ridden, ends = np.zeros(unserved.shape, bool), np.array([slots, rules.slot_at(over)])
+    ridden[hour_rows, ends] = True
+    on_duty = rules.on_duty(shifts) if shifts else np.ones(rules.count)
+    unattended = np.bincount(hour_rows, ~is_served & ~on_duty[ends].all(axis=0), len(unserved))
     (busy, rebalancing, charging), days = _at_work(runs, rules), sum(len(run.days) for run in runs)
     direct = rows["direct_s"].sum() / max(len(rows), 1) / (60 * rules.step * days)
     work_a_ride = busy[0].sum() / is_served.sum() if is_served.any() else direct
@@ -72,7 +84,17 @@ def observe(runs: list[Run], rules: ShiftRules, offer: Offer, squares: pd.DataFr
     load += _REBALANCING_AS_WORK * np.minimum(rebalancing, _MOST_REBALANCING * busy)
     worst_hour = int(by_hour.idxmin()) if len(by_hour) else 0
     return Observation(
-        requests, unserved, int(hopeless.sum()), load, worst, worst_hour, worst_areas, charging
+        requests,
+        unserved,
+        clock_hours,
+        ridden,
+        unattended,
+        int(hopeless.sum()),
+        load,
+        worst,
+        worst_hour,
+        worst_areas,
+        charging,
     )
 
 

@@ -149,7 +149,7 @@ class Trials:
             planned,
             build_summary(runs).to_dict("records"),
             costed_keys(runs),
-            observe(runs, rules, self._files.offer, self._squares),
+            observe(runs, candidate.shifts, rules, self._files.offer, self._squares),
             scheduled_runs(runs, rules) if is_schedule else None,
         )
 
