@@ -33,6 +33,9 @@ class Fitting:
 
     def propose(self) -> Shifts:
         """The next roster to try; empty when there is none worth trying."""
+        runs = self._constant.on_runs
+        if runs and not (self.trials or self._goal.budget) and self._cover.is_within_limit(runs):
+            return runs
         met = [number for number, trial in enumerate(self.trials) if self._goal.is_met(trial)]
         if self._is_over or (met and len(self.trials) - met[0] > _ROUNDS_ONCE_MET):
             return ()
@@ -72,7 +75,7 @@ class Fitting:
 
     def _aims(self, *, has_met: bool) -> list[Aim]:
         """The aim, and until the goal has been met, stricter ones in case it gives nothing new."""
-        last, runs = (self.trials or [self._constant])[-1], self._constant.on_runs
+        last = (self.trials or [self._constant])[-1]
         misses = 0
         while misses < len(self.trials) and self._misses_in_all(self.trials[-1 - misses]):
             misses += 1
@@ -80,8 +83,6 @@ class Fitting:
         aims = [self._aim(last, care * 0.6**n, 0.6**n) for n in range(1 if has_met else 4)]
         if self._goal.budget or has_met:
             return aims
-        if runs is not None and not self.trials:
-            return [Aim(on_duty=runs), *aims]
         return [*aims, Aim(on_duty=np.full(self._cover.rules.count, self._constant.vehicles))]
 
     def _misses_in_all(self, trial: Trial) -> bool:

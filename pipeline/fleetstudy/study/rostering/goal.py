@@ -39,7 +39,7 @@ class Goal:
         }
 
     def hours(self, trial: Trial) -> Hours:
-        """A target buys what a quiet hour takes. A budget cannot, unless its floor was asked for."""
+        """A target buys what each quiet hour takes, and a floor that was given holds as given."""
         seen, plan = trial.seen, self.settings.plan
         if self.budget and plan.hour_floor == "auto" and len(seen.hours):
             return Hours(seen, seen.requests_by_hour < FEWEST_OF_A_BUSY_HOUR)

@@ -15,7 +15,6 @@ from fleetstudy.study.rostering.worst_area import ENDS, AreaService, worst_area
 _BEYOND_ANY_FLEET = (*BARRED, "limits_too_tight")
 _REQUESTS = ["request_s", "direct_s", "max_wait_s", "outcome", *ENDS, "warm_up"]
 _REQUESTS += ["passengers", "wheelchairs"]
-_GAP_BETWEEN_RUNS_S = 3600
 _DETOUR = 1.2  # of an ordinary pooled ride
 # A vehicle that rebalances is on its way to riders, so it is mostly not one to spare. The bound,
 # a share of the busy vehicles, is for methods that keep every idle vehicle moving.
@@ -143,21 +142,3 @@ def charging_on_duty(
         begun, over = (np.sort(t[start < end]).searchsorted(now) for t in (start, end))
         counts[days == day] = begun - over
     return counts
-
-
-def scheduled_runs(runs: list[Run], rules: ShiftRules) -> np.ndarray:
-    """By slot, the most vehicles that any day's schedule has out on a run of rides."""
-    most = np.zeros(rules.count)
-    for run in runs:
-        legs = run.read("legs", ["day", "vehicle_id", "start_s", "end_s", "purpose"]).to_pandas()
-        legs = legs[legs["purpose"].isin(["pickup", "carry"])]
-        legs = legs.sort_values(["day", "vehicle_id", "start_s"])
-        before = legs.groupby(["day", "vehicle_id"], observed=True)["end_s"].shift()
-        number = (~(legs["start_s"] - before < _GAP_BETWEEN_RUNS_S)).cumsum()
-        ends = {"day": "first", "start_s": "min", "end_s": "max"}
-        for _, spans in legs.groupby(number).agg(ends).groupby("day", observed=True):
-            out = np.zeros(rules.count)
-            for start, end in zip(spans["start_s"], spans["end_s"], strict=True):
-                out[np.unique(rules.slot_at(np.arange(start, end, 60)))] += 1
-            most = np.maximum(most, out)
-    return most

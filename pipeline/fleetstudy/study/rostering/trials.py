@@ -7,8 +7,6 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-import numpy as np
-
 from fleetstudy.caching import content_key
 from fleetstudy.model.dispatcher import Dispatcher
 from fleetstudy.results.metrics.summary import build_summary
@@ -21,7 +19,8 @@ from fleetstudy.settings.scenario import Settings
 from fleetstudy.simulation.loading import load_method
 from fleetstudy.study.planned_run import PlannedRun
 from fleetstudy.study.planner import Planner
-from fleetstudy.study.rostering.observation import Observation, observe, scheduled_runs
+from fleetstudy.study.rostering.observation import Observation, observe
+from fleetstudy.study.rostering.schedule_runs import roster_of_schedule
 from fleetstudy.study.rostering.shifts import Shifts
 from fleetstudy.study.rostering.vehicles import VehicleFiles
 from fleetstudy.study.rostering.worst_area import squares_of
@@ -50,7 +49,7 @@ class Trial:
     seeds: list[dict[Any, Any]]  # their rows of the summary
     keys: dict[str, str]  # by scenario
     seen: Observation
-    on_runs: np.ndarray | None  # by slot, if a constant fleet's dispatcher plans whole days
+    on_runs: Shifts  # that hold its schedule, if a constant fleet's dispatcher plans whole days
 
     def mean(self, column: str) -> float:
         return fmean(row[column] for row in self.seeds)
@@ -150,7 +149,7 @@ class Trials:
             build_summary(runs).to_dict("records"),
             costed_keys(runs),
             observe(runs, candidate.shifts, rules, self._files.offer, self._squares),
-            scheduled_runs(runs, rules) if is_schedule else None,
+            roster_of_schedule(runs, self._planner.network, self._files) if is_schedule else (),
         )
 
     def _from_file(self, kind: str, text: str) -> FleetSettings:
