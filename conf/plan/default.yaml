@@ -10,7 +10,7 @@ max_vehicles: null    # the most vehicles owned, of all types
 max_by_type: null     # the most owned of some of fleet.types, as {van: 3}
 max_by_depot: null    # the most based at some of the depots, as {412: 20}
 budget: null          # a cost per day, in place of the target: the best service for the money
-hour_floor: auto      # the least share served in any hour; `auto` is 8 points below the target, 0 is none
+hour_floor: auto      # the least share served in any hour; 0 is none. `auto` is 8 points below the target, or under a budget below the service, with quiet hours judged together
 area_floor: 0         # the least share served of those who start, or end, in any area; 0 is no floor
 wheelchair_floor: 0   # the least share served of the requests with a wheelchair; 0 is no floor
 check_days: null      # on which the roster is tried after the search; null is the same days
