@@ -10,28 +10,29 @@ from fleetstudy.report.phrases import cost_period, money_of
 from fleetstudy.report.questions import days_in_words
 from fleetstudy.report.wording import (
     counted,
-    goal_in_words,
     listed,
     percent,
     share,
-    supported_in_words,
 )
-from fleetstudy.results.metrics.target import cautious_values
 from fleetstudy.results.plans import KINDS
 from fleetstudy.results.store.folder import ROSTERS_TRIED
-from fleetstudy.settings.hours import on_the_clock
 from fleetstudy.study.rostering.checks import shared_trips
 from fleetstudy.study.rostering.constant import NEAR_ENOUGH, ConstantSearch
-from fleetstudy.study.rostering.goal import FLOORS, QUIET_HOURS, Goal
-from fleetstudy.study.rostering.hours import FEWEST_OF_A_BUSY_HOUR
+from fleetstudy.study.rostering.goal import Goal
+from fleetstudy.study.rostering.goal_words import (
+    floors_missed,
+    goal_phrase,
+    left_behind,
+    misses_of,
+    of_quiet_hours,
+    service_words,
+)
 from fleetstudy.study.rostering.observation import Observation
 from fleetstudy.study.rostering.search import RosterSearch
 from fleetstudy.study.rostering.trials import Trial
 from fleetstudy.study.sizing.sizing import beyond_any_fleet, flattering_energy, lost_to_charging
 from fleetstudy.units import HOUR
 
-_WORST = {"hour": "worst hour", "area": "worst area", "wheelchair": "wheelchair riders"}
-_EVERY = {"hour": "in every hour", "area": "in every area", "wheelchair": "of wheelchair riders"}
 _MEANS = ("vehicle_hours", "cost_per_day", "service_rate", "km_service_rate", "p95_wait_s")
 
 
@@ -96,9 +97,10 @@ def _of_roster(search: RosterSearch, best: Trial) -> str:
     goal = search.goal
     opening = "The best roster found" if goal.budget else "The cheapest roster found"
     text = (
-        f"{opening} {_goal(goal, best)} has {_fleet(best)}: {_hours(best)}, at {_cost(best)}. "
-        f"It has {service_words(goal, best)}, and serves {share(best.mean('km_service_rate'))} of "
-        f"the requested km.{_left_behind(goal, best)}{_of_quiet_hours(goal, best)}"
+        f"{opening} {goal_phrase(goal, best)} has {_fleet(best)}: {_hours(best)}, "
+        f"at {_cost(best)}. It has {service_words(goal, best)}, and serves "
+        f"{share(best.mean('km_service_rate'))} of the requested km."
+        f"{left_behind(goal, best)}{of_quiet_hours(goal, best)}"
     )
     shifts = best.runs[0].fleet.roster.shifts
     unpaid = (shifts["end"] - shifts["start"]).sum() / HOUR - best.mean("vehicle_hours")
@@ -122,56 +124,6 @@ def _of_roster(search: RosterSearch, best: Trial) -> str:
     return text
 
 
-def _left_behind(goal: Goal, trial: Trial) -> str:
-    """Those whom no floor guards, and who get less than `auto` would give them."""
-    seen, floors = trial.seen, goal.floors(trial)
-    unguarded = (name for name in FLOORS if name not in floors)
-    if not (short := [name for name in unguarded if seen.worst[name] < goal.auto_floor(trial)]):
-        return ""
-    served = listed([f"{share(seen.worst[name])} of {_worst_served(seen, name)}" for name in short])
-    keys = listed([f"plan.{name}_floor" for name in short])
-    return f" With no floor for them, it serves only {served}. Set {keys} to guard them."
-
-
-def _of_quiet_hours(goal: Goal, trial: Trial) -> str:
-    hours = goal.hours(trial)
-    if not (count := int(hours.is_quiet.sum())):
-        return ""
-    requests, lost = hours.requests[-1], hours.lost[-1]
-    return (
-        f" In the {counted(count, 'quiet hour')}, with fewer than {FEWEST_OF_A_BUSY_HOUR} requests "
-        f"an hour, it serves {requests - lost:,.0f} of {requests:,.0f}. To hold each to a floor, "
-        "set plan.hour_floor to a share."
-    )
-
-
-def _hour_missed(goal: Goal, trial: Trial) -> str:
-    return _hour_from(goal.hours(trial).worst_busy[0])
-
-
-def _quiet_hours_missed(goal: Goal, trial: Trial) -> str:
-    abandoned = goal.hours(trial).abandoned
-    if len(abandoned):
-        return f"{_hour_from(abandoned[0])}, which lacks a vehicle on duty"
-    return "the quiet hours together"
-
-
-def _hour_from(hour: int) -> str:
-    return f"the hour from {on_the_clock(int(hour) % 24)}"
-
-
-def _worst_served(seen: Observation, floor: str) -> str:
-    if floor == "hour":
-        return f"the requests in the hour from {on_the_clock(seen.worst_hour % 24)}"
-    if floor == "wheelchair":
-        return _WORST[floor]
-    _, end, middle = seen.worst_areas[0]
-    place = (
-        "around latitude {:.3f}, longitude {:.3f}".format(*middle) if middle else "in quiet areas"
-    )
-    return f"the requests that {'start' if end == 'origin' else 'end'} {place}"
-
-
 def _of_no_roster(search: RosterSearch, nearest: Trial) -> str:
     goal = search.goal
     if goal.budget:
@@ -180,16 +132,17 @@ def _of_no_roster(search: RosterSearch, nearest: Trial) -> str:
         mend = "Ease the target, the floors or the rules for shifts, or allow more vehicles."
     if search.is_cut_short:
         mend = f"Raise plan.max_rosters_tried to go on, or {mend[0].lower()}{mend[1:]}"
-    mend = " ".join([*_floors_missed(goal, nearest), *lost_to_charging(nearest.seeds[0]), mend])
+    mend = " ".join([*floors_missed(goal, nearest), *lost_to_charging(nearest.seeds[0]), mend])
     return (
-        f"No roster was found {_goal(goal, nearest)}. The nearest of {len(search.rosters)} tried "
-        f"has {_fleet(nearest)}, at {_cost(nearest)}, with {service_words(goal, nearest)}. {mend}"
+        f"No roster was found {goal_phrase(goal, nearest)}. The nearest of "
+        f"{len(search.rosters)} tried has {_fleet(nearest)}, at {_cost(nearest)}, "
+        f"with {service_words(goal, nearest)}. {mend}"
     )
 
 
 def _of_no_fleet(search: RosterSearch, nearest: Trial) -> str:
     goal = search.goal
-    opening = f"No roster was found {_goal(goal, nearest)}."
+    opening = f"No roster was found {goal_phrase(goal, nearest)}."
     if goal.budget:
         return f"{opening} The shift ILP found no vehicle with a shift for it. Raise plan.budget."
     if any(one.found for one in search.constants):
@@ -211,20 +164,8 @@ def _of_no_fleet(search: RosterSearch, nearest: Trial) -> str:
         f"does: the nearest, of {nearest.vehicles:,}, has {service_words(goal, nearest)}."
     )
     row = nearest.seeds[0]
-    causes = [*_floors_missed(goal, nearest), *lost_to_charging(row), *beyond_any_fleet(row)]
+    causes = [*floors_missed(goal, nearest), *lost_to_charging(row), *beyond_any_fleet(row)]
     return " ".join([opening, missed, *causes, mend])
-
-
-def _floors_missed(goal: Goal, trial: Trial) -> list[str]:
-    """A sentence, if it misses any."""
-    margins = goal.margins(trial)
-    words = {
-        "hour": f"the requests in {_hour_missed(goal, trial)}",
-        **{name: _worst_served(trial.seen, name) for name in ("area", "wheelchair")},
-        QUIET_HOURS: _quiet_hours_missed(goal, trial),
-    }
-    missed = [text for name, text in words.items() if margins.get(name, 0) < 0]
-    return [f"It misses the floor for {listed(missed)}."] if missed else []
 
 
 def _of_constant(search: RosterSearch, fleet: Trial, sizing: ConstantSearch) -> str:
@@ -287,7 +228,7 @@ def _of_check(goal: Goal, check: Trial, best: Trial) -> str:
         )
     verdict = "meets the goal there too"
     if not goal.is_met(check):
-        verdict = f"misses the goal there: {listed(_misses(goal, check))}"
+        verdict = f"misses the goal there: {listed(misses_of(goal, check))}"
         if not goal.budget:
             more += " For a margin, fit it to more days, or to a higher target and floors."
     cost = f", at {_cost(check)}" if goal.budget else ""
@@ -295,60 +236,6 @@ def _of_check(goal: Goal, check: Trial, best: Trial) -> str:
         f"On {where}, the roster has {service_words(goal, check)}{cost}, and {verdict}. "
         f"{more.strip()}"
     ).strip()
-
-
-def _misses(goal: Goal, trial: Trial) -> list[str]:
-    words = {
-        "hour": f"{_hour_missed(goal, trial)} is below its floor",
-        QUIET_HOURS: f"the floor is not kept in {_quiet_hours_missed(goal, trial)}",
-        "area": f"{_worst_served(trial.seen, 'area')} are below their floor",
-        "wheelchair": "wheelchair riders are below their floor",
-        "budget": "the cost is over the budget",
-    }
-    missed = [name for name, margin in goal.margins(trial).items() if margin < 0]
-    missed.sort(key=words.__contains__)
-    return list(dict.fromkeys(words.get(name, "the target is not met") for name in missed))
-
-
-def _floors(goal: Goal, trial: Trial) -> list[str]:
-    every, is_quiet = _EVERY, goal.hours(trial).is_quiet
-    if is_quiet.any():
-        every = every | {"hour": f"in every hour of {FEWEST_OF_A_BUSY_HOUR} requests or more"}
-    return [
-        f"{share(floor) if goal.budget else percent(floor)} {every[name]}"
-        for name, floor in goal.floors(trial).items()
-        if not (name == "hour" and is_quiet.all())
-    ]
-
-
-def goal_words(goal: Goal, trial: Trial) -> str:
-    """The target and the floors."""
-    return listed([goal_in_words(goal.settings.target), *_floors(goal, trial)])
-
-
-def _goal(goal: Goal, trial: Trial) -> str:
-    if goal.budget:
-        floors = _floors(goal, trial)
-        held = f" and at least {listed(floors)}" if floors else ""
-        return f"for a budget of {goal.budget:,.10g}{held}"
-    return f"to serve {goal_words(goal, trial)}"
-
-
-def service_words(goal: Goal, trial: Trial) -> str:
-    target, floors = goal.settings.target, goal.floors(trial)
-    if goal.budget:
-        parts = [f"service rate {share(trial.mean('service_rate'))}"]
-    else:
-        parts = [supported_in_words(target, cautious_values(target, trial.seeds), len(trial.seeds))]
-    parts += [
-        f"{_WORST[name]} {share(trial.seen.worst[name], floor)}"
-        for name, floor in floors.items()
-        if _WORST[name] not in parts[0] or trial.seen.worst[name] < floor
-    ]
-    hours = goal.hours(trial)
-    if hours.is_quiet.any() and not hours.is_quiet.all():
-        parts.append(f"worst busy hour {share(hours.worst_busy[1], floors.get('hour', 0))}")
-    return ", ".join(parts)
 
 
 def _types(trial: Trial) -> Counter[str]:

@@ -2,7 +2,7 @@
 
 from fleetstudy.results.plans import ROSTER
 from fleetstudy.study.planner import Planner
-from fleetstudy.study.rostering.answer import goal_words, service_words
+from fleetstudy.study.rostering.goal_words import goal_words, service_words
 from fleetstudy.study.rostering.search import RosterSearch
 from fleetstudy.study.rostering.trials import Candidate, RunFailed, Trial, fitting_scenarios
 from fleetstudy.study.session import Session
