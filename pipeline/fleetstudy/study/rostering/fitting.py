@@ -34,7 +34,7 @@ class Fitting:
     def propose(self) -> Shifts:
         """The next roster to try; empty when there is none worth trying."""
         runs = self._constant.on_runs
-        if runs and not (self.trials or self._goal.budget) and self._cover.is_within_limit(runs):
+        if runs and not self.trials and self._cover.is_within_limit(runs):
             return runs
         met = [number for number, trial in enumerate(self.trials) if self._goal.is_met(trial)]
         if self._is_over or (met and len(self.trials) - met[0] > _ROUNDS_ONCE_MET):

@@ -59,7 +59,7 @@ def _hour_from(hour: int) -> str:
 
 def _worst_served(seen: Observation, floor: str) -> str:
     if floor == "hour":
-        return f"the requests in the hour from {on_the_clock(seen.worst_hour % 24)}"
+        return f"the requests in {_hour_from(seen.worst_hour)}"
     if floor == "wheelchair":
         return _WORST[floor]
     _, end, middle = seen.worst_areas[0]

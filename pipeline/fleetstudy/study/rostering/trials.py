@@ -49,7 +49,7 @@ class Trial:
     seeds: list[dict[Any, Any]]  # their rows of the summary
     keys: dict[str, str]  # by scenario
     seen: Observation
-    on_runs: Shifts  # that hold its schedule, if a constant fleet's dispatcher plans whole days
+    on_runs: Shifts  # that hold a constant fleet's schedule, if the search starts from that
 
     def mean(self, column: str) -> float:
         return fmean(row[column] for row in self.seeds)
@@ -81,7 +81,8 @@ class Trials:
         self._settings = files.settings
         self._folder = session.store.folder / ROSTERS_TRIED
         self._squares = squares_of(planner.network.nodes_table())
-        self._plans_ahead = load_method(self._settings, "dispatch", Dispatcher)[0].plans_ahead
+        plans_ahead = load_method(self._settings, "dispatch", Dispatcher)[0].plans_ahead
+        self._starts_from_schedule = plans_ahead and not self._settings.plan.budget
         stored = session.stored_vehicle_files().items()
         if earlier := [name for name, file in stored if file and is_tried_fleet(file)]:
             session.set_aside(earlier)
@@ -141,7 +142,7 @@ class Trials:
     def _measure(self, candidate: Candidate, planned: list[PlannedRun]) -> Trial:
         names, rules = {run.row_name for run in planned}, self._files.rules
         runs = [run for run in read_runs(self._session.store.folder) if run.scenario in names]
-        is_schedule = self._plans_ahead and candidate.kind == CONSTANT
+        is_schedule = self._starts_from_schedule and candidate.kind == CONSTANT
         return Trial(
             candidate.kind,
             candidate.shifts,
